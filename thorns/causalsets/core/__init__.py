@@ -1,0 +1,1 @@
+"""What the thorns share: events, relations, the file reader and the tools of the kernels."""
