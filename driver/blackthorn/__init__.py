@@ -1,0 +1,22 @@
+"""The driver: it reads a parameter file and schedules thorns over MPI ranks. It knows no physics."""
+
+from blackthorn.errors import InputError
+from blackthorn.notebook import run
+from blackthorn.parameters import Boolean, InputFile, Integer, Keyword, Real, String
+from blackthorn.routine import Run
+from blackthorn.thorn import Thorn
+from blackthorn.version import __version__
+
+__all__ = [
+    "Boolean",
+    "InputError",
+    "InputFile",
+    "Integer",
+    "Keyword",
+    "Real",
+    "Run",
+    "String",
+    "Thorn",
+    "__version__",
+    "run",
+]

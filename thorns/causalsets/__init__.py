@@ -1,0 +1,26 @@
+"""Exact causal sets: spacetimes, sprinkling, the relation and its observables."""
+
+from importlib import import_module
+from typing import Any
+
+# Loaded on first use, so that the command line can read the thorns' declarations without importing numba.
+_HOMES = {
+    "Causet": "core.causet",
+    "Schwarzschild": "schwarzschild.spacetime",
+    "Spacetime": "core.spacetime",
+    "load": "core.reader",
+    "read_events": "event_file.reading",
+    "relate": "causal_relation.relating",
+    "sprinkle": "sprinkler.sprinkling",
+}
+__all__ = sorted(_HOMES)  # noqa: PLE0605
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'causalsets' has no attribute {name!r}")
+    return getattr(import_module(f"causalsets.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

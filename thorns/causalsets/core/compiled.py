@@ -1,73 +1,112 @@
 """How kernels are compiled, and where the machine code is kept."""
 
+import fcntl
 import hashlib
+import inspect
+import logging
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
+from llvmlite import binding
 
-PACKAGE = Path(__file__).parent.parent
+# No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+CONFIG: Any = numba.config
 
 
-def _kernel_sources_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
-    kernels = [source for source in sources if b"core.compiled import" in source or b"numba" in source]
-    return hashlib.sha256(b"".join(kernels)).hexdigest()[:16]
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 @cache
-def cache_folder() -> Path | None:
-    """The first usable folder for machine code, or None.
-
-    Numba notices a change in a kernel's own file only, not in the files of the kernels that it calls.
-    So the folder is named after the sources of all kernels together.
-    """
+def cache_root() -> Path | None:
+    """The first folder that can hold machine code, or None."""
     preferred = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("blackthorn")]
     fallback = Path(tempfile.gettempdir(), f"blackthorn-{os.getuid()}")
-    name = f"kernels-{_kernel_sources_digest()}"
-    for parent in [*(Path(path) for path in preferred if path), fallback]:
-        try:
-            parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if parent == fallback and parent.lstat().st_uid != os.getuid():
-                continue  # never load code from a folder that somebody else made
-            (parent / name).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=parent / name).close()
-        except OSError:
-            continue
-        return parent / name
+    for root in [*(Path(path) for path in preferred if path), fallback]:
+        with suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            if root != fallback or root.lstat().st_uid == os.getuid():  # never load code that somebody else put there
+                return root
     return None
 
 
-# No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """Numba notices a change in a kernel's own file only, not in the files of the helpers that it calls.
+
+    Kernels call helpers of their own package and `vectors` alone, so the folder is named after all of these.
+    It is named after the CPU too: nodes of two kinds that share a folder would otherwise race for file names.
+    """
+    root = cache_root()
+    if root is None:
+        return None
+    files = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(package.glob("*.py"))]
+    sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
+    compiled = [source for source in sources if b"core.compiled import" in source[0] or b"numba" in source[0]]
+    cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
+    folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__)}"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@cache
+def _announce_compiling() -> None:
+    logging.getLogger("blackthorn").warning(
+        "Compiling kernels for this CPU. This happens once, and takes up to a minute."
+    )
+
+
+def _compile_in_turn(compile: Callable[[Any], Any], folder: Path, name: str) -> Callable[[Any], Any]:
+    """Of many processes that need a kernel, one compiles it and the others wait and load it."""
+
+    def compile_or_load(signature: Any) -> Any:
+        ready = folder / f"{name}-{_digest(str(signature))}.ready"
+        if ready.exists():
+            return compile(signature)
+        with ready.with_suffix(".lock").open("a") as lock:
+            with suppress(OSError):  # with no locks all compile, and write the same bytes
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            if not ready.exists():
+                _announce_compiling()
+            compiled = compile(signature)
+            ready.touch()
+        return compiled
+
+    return compile_or_load
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep its machine code between runs."""
-    folder = cache_folder()
-    users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
+        CONFIG.CACHE_DIR = users_choice
+    if folder is not None:
+        dispatcher.compile = _compile_in_turn(dispatcher.compile, folder, function.__name__)
+    return dispatcher
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call."""
-    return numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function)
-
-
-def merged(function: Callable[..., Any]) -> Any:
-    """Paste a helper into its one caller before compiling. Numba optimises all callees again at every level of calls."""
-    return numba.extending.register_jitable(inline="always", **_OPTIONS)(function)
+    """Compile a function that only kernels call. It cannot allocate, and so pays for no reference counts."""
+    return numba.extending.register_jitable(_nrt=False, **OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Compile a helper into each of its callers, so that vectors stay in registers."""
-    return numba.extending.register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    """A helper that is compiled into each of its callers, so that vectors stay in registers."""
+    return numba.extending.register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
+
+
+def merged(function: Callable[..., Any]) -> Any:
+    """A helper that is pasted into its caller before compiling: numba optimises all callees again at each level."""
+    return numba.extending.register_jitable(inline="always", **OPTIONS)(function)

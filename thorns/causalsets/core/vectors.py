@@ -13,6 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 16
+CELL = LANES * LANES  # elements in a cell: a row of its bits is one vector of 16-bit words
 Numbers = Any  # in a kernel's signature: a float, or a vector of them
 
 
@@ -127,7 +128,9 @@ def if_positive(typing: Any, test: Any, then: Any, otherwise: Any) -> Any:
 
 
 def _lanes(builder: Any, vector: Any, lanes: range, second: Any = None) -> Any:
-    return builder.shuffle_vector(vector, second or vector, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes)))
+    return builder.shuffle_vector(
+        vector, second or vector, ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+    )
 
 
 def _integers(width: int, count: int = LANES) -> ir.VectorType:
@@ -161,7 +164,9 @@ def add_packed_products(typing: Any, total: Any, a: Any, b: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         factors = zip(values[1:], (a, b), strict=True)
-        left, right = (builder.bitcast(_spread(context, builder, *f, INTEGERS), _integers(16, 2 * LANES)) for f in factors)
+        left, right = (
+            builder.bitcast(_spread(context, builder, *f, INTEGERS), _integers(16, 2 * LANES)) for f in factors
+        )
         features = context.codegen().magic_tuple()[2].split(",")
 
         def instruction(name: str, lanes: range) -> Any:
@@ -181,6 +186,19 @@ def add_packed_products(typing: Any, total: Any, a: Any, b: Any) -> Any:
         return builder.add(values[0], sums)
 
     return INTEGERS(total, a, b), generate
+
+
+@intrinsic
+def high_halves_above(typing: Any, a: Any, b: Any, limit: Any) -> Any:
+    """32 bits: for the lanes of a and then of b, do the upper 16 bits exceed `limit`, which is packed twice?"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vectors = values[0], values[1], _spread(context, builder, values[2], limit, INTEGERS)
+        first, second, limits = (builder.bitcast(vector, _integers(16, 2 * LANES)) for vector in vectors)
+        above = builder.icmp_signed(">", _lanes(builder, first, range(1, 4 * LANES, 2), second), limits)
+        return builder.bitcast(above, ir.IntType(2 * LANES))
+
+    return types.uint32(a, b, limit), generate
 
 
 @intrinsic

@@ -5,22 +5,31 @@ import math
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined, kernel, merged
-from causalsets.core.spacetime import CELL
-from causalsets.core.vectors import LANES, load, store
+from causalsets.core.vectors import CELL, LANES, load, store
 from causalsets.spherical.cells import OUT_LOW, S_LOW, V_HIGH, V_LOW, Cells
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.model import SAMPLES, TERMS, Box, restrict
 from causalsets.spherical.pairs import ANTIPODE, MARGIN, detour_time, solved
 from causalsets.spherical.sweep import bound_terms, model_terms, sweep
 from causalsets.spherical.table import Table, fit, improve
-from causalsets.spherical.tiers import QUEUE, Tile, bits_below, by_grid, by_model, by_table, list_open_pairs, members, record
+from causalsets.spherical.tiers import (
+    QUEUE,
+    Tile,
+    bits_below,
+    by_grid,
+    by_model,
+    by_table,
+    list_open_pairs,
+    members,
+    record,
+)
 
 # A tally counts the pairs that each tier decides; whole cells decide the rest.
 TIERS = ("sweep", "model", "grid", "table", "solver")
 SWEEP, MODEL, GRID, TABLE, SOLVER = range(5)
 NONE, ALL, SOME = range(3)
 SAMPLE_TOLERANCE = 3e-5
-WORTH_A_SPLIT = 600  # look-ups in the table that cost as much as four more fits
+WORTH_A_SPLIT = 1000  # look-ups in the table that cost as much as four more fits
 BATCH = 2048  # open pairs between two improvements of the table
 
 
@@ -43,7 +52,11 @@ def _survey(metric: Metric, extents: np.ndarray, a: int, b: int, size: int) -> t
     if a > b or latest < 0 or _extent(extents, b, size, OUT_LOW)[1] < _extent(extents, a, size, OUT_LOW)[0]:
         return NONE, box
     r1, r2 = s1_low * s1_low, s2_high * s2_high  # in v, the detour takes longest between these
-    if r1 > metric.outer and soonest > 8 * metric.mass and soonest > (detour_time(metric, r1, r2, math.pi) + (r2 - r1)) * (1 + MARGIN):
+    if (
+        r1 > metric.outer
+        and soonest > 8 * metric.mass
+        and soonest > (detour_time(metric, r1, r2, math.pi) + (r2 - r1)) * (1 + MARGIN)
+    ):
         return ALL, box
     return SOME, box
 
@@ -63,10 +76,21 @@ def _by_solver(metric: Metric, points: np.ndarray, tile: Tile, a: int, b: int, c
 
 
 @merged
-def _settle(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int, b: int, count: int, has_model: bool, local: np.ndarray, tally: np.ndarray) -> None:
+def _settle(
+    metric: Metric,
+    points: np.ndarray,
+    table: Table,
+    tile: Tile,
+    a: int,
+    b: int,
+    count: int,
+    has_model: bool,
+    local: np.ndarray,
+    tally: np.ndarray,
+) -> None:
     """The slow tiers, in batches, so that the table learns from the first pairs of a hard tile."""
     for start in range(0, count, BATCH):
-        batch, size = Tile(tile.verdicts, tile.words, tile.open_pairs[start:], tile.queue), min(BATCH, count - start)
+        batch, size = Tile(tile.words, tile.open_pairs[start:], tile.queue), min(BATCH, count - start)
         looked_up = size if has_model else by_grid(metric, points, table, batch, a, b, size)
         unsolved, wanted = by_table(metric, points, table, batch, a, b, looked_up, local, not has_model)
         _by_solver(metric, points, batch, a, b, unsolved)
@@ -78,10 +102,13 @@ def _settle(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int
 
 
 @kernel
-def fill_block(metric: Metric, cells: Cells, table: Table, first_row: int, first_column: int, bits: np.ndarray, tally: np.ndarray) -> None:
+def fill_block(
+    metric: Metric, cells: Cells, table: Table, first_row: int, first_column: int, bits: np.ndarray, tally: np.ndarray
+) -> None:
     """Fill the square block `bits`, in 16-bit words, whose corner is at the given cells."""
     verdicts = np.empty((2, CELL * CELL // 16), np.uint16)
-    tile = Tile(verdicts, verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), np.ones((4, QUEUE)))
+    half_words = verdicts.view(np.uint32)
+    tile = Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), np.ones((4, QUEUE)))
     polynomials, cube = np.empty((2, TERMS)), np.empty(2 * SAMPLES)  # the model, and its restriction to two cells
     planes, terms, uniform = np.empty((6, 21), np.float32), np.empty(7 * CELL, np.int32), np.empty(LANES, np.uint16)
     model, local, extents, points = polynomials[0], polynomials[1], cells.extents, cells.points
@@ -93,12 +120,14 @@ def fill_block(metric: Metric, cells: Cells, table: Table, first_row: int, first
         whole, box = _survey(metric, extents, top, left, size)
         error = math.inf
         if whole == SOME:
-            error, variation = fit(metric, table, box, SAMPLE_TOLERANCE * cells.spread, cube, model)
-            tally[5] += 1
-            look_ups = (size * CELL) ** 2 * error / max(cells.spread, min(variation, 1.0))
+            error, variation, noise = fit(metric, table, box, SAMPLE_TOLERANCE * cells.spread, cube, model)
+            look_ups = (size * CELL) ** 2 * (error - noise) / max(cells.spread, min(variation, 1.0))
             if size > 1 and not look_ups < WORTH_A_SPLIT:
                 for corner in range(4):
-                    pending[waiting, 0], pending[waiting, 1] = top + corner // 2 * size // 2, left + corner % 2 * size // 2
+                    pending[waiting, 0], pending[waiting, 1] = (
+                        top + corner // 2 * size // 2,
+                        left + corner % 2 * size // 2,
+                    )
                     pending[waiting, 2] = size // 2
                     waiting += 1
                 continue
@@ -120,8 +149,7 @@ def fill_block(metric: Metric, cells: Cells, table: Table, first_row: int, first
                 model_terms(cells, a, b, local, error, row_share, planes, terms)
             else:
                 bound_terms(metric, cells, a, b, terms)
-                tally[6] += 1
-            sweep(cells.features, b, terms, verdicts)
+            sweep(cells.features, b, terms, half_words)
             swept = list_open_pairs(tile, a == b, rows, columns)
             count = by_model(points, tile, a, b, swept, polynomials, box, error) if error < math.inf else swept
             tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.core.spacetime import CELL
+from causalsets.core.vectors import CELL
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.pairs import STAR, R, T, X, Z
 
@@ -19,44 +19,54 @@ def _ranks(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
     order = np.argsort(keys)
     if not np.diff(keys[order]).all():
         order = np.lexsort((*reversed(tie_breakers), keys))
-    ranks = np.empty(len(keys), np.uint64)
-    ranks[order] = np.arange(len(keys), dtype=np.uint64)
+    ranks = np.empty(len(keys), np.int64)
+    ranks[order] = np.arange(len(keys), dtype=np.int64)
     return ranks
 
 
 def _outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
     """Places in the order of `pairs.side` and `pairs.outgoing`, with ties in order of v and t."""
     r = points[:, R]
-    ranks, taken = np.empty(len(points), np.uint64), 0
+    ranks, taken = np.empty(len(points), np.int64), 0
     for side, here in ((-1, r > metric.outer), (0, r == metric.outer), (1, r < metric.outer)):
         t = points[here, T]
         v = t + r[here]
-        ranks[here] = _ranks(side * (points[here, STAR] - v), v, t) + np.uint64(taken)
+        ranks[here] = _ranks(side * (points[here, STAR] - v), v, t) + taken
         taken += len(t)
     return ranks
 
 
 def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """Halve the set again and again, by the ingoing and the outgoing null coordinate in turn.
+    """Cut the set in two again and again, along the ingoing or the outgoing null coordinate, down to single cells.
 
-    Both coordinates grow along causal curves, so no relation leads from a later half to an earlier one.
+    Both coordinates grow along causal curves, so no relation leads from a later part to an earlier one.
     """
-    count = len(points)
     outgoing = _outgoing_ranks(metric, points)
-    ingoing = _ranks(points[:, T] + points[:, R], outgoing)
-    size = 1 << max(count - 1, 1).bit_length()
-    keys = np.full(size, np.iinfo(np.uint64).max)  # the padding comes last in both coordinates
-    keys[:count] = ingoing << 32 | outgoing
-    ingoing_leads = True
-    while size > CELL or not ingoing_leads:
-        used = keys[: -(-count // size) * size]
-        used.reshape(-1, size).partition(size // 2, axis=1)
-        used[:] = used << 32 | used >> 32
-        size, ingoing_leads = size // 2, not ingoing_leads
-    keys.reshape(-1, size).sort(axis=1)
-    by_ingoing = np.empty(count, np.int64)
-    by_ingoing[ingoing] = np.arange(count)
-    return by_ingoing[keys[:count] >> 32]
+    v = points[:, T] + points[:, R]
+    order = np.empty(len(points), np.int64)
+    order[_ranks(v, outgoing)] = np.arange(len(points))
+    v, r, outgoing = v[order], points[order, R], outgoing[order]
+
+    def roughness(part: np.ndarray) -> float:
+        """The squared size of a part, in units of the distances over which σ changes: r in radius, r + 3M in v."""
+        radii = r[part]
+        low, high = float(radii.min()), float(radii.max())
+        across, along = (high - low) / (high + low), float(v[part[-1]] - v[part[0]]) / (high + low + 6 * metric.mass)
+        return len(part) * (across * across + along * along)
+
+    cells, pending = [], [np.arange(len(points))]
+    while pending:
+        part = pending.pop()  # always in order of v
+        if len(part) <= CELL:
+            cells.append(part)
+            continue
+        half = 1 << (len(part) - 1).bit_length() - 1
+        ranks = outgoing[part]
+        early = ranks < np.partition(ranks, half)[half]
+        pending += min(
+            (part[half:], part[:half]), (part[~early], part[early]), key=lambda cut: sum(map(roughness, cut))
+        )
+    return order[np.concatenate(cells)]
 
 
 class Cells(NamedTuple):

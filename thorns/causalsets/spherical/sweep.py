@@ -11,12 +11,12 @@ import math
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.spacetime import CELL
 from causalsets.core.vectors import (
+    CELL,
     LANES,
     Numbers,
     add_packed_products,
-    as_bits,
+    high_halves_above,
     if_positive,
     load,
     magnitude,
@@ -73,7 +73,7 @@ def _versine_and_derivatives(sigma: Numbers) -> tuple[Numbers, Numbers, Numbers]
 def quadratic_reach(sigma: Numbers, linear: Numbers, quadratic: Numbers, rest: Numbers) -> tuple[Numbers, ...]:
     """The reach near σ, given bounds on the linear, quadratic and remaining changes in σ.
 
-    Returns a, b, c, d and e such that the reach is a + b·(linear) + c·(quadratic) + d·(linear)², within e.
+    Returns low, high, b, c and d: the reach is b·(linear) + c·(quadratic) + d·(linear)² plus a number from low to high.
     """
     centre = minimum(maximum(sigma, 0.0), ANTIPODE)
     h0, h1, h2 = _versine_and_derivatives(centre)
@@ -82,8 +82,18 @@ def quadratic_reach(sigma: Numbers, linear: Numbers, quadratic: Numbers, rest: N
     overshoot = maximum(centre + swing - ANTIPODE, 0.0)
     # Taylor's theorem: the third derivative is at most 1/120. Past the antipode the reach stays at 2.
     error = magnitude(h1) * rest + magnitude(h2) * curved * (2.0 * swing - curved) + swing * swing * swing * (1 / 720)
-    error = error + overshoot * overshoot * (1 / (8 * ANTIPODE)) + SINGLE_ROUNDING * (centre + swing * (1.0 + swing))
-    return h0 + offset * (h1 + h2 * offset), h1 + 2.0 * h2 * offset, h1, h2, error
+    error = error + SINGLE_ROUNDING * (centre + swing * (1.0 + swing))
+    constant = h0 + offset * (h1 + h2 * offset)
+    low, high = constant - error, constant + error + overshoot * overshoot * (1 / (8 * ANTIPODE))
+    beyond = sigma - (linear + curved) * (1 + SINGLE_ROUNDING) - ANTIPODE * (1 + SINGLE_ROUNDING)
+    live = if_positive(beyond, 0.0, 1.0)
+    return (
+        if_positive(beyond, 2.1, low),
+        if_positive(beyond, 2.1, high),
+        live * (h1 + 2.0 * h2 * offset),
+        live * h1,
+        live * h2,
+    )
 
 
 @inlined
@@ -92,7 +102,9 @@ def _limited(value: Numbers, limit: float) -> Numbers:
 
 
 @inlined
-def _store_rows(cells: Cells, a: int, first: int, unit: float, terms: np.ndarray, row: tuple, low: Numbers, high: Numbers) -> None:
+def _store_rows(
+    cells: Cells, a: int, first: int, unit: float, terms: np.ndarray, row: tuple, low: Numbers, high: Numbers
+) -> None:
     """Store the coefficients of 16 rows as integers. Their constant term lies between `low` and `high`."""
     at, singles = a * 6 * CELL + first, cells.singles
     turn, scale = ROW_SCALE * math.sqrt(cells.spread) / unit, ROW_SCALE / unit
@@ -107,12 +119,23 @@ def _store_rows(cells: Cells, a: int, first: int, unit: float, terms: np.ndarray
     half_norm = load(singles, at + HALF_NORM * CELL)
     below = if_positive(fits, (half_norm - high) * (1 / unit) - QUANTUM, -4.0)
     above = if_positive(fits, (half_norm - low) * (1 / unit) + QUANTUM, 4.0)
-    store(terms, LOW + first, rounded(ONE * _limited(below, 4.0)))
-    store(terms, HIGH + first, rounded(ONE * _limited(above, 4.0)))
+    # The sweep compares floor(sum / 2^16). These round to at most floor(below) − 1, and to at least floor(above).
+    below, above = (ONE / 2**16) * _limited(below, 4.0) - 1.51, (ONE / 2**16) * _limited(above, 4.0) - 0.49
+    store(terms, LOW + first, packed(below, below))
+    store(terms, HIGH + first, packed(above, above))
 
 
 @helper
-def model_terms(cells: Cells, a: int, b: int, polynomial: np.ndarray, error: float, row_share: float, planes: np.ndarray, terms: np.ndarray) -> None:
+def model_terms(
+    cells: Cells,
+    a: int,
+    b: int,
+    polynomial: np.ndarray,
+    error: float,
+    row_share: float,
+    planes: np.ndarray,
+    terms: np.ndarray,
+) -> None:
     """Terms for cells a and b, from σ as a polynomial in their offsets, with z = (1 − share)·z2 − share·z1."""
     column_powers, row_powers = powers_of(1 - row_share), powers_of(-row_share)
     rest, swing = error, 0.0
@@ -135,9 +158,9 @@ def model_terms(cells: Cells, a: int, b: int, polynomial: np.ndarray, error: flo
         yy, yz = evaluate_plane(planes, 3, 0, 3, x, z1), evaluate_plane(planes, 4, 0, 3, x, z1)
         zz = evaluate_plane(planes, 5, 0, 3, x, z1)
         linear, quadratic = magnitude(y) + magnitude(z), magnitude(yy) + magnitude(yz) + magnitude(zz)
-        constant, gain, slope, bend, doubt = quadratic_reach(sigma, linear, quadratic, rest)
+        low, high, gain, slope, bend = quadratic_reach(sigma, linear, quadratic, rest)
         row = gain * y, gain * z, slope * yy + bend * y * y, slope * yz + 2.0 * bend * y * z, slope * zz + bend * z * z
-        _store_rows(cells, a, first, unit, terms, row, constant - doubt, constant + doubt)
+        _store_rows(cells, a, first, unit, terms, row, low, high)
 
 
 @helper
@@ -170,10 +193,9 @@ def _columns(features: np.ndarray, terms: np.ndarray, b: int, first: int) -> tup
 
 
 @inlined
-def _compare(columns: tuple, row: tuple) -> tuple[int, int]:
+def _product(columns: tuple, row: tuple) -> Numbers:
     closeness = add_packed_products(add_packed_products(columns[4], columns[0], row[0]), columns[1], row[1])
-    closeness = add_packed_products(add_packed_products(closeness, columns[2], row[2]), columns[3], row[3])
-    return as_bits(closeness > row[5]), as_bits(closeness > row[4])
+    return add_packed_products(add_packed_products(closeness, columns[2], row[2]), columns[3], row[3])
 
 
 @helper
@@ -183,9 +205,8 @@ def sweep(features: np.ndarray, b: int, terms: np.ndarray, verdicts: np.ndarray)
         c0, c1 = _columns(features, terms, b, 64 * word), _columns(features, terms, b, 64 * word + 16)
         c2, c3 = _columns(features, terms, b, 64 * word + 32), _columns(features, terms, b, 64 * word + 48)
         for i in range(CELL):
-            row = terms[i], terms[CELL + i], terms[2 * CELL + i], terms[3 * CELL + i], terms[LOW + i], terms[HIGH + i]
-            at = 4 * (WORDS * i + word)
-            verdicts[0, at], verdicts[1, at] = _compare(c0, row)
-            verdicts[0, at + 1], verdicts[1, at + 1] = _compare(c1, row)
-            verdicts[0, at + 2], verdicts[1, at + 2] = _compare(c2, row)
-            verdicts[0, at + 3], verdicts[1, at + 3] = _compare(c3, row)
+            row = terms[i], terms[CELL + i], terms[2 * CELL + i], terms[3 * CELL + i]
+            low, high, at = terms[LOW + i], terms[HIGH + i], 2 * (WORDS * i + word)
+            p0, p1, p2, p3 = _product(c0, row), _product(c1, row), _product(c2, row), _product(c3, row)
+            verdicts[0, at], verdicts[0, at + 1] = high_halves_above(p0, p1, high), high_halves_above(p2, p3, high)
+            verdicts[1, at], verdicts[1, at + 1] = high_halves_above(p0, p1, low), high_halves_above(p2, p3, low)

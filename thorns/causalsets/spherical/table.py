@@ -10,8 +10,8 @@ import numpy as np
 
 from causalsets.core.compiled import helper, inlined, merged
 from causalsets.spherical.metric import Metric, tortoise_distance
-from causalsets.spherical.model import ORDER, SAMPLES, TERMS, Box, evaluate, interpolate, node
-from causalsets.spherical.world_function import Target, flat_tangent, shoot, walk
+from causalsets.spherical.model import LEBESGUE, ORDER, SAMPLES, TERMS, Box, evaluate, interpolate, node
+from causalsets.spherical.world_function import UNKNOWN, Target, flat_tangent, shoot, walk
 
 CAPACITY = 1 << 17  # boxes; memory is touched only as they are made
 ERROR = 6  # the column after a box's own six
@@ -36,7 +36,9 @@ def make_table(s_low: float, s_high: float, longest: float) -> Table:
     boxes[0] = centre, centre, 0.0, width, width, longest, math.inf
     links[0] = 0, 2, 0, True  # the first cut is the ingoing light cone, where a deep plunge is not smooth
     scratch = np.empty(2 * SAMPLES), np.empty((ORDER + 1, ORDER + 1, ORDER + 1, 2))
-    return Table(boxes, links, np.empty((CAPACITY, TERMS)), np.ones(1, np.int64), np.zeros((*GRID, 6), np.float32), *scratch)
+    return Table(
+        boxes, links, np.empty((CAPACITY, TERMS)), np.ones(1, np.int64), np.zeros((*GRID, 6), np.float32), *scratch
+    )
 
 
 @inlined
@@ -55,15 +57,16 @@ def _predict(known: np.ndarray, i: int, j: int, k: int, part: int) -> float:
 def _shoot_nodes(metric: Metric, box: Box, cube: np.ndarray, bend: np.ndarray) -> bool:
     """σ at the nodes. Each geodesic starts from how its neighbours differ from straight lines."""
     bend.fill(0.0)
+    jacobian = UNKNOWN
     for i in range(ORDER):
         for j in range(ORDER):
             for k in range(ORDER):
                 target = Target(*node(box, i, j, k), box.s2_width, box.dv_width)
                 flat_kappa, flat_mu = flat_tangent(metric, target)
                 kappa, mu = flat_kappa + _predict(bend, i, j, k, 0), flat_mu + _predict(bend, i, j, k, 1)
-                sigma, kappa, mu = shoot(metric, target, kappa, mu)
+                sigma, kappa, mu, jacobian = shoot(metric, target, kappa, mu, jacobian)
                 if math.isnan(sigma):
-                    sigma, kappa, mu = walk(metric, target)
+                    sigma, kappa, mu, jacobian = walk(metric, target)
                 if math.isnan(sigma):
                     return False
                 cube[(i * ORDER + j) * ORDER + k] = sigma
@@ -130,7 +133,9 @@ def holds(box: Box, point: tuple[float, float, float]) -> bool:
 
 
 @helper
-def sample(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, done: int) -> tuple[int, float, int]:
+def sample(
+    metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, done: int
+) -> tuple[int, float, int]:
     """σ at the nodes of any box, from node number `done` on, for as long as the table can give it.
 
     Returns how many nodes are done, the largest error among the new ones, and the entry to improve before going on:
@@ -158,8 +163,10 @@ def sample(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.nd
 
 
 @merged
-def fit(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, polynomial: np.ndarray) -> tuple[float, float]:
-    """One polynomial for any box, sampled from the table. Returns its error bound and how much σ varies."""
+def fit(
+    metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, polynomial: np.ndarray
+) -> tuple[float, float, float]:
+    """One polynomial for any box, sampled from the table. Returns its error bound, how much σ varies, and the part of the error that comes from the table."""
     done, worst, error, variation = 0, 0.0, math.inf, 0.0
     while True:
         done, sample_error, wanted = sample(metric, table, box, tolerance, cube, done)
@@ -168,4 +175,4 @@ def fit(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarr
             break
     if done == SAMPLES:
         error, variation, _ = interpolate(cube, worst, polynomial)
-    return error, variation
+    return error, variation, LEBESGUE * worst

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.spacetime import CELL
-from causalsets.core.vectors import LANES, as_bits, load, lowest_bit, square_root
+from causalsets.core.vectors import CELL, LANES, as_bits, load, lowest_bit, square_root
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.model import PLACE, TERMS, Box, evaluate, restrict
 from causalsets.spherical.pairs import (
@@ -33,8 +32,7 @@ DOUBT, SOURCE = 4, 5  # in a cell of the grid, after the reach and its three slo
 class Tile(NamedTuple):
     """The pairs of two cells, while they are being decided."""
 
-    verdicts: np.ndarray  # 16-bit words: surely related, and possibly related
-    words: np.ndarray  # the same memory in 64-bit words
+    words: np.ndarray  # two rows of bits: surely related, and possibly related
     open_pairs: np.ndarray  # row·CELL + column
     queue: np.ndarray
 
@@ -82,7 +80,9 @@ def record(tile: Tile, pair: int, yes: int, no: int, remaining: int) -> int:
 
 
 @helper
-def by_model(points: np.ndarray, tile: Tile, a: int, b: int, count: int, polynomials: np.ndarray, box: Box, error: float) -> int:
+def by_model(
+    points: np.ndarray, tile: Tile, a: int, b: int, count: int, polynomials: np.ndarray, box: Box, error: float
+) -> int:
     """The whole polynomial that the sweep cut short, in double precision."""
     open_pairs, queue, remaining = tile.open_pairs, tile.queue, 0
     for start in range(0, count, QUEUE):
@@ -125,6 +125,7 @@ def _grid_index(position: float, cells: int) -> np.uint64:
 def by_grid(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int, b: int, count: int) -> int:
     """A linear model of the reach in each cell of a regular grid: quick to find, for the cells that have no model."""
     grid, root, remaining = table.grid, box_of(table.boxes, 0), 0
+    spacelike = -1e-3 - 1e-12 * abs(points[a * CELL, T]) * GRID[2] / root.dv_width  # clear of rounding in t + r
     for k in range(count):
         pair = tile.open_pairs[k]
         i, j = members(a, b, pair)
@@ -133,8 +134,7 @@ def by_grid(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int
         spare = grid[p, q, n, 0] - separation(points, i, j)
         spare += grid[p, q, n, 1] * (x - p - 0.5) + grid[p, q, n, 2] * (y - q - 0.5) + grid[p, q, n, 3] * (z - n - 0.5)
         sure = (abs(spare) > grid[p, q, n, DOUBT]) & (grid[p, q, n, SOURCE] > 0) & (z >= 0)
-        possible = in_radial_cone(metric, points, i, j)
-        remaining = record(tile, pair, possible & sure & (spare > 0), (not possible) | (sure & (spare < 0)), remaining)
+        remaining = record(tile, pair, sure & (spare > 0), (z < spacelike) | (sure & (spare < 0)), remaining)
     return remaining
 
 
@@ -147,20 +147,38 @@ def _copy_to_grid(table: Table, entry: int, point: tuple[float, float, float], l
     if grid[p, q, n, SOURCE] >= entry:  # a finer entry has a higher number
         return
     dx, dy, dz = root.s1_width / GRID[0], root.s2_width / GRID[1], 0.5 * root.dv_width / GRID[2]
-    centre = root.s1 - root.s1_width + (2 * p + 1.0) * dx, root.s2 - root.s2_width + (2 * q + 1.0) * dy, (2 * n + 1.0) * dz
+    centre = (
+        root.s1 - root.s1_width + (2 * p + 1.0) * dx,
+        root.s2 - root.s2_width + (2 * q + 1.0) * dy,
+        (2 * n + 1.0) * dz,
+    )
     # Cells and entries both come from halving the root, so one that is no narrower and holds the centre holds it all.
     if not holds(box, centre) or min(box.s1_width / dx, box.s2_width / dy, box.dv_width / dz) < 0.9:
         return
     linear, quadratic, rest = restrict(table.polynomials[entry], box, Box(*centre, dx, dy, dz), local)
-    constant, gain, slope, bend, doubt = quadratic_reach(local[TERMS - 1], linear, quadratic, rest + table.boxes[entry, ERROR])
-    grid[p, q, n, 0], grid[p, q, n, 1] = constant, 2 * gain * local[PLACE[1, 0, 0]]
+    low, high, gain, slope, bend = quadratic_reach(
+        local[TERMS - 1], linear, quadratic, rest + table.boxes[entry, ERROR]
+    )
+    grid[p, q, n, 0], grid[p, q, n, 1] = 0.5 * (low + high), 2 * gain * local[PLACE[1, 0, 0]]
     grid[p, q, n, 2], grid[p, q, n, 3] = 2 * gain * local[PLACE[0, 1, 0]], 2 * gain * local[PLACE[0, 0, 1]]
-    grid[p, q, n, DOUBT] = (doubt + abs(slope) * quadratic + abs(bend) * linear * linear) * (1 + 1e-6) + 1e-30
+    grid[p, q, n, DOUBT] = (0.5 * (high - low) + abs(slope) * quadratic + abs(bend) * linear * linear) * (
+        1 + 1e-6
+    ) + 1e-30
     grid[p, q, n, SOURCE] = entry
 
 
 @helper
-def by_table(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int, b: int, count: int, local: np.ndarray, fill_grid: bool) -> tuple[int, int]:
+def by_table(
+    metric: Metric,
+    points: np.ndarray,
+    table: Table,
+    tile: Tile,
+    a: int,
+    b: int,
+    count: int,
+    local: np.ndarray,
+    fill_grid: bool,
+) -> tuple[int, int]:
     """Bounds, then the table's best polynomial. Also returns an entry that is worth improving, or −1."""
     remaining, wanted = 0, -1
     for k in range(count):

@@ -121,7 +121,9 @@ def _lowest_parameter(metric: Metric, family: Family, r1: float, r2: float) -> f
 def _first_guess(metric: Metric, family: Family, angle: float) -> float:
     """Exact in flat space, and for E = 0."""
     both = family.u1 + family.u2
-    m = math.sqrt((angle / math.tan(angle / 2)) ** 2 + family.sigma * both * (2 * metric.mass - metric.charge_squared * both))
+    m = math.sqrt(
+        (angle / math.tan(angle / 2)) ** 2 + family.sigma * both * (2 * metric.mass - metric.charge_squared * both)
+    )
     if not family.plunges:
         return m
     # A fast ray from infinity to r = 0 covers 2.23 (ME/L)^(−1/3).
@@ -170,7 +172,9 @@ def window(metric: Metric, r1: float, r2: float, angle: float) -> tuple[float, f
     earliest = radial_time(metric, r1, r2)
     if angle > RADIAL:
         # The delay behind the radial ray is the same both ways, by time reversal; inwards it is Δv.
-        earliest += advanced_time(metric, inward_ray(metric, max(r1, r2), min(r1, r2), angle), SMOOTH_ENOUGH, MOST_PANELS)
+        earliest += advanced_time(
+            metric, inward_ray(metric, max(r1, r2), min(r1, r2), angle), SMOOTH_ENOUGH, MOST_PANELS
+        )
     if r1 >= metric.outer:
         return earliest, math.inf
     # Inside, Schwarzschild time may run either way, so the window is symmetric about Δt_Schwarzschild = 0.

@@ -12,9 +12,12 @@ from causalsets.core.compiled import helper, inlined, merged
 from causalsets.spherical.metric import Metric, potential
 from causalsets.spherical.rays import Ray, advanced_time, invariants, series_converges, state
 
-CLOSE_ENOUGH = 1e-4  # of the target's scales; the last correction squares this
+CLOSE_ENOUGH = 2e-4  # of the target's scales; the last correction squares this
 NUDGE = 1e-4
-WALKING_STEPS = 12
+WALKING_STEPS = 8
+
+Jacobian = tuple[float, float, float, float]  # of the misses in s2 and Δv by κ and μ
+UNKNOWN = (0.0, 0.0, 0.0, 0.0)
 
 
 class Target(NamedTuple):
@@ -42,24 +45,27 @@ def _miss(metric: Metric, target: Target, kappa: float, mu: float) -> tuple[floa
     u, _, rate = state(metric, ray, 1.0)
     if not (series_converges(g2, g3) and u > 0 and rate * mu >= 0):  # dv/dλ changes sign at the singularity
         return math.nan, math.nan, math.nan
-    dv = advanced_time(metric, ray, 1e-5, 24)
+    dv = advanced_time(metric, ray, 5e-5, 24)
     # Gauss's lemma: dσ = 2 (c dv + (dv/dλ) du) at the far end.
     sigma = ray.sigma + 2 * (ray.c * (target.dv - dv) + rate * (1 / (target.s2 * target.s2) - u))
     return (1 / math.sqrt(u) - target.s2) / target.s_scale, (dv - target.dv) / target.dv_scale, sigma
 
 
 @helper
-def shoot(metric: Metric, target: Target, kappa: float, mu: float) -> tuple[float, float, float]:
-    """Newton's method from a guess. Returns σ, κ and μ; σ is nan on failure."""
-    previous = s_kappa = s_mu = v_kappa = v_mu = 0.0
+def shoot(
+    metric: Metric, target: Target, kappa: float, mu: float, jacobian: Jacobian
+) -> tuple[float, float, float, Jacobian]:
+    """Newton's method from a guess, and a neighbour's Jacobian. Returns σ (nan on failure), κ, μ and the Jacobian."""
+    s_kappa, s_mu, v_kappa, v_mu = jacobian
+    previous = math.inf if s_kappa else 0.0
     for _ in range(10):
         s_miss, v_miss, sigma = _miss(metric, target, kappa, mu)
         distance = abs(s_miss) + abs(v_miss)
         if distance < CLOSE_ENOUGH:
-            return sigma, kappa, mu
+            return sigma, kappa, mu, (s_kappa, s_mu, v_kappa, v_mu)
         if math.isnan(distance):
             break
-        if distance > 0.1 * previous:  # the Jacobian is missing or stale
+        if distance > 0.2 * previous or distance > 0.3:
             d_kappa = NUDGE * (abs(kappa) + target.s_scale / target.s1**3)
             d_mu = NUDGE * (abs(mu) + target.dv_scale)
             s, v, _ = _miss(metric, target, kappa + d_kappa, mu)
@@ -70,20 +76,21 @@ def shoot(metric: Metric, target: Target, kappa: float, mu: float) -> tuple[floa
         kappa -= (v_mu * s_miss - s_mu * v_miss) / determinant
         mu -= (s_kappa * v_miss - v_kappa * s_miss) / determinant
         previous = distance
-    return math.nan, kappa, mu
+    return math.nan, kappa, mu, UNKNOWN
 
 
 @merged
-def walk(metric: Metric, target: Target) -> tuple[float, float, float]:
+def walk(metric: Metric, target: Target) -> tuple[float, float, float, Jacobian]:
     """As `shoot`, with no guess: the far end moves to the target in small steps."""
     sigma = kappa = mu = last_kappa = last_mu = 0.0
+    jacobian = UNKNOWN
     for step in range(1, WALKING_STEPS + 1):
         rest = 1 - step / WALKING_STEPS
         s2, dv = target.s2 + rest * (target.s1 - target.s2), target.dv - rest * target.dv
         stage = Target(target.s1, s2, dv, target.s_scale, target.dv_scale)
         guess = flat_tangent(metric, stage) if step == 1 else (2 * kappa - last_kappa, 2 * mu - last_mu)
         last_kappa, last_mu = kappa, mu
-        sigma, kappa, mu = shoot(metric, stage, guess[0], guess[1])
+        sigma, kappa, mu, jacobian = shoot(metric, stage, guess[0], guess[1], UNKNOWN)
         if math.isnan(sigma):
             break
-    return sigma, kappa, mu
+    return sigma, kappa, mu, jacobian

@@ -1,0 +1,5 @@
+import sys
+
+from blackthorn.cli import main
+
+sys.exit(main())

@@ -1,0 +1,16 @@
+from blackthorn.parameters import String
+from blackthorn.routine import Run
+from blackthorn.thorn import Thorn
+
+thorn = Thorn(
+    "Cactus",
+    "The driver itself; always active.",
+    parameters=[String("cctk_run_title", "A title for the log and the stored parameters.", "", restart="free")],
+)
+
+
+@thorn.scheduled("STARTUP")
+def announce(run: Run) -> None:
+    """Log the run's title."""
+    if run.parameters.cctk_run_title:
+        run.info(run.parameters.cctk_run_title)

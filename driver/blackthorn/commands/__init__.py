@@ -1,0 +1,11 @@
+"""The driver's commands, one in each module. They import what is slow only when they run."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+
+def add_parameter_file(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.par")
+    parser.add_argument(
+        "overrides", nargs="*", default=[], metavar="Thorn::parameter=value", help="replaces the file's assignment"
+    )

@@ -1,0 +1,16 @@
+"""Check a parameter file, and run nothing."""
+
+from argparse import Namespace
+
+from blackthorn.commands import add_parameter_file as add_arguments
+
+__all__ = ["add_arguments", "main"]
+
+
+def main(arguments: Namespace) -> None:
+    from blackthorn.log import Log
+    from blackthorn.simulation import check
+    from blackthorn.team import Team
+
+    check(arguments.file, arguments.overrides, Team(), Log(True))
+    print(f"{arguments.file} is sound.")

@@ -1,0 +1,32 @@
+"""Run a parameter file, or go on from its checkpoint."""
+
+import gc
+from argparse import ArgumentParser, Namespace
+
+from blackthorn.commands import add_parameter_file
+from blackthorn.stopping import StopRequests
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_parameter_file(parser)
+    parser.add_argument("--overwrite", action="store_true", help="replace a finished run (IO::overwrite=yes)")
+
+
+def main(arguments: Namespace) -> int:
+    stop = StopRequests()
+    stop.listen()
+    gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
+
+    from blackthorn.failure import end_after
+    from blackthorn.simulation import simulate
+    from blackthorn.team import join_team
+
+    team = join_team()
+    overrides = arguments.overrides + ["IO::overwrite=yes"] * arguments.overwrite
+    try:
+        simulate(arguments.file, overrides, team, stop)
+    except (Exception, SystemExit) as error:
+        return end_after(error, team)
+    finally:
+        gc.freeze()  # spares the collections at exit
+    return 0

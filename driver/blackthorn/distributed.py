@@ -1,0 +1,84 @@
+"""The workspace of a job: tasks are dealt to the ranks and checkpointed, and arrays live in one shared file."""
+
+import time
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from blackthorn.errors import Stopped
+from blackthorn.log import Log
+from blackthorn.stopping import StopRequests
+from blackthorn.storage.journal import Journal
+from blackthorn.storage.shared_file import SharedFile
+from blackthorn.team import Team
+from blackthorn.workspace import Results, Task, Workspace
+
+ROUND = 0.5  # seconds between the moments at which the ranks agree on progress, checkpoints and stopping
+
+
+class DistributedWorkspace(Workspace):
+    """All methods are collective."""
+
+    def __init__(
+        self, team: Team, log: Log, stop: StopRequests, journal: Journal, file: SharedFile, checkpoint_seconds: float
+    ) -> None:
+        self.thorn = ""  # whose routine is running
+        self.published_as: str | None = None
+        self._team, self._log, self._stop, self._journal, self.file = team, log, stop, journal, file
+        self._checkpoint_seconds = checkpoint_seconds
+        self._stages: set[str] = set()
+
+    def map(self, name: str, task: Task, count: int) -> Results:
+        team, stage = self._team, f"{self.thorn}: {name}"
+        if stage in self._stages:
+            raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
+        self._stages.add(stage)
+        done = self._journal.results(stage)
+        waiting = [number for number in range(count) if number not in done]
+        if len(waiting) < count:
+            self._log.info(self.thorn, f"{name}: recovered {count - len(waiting)} of {count} tasks from the checkpoint")
+        mine, left = deque(deal(waiting, team.rank, team.size)), len(waiting)
+        last_checkpoint = time.monotonic()
+        with self._log.progress(self.thorn, name, count - left, count) as show_progress:
+            while left:
+                self._work(task, mine)
+                is_due = time.monotonic() - last_checkpoint >= self._checkpoint_seconds
+                left, due, stopping = team.add(len(mine), is_due, self._stop.is_requested())
+                if due or stopping or not left:
+                    self.file.sync()  # a task counts as done only once what it wrote is on disk
+                    self._journal.commit(stage)
+                    last_checkpoint = time.monotonic()
+                if stopping and left:
+                    self._stop.stop(team, f" with {count - left} of {count} tasks of {name} done")
+                show_progress(count - left)
+        return Results([done[number] for number in range(count)])
+
+    def _work(self, task: Task, mine: deque[int]) -> None:
+        """One round. It does at least one task, so that a job that is always stopped early still gets on."""
+        end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
+        while mine:
+            try:
+                result = task(mine[0])
+            except Stopped:  # a long task has given way
+                return
+            self._journal.add(mine.popleft(), result)
+            if time.monotonic() >= end:
+                return
+
+    def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+        return self.file.allocate(name, shape, np.dtype(dtype))
+
+    def keep(self, name: str, values: np.ndarray) -> None:
+        self.file.keep(name, values)
+
+    def annotate(self, group: str, attributes: dict[str, Any]) -> None:
+        self.file.annotate(group, attributes)
+
+    def publish(self, file_name: str) -> None:
+        self.published_as = file_name
+
+
+def deal(tasks: list[int], rank: int, ranks: int) -> list[int]:
+    """A rank's share. Neighbouring tasks cost about the same, so they are dealt round, forwards and backwards in turn."""
+    return sorted(tasks[rank :: 2 * ranks] + tasks[2 * ranks - 1 - rank :: 2 * ranks])

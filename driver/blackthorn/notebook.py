@@ -1,0 +1,23 @@
+"""Running a parameter file from Python."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from blackthorn.parfile.values import show
+
+
+def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Run a parameter file in this process, as `blackthorn run` does, and return the content of its summary.json.
+
+    `overrides` maps names such as "Sprinkler::seed" to values. Bad input raises InputError.
+    """
+    from blackthorn.simulation import simulate
+    from blackthorn.stopping import StopRequests
+    from blackthorn.team import Team
+
+    values = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in (overrides or {}).items()}
+    return simulate(
+        Path(parameter_file), [f"{name}={show(value)}" for name, value in values.items()], Team(), StopRequests()
+    )

@@ -1,0 +1,1 @@
+"""The Cactus parameter-file language."""

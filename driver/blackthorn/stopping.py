@@ -1,0 +1,61 @@
+"""Reasons to stop early: a signal, the wall time, or a file."""
+
+import math
+import os
+import signal
+import time
+from pathlib import Path
+from types import FrameType
+from typing import NoReturn
+
+from blackthorn.errors import EXIT_RESUME_ME, Stopped
+from blackthorn.team import Team
+
+SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
+FILE_CHECK_INTERVAL = 0.5
+IMPATIENCE = 1.0  # a Ctrl-C this long after the first ends the process; a launcher may pass the first on twice
+
+
+class StopRequests:
+    def __init__(self) -> None:
+        self.start = time.monotonic()
+        self.seconds_allowed = math.inf
+        self.file: Path | None = None
+        self._reason = ""
+        self._interrupted_at = math.inf
+        self._file_checked_at = -math.inf
+
+    def listen(self) -> None:
+        for number in SIGNALS:
+            signal.signal(number, self._on_signal)
+
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
+        if number == signal.SIGINT:
+            self._interrupted_at = min(self._interrupted_at, time.monotonic())
+            if time.monotonic() > self._interrupted_at + IMPATIENCE:
+                os._exit(EXIT_RESUME_ME)
+        self._reason = self._reason or f"the signal {signal.Signals(number).name}"
+
+    def is_requested(self) -> bool:
+        now = time.monotonic()
+        if now - self.start >= self.seconds_allowed:
+            self._reason = self._reason or "the wall-time limit"
+        if self.file is not None and now - self._file_checked_at >= FILE_CHECK_INTERVAL:
+            self._file_checked_at = now
+            if _says_stop(self.file):
+                self._reason = self._reason or f"the file {self.file} (delete it before going on)"
+        return bool(self._reason)
+
+    def stop(self, team: Team, progress: str = "") -> NoReturn:
+        """Collective, once the ranks have agreed."""
+        reason = next(filter(None, team.share(self._reason)), "request")
+        raise Stopped(f"Stopped by {reason}{progress}. The work is saved: run the same command to go on.")
+
+
+def _says_stop(path: Path) -> bool:
+    """Cactus users keep a 0 in the file until they write a 1; others just create it."""
+    try:
+        with path.open("rb") as file:
+            return file.read(16).strip() != b"0"
+    except OSError:
+        return False

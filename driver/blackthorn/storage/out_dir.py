@@ -1,0 +1,144 @@
+"""A run's folder. Work in progress stays in `checkpoint/`; results appear beside it only when all are complete."""
+
+import json
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from blackthorn.errors import InputError
+from blackthorn.storage.files import sync, write_whole
+from blackthorn.storage.journal import INDEX
+from blackthorn.storage.lock import FolderLock
+from blackthorn.storage.record import RECORD, differences, read_record
+
+LOG, AS_RUN, SUMMARY = "run.log", "as_run.par", "summary.json"
+MOVES = "complete.json"  # once this exists the run is finished, and any process may carry out the moves that it lists
+
+
+class OutDir:
+    """Only rank 0 calls the methods."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.checkpoint = path / "checkpoint"
+        self.staging = self.checkpoint / "results"
+        self.work_file = self.checkpoint / "work.h5"
+        self._lock: FolderLock | None = None
+        self._is_new = False
+
+    def claim(self, record: dict[str, Any], results: list[str], recover: str, overwrite: bool) -> str:
+        """Take the folder for a run whose `results` have these names. Returns "done", "recover", "extend" or "start"."""
+        self._is_new = not self.path.exists()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock = FolderLock(self.path)
+        except OSError as error:
+            raise InputError(f"{self.path} cannot be used as IO::out_dir: {error.strerror}.") from None
+        if (self.checkpoint / MOVES).exists():
+            self._carry_out_moves()
+        begun, finished = read_record(self.checkpoint), read_record(self.path)
+        if (
+            begun is None
+            and self.checkpoint.exists()
+            and any(entry.name[0] != "." for entry in self.checkpoint.iterdir())
+        ):
+            raise InputError(f"{self.checkpoint} is not from Blackthorn. Move it away, or choose another IO::out_dir.")
+        if begun is not None and self._has_progress():
+            changes = differences(begun, record)
+            if not changes and recover != "no":
+                return "recover"
+            if recover != "no" and not overwrite:
+                raise self._refusal("an unfinished run with other parameters", changes, "IO::recover = no discards it")
+        state = self._compare_with_result(finished, record, results) if not overwrite else "start"
+        if state == "start" and recover == "auto":
+            raise InputError(
+                f"IO::recover = auto, but {self.path} holds no checkpoint. With autoprobe the run would start afresh."
+            )
+        if state != "done":
+            self._discard_checkpoint()
+            self.checkpoint.mkdir()
+            write_whole(self.checkpoint / RECORD, json.dumps(record, indent=1))
+        return state
+
+    def _has_progress(self) -> bool:
+        index = self.checkpoint / INDEX
+        return index.exists() and index.stat().st_size > 0
+
+    def _compare_with_result(self, finished: dict[str, Any] | None, record: dict[str, Any], results: list[str]) -> str:
+        if finished is None:
+            for name in (SUMMARY, *results):
+                if (self.path / name).exists():
+                    raise self._refusal(f"a {name} of unknown origin", [], "--overwrite replaces it")
+            return "start"
+        present = [name for name in finished["files"] if (self.path / name).exists()]
+        if changes := differences(finished, record):
+            raise self._refusal("a finished run with other parameters", changes, "--overwrite replaces it")
+        if finished["extends"] != record["extends"]:
+            return "extend"
+        return "done" if present == finished["files"] else "start"
+
+    def _refusal(self, what: str, changes: list[str], remedy: str) -> InputError:
+        listed = "".join(f"\n    {change}" for change in changes)
+        return InputError(f"{self.path} holds {what}.{listed}\nChoose another IO::out_dir; or {remedy}.")
+
+    def begin(self, parameter_file: str) -> None:
+        self.staging.mkdir(exist_ok=True)
+        write_whole(self.staging / AS_RUN, parameter_file)
+        if not (self.path / RECORD).exists():
+            write_whole(self.path / AS_RUN, parameter_file)
+
+    def finish(self, record: dict[str, Any], work_file_name: str | None) -> None:
+        sources = {
+            str(path.relative_to(self.staging)): path
+            for path in sorted(self.staging.rglob("[!.]*"))
+            if path.is_file() and path.name != RECORD
+        }
+        sources |= {work_file_name: self.work_file} if work_file_name else {}
+        for path in sources.values():
+            sync(path)
+        previous = read_record(self.path) or {"files": []}
+        kept = previous["files"] if "fixed" in previous and not differences(previous, record) else []
+        kept = [name for name in kept if name not in sources and (self.path / name).exists()]
+        write_whole(self.staging / RECORD, json.dumps(record | {"files": [*sources, *kept]}, indent=1))
+        moves = {
+            name: str(path.relative_to(self.path)) for name, path in (sources | {RECORD: self.staging / RECORD}).items()
+        }
+        stale = [name for name in previous["files"] if name not in sources and name not in kept]
+        write_whole(self.checkpoint / MOVES, json.dumps({"moves": moves, "stale": stale}))
+        self._carry_out_moves()
+
+    def _carry_out_moves(self) -> None:
+        plan = json.loads((self.checkpoint / MOVES).read_bytes())
+        inside = self.path.resolve()
+        for name in plan["stale"]:
+            if (self.path / name).resolve().is_relative_to(inside):
+                (self.path / name).unlink(missing_ok=True)
+        for name, source in plan["moves"].items():
+            if (self.path / source).exists():
+                (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+                (self.path / source).replace(self.path / name)
+        sync(self.path)
+        self._discard_checkpoint()
+
+    def _discard_checkpoint(self) -> None:
+        """Renamed first, so that half of a checkpoint is never taken for a whole one."""
+        rubbish = self.path / ".discarded"
+        shutil.rmtree(rubbish, ignore_errors=True)
+        if self.checkpoint.exists():
+            self.checkpoint.rename(rubbish)
+            shutil.rmtree(rubbish, ignore_errors=True)
+
+    def abandon(self) -> None:
+        """After a refusal: leave no folder that this run made, unless it holds work."""
+        if self._is_new and self._lock is not None and not self._has_progress():
+            self._discard_checkpoint()
+            with suppress(OSError):
+                for name in (LOG, AS_RUN, ".lock"):
+                    (self.path / name).unlink(missing_ok=True)
+                self.path.rmdir()
+
+    def release(self) -> None:
+        if self._lock is not None:
+            self._lock.release()
+            self._lock = None

@@ -1,0 +1,67 @@
+"""What makes two runs the same run."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import xxhash
+
+from blackthorn.builtin import ALWAYS_ACTIVE
+from blackthorn.configuration import Configuration
+from blackthorn.errors import InputError
+from blackthorn.parfile.values import show
+from blackthorn.version import __version__
+
+RECORD = "run.json"
+FORMAT_VERSION = 1
+HASHED_END = 1 << 29  # of a file over 1 GiB, only this much at each end is compared
+
+
+def _fingerprint(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_fingerprint(entry) for entry in value]
+    if not isinstance(value, Path):
+        return value
+    size, digest = value.stat().st_size, xxhash.xxh3_64()
+    with value.open("rb") as file:
+        while chunk := file.read(1 << 22):
+            digest.update(chunk)
+            if file.tell() == HASHED_END:
+                file.seek(max(size - HASHED_END, HASHED_END))
+    return f"a file of {size} bytes with checksum {digest.hexdigest()}"
+
+
+def make_record(configuration: Configuration) -> dict[str, Any]:
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "code_version": __version__, "fixed": {}, "extends": {}}
+    record["thorns"] = sorted(thorn.name for thorn in configuration.thorns if thorn not in ALWAYS_ACTIVE)
+    for name, parameter in configuration.declarations():
+        if parameter.restart != "free":
+            record[parameter.restart][name] = _fingerprint(configuration.values[name])
+    return record
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    path = folder / RECORD
+    try:
+        record = json.loads(path.read_bytes())
+        is_newer = record["format_version"] > FORMAT_VERSION
+    except FileNotFoundError:
+        return None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} is damaged or not from Blackthorn. Move it away, or choose another IO::out_dir."
+        ) from None
+    if is_newer:
+        raise InputError(f"{path} is from a newer Blackthorn ({record.get('code_version')}). Upgrade to go on with it.")
+    return record
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """A parameter that only one of them knows came with a later release, whose default keeps the old behaviour."""
+    found = [f"{name} was active" for name in old["thorns"] if name not in new["thorns"]]
+    found += [f"{name} was not active" for name in new["thorns"] if name not in old["thorns"]]
+    for name, value in new["fixed"].items():
+        if old["fixed"].get(name, value) != value:
+            was, now = ("not set" if entry is None else show(entry) for entry in (old["fixed"][name], value))
+            found.append(f"{name} was {was} and is now {now}")
+    return found

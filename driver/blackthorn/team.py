@@ -1,0 +1,153 @@
+"""The ranks of a job. With no launcher there is one, and MPI is never started."""
+
+import os
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from blackthorn.errors import InputError
+
+Result = TypeVar("Result")
+LAUNCHER_PREFIXES = ("OMPI_COMM_WORLD_", "PMI_", "PMIX_RANK", "MV2_COMM_WORLD_", "PALS_RANKID", "ALPS_APP_PE")
+# The innermost launcher comes first: mpirun inside an allocation sets SLURM's variables for its own helpers.
+SIZES_AND_RANKS = (
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
+    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+)
+FAILURE_PATIENCE = 2.0  # seconds for which a failed rank waits to see whether all have failed
+
+
+class Team:
+    """All methods but `abort` are collective."""
+
+    def __init__(self, comm: Any = None) -> None:
+        self.comm = comm
+        self.rank: int = comm.rank if comm else 0
+        self.size: int = comm.size if comm else 1
+        self._failures = comm.Dup() if comm else None
+
+    @property
+    def is_root(self) -> bool:
+        return self.rank == 0
+
+    def _large(self) -> Any:
+        """A communicator whose pickled messages may exceed 2 GiB."""
+        from mpi4py.util import pkl5
+
+        return pkl5.Intracomm(self.comm)
+
+    def on_root(self, function: Callable[[], Result]) -> Result:
+        """Rank 0 calls the function; every rank gets its result, or its InputError or OSError."""
+        if self.size == 1:
+            return function()
+        result = failure = None
+        if self.is_root:
+            try:
+                result = function()
+            except (InputError, OSError) as error:
+                failure = error
+        self.wait()
+        result, failure = self._large().bcast((result, failure))
+        if failure is not None:
+            raise failure
+        return result
+
+    def share(self, value: Result) -> list[Result]:
+        """Every rank's value, on every rank."""
+        if self.size == 1:
+            return [value]
+        return self._large().bcast(self._large().gather(value))
+
+    def add(self, *counts: int) -> list[int]:
+        if self.size == 1:
+            return list(counts)
+        import numpy as np
+
+        mine, sums = np.array(counts, np.int64), np.empty(len(counts), np.int64)
+        _finish(self.comm.Iallreduce(mine, sums))
+        return sums.tolist()
+
+    def wait(self) -> None:
+        if self.size > 1:
+            _finish(self.comm.Ibarrier())
+
+    def ranks_on_node(self) -> int:
+        if self.size == 1:
+            return 1
+        from mpi4py import MPI
+
+        node = self.comm.Split_type(MPI.COMM_TYPE_SHARED)
+        size = node.size
+        node.Free()
+        return size
+
+    def all_have_failed(self) -> bool:
+        return self._failures is None or _finish(self._failures.Ibarrier(), FAILURE_PATIENCE)
+
+    def abort(self, exit_code: int) -> None:
+        self.comm.Abort(exit_code)
+
+
+def _finish(request: Any, patience: float = float("inf")) -> bool:
+    """Wait without spinning for long, which would slow the ranks that share a core with this one."""
+    start = time.monotonic()
+    while not request.Test():
+        waited = time.monotonic() - start
+        if waited > patience:
+            return False
+        if waited > 1e-3:
+            time.sleep(min(waited / 20, 0.01))
+    return True
+
+
+def launched() -> tuple[int, int]:
+    """The number of processes that the launcher says it started, and this one's rank."""
+    for size, rank in SIZES_AND_RANKS:
+        if os.environ.get(size, "").isdigit() and os.environ.get(rank, "").isdigit():
+            return int(os.environ[size]), int(os.environ[rank])
+    return 1, 0
+
+
+def mpi_library() -> str | None:
+    """The name and version of the library that mpi4py loads, without starting it."""
+    import mpi4py
+
+    mpi4py.rc.initialize, mpi4py.rc.finalize, mpi4py.rc.thread_level = False, True, "funneled"
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        return None
+    return " ".join(MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split())
+
+
+def start_mpi() -> Any:
+    from mpi4py import MPI
+
+    if not MPI.Is_initialized():
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
+    return MPI
+
+
+def join_team() -> Team:
+    """Start MPI if a launcher started this process, and make sure that the two belong together."""
+    size, _ = launched()
+    if size == 1 and not any(name.startswith(LAUNCHER_PREFIXES) for name in os.environ):
+        return Team()
+    library = mpi_library()
+    if library is None:
+        if size == 1:
+            return Team()
+        raise InputError(
+            f"The launcher started {size} processes, but mpi4py finds no MPI library. "
+            "Load your cluster's MPI module, or on a laptop `pip install mpich`."
+        )
+    foreign = "OMPI_COMM_WORLD_SIZE" in os.environ and "MPICH" in library
+    world = None if foreign else start_mpi().COMM_WORLD
+    if size > 1 and (world is None or world.size == 1):
+        raise InputError(
+            f"The launcher started {size} processes, but {library} does not see them as one job, so each would do all "
+            "the work. Use the mpiexec of that library, or srun with the --mpi that it needs. `blackthorn doctor` helps."
+        )
+    return Team(world if world is not None and world.size > 1 else None)

@@ -1,0 +1,87 @@
+"""What a thorn declares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, TypeVar
+
+from blackthorn.errors import suggestion
+from blackthorn.parameters import Parameter
+
+if TYPE_CHECKING:
+    from blackthorn.routine import Run
+
+BINS = {
+    "STARTUP": "before anything else",
+    "PARAMCHECK": "check parameters against each other, quickly; `blackthorn check` stops here",
+    "BASEGRID": "set up what all realisations share, and estimate; `blackthorn submit` stops here",
+    "INITIAL": "make a realisation's initial data",
+    "POSTINITIAL": "derive what analyses need",
+    "ANALYSIS": "measure, and write a realisation's output",
+    "TERMINATE": "after the last realisation",
+}
+REALISATION_BINS = ("INITIAL", "POSTINITIAL", "ANALYSIS")
+Function = TypeVar("Function", bound=Callable[["Run"], None])
+
+
+@dataclass(frozen=True)
+class Routine:
+    thorn: "Thorn"
+    function: Callable[["Run"], None]
+    bin: str
+    before: Sequence[str]
+    after: Sequence[str]
+
+    @property
+    def name(self) -> str:
+        return f"{self.thorn.name}::{self.function.__name__}"
+
+    @property
+    def description(self) -> str:
+        return (self.function.__doc__ or "").strip().partition("\n")[0]
+
+
+@dataclass(eq=False)
+class Thorn:
+    """Parameters and scheduled routines. Thorns share data through named interfaces alone.
+
+    One active thorn may provide each interface. Those in `needs` must have a provider, and those in `uses` may.
+    `writes` names result files, which a run then never replaces unasked.
+    """
+
+    name: str
+    description: str
+    _: KW_ONLY
+    parameters: Sequence[Parameter] = ()
+    provides: Sequence[str] = ()
+    needs: Sequence[str] = ()
+    uses: Sequence[str] = ()
+    writes: Sequence[str] = ()
+    routines: list[Routine] = field(default_factory=list, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if any(isinstance(names, str) for names in (self.provides, self.needs, self.uses, self.writes)):
+            raise TypeError("provides, needs, uses and writes take lists of names")
+
+    def scheduled(
+        self, bin: str, *, before: Sequence[str] = (), after: Sequence[str] = ()
+    ) -> Callable[[Function], Function]:
+        """Schedule a function of one argument, a `Run`.
+
+        Within a bin it follows the providers of what its thorn reads. `before` and `after` name further thorns,
+        interfaces or routines (Thorn::routine); those that are not active are passed over.
+        """
+        if bin.upper() not in BINS:
+            raise ValueError(f"There is no schedule bin {bin}.{suggestion(bin, BINS, 'There are')}")
+
+        def add(function: Function) -> Function:
+            orders = ([names] if isinstance(names, str) else names for names in (before, after))
+            self.routines.append(Routine(self, function, bin.upper(), *orders))
+            return function
+
+        return add
+
+    def parameter(self, name: str) -> Parameter | None:
+        return next((parameter for parameter in self.parameters if parameter.name.lower() == name.lower()), None)
+
+    def answers_to(self, name: str) -> bool:
+        return name.lower() in (known.lower() for known in (self.name, *self.provides))

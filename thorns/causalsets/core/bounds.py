@@ -1,0 +1,31 @@
+"""Ranges of the coordinates."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+
+class Bounds(NamedTuple):
+    t_min: float = 0.0
+    t_max: float = 8.0
+    r_min: float = 0.0
+    r_max: float = 3.0
+    theta_min: float = 0.0
+    theta_max: float = math.pi
+    phi_min: float = 0.0
+    phi_max: float = 2 * math.pi
+
+    def faults(self, dimension: int) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What is wrong, and with which bounds. θ counts in four dimensions only, and φ in three or more."""
+        values = self._asdict()
+        for name in ("t", "r", "phi", "theta")[:dimension]:
+            low, high = f"{name}_min", f"{name}_max"
+            if not -math.inf < values[low] < values[high] < math.inf:
+                cause = f"The region is empty: {low} = {values[low]:g} must be below {high} = {values[high]:g}, and both finite."
+                yield cause, (high, low)
+        if self.r_min < 0:
+            yield "r_min cannot be negative.", ("r_min",)
+        if self.theta_min < 0 or self.theta_max > math.pi:
+            yield "theta must lie from 0 to pi; angles are in radians.", ("theta_max", "theta_min")
+        if self.phi_max - self.phi_min > 2 * math.pi * (1 + 1e-12):
+            yield "phi spans more than a full turn; angles are in radians, and a turn is 2*$pi.", ("phi_max", "phi_min")

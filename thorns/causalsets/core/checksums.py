@@ -1,0 +1,50 @@
+"""Large arrays are stored in pieces, each with a checksum."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from blackthorn.workspace import Results, Workspace
+
+PIECE_BYTES = 1 << 22
+
+
+def checksum(values: np.ndarray) -> np.uint64:
+    """XXH3, 64 bits, of the bytes."""
+    return np.uint64(xxhash.xxh3_64_intdigest(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data))
+
+
+def store_pieces(
+    workspace: Workspace,
+    name: str,
+    shape: tuple[int, ...],
+    dtype: Any,
+    ends: Sequence[int] | np.ndarray,
+    make: Callable[[int], tuple],
+) -> tuple[Any, Results]:
+    """Make and store an array whose piece k ends at row ends[k].
+
+    `make(k)` returns the piece and any further results. Returns the array, and the tasks' checksums and further results.
+    """
+    array = workspace.allocate(name, shape, dtype)
+
+    def task(number: int) -> tuple:
+        piece, *further = make(number)
+        piece = np.asarray(piece, dtype)
+        array[int(ends[number - 1]) if number else 0 : int(ends[number])] = piece
+        return checksum(piece), *further
+
+    results = workspace.map(name, task, len(ends))
+    workspace.keep(
+        f"checksums/{name}", np.stack([np.array(ends, np.uint64), np.array(results.column(0), np.uint64)], axis=1)
+    )
+    return array, results
+
+
+def store(workspace: Workspace, name: str, values: Any) -> None:
+    """Store an array that every rank has, or can read."""
+    step = max(PIECE_BYTES // (int(np.prod(values.shape[1:])) * values.dtype.itemsize), 1)
+    ends = np.minimum(np.arange(step, len(values) + step, step), len(values))
+    store_pieces(workspace, name, values.shape, values.dtype, ends, lambda k: (values[k * step : (k + 1) * step],))

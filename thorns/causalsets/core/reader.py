@@ -1,0 +1,146 @@
+"""Reading a stored causal set, lazily, with every piece checked when it is first read."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.text import missing_file
+from causalsets.core.bit_matrix import BitMatrix, block_count
+from causalsets.core.causet import Causet
+from causalsets.core.checksums import checksum
+from causalsets.core.file_format import FILE_NAME, FORMAT, FORMAT_VERSION
+from causalsets.core.lists import Lists
+
+
+@contextmanager
+def reporting_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, PermissionError):
+        raise
+    except (OSError, KeyError, RuntimeError, ValueError, TypeError) as error:
+        if "truncated" in str(error):
+            raise InputError(f"{path} is truncated: it is shorter than its header says. Copy it again.") from None
+        raise InputError(f"{path} is damaged: {str(error).strip(chr(39))}") from None
+
+
+class CheckedArray:
+    """A dataset, read by slices of its first axis."""
+
+    def __init__(self, file: h5py.File, name: str, length: int | None = None) -> None:
+        self._path, self._name, self._dataset = Path(file.filename), name, file[name]
+        self.shape, self.dtype = self._dataset.shape, self._dataset.dtype
+        ends, self._checksums = file[f"checksums/{name}"][:].T
+        self._edges = np.append(0, ends.astype(np.int64))
+        if self._edges[-1] != len(self) or (np.diff(self._edges) < 0).any() or length not in (None, len(self)):
+            raise InputError(f"{self._path} is damaged: {name} does not have the length that it should.")
+        self._is_checked = np.zeros(len(ends), bool)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        with reporting_damage(self._path):
+            return self._dataset[start:stop]
+
+    def check(self, start: int = 0, stop: int | None = None) -> None:
+        first, last = (
+            np.searchsorted(self._edges[1:], start, "right"),
+            np.searchsorted(self._edges[:-1], len(self) if stop is None else stop),
+        )
+        for piece in first + np.flatnonzero(~self._is_checked[first:last]):
+            low, high = self._edges[piece : piece + 2].tolist()
+            if checksum(self._read(low, high)) != self._checksums[piece]:
+                raise InputError(
+                    f"{self._path} is damaged: rows {low} to {high - 1} of {self._name} fail their checksum."
+                )
+            self._is_checked[piece] = True
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        start, stop, _ = rows.indices(len(self))
+        self.check(start, stop)
+        return self._read(start, stop)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """All of it, mapped into memory, unless a tool such as h5repack has compressed it."""
+        self.check()
+        offset = self._dataset.id.get_offset()
+        if offset is None:
+            return self[:]
+        # Through HDF5's own descriptor, since the name may lead to a newer file by now.
+        with open(self._dataset.file.id.get_vfd_handle(), "rb", closefd=False) as file:
+            return np.memmap(file, self.dtype, "c", offset, self.shape)
+
+
+def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[str, Any]]:
+    """A file of the given format, and its attributes."""
+    if not path.is_file():
+        unfinished = (path.parent / "checkpoint").is_dir()
+        raise InputError(missing_file(path) + " The run has not finished; run it again to go on." * unfinished)
+    with reporting_damage(path):
+        if not h5py.is_hdf5(path):
+            raise InputError(f"{path} is not an HDF5 file, or its first bytes are damaged or truncated.")
+        try:
+            file = h5py.File(path, "r", locking=False)  # a finished file is never written, and NFS may refuse the lock
+        except OSError as error:
+            if "locking" not in str(error):
+                raise
+            file = h5py.File(path, "r")  # this process has it open already, and HDF5 wants the same setting
+        attributes = {name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()}
+        if attributes.get("format") != format:
+            raise InputError(f"{path} is an HDF5 file, but not a {format}.")
+        if attributes["format_version"] > newest:
+            raise InputError(
+                f"{path} has format version {attributes['format_version']}, from a newer Blackthorn "
+                f"({attributes.get('code_version')}); this one reads up to version {newest}. Upgrade to open it."
+            )
+    return file, attributes
+
+
+def _lists(file: h5py.File, group: str, elements: int) -> Lists:
+    rows, offsets = CheckedArray(file, f"{group}/rows", elements), CheckedArray(file, f"{group}/offsets", elements + 1)
+    return Lists(rows, offsets, CheckedArray(file, f"{group}/targets", file[group].attrs["count"]))
+
+
+def _spacetime(described: dict[str, Any]) -> Any:
+    """By its name among our own, those that the program has defined, or else those of installed thorns."""
+    import causalsets
+    from blackthorn.registry import Registry
+
+    name, known = described["name"], causalsets.Spacetime.by_name
+    if name in causalsets.__all__:
+        getattr(causalsets, name)
+    elif name not in known and name in (registry := Registry()):
+        registry.find(name)
+    if name not in known:
+        raise InputError(f"The set lies in the spacetime {name}, which is not known here. Install or import its thorn.")
+    return known[name](**described["arguments"])
+
+
+def load(path: str | os.PathLike[str]) -> Causet:
+    """Open a causet.h5, or the one in a run's folder. Only what is asked for is read, so it may exceed the memory."""
+    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    file, attributes = open_result(path, FORMAT, FORMAT_VERSION)
+    with reporting_damage(path):
+        elements = int(attributes["elements"])
+        relation: BitMatrix | Lists
+        if "blocks" in file["relation"]:
+            size = int(file["relation"].attrs["block_size"])
+            bits = CheckedArray(file, "relation/blocks", block_count(elements, size) * size)
+            relation = BitMatrix(bits, elements, int(file["relation"].attrs["count"]))
+        else:
+            relation = _lists(file, "relation", elements)
+        links = _lists(file, "links", elements) if "links" in file else None
+        provenance = (
+            attributes | {name: json.loads(attributes[name]) for name in ("spacetime", "parameters")} | {"path": path}
+        )
+        events, input_index = CheckedArray(file, "events", elements), CheckedArray(file, "input_index", elements)
+    return Causet(events, input_index, relation, partial(_spacetime, provenance["spacetime"]), links, provenance)

@@ -1,0 +1,107 @@
+"""Regions of spacetime, as maps that take the unit cube's even measure to the true one."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from causalsets.core.bounds import Bounds
+from causalsets.core.compiled import kernel
+
+
+class Distribution(Protocol):
+    """A weight on one coordinate's range."""
+
+    @property
+    def total(self) -> float: ...
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray: ...
+
+
+# NumPy's own cube root and arcsine differ in the last bit from one CPU to the next, so these call the C library's.
+@kernel
+def cube_root(values: np.ndarray) -> np.ndarray:
+    roots = np.empty(len(values))
+    for k in range(len(values)):
+        roots[k] = np.cbrt(values[k])
+    return roots
+
+
+@kernel
+def _inverse_haversine(values: np.ndarray) -> np.ndarray:
+    angles = np.empty(len(values))
+    for k in range(len(values)):
+        angles[k] = 2 * math.asin(math.sqrt(min(values[k], 1.0)))
+    return angles
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """The weight x^power, for the powers 0 to 3."""
+
+    low: float
+    high: float
+    power: int = 0
+
+    @property
+    def total(self) -> float:
+        terms = (math.prod([self.low] * k + [self.high] * (self.power - k)) for k in range(self.power + 1))
+        return (self.high - self.low) * sum(terms) / (self.power + 1)
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray:
+        raised = self.low ** (self.power + 1) + fractions * (self.total * (self.power + 1))
+        root = (np.asarray, np.sqrt, cube_root, lambda x: np.sqrt(np.sqrt(x)))[self.power]
+        return np.clip(root(raised), self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Latitudes:
+    """The weight sin θ."""
+
+    low: float
+    high: float
+
+    @property
+    def total(self) -> float:
+        return 2 * math.sin((self.high + self.low) / 2) * math.sin((self.high - self.low) / 2)
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray:
+        if self.low > math.pi / 2:  # from the nearer pole, where a small cap keeps its digits
+            angles = math.pi - _inverse_haversine(math.cos(self.high / 2) ** 2 + (1 - fractions) * (self.total / 2))
+        else:
+            angles = _inverse_haversine(math.sin(self.low / 2) ** 2 + fractions * (self.total / 2))
+        return np.clip(angles, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A range of each coordinate, with a measure that is a weight in t times one in r times that of the sphere.
+
+    In three dimensions the events lie on the equator, and in two on the radial line at φ = phi_min.
+    """
+
+    bounds: Bounds
+    dimension: int
+    times: Distribution
+    radii: Distribution
+
+    @property
+    def volume(self) -> float:
+        bounds = self.bounds
+        angles = bounds.phi_max - bounds.phi_min, Latitudes(bounds.theta_min, bounds.theta_max).total
+        return self.times.total * self.radii.total * math.prod(angles[: self.dimension - 2])
+
+    def place(self, fractions: np.ndarray) -> np.ndarray:
+        """Events from points of the unit cube, both of shape (N, 4)."""
+        bounds, events = self.bounds, np.empty_like(fractions)
+        events[:, 0], events[:, 1] = self.times.quantile(fractions[:, 0]), self.radii.quantile(fractions[:, 1])
+        events[:, 2] = (
+            Latitudes(bounds.theta_min, bounds.theta_max).quantile(fractions[:, 2])
+            if self.dimension == 4
+            else math.pi / 2
+        )
+        events[:, 3] = (
+            PowerLaw(bounds.phi_min, bounds.phi_max).quantile(fractions[:, 3]) if self.dimension > 2 else bounds.phi_min
+        )
+        return events
