@@ -37,6 +37,21 @@ def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisa
     return realisation
 
 
+def estimate(path: Path, overrides: Sequence[str], log: Log, ranks: int) -> Realisation:
+    """As `check`, then the estimate for a job on other nodes."""
+    realisation = check(path, overrides, Team(), log)
+    out_dir = out_dir_of(realisation.configuration)
+    realisation.resources = Resources(log, out_dir, None, _bytes_in(out_dir / "checkpoint"))
+    with _library_messages_in(log):
+        realisation.execute(["BASEGRID"])
+    realisation.resources.report()
+    return realisation
+
+
+def _bytes_in(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*"))
+
+
 def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequests) -> Summary:
     from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
     from blackthorn.storage.record import make_record
@@ -96,7 +111,7 @@ def _work(realisation: Realisation, out_dir: Any, state: str, stop: StopRequests
     team, log, configuration = realisation.team, realisation.log, realisation.configuration
     values = configuration.values
     _arm(stop, values, out_dir.path, team)
-    written = team.on_root(lambda: sum(path.stat().st_size for path in out_dir.checkpoint.rglob("*")))
+    written = team.on_root(lambda: _bytes_in(out_dir.checkpoint))
     realisation.resources = Resources(log, out_dir.path, team.ranks_on_node(), written)
     realisation.execute(["BASEGRID"])
     realisation.resources.report()

@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 from typing import NoReturn
@@ -43,12 +44,15 @@ class StopRequests:
         if self.file is not None and now - self._file_checked_at >= FILE_CHECK_INTERVAL:
             self._file_checked_at = now
             if _says_stop(self.file):
-                self._reason = self._reason or f"the file {self.file} (delete it before going on)"
+                self._reason = self._reason or f"the file {self.file}"
         return bool(self._reason)
 
     def stop(self, team: Team, progress: str = "") -> NoReturn:
         """Collective, once the ranks have agreed."""
         reason = next(filter(None, team.share(self._reason)), "request")
+        if self.file is not None and _says_stop(self.file):
+            with suppress(OSError):
+                self.file.unlink()  # the request is met, and must not stop the next job
         raise Stopped(f"Stopped by {reason}{progress}. The work is saved: run the same command to go on.")
 
 

@@ -10,7 +10,7 @@ thorn = Thorn(
         Real("on_remaining_walltime", "Stop this many minutes before that.", 0.0, minimum=0, restart="free"),
         String(
             "termination_file",
-            "Stop when this file, from out_dir, exists and holds anything but 0.",
+            "Stop when this file, from out_dir, exists and holds anything but 0. It is then deleted.",
             "TERMINATE",
             restart="free",
         ),

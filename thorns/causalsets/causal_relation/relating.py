@@ -16,7 +16,7 @@ from causalsets.core.checksums import checksum, store_pieces
 from causalsets.core.compiled import kernel
 from causalsets.core.events import EventList, as_events, refuse_faults
 from causalsets.core.lists import Lists, inverse, store_lists
-from causalsets.core.neighbours import Grid
+from causalsets.core.neighbours import Grid, as_lists
 from causalsets.core.spacetime import PAIRS_AT_ONCE, Spacetime
 from causalsets.core.vectors import count_bits
 
@@ -84,14 +84,13 @@ def _sparse(
     nearby, step = points.take(grid.order, axis=0), max(int(CANDIDATES_IN_A_TASK / (candidates + 16)), 1)
 
     def task(number: int) -> tuple:
-        start, stop, found = number * step, min((number + 1) * step, len(points)), []
-        for first, second in grid.candidates(start, stop):
-            hits = np.flatnonzero(spacetime.related(nearby, first, second))
-            found.append(np.sort((first[hits] - start) << 32 | grid.order[second[hits]]))
-        pairs = np.concatenate(found)
-        if not keep:
-            return (len(pairs),)
-        return len(pairs), np.bincount(pairs >> 32, minlength=stop - start).astype(np.int32), pairs.astype(np.int32)
+        start, stop = number * step, min((number + 1) * step, len(points))
+        lengths = np.zeros(stop - start, np.int32)
+        found = [
+            as_lists(first, second, spacetime.related(nearby, first, second), grid.order, start, lengths)
+            for first, second in grid.candidates(start, stop)
+        ]
+        return (lengths.sum(dtype=np.int64), lengths, np.concatenate(found))[: 3 if keep else 1]
 
     results = workspace.map("finding relations", task, -(-len(points) // step))
     relation: Lists | None = store_lists(workspace, "relation", inverse(grid.order), results) if keep else None

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from causalsets.core.compiled import inlined, kernel
-from causalsets.core.vectors import LANES, as_bits, load, lowest_bit
+from causalsets.core.vectors import LANES, as_bits, load, lowest_bit, magnitude
 
 CANDIDATES_AT_ONCE = 1 << 16  # few enough to stay in cache
+SLACK = 2e-6  # covers single precision, with positions from 0 to 1
 GROUP = 32  # events of one column that share their search ranges
 
 
@@ -15,52 +16,79 @@ class Grid:
     """Events sorted into square columns in x and y, and along each column by z. `order` is that sorting."""
 
     def __init__(self, positions: np.ndarray) -> None:
-        t, x, y, z = positions.T
-        low, high = positions.min(axis=0), positions.max(axis=0)
-        self.slack = 1e-12 * float(max(-low.min(), high.max()))  # covers rounding, here and in the positions
-        self.last_time = float(high[0]) + self.slack
-        duration, breadth = self.last_time - low[0], max(high[1] - low[1], high[2] - low[2])
+        least, most = positions.min(axis=1), positions.max(axis=1)
+        unit = float((most - least).max() + 1e-6 * max(-least.min(), most.max())) or 1.0
+        singles = np.empty(positions.shape, np.float32)
+        for axis in range(5):
+            singles[axis] = (positions[axis] - least[axis]) / unit
+        t, x, y = singles[:3]
+        high = singles.max(axis=1).astype(np.float64)
+        self.last_time = high[0] + SLACK
+        duration, breadth = high[0] + 3 * SLACK, max(high[1], high[2])
         # Columns are half a light cone wide, unless that would make more columns than events.
-        self.width = float(max(duration / 2, breadth / np.sqrt(len(t)), 1e-300))
-        self.shape = tuple(int(extent / self.width) + 1 for extent in high[1:3] - low[1:3])
-        self.corner = float(low[1]), float(low[2])
-        columns = ((x - low[1]) / self.width).astype(np.int64) * self.shape[1] + ((y - low[2]) / self.width).astype(
-            np.int64
-        )
-        # One sort of packed keys: column, height in 2^bits steps, index. Heights are thus in order only to one step.
-        index_bits, column_bits = len(t).bit_length(), (self.shape[0] * self.shape[1]).bit_length()
-        steps = 2 ** max(min(63 - index_bits - column_bits, 30), 0)
-        self.step = float(high[3] - low[3]) / steps * (1 + 1e-9) + 1e-300
-        keys = (columns * steps + ((z - low[3]) / self.step).astype(np.int64)) << index_bits | np.arange(len(t))
-        keys.sort()
-        self.order = keys & (1 << index_bits) - 1
+        self.width = max(duration / 2, breadth / np.sqrt(len(t)))
+        self.shape = int(high[1] / self.width) + 1, int(high[2] / self.width) + 1
+        columns = (x / self.width).astype(np.int64) * self.shape[1] + (y / self.width).astype(np.int64)
         self.starts = np.append(0, np.bincount(columns, minlength=self.shape[0] * self.shape[1]).cumsum())
-        self.sorted = np.zeros((4, len(t) + LANES))
-        self.sorted[:, : len(t)] = positions.take(self.order, axis=0).T
+        self.order, self.sorted = _arrange(singles, columns, self.starts)
 
     def candidates(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Pairs of places in `order`, some at a time, whose first members run in order from `start` to `stop`."""
         room = CANDIDATES_AT_ONCE
         while start < stop:
             pairs = np.empty((2, room), np.int64)
-            reached, count = _search(
-                self.sorted,
-                self.starts,
-                self.shape,
-                self.corner,
-                self.width,
-                self.step,
-                self.last_time,
-                self.slack,
-                start,
-                stop,
-                pairs,
-            )
+            reached, count = _search(self.sorted, self.starts, self.shape, self.width, self.last_time, start, stop, pairs)
             if reached == start:
                 room *= 2
                 continue
             start = reached
             yield pairs[0, :count], pairs[1, :count]
+
+
+@kernel
+def _arrange(singles: np.ndarray, columns: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order by column and height, and the positions in that order, with a vector's worth of padding."""
+    keys, filled, heights = np.empty(len(columns), np.int64), starts.copy(), singles[3].view(np.int32)
+    for i in range(len(columns)):
+        keys[filled[columns[i]]] = np.int64(heights[i]) << 32 | i  # positive floats sort as their bits do
+        filled[columns[i]] += 1
+    for column in range(len(starts) - 1):
+        sort_run(keys, starts[column], starts[column + 1])
+    arranged = np.zeros((5, len(keys) + LANES), np.float32)
+    for axis in range(5):
+        for k in range(len(keys)):
+            keys[k] &= 0xFFFFFFFF
+            arranged[axis, k] = singles[axis, keys[k]]
+    return keys, arranged
+
+
+@inlined
+def sort_run(values: np.ndarray, start: int, stop: int) -> None:
+    """Shell's sort, which for the many short runs here is far quicker than a call of the library's."""
+    gap = 1
+    while 12 * gap < stop - start:
+        gap = 3 * gap + 1
+    while gap:
+        for k in range(start + gap, stop):
+            value, place = values[np.uint64(k)], k
+            while place >= start + gap and values[np.uint64(place - gap)] > value:
+                values[np.uint64(place)] = values[np.uint64(place - gap)]
+                place -= gap
+            values[np.uint64(place)] = value
+        gap //= 3
+
+
+@kernel
+def as_lists(first: np.ndarray, second: np.ndarray, verdicts: np.ndarray, labels: np.ndarray, start: int, lengths: np.ndarray) -> np.ndarray:
+    """The labels of the related candidates, sorted within each first member's list. Sets lengths[first − start]."""
+    targets, count, begun = np.empty(len(first), np.int32), 0, 0
+    for k in range(len(first)):
+        targets[count] = labels[second[k]]
+        count += verdicts[k]
+        if k + 1 == len(first) or first[k + 1] != first[k]:
+            sort_run(targets, begun, count)
+            lengths[first[k] - start], begun = count - begun, count
+    return targets[:count]
 
 
 @inlined
@@ -77,11 +105,8 @@ def _search(
     events: np.ndarray,
     starts: np.ndarray,
     shape: tuple[int, int],
-    corner: tuple[float, float],
     width: float,
-    step: float,
     last_time: float,
-    slack: float,
     start: int,
     stop: int,
     pairs: np.ndarray,
@@ -93,16 +118,15 @@ def _search(
         column = _first_above(starts, 0, len(starts), start + 1) - 1
         own_x, own_y = divmod(column, shape[1])
         end = min(start + GROUP, starts[column + 1], stop)
-        farthest = 2 * width + 2 * step + slack
+        farthest = 2 * width
         for p in range(max(own_x - 3, 0), min(own_x + 4, shape[0])):
             for q in range(max(own_y - 3, 0), min(own_y + 4, shape[1])):
                 ranges[p - own_x + 3, q - own_y + 3, 0] = -1  # searched when first needed
         for i in range(start, end):
-            t, x, y, z = events[0, i] - slack, events[1, i], events[2, i], events[3, i]
+            t, x, y, z = events[0, i] - SLACK, events[1, i], events[2, i], events[3, i]
             radius, across, along, before = (
                 (last_time - t) / width,
-                (x - corner[0]) / width,
-                (y - corner[1]) / width,
+                x / width, y / width,
                 count,
             )
             for p in range(
@@ -127,9 +151,8 @@ def _search(
                         for j in range(first, min(first + 4 * LANES, high), LANES):
                             dt, dx = load(events, j) - t, load(events, stride + j) - x
                             dy, dz = load(events, 2 * stride + j) - y, load(events, 3 * stride + j) - z
-                            inside |= (as_bits(dx * dx + dy * dy + dz * dz < dt * dt) & as_bits(dt > 0.0)) << (
-                                j - first
-                            )
+                            dw = load(events, 4 * stride + j) - events[4, i]
+                            inside |= as_bits(dx * dx + dy * dy + (dz * dz + dw * dw) < dt * magnitude(dt)) << (j - first)
                         inside &= -1 if high - first >= 64 else (1 << (high - first)) - 1
                         while inside:
                             pairs[0, np.uint64(count)], pairs[1, np.uint64(count)] = i, first + lowest_bit(inside)

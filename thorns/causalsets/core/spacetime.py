@@ -57,7 +57,7 @@ class Spacetime:
         return np.lexsort(points.T[::-1]) if len(np.unique(points[:, 0])) < len(points) else np.argsort(points[:, 0])
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
-        """Rows of t, x, y, z such that related points have |Δx| ≤ Δt, if there are such: they find neighbours."""
+        """t, x, y, z, w with shape (5, N), such that related points have |Δ(x, y, z, w)| ≤ Δt; they find neighbours."""
         return None
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:

@@ -105,11 +105,6 @@ def magnitude(typing: Any, a: Any) -> Any:
 
 
 @intrinsic
-def square_root(typing: Any, a: Any) -> Any:
-    return _lanewise(_llvm_function("sqrt"), a)
-
-
-@intrinsic
 def minimum(typing: Any, a: Any, b: Any) -> Any:
     return _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b), a, b)
 

@@ -28,8 +28,8 @@ from causalsets.spherical.tiers import (
 TIERS = ("sweep", "model", "grid", "table", "solver")
 SWEEP, MODEL, GRID, TABLE, SOLVER = range(5)
 NONE, ALL, SOME = range(3)
-SAMPLE_TOLERANCE = 3e-5
-WORTH_A_SPLIT = 1000  # look-ups in the table that cost as much as four more fits
+SAMPLE_TOLERANCE = 4e-5
+WORTH_A_SPLIT = 600  # look-ups in the table that cost as much as four more fits
 BATCH = 2048  # open pairs between two improvements of the table
 
 
@@ -90,7 +90,7 @@ def _settle(
 ) -> None:
     """The slow tiers, in batches, so that the table learns from the first pairs of a hard tile."""
     for start in range(0, count, BATCH):
-        batch, size = Tile(tile.words, tile.open_pairs[start:], tile.queue), min(BATCH, count - start)
+        batch, size = Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients), min(BATCH, count - start)
         looked_up = size if has_model else by_grid(metric, points, table, batch, a, b, size)
         unsolved, wanted = by_table(metric, points, table, batch, a, b, looked_up, local, not has_model)
         _by_solver(metric, points, batch, a, b, unsolved)
@@ -108,9 +108,10 @@ def fill_block(
     """Fill the square block `bits`, in 16-bit words, whose corner is at the given cells."""
     verdicts = np.empty((2, CELL * CELL // 16), np.uint16)
     half_words = verdicts.view(np.uint32)
-    tile = Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), np.ones((4, QUEUE)))
+    tile = Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), np.ones((4, QUEUE), np.float32), np.empty((1, TERMS), np.float32))
     polynomials, cube = np.empty((2, TERMS)), np.empty(2 * SAMPLES)  # the model, and its restriction to two cells
     planes, terms, uniform = np.empty((6, 21), np.float32), np.empty(7 * CELL, np.int32), np.empty(LANES, np.uint16)
+    own_features, delays = np.zeros((1, 4, CELL), np.int32), np.empty(CELL, np.float32)
     model, local, extents, points = polynomials[0], polynomials[1], cells.extents, cells.points
     pending = np.empty((64, 3), np.int64)  # squares of cells: first row, first column, size
     pending[0, 0], pending[0, 1], pending[0, 2], waiting = first_row, first_column, len(bits) // CELL, 1
@@ -144,14 +145,14 @@ def fill_block(
                     uniform[word] = bits_below(columns - 16 * word) * (verdict == ALL)
                 _paste(bits, a - first_row, b - first_column, uniform, 0)
                 continue
+            row_share = 0.5 * (extents[a, V_HIGH] - extents[a, V_LOW]) / part.dv_width
             if error < math.inf:
-                row_share = 0.5 * (extents[a, V_HIGH] - extents[a, V_LOW]) / part.dv_width
                 model_terms(cells, a, b, local, error, row_share, planes, terms)
             else:
-                bound_terms(metric, cells, a, b, terms)
-            sweep(cells.features, b, terms, half_words)
+                bound_terms(metric, cells, a, b, terms, own_features, delays)
+            sweep(cells.features if error < math.inf else own_features, b if error < math.inf else 0, terms, half_words)
             swept = list_open_pairs(tile, a == b, rows, columns)
-            count = by_model(points, tile, a, b, swept, polynomials, box, error) if error < math.inf else swept
+            count = by_model(cells, tile, a, b, swept, local, error, row_share) if error < math.inf else swept
             tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept
             tally[MODEL] += swept - count
             _settle(metric, points, table, tile, a, b, count, error < math.inf, local, tally)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from causalsets.core.compiled import inlined, kernel
 from causalsets.core.vectors import CELL
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.pairs import STAR, R, T, X, Z
@@ -15,58 +16,88 @@ HALF_NORM, S_OFFSET, V_OFFSET = 3, 4, 5
 FEATURE_SCALE = 32767
 
 
-def _ranks(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
+def _order(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
     order = np.argsort(keys)
-    if not np.diff(keys[order]).all():
-        order = np.lexsort((*reversed(tie_breakers), keys))
-    ranks = np.empty(len(keys), np.int64)
-    ranks[order] = np.arange(len(keys), dtype=np.int64)
-    return ranks
+    return order if np.diff(keys[order]).all() else np.lexsort((*reversed(tie_breakers), keys))
 
 
 def _outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
     """Places in the order of `pairs.side` and `pairs.outgoing`, with ties in order of v and t."""
     r = points[:, R]
     ranks, taken = np.empty(len(points), np.int64), 0
-    for side, here in ((-1, r > metric.outer), (0, r == metric.outer), (1, r < metric.outer)):
+    for side, mask in ((-1, r > metric.outer), (0, r == metric.outer), (1, r < metric.outer)):
+        here = np.flatnonzero(mask)
         t = points[here, T]
         v = t + r[here]
-        ranks[here] = _ranks(side * (points[here, STAR] - v), v, t) + taken
+        ranks[here[_order(side * (points[here, STAR] - v), v, t)]] = np.arange(taken, taken + len(t))
         taken += len(t)
     return ranks
 
 
+@inlined
+def _select(values: np.ndarray, count: int, place: int) -> int:
+    """The value that would stand at `place` if the first `count`, all different, were sorted. They get shuffled."""
+    low, high, state = 0, count, 1
+    while True:
+        state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+        chosen = low + state % (high - low)
+        pivot, values[chosen], below = values[chosen], values[high - 1], low
+        for k in range(low, high - 1):
+            value = values[np.uint64(k)]
+            values[np.uint64(k)], values[np.uint64(below)] = values[np.uint64(below)], value
+            below += value < pivot
+        if below == place:
+            return pivot
+        values[high - 1] = values[below]
+        low, high = (below + 1, high) if below < place else (low, below)
+
+
+@inlined
+def _roughness(mass: float, rows: np.ndarray, start: int, stop: int) -> float:
+    """The squared size of a part, in units of the distances over which σ changes: r in radius, r + 3M in v."""
+    low = high = rows[start, 1]
+    for k in range(start, stop):
+        low, high = min(low, rows[np.uint64(k), 1]), max(high, rows[np.uint64(k), 1])
+    across, along = (high - low) / (high + low), (rows[stop - 1, 0] - rows[start, 0]) / (high + low + 6 * mass)
+    return (stop - start) * (across * across + along * along)
+
+
+@kernel
+def _cut(mass: float, rows: np.ndarray) -> None:
+    """Rearrange rows of (v, r, outgoing rank, index), which come in order of v and stay so within each part."""
+    other, ranks, size = np.empty_like(rows), np.empty(len(rows), np.int64), CELL
+    while size < len(rows):
+        size *= 2
+    while size > CELL:
+        for start in range(0, len(rows) - size // 2, size):
+            middle, stop = start + size // 2, min(start + size, len(rows))
+            for k in range(start, stop):
+                ranks[k - start] = rows[k, 2]
+            median, early = _select(ranks, stop - start, size // 2), 0
+            for k in range(start, stop):
+                is_early = rows[k, 2] < median
+                to = np.uint64(start + early if is_early else middle + (k - start - early))
+                other[to, 0], other[to, 1], other[to, 2], other[to, 3] = rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3]
+                early += is_early
+            by_outgoing = _roughness(mass, other, start, middle) + _roughness(mass, other, middle, stop)
+            if by_outgoing < _roughness(mass, rows, start, middle) + _roughness(mass, rows, middle, stop):
+                for k in range(start, stop):
+                    for column in range(4):
+                        rows[np.uint64(k), column] = other[np.uint64(k), column]
+        size //= 2
+
+
 def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """Cut the set in two again and again, along the ingoing or the outgoing null coordinate, down to single cells.
+    """Cut the set in two again and again, along whichever null coordinate gives the smaller parts, down to cells.
 
     Both coordinates grow along causal curves, so no relation leads from a later part to an earlier one.
     """
-    outgoing = _outgoing_ranks(metric, points)
-    v = points[:, T] + points[:, R]
-    order = np.empty(len(points), np.int64)
-    order[_ranks(v, outgoing)] = np.arange(len(points))
-    v, r, outgoing = v[order], points[order, R], outgoing[order]
-
-    def roughness(part: np.ndarray) -> float:
-        """The squared size of a part, in units of the distances over which σ changes: r in radius, r + 3M in v."""
-        radii = r[part]
-        low, high = float(radii.min()), float(radii.max())
-        across, along = (high - low) / (high + low), float(v[part[-1]] - v[part[0]]) / (high + low + 6 * metric.mass)
-        return len(part) * (across * across + along * along)
-
-    cells, pending = [], [np.arange(len(points))]
-    while pending:
-        part = pending.pop()  # always in order of v
-        if len(part) <= CELL:
-            cells.append(part)
-            continue
-        half = 1 << (len(part) - 1).bit_length() - 1
-        ranks = outgoing[part]
-        early = ranks < np.partition(ranks, half)[half]
-        pending += min(
-            (part[half:], part[:half]), (part[~early], part[early]), key=lambda cut: sum(map(roughness, cut))
-        )
-    return order[np.concatenate(cells)]
+    outgoing, v = _outgoing_ranks(metric, points), points[:, T] + points[:, R]
+    order = _order(v, outgoing)
+    rows = np.empty((len(points), 4))
+    rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = v[order], points[order, R], outgoing[order], order
+    _cut(metric.mass, rows)
+    return rows[:, 3].astype(np.int64)
 
 
 class Cells(NamedTuple):

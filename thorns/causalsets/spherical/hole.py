@@ -126,10 +126,16 @@ class StaticHole(Spacetime):
         return cells.natural_order(self._metric, points)
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
-        """The metric is flat plus (1 − f) dv², so where f ≤ 1 its light cones lie within the flat ones."""
-        if (2 * self._metric.mass * points[:, pairs.R] < self._metric.charge_squared).any():
+        """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they can meet gives a fifth coordinate."""
+        t, r, metric = points[:, pairs.T], points[:, pairs.R], self._metric
+        inmost, outmost = min(r.min(), metric.outer), r.max() + np.ptp(t) / 2
+        curving = min((2 * metric.mass - metric.charge_squared / end) / end for end in (inmost, outmost))
+        if curving < 0:
             return None
-        return np.column_stack([points[:, pairs.T], points[:, pairs.R, None] * points[:, pairs.X : pairs.Z + 1]])
+        positions = np.empty((5, len(points)))
+        positions[0], positions[4] = t, math.sqrt(curving) * (t + r)
+        np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])
+        return positions
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
         prepared = cells.make_cells(self._metric, points)

@@ -15,7 +15,8 @@ TO_CHEBYSHEV = np.ascontiguousarray(np.linalg.inv(chebvander(NODES, ORDER - 1)))
 TO_POWERS = np.linalg.solve(np.vander(NODES, increasing=True), chebvander(NODES, ORDER - 1)).round()
 LEBESGUE = 8.0  # interpolation on these nodes magnifies errors in the samples by less than 2 along each axis
 SAFETY = 2.0
-SAMPLE_ERROR = 2e-7  # relative to σ on the box; covers the shooting and the rounding of coordinates
+SHOOTING_ERROR = 2e-6  # relative to σ's variation on the box; also covers the rounding of coordinates
+QUADRATURE_ERROR = 2e-7  # relative to σ
 SAMPLES = ORDER**3
 
 # A polynomial is the coefficients of x^i y^j z^k in this order, which is that of Horner's rule.
@@ -96,7 +97,7 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
                 if i + j + k >= ORDER:
                     dropped += size
                     cube[at] = 0.0
-    noise = LEBESGUE * sample_error + SAMPLE_ERROR * (variation + abs(cube[0]))
+    noise = LEBESGUE * sample_error + SHOOTING_ERROR * variation + QUADRATURE_ERROR * abs(cube[0])
     error, roughest, largest_tail = dropped + noise, 0, 0.0
     for axis in range(3):
         # Interpolation errs by at most twice the coefficients that it lacks. While each is under half the one before,
@@ -116,7 +117,12 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
 
 @inlined
 def evaluate(polynomials: np.ndarray, row: int, box: Box, s1: Numbers, s2: Numbers, dv: Numbers) -> Numbers:
-    x, y, z = (s1 - box.s1) * (1 / box.s1_width), (s2 - box.s2) * (1 / box.s2_width), (dv - box.dv) * (1 / box.dv_width)
+    x, y = (s1 - box.s1) / box.s1_width, (s2 - box.s2) / box.s2_width
+    return evaluate_scaled(polynomials, row, x, y, (dv - box.dv) / box.dv_width)
+
+
+@inlined
+def evaluate_scaled(polynomials: np.ndarray, row: int, x: Numbers, y: Numbers, z: Numbers) -> Numbers:
     # Spelt out by degree, so that every coefficient has a fixed place.
     value = polynomials[row, 0] + 0.0 * x
     value = multiply_add(value, x, evaluate_plane(polynomials, row, 1, 1, y, z))

@@ -27,10 +27,10 @@ from causalsets.core.vectors import (
     rounded,
     store,
 )
-from causalsets.spherical.cells import FEATURE_SCALE, HALF_NORM, S_OFFSET, V_OFFSET, Cells
+from causalsets.spherical.cells import FEATURE_SCALE, HALF_NORM, S_HIGH, S_OFFSET, V_OFFSET, Cells
 from causalsets.spherical.metric import Metric, potential
 from causalsets.spherical.model import EXPONENTS, ORDER, TERMS, evaluate_plane, powers_of
-from causalsets.spherical.pairs import ANTIPODE, VERSINE, R, T, outgoing, reach
+from causalsets.spherical.pairs import ANTIPODE, STAR, VERSINE, R, T, outgoing, reach
 
 LOW, HIGH, COLUMN = 4 * CELL, 5 * CELL, 6 * CELL  # in an array of terms, after the rows' four packed coefficients
 WORDS = CELL // 64
@@ -163,26 +163,41 @@ def model_terms(
         _store_rows(cells, a, first, unit, terms, row, low, high)
 
 
+@inlined
+def _null_coordinate(metric: Metric, points: np.ndarray, i: int, mirrored: bool) -> float:
+    return outgoing(metric, points, i) if mirrored else points[i, T] + points[i, R]
+
+
 @helper
-def bound_terms(metric: Metric, cells: Cells, a: int, b: int, terms: np.ndarray) -> None:
-    """Terms for cells with no model. They can only rule pairs out, by Φ² ≤ Δv (2Δu + V_max Δv) or its mirror image."""
-    points, unit = cells.points, cells.spread
-    largest_r, first_v, first_w = 0.0, math.inf, math.inf
-    for i in range(a * CELL, (a + 1) * CELL):
-        largest_r, first_v = max(largest_r, points[i, R]), min(first_v, points[i, T] + points[i, R])
-        first_w = min(first_w, outgoing(metric, points, i))
+def bound_terms(metric: Metric, cells: Cells, a: int, b: int, terms: np.ndarray, features: np.ndarray, delays: np.ndarray) -> None:
+    """Terms, and features, for cells with no model. They can only rule pairs out, by Φ² ≤ Δv (2Δu + V_max Δv).
+
+    Inside the horizon the same holds with the outgoing coordinate for v. The reach is concave, so for a row that is
+    later than the earliest it stays below its tangent there.
+    """
+    points, unit, i, j = cells.points, cells.spread, a * CELL, b * CELL
+    largest_r = cells.extents[a, S_HIGH] ** 2
     inside = largest_r < metric.outer
-    summit = 0.0 if inside else potential(metric, metric.photon)
+    mirrored = inside and 2 * (points[j, T] + points[j, R] - points[i, T] - points[i, R]) > points[j, STAR] - points[i, STAR]
+    earliest = math.inf
     for k in range(CELL):
-        j = b * CELL + k
-        dv = points[j, T] + points[j, R] - first_v
-        dv = min(dv, outgoing(metric, points, j) - first_w) if inside else dv
-        dv = max(dv, 0.0) + 1e-14 * (abs(first_v) + abs(points[j, T]) + largest_r + 1e3 * metric.mass)
-        farthest = min(max(reach(dv * (2 / points[j, R] - 2 / largest_r + summit * dv)) / unit, -0.1), 2.5)
-        terms[COLUMN + k] = ONE * (farthest - cells.singles[b, HALF_NORM, k] / unit)
+        earliest = min(earliest, _null_coordinate(metric, points, i + k, mirrored))
+    rounding = 1e-14 * (abs(earliest) + largest_r + 1e3 * metric.mass)
+    summit, steepest = 0.0 if inside else potential(metric, metric.photon), 1e-300
+    for k in range(CELL):
+        dv = max(_null_coordinate(metric, points, j + k, mirrored) - earliest, 0.0) * (1 + 1e-14) + rounding
+        rate = max(2 / points[j + k, R] - 2 / largest_r + summit * dv, 0.0)
+        terms[COLUMN + k] = ONE * (min(reach(dv * rate) / unit, 2.5) - cells.singles[b, HALF_NORM, k] / unit)
+        # The reach's slope, sin Φ / 2Φ, is at least (1 − Φ²/6)/2. Where the term above was cut off, none is used.
+        delays[k] = rate * max(0.5 - dv * rate / 12, 0.0) * (reach(dv * rate) < 2.5 * unit)
+        steepest = max(steepest, delays[k])
+    for k in range(CELL):
+        features[0, 0, k] = cells.features[b, 0, k]
+        features[0, 1, k] = cells.features[b, 1, k] & 0xFFFF | int(FEATURE_SCALE * delays[k] / steepest) << 16
+        delays[k] = -min(steepest * (_null_coordinate(metric, points, i + k, mirrored) - earliest), 1.9 * unit)
     for first in range(0, CELL, LANES):
-        zero = 0.0 * load(cells.singles, 0)
-        _store_rows(cells, a, first, unit, terms, (zero, zero, zero, zero, zero), zero - math.inf, zero)
+        zero = 0.0 * load(delays, first)
+        _store_rows(cells, a, first, unit, terms, (load(delays, first), zero, zero, zero, zero), zero - math.inf, zero)
 
 
 @inlined

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.vectors import CELL, LANES, as_bits, load, lowest_bit, square_root
+from causalsets.core.vectors import CELL, LANES, as_bits, load, lowest_bit, if_positive
+from causalsets.spherical.cells import S_OFFSET, V_OFFSET, Cells
 from causalsets.spherical.metric import Metric
-from causalsets.spherical.model import PLACE, TERMS, Box, evaluate, restrict
+from causalsets.spherical.model import PLACE, TERMS, Box, evaluate, evaluate_scaled, restrict
 from causalsets.spherical.pairs import (
     MARGIN,
     RELATED,
@@ -22,7 +23,7 @@ from causalsets.spherical.pairs import (
     reach,
     separation,
 )
-from causalsets.spherical.sweep import WORDS, quadratic_reach
+from causalsets.spherical.sweep import SINGLE_ROUNDING, WORDS, quadratic_reach
 from causalsets.spherical.table import DEMAND, ERROR, GRID, WORTH_A_FIT, Table, box_of, descend, fold, holds
 
 QUEUE = 256
@@ -34,7 +35,8 @@ class Tile(NamedTuple):
 
     words: np.ndarray  # two rows of bits: surely related, and possibly related
     open_pairs: np.ndarray  # row·CELL + column
-    queue: np.ndarray
+    queue: np.ndarray  # scratch space, in single precision
+    coefficients: np.ndarray
 
 
 @inlined
@@ -68,7 +70,8 @@ def list_open_pairs(tile: Tile, diagonal: bool, rows: int, columns: int) -> int:
 
 @inlined
 def members(a: int, b: int, pair: int) -> tuple[np.uint64, np.uint64]:
-    return np.uint64(a * CELL + pair // CELL), np.uint64(b * CELL + pair % CELL)
+    row, column = np.uint32(pair) // np.uint32(CELL), np.uint32(pair) % np.uint32(CELL)
+    return np.uint64(a * CELL) + row, np.uint64(b * CELL) + column
 
 
 @inlined
@@ -80,23 +83,30 @@ def record(tile: Tile, pair: int, yes: int, no: int, remaining: int) -> int:
 
 
 @helper
-def by_model(
-    points: np.ndarray, tile: Tile, a: int, b: int, count: int, polynomials: np.ndarray, box: Box, error: float
-) -> int:
-    """The whole polynomial that the sweep cut short, in double precision."""
-    open_pairs, queue, remaining = tile.open_pairs, tile.queue, 0
+def by_model(cells: Cells, tile: Tile, a: int, b: int, count: int, polynomial: np.ndarray, error: float, row_share: float) -> int:
+    """The whole polynomial that the sweep cut short, for sixteen open pairs at a time."""
+    singles, open_pairs, queue, coefficients, remaining = cells.singles, tile.open_pairs, tile.queue, tile.coefficients, 0
+    size = 0.0
+    for term in range(TERMS):
+        coefficients[0, term] = polynomial[term]
+        size += abs(polynomial[term])
+    # The reach grows by at most half as much as σ, where it is not negative.
+    doubt = 0.5 * error + SINGLE_ROUNDING * (size + cells.spread)
+    rows, columns, share = singles[a], singles[b], np.float32(row_share)
     for start in range(0, count, QUEUE):
-        size = min(QUEUE, count - start)
-        for k in range(size):
-            i, j = members(a, b, open_pairs[np.uint64(start + k)])
-            queue[0, k], queue[1, k], queue[2, k] = points[i, R], points[j, R], points[j, T] - points[i, T]
-            queue[3, k] = separation(points, i, j)
-        for first in range(0, size, LANES):
-            r1, r2, h = load(queue, first), load(queue, QUEUE + first), load(queue, 3 * QUEUE + first)
-            dv = load(queue, 2 * QUEUE + first) + (r2 - r1)
-            sigma = evaluate(polynomials, 0, box, square_root(r1), square_root(r2), dv)
-            yes, no = as_bits(h < reach(sigma - error) * (1 - MARGIN)), as_bits(h > reach(sigma + error) * (1 + MARGIN))
-            for lane in range(min(LANES, size - first)):
+        length = min(QUEUE, count - start)
+        for k in range(length):
+            i, j = members(0, 0, open_pairs[np.uint64(start + k)])
+            queue[0, k], queue[1, k] = rows[S_OFFSET, i], columns[S_OFFSET, j]
+            queue[2, k] = columns[V_OFFSET, j] - share * (columns[V_OFFSET, j] + rows[V_OFFSET, i])
+            dx, dy, dz = columns[0, j] - rows[0, i], columns[1, j] - rows[1, i], columns[2, j] - rows[2, i]
+            queue[3, k] = dx * dx + dy * dy + dz * dz
+        for first in range(0, length, LANES):
+            sigma = evaluate_scaled(coefficients, 0, load(queue, first), load(queue, QUEUE + first), load(queue, 2 * QUEUE + first))
+            h = 0.5 * load(queue, 3 * QUEUE + first)
+            spare = if_positive(sigma, reach(sigma), 0.5 * sigma) - h
+            yes, no = as_bits(spare > doubt), as_bits(spare < -doubt)
+            for lane in range(min(LANES, length - first)):
                 pair = open_pairs[np.uint64(start + first + lane)]
                 remaining = record(tile, pair, yes >> lane & 1, no >> lane & 1, remaining)
     return remaining
@@ -180,14 +190,15 @@ def by_table(
     fill_grid: bool,
 ) -> tuple[int, int]:
     """Bounds, then the table's best polynomial. Also returns an entry that is worth improving, or −1."""
-    remaining, wanted = 0, -1
+    remaining, wanted, best, last = 0, -1, 0, 0
     for k in range(count):
         pair = tile.open_pairs[k]
         i, j = members(a, b, pair)
         point, h = _table_point(metric, points, i, j), separation(points, i, j)
         verdict = UNSURE if in_radial_cone(metric, points, i, j) else UNRELATED
         if verdict == UNSURE and h > 0 and holds(box_of(table.boxes, 0), point):
-            best, last = descend(table, point, 0.0)
+            if last == 0 or not holds(box_of(table.boxes, last), point):
+                best, last = descend(table, point, 0.0)
             error = table.boxes[best, ERROR]
             if error < math.inf:
                 sigma = evaluate(table.polynomials, best, box_of(table.boxes, best), *point)

@@ -12,7 +12,7 @@ from causalsets.core.compiled import helper, inlined, merged
 from causalsets.spherical.metric import Metric, potential
 from causalsets.spherical.rays import Ray, advanced_time, invariants, series_converges, state
 
-CLOSE_ENOUGH = 2e-4  # of the target's scales; the last correction squares this
+CLOSE_ENOUGH = 5e-4  # of the target's scales; the last correction squares this
 NUDGE = 1e-4
 WALKING_STEPS = 8
 

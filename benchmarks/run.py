@@ -1,0 +1,170 @@
+"""Print the table of speeds. Run it on a quiet machine; `python benchmarks/run.py dense links` runs only those parts.
+
+Times are of the whole process, with the kernels compiled. Runs of under half a minute count with the median of three.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import paper_method
+from yardstick import seconds_per_pair
+
+import causalsets as cs
+from causalsets.core.events import angle_between
+
+BIN = Path(sys.executable).parent
+REGIONS = ((3, 8), (5, 12), (10, 20))
+Row = tuple[str, str, str]  # the work, what was measured, the target
+
+
+@dataclass
+class Measurement:
+    seconds: float
+    megabytes: float
+    yardstick: float
+    log: str
+    summary: dict
+
+    def cost(self, count: float) -> float:
+        return self.seconds / count / self.yardstick
+
+    def timer(self, routine: str) -> float:
+        return float(re.search(rf"^{routine} +([\d.]+)$", self.log, re.MULTILINE)[1])
+
+
+def run_once(thorns: str, settings: dict[str, object], ranks: int, cold: bool) -> Measurement:
+    yardstick = seconds_per_pair()
+    with tempfile.TemporaryDirectory(dir=".", prefix="benchmark-") as name:
+        folder = Path(name).absolute()
+        lines = [f'ActiveThorns = "{thorns}"', *(f"{name} = {value}" for name, value in settings.items())]
+        (folder / "run.par").write_text("\n".join(lines))
+        launcher = [BIN / "mpiexec", "-n", str(ranks)] if ranks > 1 else []
+        one_core = (lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})) if ranks == 1 and sys.platform == "linux" else None
+        environment = os.environ | ({"NUMBA_CACHE_DIR": str(folder / "cache")} if cold else {})
+        with (folder / "log").open("w") as log:
+            start = time.perf_counter()
+            process = subprocess.Popen([*launcher, BIN / "blackthorn", "run", "run.par"], cwd=folder, stdout=log, env=environment, preexec_fn=one_core)
+            peak = 0.0
+            while process.poll() is None:
+                peak = max(peak, peak_megabytes(process.pid))
+                time.sleep(0.02)
+            seconds = time.perf_counter() - start
+        if process.returncode:
+            sys.exit(f"The benchmark of {thorns} failed.")
+        summary = json.loads((folder / "run/summary.json").read_text())
+        return Measurement(seconds, peak, yardstick, (folder / "log").read_text(), summary)
+
+
+def peak_megabytes(process: int) -> float:
+    try:
+        return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[1]) * 1024 / 1e6
+    except (OSError, TypeError):
+        return 0.0
+
+
+def run(thorns: str, settings: dict[str, object], ranks: int = 1, cold: bool = False) -> Measurement:
+    runs = [run_once(thorns, settings, ranks, cold)]
+    if runs[0].seconds < 30 and not cold:
+        runs += [run_once(thorns, settings, ranks, cold) for _ in range(2)]
+    return sorted(runs, key=lambda measurement: measurement.seconds)[len(runs) // 2]
+
+
+def region(elements: int, r_max: float = 3, t_max: float = 8) -> dict[str, object]:
+    return {"Sprinkler::elements": elements, "Sprinkler::r_max": r_max, "Sprinkler::t_max": t_max}
+
+
+def shell(mass: float) -> dict[str, object]:
+    bounds = {"Sprinkler::r_min": 2 * mass - 3, "Sprinkler::r_max": 2 * mass + 3, "Sprinkler::t_max": 4}
+    return {"Schwarzschild::mass": mass, "Sprinkler::density": 1} | bounds
+
+
+def pairs(elements: int) -> float:
+    return elements * (elements - 1) / 2
+
+
+def per_pair(measured: Measurement, elements: int) -> str:
+    return f"{measured.seconds:.1f} s, {measured.cost(pairs(elements)):.2f} yardsticks a pair"
+
+
+def start_up() -> Iterator[Row]:
+    thorns = "Schwarzschild Sprinkler CausalRelation Output"
+    yield "N = 1,000", f"{run(thorns, region(1000)).seconds:.2f} s", "3 s"
+    yield "The same, compiling first", f"{run(thorns, region(1000), cold=True).seconds:.0f} s", "60 s"
+
+
+def dense() -> Iterator[Row]:
+    for r_max, t_max in REGIONS:
+        thorns, settings = "Schwarzschild Sprinkler CausalRelation Output", region(200_000, r_max, t_max)
+        one, two = run(thorns, settings), run(thorns, settings, ranks=2)
+        yield f"Dense, N = 200,000, r < {r_max}, t < {t_max}, file written", per_pair(one, 200_000), "3"
+        yield "… on two ranks", f"{two.seconds:.1f} s, {one.seconds / two.seconds:.2f} times faster", "1.8"
+        yield "… pairs decided by", re.search(r"Pairs decided by (.*)", one.log)[1], ""
+        events = cs.sprinkle(cs.Schwarzschild(), elements=700, r_max=r_max, t_max=t_max)
+        events = events[np.argsort(events[:, 0])]
+        paper_method.count_relations(events[:2])
+        start = time.perf_counter()
+        paper_method.count_relations(events)
+        seconds = (time.perf_counter() - start) / pairs(len(events))
+        yield "… baseline: the paper's method", f"{1e9 * seconds:,.0f} ns a pair, {seconds * pairs(200_000) / one.seconds:,.0f} times slower", ""
+
+
+def million() -> Iterator[Row]:
+    thorns = "Schwarzschild Sprinkler CausalRelation"
+    one, two = run(thorns, region(1_000_000)), run(thorns, region(1_000_000), ranks=2)
+    yield "Dense, N = 1,000,000, r < 3, t < 8, counted", f"{per_pair(one, 1_000_000)}, {one.megabytes:.0f} MB", "3; 1 GB"
+    yield "… on two ranks", f"{two.seconds:.1f} s, {one.seconds / two.seconds:.2f} times faster", ""
+
+
+def solver() -> Iterator[Row]:
+    hole = cs.Schwarzschild()
+    for r_max, t_max in REGIONS[::2]:
+        events = np.random.default_rng(0).permutation(cs.sprinkle(hole, elements=2_000_000, r_max=r_max, t_max=t_max))
+        arguments = np.stack([events[::2, 1], events[1::2, 1], angle_between(events[::2], events[1::2])])
+        arguments = arguments[:, ~np.isnan(hole.arrival_window(*arguments)[0])].copy()
+        start = time.perf_counter()
+        hole.arrival_window(*arguments)
+        seconds = (time.perf_counter() - start) / arguments.shape[1]
+        yield f"Exact solver, r < {r_max}, pairs with a window", f"{1e6 * seconds:.2f} µs, {seconds / seconds_per_pair():,.0f} yardsticks", "10,000"
+
+
+def sparse() -> Iterator[Row]:
+    thorns = "Schwarzschild Sprinkler CausalRelation Links Output"
+    small, large = run(thorns, shell(29)), run(thorns, shell(91.7))
+    cost = small.cost(small.summary["Sprinkler"]["elements"]["mean"])
+    yield "Horizon shell, a million, relations and links stored", f"{small.seconds:.1f} s, {cost:,.0f} yardsticks an element, {small.megabytes:.0f} MB", "50,000"
+    yield "… ten million", f"{large.seconds:.0f} s, {large.seconds / small.seconds:.1f} times that, {large.megabytes:,.0f} MB", "12 times"
+
+
+def links() -> Iterator[Row]:
+    for r_max, t_max in REGIONS[::2]:
+        measured = run("Schwarzschild Sprinkler CausalRelation Links Output", region(100_000, r_max, t_max))
+        yield f"Relation and links, N = 100,000, r < {r_max}, t < {t_max}", f"{measured.seconds:.1f} s, {measured.cost(1e9):.0f} billion yardsticks", "300 billion"
+
+
+PARTS = {part.__name__: part for part in (start_up, dense, million, solver, sparse, links)}
+
+
+def main() -> None:
+    chosen = sys.argv[1:] or list(PARTS)
+    if not set(chosen) <= set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}.")
+    for settings in (region(1000), shell(5)):  # compile
+        run_once("Schwarzschild Sprinkler CausalRelation Links Output", settings, 1, False)
+    print(f"One yardstick is {1e9 * seconds_per_pair():.4f} ns; it is measured again before each run.\n")
+    print("| Work | Measured | Target |\n|---|---|---|")
+    for name in chosen:
+        for row in PARTS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

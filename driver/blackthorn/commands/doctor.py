@@ -1,0 +1,81 @@
+"""Report the MPI library, the launcher, the HDF5 mode and the vector instructions, and what to fix."""
+
+import os
+import shutil
+import subprocess
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from importlib.metadata import entry_points
+
+from blackthorn.errors import EXIT_FAILURE, InputError
+from blackthorn.team import Team, join_team, launched, mpi_library
+from blackthorn.version import __version__
+
+PROBE = "from blackthorn.team import join_team; print('joined', join_team().size)"
+PROBE_SECONDS = 30
+Finding = tuple[str, str, str]  # the topic, what was found, and what to fix ("" if nothing)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.epilog = "Run it under your launcher too, as in `srun -n 2 blackthorn doctor`."
+
+
+def _launcher(team: Team, library: str | None) -> Finding:
+    if launched()[0] > 1:
+        return "Launcher", f"its {team.size} processes form one MPI job", ""
+    path = shutil.which("mpiexec") or shutil.which("mpirun")
+    beside = shutil.which("mpiexec", path=os.path.dirname(sys.executable))
+    advice = f"Use {beside}, or put its folder first on the PATH." if beside and beside != path else ""
+    if path is None:
+        found = "srun; check it with `srun -n 2 blackthorn doctor`" if shutil.which("srun") else "none on the PATH"
+        return "Launcher", found, advice
+    if library is None:
+        return "Launcher", path, "mpi4py cannot load this launcher's library. Load the MPI module, which sets LD_LIBRARY_PATH."
+    if "SLURM_JOB_ID" in os.environ:  # there mpiexec would start a job step on other nodes
+        return "Launcher", f"{path}; check it with `mpiexec -n 2 blackthorn doctor`", ""
+    try:
+        probe = subprocess.run([path, "-n", "2", sys.executable, "-c", PROBE], stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=PROBE_SECONDS)
+    except subprocess.TimeoutExpired:
+        return "Launcher", f"{path} did not start two processes in {PROBE_SECONDS} s", "Try it in an allocation."
+    if "joined 2" in probe.stdout:
+        return "Launcher", f"{path} matches the library", ""
+    if "InputError" in probe.stderr or "joined" in probe.stdout:
+        return "Launcher", f"{path} does not match {library}", advice or "Load the MPI module that it belongs to, and `pip uninstall mpich`."
+    said = next((line for line in probe.stderr.splitlines() if line.strip("- ")), "nothing")
+    return "Launcher", f"{path} failed, saying: {said}", advice or "Run it by hand to see its whole message."
+
+
+def _findings(team: Team) -> Iterator[Finding]:
+    import h5py
+
+    from blackthorn.cli import THREAD_VARIABLES
+    from blackthorn.registry import Registry
+
+    library = mpi_library()
+    yield "Blackthorn", f"{__version__}, Python {sys.version.split()[0]} at {sys.executable}", ""
+    yield "MPI library", library or "none, so one process does the work; `pip install mpich` or an MPI module adds one", ""
+    yield _launcher(team, library)
+    mode = "parallel h5py: the mpio driver" if h5py.get_config().mpi else "serial h5py: each rank writes its own byte ranges"
+    yield "HDF5", f"{h5py.version.hdf5_version}, {mode}", ""
+    many = [f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if os.environ.get(name, "1") != "1"]
+    yield "Threads", ", ".join(many) or "one for each rank", "Unset these: ranks are the parallelism." * bool(many and team.size > 1)
+    registry = Registry()
+    for name in registry.names:
+        try:
+            registry.find(name)
+        except InputError as error:
+            yield "Thorn", str(error), "Mend or uninstall it. Runs that do not use it are not affected."
+    for point in entry_points(group="blackthorn.doctor"):
+        yield from point.load()()
+
+
+def main(arguments: Namespace) -> int:
+    team = join_team()
+    findings = team.on_root(lambda: list(_findings(team)))
+    fixes = sum(bool(fix) for _, _, fix in findings)
+    if team.is_root:
+        for topic, found, fix in findings:
+            print(f"{topic + ':':<22}{found}" + f"\n{'  FIX:':<22}{fix}" * bool(fix))
+        print(f"{fixes} to fix." if fixes else "Nothing to fix.")
+    return EXIT_FAILURE if fixes else 0
