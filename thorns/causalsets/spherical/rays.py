@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.vectors import LANES, Numbers, if_positive, load, total
+from causalsets.core.vectors import LANES, Numbers, if_positive, load, magnitude, total
 from causalsets.spherical.metric import Metric, potential_slope
 
 _nodes, _weights = np.polynomial.legendre.leggauss(LANES)
@@ -79,15 +79,17 @@ def state(metric: Metric, ray: Ray, at: Numbers) -> tuple[Numbers, Numbers, Numb
     a3 = 2 * sigma * metric.mass + 4 * a4 * u
     g2, g3 = invariants(metric, sigma, ray.c * ray.c)
     x, y, _ = weierstrass(g2, g3, at)
-    # The addition theorem: A δ² − B δ + C = 0, with discriminant (4py)². Take the form of the root that does not cancel.
+    # The addition theorem: A δ² − B δ + C = 0, with discriminant (4py)². The root is (B − 4py)/2A, but where that
+    # nears 0/0 it is taken as 2C/(B + 4py).
     shifted = x - a2 * (1 / 12)
     b, root = 2 * a1 * shifted + a0 * a3, 4 * p * y
     b_rate, root_rate = 2 * a1 * y, p * (24.0 * x * x - 2 * g2)
-    alike = b * root
-    above = if_positive(alike, 0.5 * a1 * a1 - 2 * a0 * a2 - 8 * a0 * shifted, b - root)
-    below = 1.0 / if_positive(alike, b + root, 8.0 * shifted * shifted - 2 * a0 * a4)
-    above_rate = if_positive(alike, -8 * a0 * y, b_rate - root_rate)
-    below_rate = if_positive(alike, b_rate + root_rate, 16.0 * shifted * y)
+    twice_a, size = 8.0 * shifted * shifted - 2 * a0 * a4, magnitude(x) + abs(a2) * (1 / 12)
+    turned = if_positive(b * root, 0.2 * size * size + 0.05 * abs(a0 * a4) - magnitude(twice_a), 0.0)
+    above = if_positive(turned, 0.5 * a1 * a1 - 2 * a0 * a2 - 8 * a0 * shifted, b - root)
+    below = 1.0 / if_positive(turned, b + root, twice_a)
+    above_rate = if_positive(turned, -8 * a0 * y, b_rate - root_rate)
+    below_rate = if_positive(turned, b_rate + root_rate, 16.0 * shifted * y)
     delta = above * below
     slope = (above_rate - delta * below_rate) * below
     # dv/dλ = σ/(c + u′) = (c − u′)/V, again whichever does not cancel.

@@ -178,4 +178,4 @@ def window(metric: Metric, r1: float, r2: float, angle: float) -> tuple[float, f
     if r1 >= metric.outer:
         return earliest, math.inf
     # Inside, Schwarzschild time may run either way, so the window is symmetric about Δt_Schwarzschild = 0.
-    return earliest, 2 * (tortoise_distance(metric, r1, r2) - (r2 - r1)) - earliest
+    return earliest, max(2 * (tortoise_distance(metric, r1, r2) - (r2 - r1)) - earliest, earliest)

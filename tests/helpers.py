@@ -1,0 +1,80 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import blackthorn
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests/reference"
+BIN = Path(sys.executable).parent
+ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+STORED = "Schwarzschild Sprinkler CausalRelation Links Output"
+SHELL = "Schwarzschild::mass = 5 Sprinkler::r_min = 7 Sprinkler::r_max = 13 Sprinkler::t_max = 2 Sprinkler::density = 1"
+
+
+def parfile(thorns=STORED, settings="", name="run.par"):
+    Path(name).write_text(f'ActiveThorns = "{thorns}"\n{settings}\n', encoding="utf-8")
+    return name
+
+
+def run_here(thorns=STORED, settings="", name="run.par", **overrides):
+    """In this process. Overrides are written Thorn__parameter."""
+    return blackthorn.run(parfile(thorns, settings, name), {key.replace("__", "::"): value for key, value in overrides.items()})
+
+
+def command_line(*words, ranks=None):
+    return [*([BIN / "mpiexec", "-n", str(ranks)] if ranks else []), BIN / "blackthorn", *map(str, words)]
+
+
+def command(*words, ranks=None, code=0, env=None):
+    """As a user would. No outcome may show a traceback."""
+    done = subprocess.run(
+        command_line(*words, ranks=ranks),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=240,
+        env=os.environ | ENVIRONMENT | (env or {}),
+    )
+    assert done.returncode == code, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def summary(folder="run"):
+    return json.loads(Path(folder, "summary.json").read_text())
+
+
+def datasets(path):
+    found = {}
+    with h5py.File(path, locking=False) as file:
+        file.visititems(lambda name, item: found.update({name: item[...]} if isinstance(item, h5py.Dataset) else {}))
+    return found
+
+
+def assert_same_content(path, other):
+    first, second = datasets(path), datasets(other)
+    assert first.keys() == second.keys()
+    for name in first:
+        np.testing.assert_array_equal(first[name], second[name], err_msg=name)
+
+
+def table(name):
+    return np.loadtxt(REFERENCE / name, delimiter=",", skiprows=1)
+
+
+def between(matrix):
+    """How many elements lie between each pair."""
+    numbers = matrix.astype(np.float32)
+    return (numbers @ numbers).astype(np.int64)
+
+
+def exact_matrix(spacetime, events):
+    """Every ordered pair through the exact solver, with no shortcut."""
+    points, labels = spacetime.prepare(events), np.arange(len(events))
+    return np.array([spacetime.related_exactly(points, np.full(len(labels), i), labels) for i in labels])

@@ -1,0 +1,44 @@
+"""Installed outside the checkout, from a wheel and from a git URL. The dependencies are this environment's."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+SOURCES = ("pyproject.toml", "README.md", "LICENSE", "driver", "thorns", "parfiles")
+
+
+def run(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
+    Path("checkout").mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, f"checkout/{name}")
+    pip = sys.executable, "-m", "pip"
+    if source == "wheel":
+        run(*pip, "wheel", "--no-deps", "--no-build-isolation", "./checkout")
+        [requirement] = Path().glob("*.whl")
+    elif shutil.which("git"):
+        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Test"]):
+            run("git", "-C", "checkout", *words)
+        requirement = f"git+{(tmp_path / 'checkout').as_uri()}"
+    else:
+        pytest.skip("git is not installed")
+    run(*pip, "install", "--no-deps", "--no-build-isolation", "--target", "site", requirement)
+    shutil.rmtree("checkout")
+    # -S leaves out the .pth file that leads to the checkout.
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path / 'site'}{os.pathsep}{sysconfig.get_path('purelib')}", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    program = sys.executable, "-S", "-m", "blackthorn"
+    run(*program, "examples", "paper_table", env=environment)
+    assert "relations = 6" in run(*program, "paper_table.par", "CausalRelation::storage=sparse", env=environment)
+    assert str(tmp_path / "site") in run(sys.executable, "-S", "-c", "import causalsets; print(causalsets.__file__)", env=environment)
