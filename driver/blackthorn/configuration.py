@@ -143,9 +143,8 @@ class _Reader:
             except PlacedError as error:
                 self.problems += error.problems if statement.kind == "activation" else ()
             except AlreadyReported:
-                self.problems.append(
-                    (statement.place(), "This list depends on a variable that has no value before parameters are set.")
-                )
+                cause = "This list depends on a variable that has no value before parameters are set."
+                self.problems += [(statement.place(), cause)] * (statement.kind == "activation")
         return named
 
     def _declaration(self, name: str) -> tuple[str, Parameter]:

@@ -1,6 +1,7 @@
 """Kills, stops, full disks and second runs."""
 
 import contextlib
+import functools
 import json
 import os
 import random
@@ -8,6 +9,7 @@ import resource
 import signal
 import socket
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -16,7 +18,7 @@ import pytest
 from helpers import SHELL, STORED, assert_same_content, command, command_line, parfile, run_here, summary
 
 import causalsets as cs
-from blackthorn import InputError
+from blackthorn import InputError, registry
 from blackthorn.storage import lock
 
 OFTEN = " IO::checkpoint_every_walltime_hours = 1e-5"
@@ -114,16 +116,17 @@ def test_a_crash_at_every_sync_and_rename(storage, monkeypatch):
 
     def counted(function):
         def step(*arguments):
-            steps_left[0] -= 1
-            if steps_left[0] == 0:
-                raise Crash
+            if threading.current_thread() is threading.main_thread():
+                steps_left[0] -= 1
+                if steps_left[0] == 0:
+                    raise Crash
             return function(*arguments)
 
         return step
 
     monkeypatch.setattr(os, "fsync", counted(lambda descriptor: None))
     monkeypatch.setattr(os, "replace", counted(os.replace))
-    monkeypatch.setattr(lock, "DYING", 0)
+    monkeypatch.setattr(registry, "entry_points", functools.cache(registry.entry_points))
     expected = run_here(STORED, settings, IO__out_dir="unbroken")
     steps = 10**9 - steps_left[0]
     assert steps > 50

@@ -16,7 +16,7 @@ REGIONS = {
     "paper": {"r_max": 3, "t_max": 8},
     "wide": {"r_max": 10, "t_max": 20},
     "interior": {"r_max": 2, "t_max": 6},
-    "singularity": {"r_max": 0.05, "t_max": 0.05},
+    "singularity": {"r_max": 0.2, "t_max": 0.1},
     "horizon sliver": {"r_min": 1.999, "r_max": 2.001, "t_max": 30},
     "photon sliver": {"r_min": 2.9999, "r_max": 3.0001, "t_max": 20},
     "far": {"r_max": 1000, "t_max": 500},

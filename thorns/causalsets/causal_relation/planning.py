@@ -43,8 +43,8 @@ def sample_pairs(
     size = 256
     while True:
         points = spacetime.prepare(sample(size))
-        positions = spacetime.flat_positions(points)
-        if positions is None or len(points) < 2:
+        positions = spacetime.flat_positions(points) if len(points) > 1 else None
+        if positions is None:
             return None
         grid = Grid(positions)
         first, second = np.concatenate([np.stack(pairs) for pairs in grid.candidates(0, len(points))], axis=1)

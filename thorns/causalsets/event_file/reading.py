@@ -22,6 +22,9 @@ ALIASES = {
     **dict.fromkeys(("radius", "r"), "r"),
     **dict.fromkeys(("θ", "th", "vartheta", "theta"), "theta"),
     **dict.fromkeys(("φ", "ph", "varphi", "phi"), "phi"),
+    # θ and φ of the Greek and DOS code pages, as they look once read as Windows-1252
+    **dict.fromkeys(("è", "ÿ", "é"), "theta"),
+    **dict.fromkeys(("ö", "\xad", "í"), "phi"),
 }
 SPHERICAL = ("t", "r", "theta", "phi")
 COLUMNS = {"native": SPHERICAL, "advanced": ("v", *SPHERICAL[1:]), "cartesian": ("t", "x", "y", "z")}

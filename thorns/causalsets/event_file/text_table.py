@@ -136,7 +136,7 @@ def _refuse_other_header(
     """A line as wide as the data, just above it, is not a title: it names other columns, or is a broken row."""
     for at, line in above[-1:]:
         is_comment = line.lstrip().startswith(COMMENT_MARKS)
-        names = [name for name in next(_header_names(line, delimiter, width)) if name]
+        names = max(([name for name in names if name] for names in _header_names(line, delimiter, width)), key=len)
         if is_comment and not (
             len(names) == width and all(len(name) <= 2 or name.lower() in ("theta", "phi") for name in names)
         ):

@@ -1,0 +1,61 @@
+"""The job scripts, as they stand, through sbatch."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
+
+import causalsets as cs
+
+SCRIPTS = ROOT / "jobscripts"
+SMALL = "Sprinkler::elements = 3000"
+
+
+@pytest.mark.parametrize("launch", [("sbatch", "--wait", SCRIPTS / "many_nodes.sbatch"), (SCRIPTS / "mpirun.sh",)])
+def test_one_run(slurm, launch):
+    run_here(STORED, SMALL, "it's a run.par", IO__out_dir="expected")
+    slurm.call(*launch, "it's a run.par")
+    assert re.search(r"on [24] ranks", Path("it's a run/run.log").read_text())
+    assert_same_content("expected/causet.h5", "it's a run/causet.h5")
+
+
+def test_a_job_array(slurm):
+    slurm.call("sbatch", "--wait", SCRIPTS / "array.sbatch", parfile(STORED, SMALL))
+    for seed in range(1, 5):
+        causet = cs.load(f"run/seed_{seed}")
+        np.testing.assert_array_equal(causet.events, cs.sprinkle(cs.Schwarzschild(), elements=3000, seed=seed)[causet.input_index])
+
+
+def test_an_interrupted_job_requeues_itself_and_finishes(slurm):
+    run_here("Schwarzschild Sprinkler CausalRelation Links Output", "Sprinkler::elements = 70000", IO__out_dir="expected")
+    job = slurm.call("sbatch", "--parsable", SCRIPTS / "requeue.sbatch", "run.par").stdout.strip()
+    slurm.wait_until(lambda: "elements =" in slurm.logs())
+    slurm.call("scancel", "--signal=USR1", job)
+    ended = slurm.see_through(job)
+    assert (ended["JobState"], ended["Restarts"]) == ("COMPLETED", "1"), slurm.logs()
+    assert re.search("Stopped by the signal SIGUSR1(.|\n)*recovered(.|\n)*Done.", slurm.logs())
+    assert_same_content("expected/causet.h5", "run/causet.h5")
+
+
+def test_submit_finishes_across_allocations(slurm, monkeypatch):
+    folder = Path("a \"b\" 'c' $d %j")
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    expected = run_here(STORED, "Sprinkler::elements = 30000", "my run.par", IO__out_dir="expected")
+    hurried = "TerminationTrigger::max_walltime=1.0/3600", "TerminationTrigger::on_remaining_walltime=0"
+    printed = slurm.call("blackthorn", "submit", "my run.par", *hurried, "--ntasks", 3, "--time", 10).stdout
+    assert "Estimate:" in printed
+    ended = slurm.see_through(re.search(r"Submitted batch job (\d+)", printed)[1])
+    assert ended["JobState"] == "COMPLETED", slurm.logs()
+    assert int(ended["Restarts"]) > 0
+    assert summary("my run") == expected
+
+
+def test_srun_without_mpi_support_is_refused_before_anything_is_written(slurm):
+    done = slurm.call("srun", "--mpi=none", "-n", 2, BIN / "blackthorn", parfile(STORED, SMALL), check=False)
+    assert done.returncode == 2
+    assert done.stderr.count("does not see them as one job") == 1
+    assert not Path("run").exists()
+    assert "2 processes form one MPI job" in slurm.call("srun", "-n", 2, "blackthorn", "doctor").stdout
