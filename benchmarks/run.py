@@ -15,11 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import paper_method
-from yardstick import seconds_per_pair
 
 import causalsets as cs
+import paper_method
 from causalsets.core.events import angle_between
+from yardstick import seconds_per_pair
 
 BIN = Path(sys.executable).parent
 REGIONS = ((3, 8), (5, 12), (10, 20))

@@ -1,7 +1,7 @@
 """The driver: it reads a parameter file and schedules thorns over MPI ranks. It knows no physics."""
 
 from blackthorn.errors import InputError
-from blackthorn.notebook import run
+from blackthorn.notebook import load_ensemble, run
 from blackthorn.parameters import Boolean, InputFile, Integer, Keyword, Real, String
 from blackthorn.routine import Run
 from blackthorn.thorn import Thorn
@@ -18,5 +18,5 @@ __all__ = [
     "String",
     "Thorn",
     "__version__",
-    "run",
+    "load_ensemble", "run",
 ]

@@ -1,5 +1,6 @@
 """A parameter file, read and checked: the active thorns, the values of their parameters, and the schedule."""
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -29,6 +30,10 @@ class Configuration:
     places: dict[str, Place] = field(default_factory=dict)  # of the parameters that were set, and of thorns
     warnings: Problems = field(default_factory=list)
     schedule: Schedule = field(default_factory=dict)
+
+    @property
+    def out_dir(self) -> Path:
+        return Path(os.path.expanduser(self.values["IOUtil::out_dir"]))
 
     def declarations(self) -> Iterator[tuple[str, Parameter]]:
         return (

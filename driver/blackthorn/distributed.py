@@ -29,7 +29,8 @@ class DistributedWorkspace(Workspace):
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
 
-    def map(self, name: str, task: Task, count: int) -> Results:
+    def map(self, name: str, task: Task, count: int, together: bool = False) -> Results:
+        """With `together`, all ranks call each task, which shares its work among them itself."""
         team, stage = self._team, f"{self.thorn}: {name}"
         if stage in self._stages:
             raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
@@ -38,13 +39,13 @@ class DistributedWorkspace(Workspace):
         waiting = [number for number in range(count) if number not in done]
         if len(waiting) < count:
             self._log.info(self.thorn, f"{name}: recovered {count - len(waiting)} of {count} tasks from the checkpoint")
-        mine, left = deque(deal(waiting, team.rank, team.size)), len(waiting)
+        mine, left = deque(waiting if together else deal(waiting, team.rank, team.size)), len(waiting)
         last_checkpoint = time.monotonic()
         with self._log.progress(self.thorn, name, count - left, count) as show_progress:
             while left:
-                self._work(task, mine)
+                self._work(task, mine, together)
                 is_due = time.monotonic() - last_checkpoint >= self._checkpoint_seconds
-                left, due, stopping = team.add(len(mine), is_due, self._stop.is_requested())
+                left, due, stopping = team.add(len(mine) * (team.is_root or not together), is_due or together, self._stop.is_requested())
                 if due or stopping or not left:
                     self.file.sync()  # a task counts as done only once what it wrote is on disk
                     self._journal.commit(stage)
@@ -54,7 +55,7 @@ class DistributedWorkspace(Workspace):
                 show_progress(count - left)
         return Results([done[number] for number in range(count)])
 
-    def _work(self, task: Task, mine: deque[int]) -> None:
+    def _work(self, task: Task, mine: deque[int], together: bool) -> None:
         """One round. It does at least one task, so that a job that is always stopped early still gets on."""
         end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
         while mine:
@@ -62,8 +63,10 @@ class DistributedWorkspace(Workspace):
                 result = task(mine[0])
             except Stopped:  # a long task has given way
                 return
-            self._journal.add(mine.popleft(), result)
-            if time.monotonic() >= end:
+            number = mine.popleft()
+            if self._team.is_root or not together:
+                self._journal.add(number, result)
+            if together or time.monotonic() >= end:
                 return
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:

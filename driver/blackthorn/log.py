@@ -1,5 +1,6 @@
 """The log, in the Cactus manner, and progress on long work."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -28,6 +29,7 @@ class Log:
 
     def __init__(self, speaks: bool) -> None:
         self.speaks = speaks
+        self.warnings_only = False
         self._path: Path | None = None
         self._unsaved: list[str] = []
 
@@ -50,7 +52,8 @@ class Log:
                 print(text, flush=True)
 
     def info(self, thorn: str, text: str) -> None:
-        self.write(f"INFO ({thorn}): {text}")
+        if not self.warnings_only:
+            self.write(f"INFO ({thorn}): {text}")
 
     def warning(self, thorn: str, text: str) -> None:
         self.write(f"WARNING ({thorn}): {text}")
@@ -64,7 +67,7 @@ class Log:
         def update(count: int) -> None:
             nonlocal next_line, bar
             now = time.monotonic()
-            if not (self.speaks and done < count < total):
+            if not (self.speaks and done < count < total) or self.warnings_only:
                 return
             left = f"about {duration((now - start) * (total - count) / (count - done))} left"
             if sys.stdout.isatty():
@@ -91,3 +94,19 @@ class Log:
         finally:
             if bar is not None:
                 bar.stop()
+
+
+@contextmanager
+def library_messages_in(log: Log) -> Iterator[None]:
+    """Plain functions speak through the logger "blackthorn", from whichever rank has something to say."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            (log if log.speaks else Log(True)).info("Cactus", record.getMessage())
+
+    logger, handler = logging.getLogger("blackthorn"), Handler()
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)

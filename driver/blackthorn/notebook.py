@@ -1,4 +1,4 @@
-"""Running a parameter file from Python."""
+"""The driver from Python."""
 
 import os
 from collections.abc import Mapping
@@ -21,3 +21,10 @@ def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     return simulate(
         Path(parameter_file), [f"{name}={show(value)}" for name, value in values.items()], Team(), StopRequests()
     )
+
+
+def load_ensemble(path: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
+    """The values in an ensemble.h5, or in the one in a run's folder, as arrays[thorn][quantity][realisation]."""
+    from blackthorn.storage.ensemble_file import read_ensemble
+
+    return read_ensemble(Path(path))

@@ -24,7 +24,7 @@ class Parameter:
     """A default of None means "not set". With `size` the parameter is an array, and its value a tuple.
 
     `restart` says what a changed value means to a run that has started: "fixed" is refused, "free" does not affect
-    the result, and "extends" reopens a finished run. `excludes` names a parameter that cannot be set as well;
+    the result, and a larger value of one that "extends" reopens a finished run. `excludes` names a parameter that cannot be set as well;
     an override of one cancels the file's assignment of the other.
     """
 

@@ -1,9 +1,10 @@
 """The state that routines share as they work through the schedule."""
 
 import json
+import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from blackthorn.errors import InputError, PlacedError, Stopped
 from blackthorn.log import Log
 from blackthorn.resources import Resources
 from blackthorn.routine import Run
+from blackthorn.stopping import StopRequests
 from blackthorn.team import Team
 from blackthorn.version import __version__
 
@@ -50,11 +52,10 @@ class Realisation:
     reports: dict[str, dict[str, Any]] = field(default_factory=dict)
     timers: Counter[str] = field(default_factory=Counter)
 
-    def execute(self, bins: Iterable[str], between_routines: Callable[[], None] = lambda: None) -> None:
+    def execute(self, bins: Iterable[str]) -> None:
         for bin in bins:
             refusals: list[Any] = []
             for routine in self.configuration.schedule[bin]:
-                between_routines()
                 start = time.perf_counter()
                 try:
                     routine.function(Run(routine.thorn, self))
@@ -69,6 +70,18 @@ class Realisation:
                 self.timers[routine.name] += time.perf_counter() - start  # type: ignore[assignment]
             if refusals:
                 raise PlacedError(*refusals)
+
+    def open_workspace(self, folder: Path, stop: StopRequests) -> None:
+        """One that spans the team and keeps its checkpoints in `folder`."""
+        from blackthorn.distributed import DistributedWorkspace
+        from blackthorn.storage.journal import Journal
+        from blackthorn.storage.shared_file import WORK_FILE, SharedFile, uses_mpio
+
+        values = self.configuration.values
+        hours = values["IOUtil::checkpoint_every_walltime_hours"]
+        file = SharedFile(folder / WORK_FILE, self.team, uses_mpio(values["IOUtil::hdf5_driver"]))
+        journal = Journal(folder, self.team)
+        self.workspace = DistributedWorkspace(self.team, self.log, stop, journal, file, 3600 * hours if hours > 0 else math.inf)
 
     def workspace_for(self, thorn: str) -> "Workspace":
         if self.workspace is None:
@@ -86,6 +99,8 @@ class Realisation:
         import numpy as np
 
         array = np.asarray(value)
+        if not quantity.isidentifier():
+            raise ValueError(f"a quantity is named with letters, digits and _, not {quantity!r}")
         if array.dtype.kind not in "biuf" or array.ndim > 1:
             raise TypeError(f"{quantity} must be a number or a list of numbers")
         value = self.reports.setdefault(thorn, {})[quantity] = (array + 0).tolist()

@@ -1,13 +1,15 @@
 """The estimate of memory and disk, and the refusal of what cannot fit."""
 
+import math
 import os
 import resource
 import shutil
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from blackthorn.errors import InputError
-from blackthorn.log import Log, byte_size
+from blackthorn.log import byte_size
 
 INTERPRETER = 2.5e8  # Python, the libraries and the compiled kernels
 
@@ -25,33 +27,30 @@ def node_memory() -> float:
     return min(limits)
 
 
+@dataclass
 class Resources:
-    def __init__(self, log: Log, out_dir: Path, ranks_on_node: int | None, already_written: int = 0) -> None:
-        """With `ranks_on_node` None, the run is for other nodes, whose memory is not known."""
-        self._log, self._ranks, self._already_written = log, ranks_on_node, already_written
-        self._folder = next(folder for folder in (out_dir.absolute(), *out_dir.absolute().parents) if folder.exists())
-        self.memory, self.disk = INTERPRETER, 0.0
-        self.disk_copies = 1  # realisations that are on disk together
+    """With `ranks_on_node` None, the run is for other nodes, whose memory is not known."""
 
-    def require(self, thorn: str, what: str, memory: float, disk: float, advice: str) -> None:
-        self.memory += memory
-        self.disk += disk * self.disk_copies
-        if self._ranks is not None:
+    out_dir: Path
+    ranks_on_node: int | None = None
+    already_written: int = 0
+    realisations: int = 1  # that are all kept on disk
+    memory: float = INTERPRETER
+    disk: float = 0.0  # of one realisation, as are the seconds
+    seconds: float = 0.0
+
+    def check(self, what: str, advice: str) -> None:
+        if ranks := self.ranks_on_node:
             own_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-            available = min(node_memory() / self._ranks, own_limit if own_limit > 0 else float("inf"))
+            available = min(node_memory() / ranks, own_limit if own_limit > 0 else math.inf)
             if self.memory > available:
-                sharing = f" each of the {self._ranks} ranks on this node has" if self._ranks > 1 else " there is"
-                advice += " Fewer ranks on each node would leave more for each." * (self._ranks > 1)
-                raise InputError(
-                    f"{thorn}: {what} would need {byte_size(self.memory)} of memory, but{sharing} {byte_size(available)}. {advice}"
-                )
-        free = shutil.disk_usage(self._folder).free
-        if disk and self.disk - self._already_written > free:
-            raise InputError(
-                f"{thorn}: {what} would need {byte_size(self.disk)} of disk, but {self._folder} has {byte_size(free)} free. {advice}"
-            )
+                whose = f"each of the {ranks} ranks on this node has" if ranks > 1 else "there is"
+                advice += " Fewer ranks on each node would leave more for each." * (ranks > 1)
+                raise InputError(f"{what} would need {byte_size(self.memory)} of memory, but {whose} {byte_size(available)}. {advice}")
+        folder = next(path for path in (self.out_dir.absolute(), *self.out_dir.absolute().parents) if path.exists())
+        needed, free = self.disk * self.realisations, shutil.disk_usage(folder).free
+        if needed - self.already_written > free:
+            raise InputError(f"{what} would need {byte_size(needed)} of disk, but {folder} has {byte_size(free)} free. {advice}")
 
-    def report(self) -> None:
-        self._log.info(
-            "Cactus", f"Estimate: {byte_size(self.memory)} of memory for each rank, {byte_size(self.disk)} of disk"
-        )
+    def __str__(self) -> str:
+        return f"{byte_size(self.memory)} of memory for each rank, {byte_size(self.disk * self.realisations)} of disk"

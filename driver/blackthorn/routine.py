@@ -72,9 +72,16 @@ class Run:
         """Where to write a result file, inside `once`. It moves into `out_dir` when the run is complete."""
         return self._realisation.result_path(name)
 
-    def require(self, what: str, *, memory: float = 0, disk: float = 0, advice: str = "") -> None:
-        """In BASEGRID: add bytes for each rank and on disk to the estimate. A run that cannot fit is refused."""
-        self._realisation.resources.require(self._thorn.name, what, memory, disk, advice)
+    def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
+        """In BASEGRID: add to the estimate the bytes on each rank, and a realisation's bytes on disk and rough core time.
+
+        A run that cannot fit is refused.
+        """
+        resources = self._realisation.resources
+        resources.memory += memory
+        resources.disk += disk
+        resources.seconds += seconds
+        self.once(lambda: resources.check(f"{self._thorn.name}: {what}", advice))
 
     def provenance(self) -> dict[str, Any]:
         """The code version, the parameters and the realisation, to store with a result."""

@@ -22,6 +22,7 @@ class StopRequests:
         self.start = time.monotonic()
         self.seconds_allowed = math.inf
         self.file: Path | None = None
+        self.folder: Path | None = None  # where the file is looked for, if not in the run's own folder
         self._reason = ""
         self._interrupted_at = math.inf
         self._file_checked_at = -math.inf

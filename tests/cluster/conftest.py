@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+
 from helpers import ENVIRONMENT
 
 CONFIGURATION = """\
@@ -69,6 +70,7 @@ class Slurm:
         def has_ended():
             job = self.job(number)
             if job["JobState"] == "PENDING" and job["Reason"] == "BeginTime":
+                time.sleep(4)  # for the old job's last messages, which would otherwise end the new one
                 self.call("scontrol", "update", f"JobId={number}", "StartTime=now", check=False)
             return job["JobState"] in ("COMPLETED", "FAILED", "TIMEOUT", "CANCELLED")
 

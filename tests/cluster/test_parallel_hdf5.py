@@ -8,9 +8,9 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
 
 import causalsets as cs
+from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
 
 PARALLEL = ROOT / ".venv-cluster/bin/blackthorn"
 OPEN_MPI = "/usr/bin/mpirun.openmpi", "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n"

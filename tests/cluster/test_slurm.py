@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
 
 import causalsets as cs
+from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
 
 SCRIPTS = ROOT / "jobscripts"
 SMALL = "Sprinkler::elements = 3000"

@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, STORED, command, command_line, parfile
 
 from blackthorn import log
 from blackthorn.cli import main
 from blackthorn.commands.submit import minutes_in
 from blackthorn.distributed import deal
+from helpers import ROOT, STORED, command, command_line, parfile
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pytest
-from helpers import STORED, parfile, run_here
 
 from blackthorn import InputError
 from blackthorn.cli import main
+from helpers import STORED, parfile, run_here
 
 
 def local_thorn(name, declaration="", schedule="", body="pass"):

@@ -8,6 +8,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+
 from helpers import ROOT
 
 SOURCES = ("pyproject.toml", "README.md", "LICENSE", "driver", "thorns", "parfiles")

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, parfile, run_here, summary
 
 

@@ -15,11 +15,11 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import SHELL, STORED, assert_same_content, command, command_line, parfile, run_here, summary
 
 import causalsets as cs
 from blackthorn import InputError, registry
 from blackthorn.storage import lock
+from helpers import SHELL, STORED, assert_same_content, command, command_line, parfile, run_here, summary
 
 OFTEN = " IO::checkpoint_every_walltime_hours = 1e-5"
 SLOW_THORN = """

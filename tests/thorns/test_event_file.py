@@ -3,10 +3,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from helpers import run_here
 
 import causalsets as cs
 from blackthorn import InputError
+from helpers import run_here
 
 HOLE = cs.Schwarzschild()
 EVENTS = np.array([[0.5, 2.25, 1.5, 0.125], [0.5, 3.0, 0.75, 4.0], [-6.0, 1.125, 3.0, 2.5]])

@@ -7,7 +7,6 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from helpers import SHELL, STORED, command, run_here
 
 import blackthorn
 import causalsets as cs
@@ -15,6 +14,7 @@ from blackthorn import InputError
 from causalsets.causal_relation.planning import Plan, block_size_for
 from causalsets.core.checksums import checksum
 from causalsets.core.verification import verify
+from helpers import SHELL, STORED, command, run_here
 
 HOLE = cs.Schwarzschild()
 

@@ -2,9 +2,9 @@ import csv
 import math
 
 import pytest
-from helpers import ROOT
 
 import blackthorn
+from helpers import ROOT
 
 # He and Rideout's Table 2: angle, Δt, radial bound, angular bound, total trip, c², time.
 PAPER = {

@@ -5,11 +5,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from helpers import between, exact_matrix, table
 from scipy.spatial.transform import Rotation
 
 import causalsets as cs
-from causalsets.spherical import model, table as sigma_table
+from causalsets.spherical import model
+from causalsets.spherical import table as sigma_table
+from helpers import between, exact_matrix, table
 
 HOLE = cs.Schwarzschild()
 REGIONS = {

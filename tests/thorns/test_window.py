@@ -3,11 +3,11 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import REFERENCE
 from scipy.integrate import solve_ivp
 
 import causalsets as cs
 from blackthorn import InputError
+from helpers import REFERENCE
 
 HOLE = cs.Schwarzschild()
 

@@ -1,6 +1,6 @@
 """The driver's own thorns. They only declare parameters, which the driver reads."""
 
-from blackthorn.builtin import cactus, io, termination_trigger
+from blackthorn.builtin import cactus, ensemble, io, termination_trigger
 
 ALWAYS_ACTIVE = (cactus.thorn, io.thorn, termination_trigger.thorn)
-BUILT_IN = ALWAYS_ACTIVE
+BUILT_IN = (*ALWAYS_ACTIVE, ensemble.thorn)

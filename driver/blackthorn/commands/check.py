@@ -8,8 +8,8 @@ __all__ = ["add_arguments", "main"]
 
 
 def main(arguments: Namespace) -> None:
+    from blackthorn.checking import check
     from blackthorn.log import Log
-    from blackthorn.simulation import check
     from blackthorn.team import Team
 
     check(arguments.file, arguments.overrides, Team(), Log(True))

@@ -9,6 +9,13 @@ from blackthorn.stopping import StopRequests
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_parameter_file(parser)
+    parser.add_argument(
+        "--scan",
+        action="append",
+        default=[],
+        metavar="Thorn::parameter=a,b,c",
+        help="one run for each value, gathered in scan.csv; given again, all combinations",
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace a finished run (IO::overwrite=yes)")
 
 
@@ -18,13 +25,17 @@ def main(arguments: Namespace) -> int:
     gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
 
     from blackthorn.failure import end_after
+    from blackthorn.scan import scan
     from blackthorn.simulation import simulate
     from blackthorn.team import join_team
 
     team = join_team()
     overrides = arguments.overrides + ["IO::overwrite=yes"] * arguments.overwrite
     try:
-        simulate(arguments.file, overrides, team, stop)
+        if arguments.scan:
+            scan(arguments.file, overrides, arguments.scan, team, stop)
+        else:
+            simulate(arguments.file, overrides, team, stop)
     except (Exception, SystemExit) as error:
         return end_after(error, team)
     finally:

@@ -77,13 +77,13 @@ def job_script(arguments: Namespace) -> str:
 
 
 def main(arguments: Namespace) -> int:
+    from blackthorn.checking import estimate
     from blackthorn.log import Log, byte_size
-    from blackthorn.simulation import estimate, out_dir_of
 
     script = job_script(arguments)
     if not arguments.dry_run and shutil.which("sbatch") is None:
         raise InputError("sbatch is not on the PATH. Submit from a login node; --dry-run prints the script.")
-    realisation = estimate(arguments.file, arguments.overrides, Log(True), arguments.ntasks)
+    realisation = estimate(arguments.file, arguments.overrides, Log(True))
     if limit := re.fullmatch(r"([0-9]+)([KMGT]?)B?", (arguments.mem_per_cpu or "").upper()):
         allowed, needed = int(limit[1]) * 1024 ** (1 + "KMGT".index(limit[2] or "M")), realisation.resources.memory
         if 0 < allowed < needed:
@@ -91,7 +91,7 @@ def main(arguments: Namespace) -> int:
     if arguments.dry_run:
         print(script, end="")
         return 0
-    path = out_dir_of(realisation.configuration).absolute() / "job.sbatch"
+    path = realisation.configuration.out_dir.absolute() / "job.sbatch"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(script, errors="surrogateescape")
     print(f"The job script is {path}", flush=True)

@@ -11,6 +11,7 @@ from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.journal import INDEX
 from blackthorn.storage.lock import FolderLock
 from blackthorn.storage.record import RECORD, differences, read_record
+from blackthorn.storage.shared_file import WORK_FILE
 
 LOG, AS_RUN, SUMMARY = "run.log", "as_run.par", "summary.json"
 MOVES = "complete.json"  # once this exists the run is finished, and any process may carry out the moves that it lists
@@ -23,7 +24,6 @@ class OutDir:
         self.path = path
         self.checkpoint = path / "checkpoint"
         self.staging = self.checkpoint / "results"
-        self.work_file = self.checkpoint / "work.h5"
         self._lock: FolderLock | None = None
         self._is_new = False
 
@@ -74,6 +74,9 @@ class OutDir:
         present = [name for name in finished["files"] if (self.path / name).exists()]
         if changes := differences(finished, record):
             raise self._refusal("a finished run with other parameters", changes, "--overwrite replaces it")
+        for name, value in finished["extends"].items():
+            if record["extends"].get(name, value) < value:
+                raise self._refusal(f"a finished run with {name} = {value}, which is more", [], "--overwrite replaces it")
         if finished["extends"] != record["extends"]:
             return "extend"
         return "done" if present == finished["files"] else "start"
@@ -81,6 +84,11 @@ class OutDir:
     def _refusal(self, what: str, changes: list[str], remedy: str) -> InputError:
         listed = "".join(f"\n    {change}" for change in changes)
         return InputError(f"{self.path} holds {what}.{listed}\nChoose another IO::out_dir; or {remedy}.")
+
+    def holds_earlier_part(self, record: dict[str, Any]) -> bool:
+        """Is the finished run here one that the new run extends?"""
+        finished = read_record(self.path)
+        return finished is not None and not differences(finished, record) and finished["extends"] != record["extends"]
 
     def begin(self, parameter_file: str) -> None:
         self.staging.mkdir(exist_ok=True)
@@ -94,7 +102,7 @@ class OutDir:
             for path in sorted(self.staging.rglob("[!.]*"))
             if path.is_file() and path.name != RECORD
         }
-        sources |= {work_file_name: self.work_file} if work_file_name else {}
+        sources |= {work_file_name: self.checkpoint / WORK_FILE} if work_file_name else {}
         for path in sources.values():
             sync(path)
         previous = read_record(self.path) or {"files": []}

@@ -29,6 +29,22 @@ OPTIONS: dict[str, Any] = {
 }
 
 
+WORK_FILE = "work.h5"
+
+
+def uses_mpio(choice: str) -> bool:
+    available = bool(h5py.get_config().mpi)
+    if choice == "mpio" and not available:
+        raise InputError("IO::hdf5_driver = mpio needs an MPI build of h5py, and this one is serial. Use auto.")
+    return available and choice != "serial"
+
+
+def set_attributes(group: h5py.Group, attributes: dict[str, Any]) -> None:
+    """Texts get a fixed length, and so stand in the checksummed headers; those of variable length would not."""
+    for name, value in attributes.items():
+        group.attrs[name] = np.bytes_(value.encode(errors="replace")) if isinstance(value, str) else value
+
+
 class SharedArray:
     """A dataset, written and read by slices of its first axis."""
 
@@ -93,12 +109,7 @@ class SharedFile:
         self._change(lambda file: file.require_dataset(name, values.shape, values.dtype, data=values) and None)
 
     def annotate(self, group: str, attributes: dict[str, Any]) -> None:
-        # Texts of fixed length stand in the checksummed headers; those of variable length would not.
-        values = {
-            key: np.bytes_(value.encode(errors="replace")) if isinstance(value, str) else value
-            for key, value in attributes.items()
-        }
-        self._change(lambda file: file.require_group(group).attrs.update(values))
+        self._change(lambda file: set_attributes(file.require_group(group), attributes))
 
     def sync(self) -> None:
         if self.writer is not None:

@@ -14,7 +14,7 @@ from causalsets.core.bit_matrix import BitMatrix, block_at, block_count
 from causalsets.core.causet import Causet, refuse_if_larger_than_memory
 from causalsets.core.checksums import checksum, store_pieces
 from causalsets.core.compiled import kernel
-from causalsets.core.events import EventList, as_events, refuse_faults
+from causalsets.core.events import EventList, checked_events
 from causalsets.core.lists import Lists, inverse, store_lists
 from causalsets.core.neighbours import Grid, as_lists
 from causalsets.core.spacetime import PAIRS_AT_ONCE, Spacetime
@@ -127,10 +127,7 @@ def relate(spacetime: Spacetime, events: Any, *, storage: str = "auto") -> Cause
         )
     if storage not in ("auto", "dense", "sparse"):
         raise InputError(f'storage must be "auto", "dense" or "sparse", not {storage!r}.')
-    events = as_events(events)
-    if events.ndim != 2:
-        raise InputError(f"events must have the shape (N, 4), not {events.shape}.")
-    refuse_faults(events, spacetime.faults(events), "events, row {}".format, distinct=True)
+    events = checked_events(spacetime, events)
     source = EventList(events)
     plan = make_plan(spacetime, source.sample, len(events), storage)
     size = (

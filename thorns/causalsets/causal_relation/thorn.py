@@ -46,17 +46,18 @@ def plan(run: Run) -> None:
         spacetime, source.sample, elements, parameters.storage, parameters.block_size
     )
     if plan.storage == "dense":
-        disk = plan.dense_bytes(elements)
+        disk, seconds = plan.dense_bytes(elements), 1.5e-10 * elements**2
         memory = (planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements + 10 * plan.block_size**2 / 8 + 3e7
         if planning.block_count(int(elements), plan.block_size) > 20 * planning.MOST_BLOCKS:
             run.reject(f"block_size {plan.block_size} is too small for {what}. With 0 it is chosen.", "block_size")
         run.info(f"Storage: dense, in blocks of {plan.block_size} x {plan.block_size} bits")
     else:
         relations = planning.expected_relations(spacetime, source.sample, elements)
+        seconds = 1e-7 * (plan.candidates + 20) * elements
         disk, memory = 8 * relations + 16 * elements, 0.0  # the lists stand in the checkpoint and in the file
         run.info(f"Storage: sparse, about {relations:.2g} relations")
     advice = f"{SMALLER} or another IO::out_dir. With no thorn that reads the set (such as Output) it is only counted."
-    run.require(f"the relation of {what}", memory=memory, disk=disk * run.is_wanted("Causet"), advice=advice)
+    run.require(f"the relation of {what}", memory=memory, seconds=seconds, disk=disk * run.is_wanted("Causet"), advice=advice)
 
 
 @thorn.scheduled("POSTINITIAL")

@@ -39,6 +39,10 @@ class BitMatrix:
         self.block_size: int = 8 * bits.shape[1]
         self.side = -(-elements // self.block_size)  # in blocks
 
+    def mapped(self) -> "BitMatrix":
+        """For many scattered queries. A file is checked once, and then mapped into memory."""
+        return BitMatrix(np.asarray(self.bits), self.elements, self.count)
+
     def block(self, row: int, column: int, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Some or all rows of a block with row ≤ column."""
         first = block_number(row, column) * self.block_size
@@ -58,7 +62,11 @@ class BitMatrix:
     def contains(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         verdicts, size = np.zeros(len(first), bool), self.block_size
         queries = np.flatnonzero(first < second)
-        numbers = block_number(first[queries] // size, second[queries] // size)
+        i, j = first[queries], second[queries]
+        numbers = block_number(i // size, j // size)
+        if isinstance(self.bits, np.ndarray):
+            verdicts[queries] = self.bits[numbers * size + i % size, j % size // 8] >> j % 8 & 1
+            return verdicts
         order = np.argsort(numbers, kind="stable")
         for group in np.split(queries[order], np.flatnonzero(np.diff(numbers[order])) + 1) if len(queries) else ():
             at = int(first[group[0]]) // size, int(second[group[0]]) // size

@@ -15,6 +15,10 @@ class Bounds(NamedTuple):
     phi_min: float = 0.0
     phi_max: float = 2 * math.pi
 
+    @property
+    def is_full_turn(self) -> bool:
+        return self.phi_max - self.phi_min > 2 * math.pi * (1 - 1e-9)
+
     def faults(self, dimension: int) -> Iterator[tuple[str, tuple[str, ...]]]:
         """What is wrong, and with which bounds. θ counts in four dimensions only, and φ in three or more."""
         values = self._asdict()

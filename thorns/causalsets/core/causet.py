@@ -12,7 +12,9 @@ from blackthorn.log import byte_size
 from blackthorn.resources import node_memory
 from blackthorn.workspace import Workspace
 from causalsets.core.bit_matrix import BitMatrix
-from causalsets.core.lists import Lists, sorted_pairs
+from causalsets.core.bounds import Bounds
+from causalsets.core.events import COORDINATES
+from causalsets.core.lists import Lists, restricted, sorted_pairs
 
 
 def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
@@ -76,6 +78,12 @@ class Causet:
         """Of the run that made a stored set, by Thorn::parameter."""
         return dict(self._provenance.get("parameters", {}))
 
+    @property
+    def bounds(self) -> Bounds | None:
+        """The ranges of t, r, θ and φ that a stored set was sprinkled into."""
+        region = self._provenance.get("region")
+        return region and Bounds(*(region[name] for name in Bounds._fields))
+
     def _labels(self, labels: Any) -> np.ndarray:
         labels = np.asarray(labels)
         if labels.size and labels.dtype.kind not in "iu":
@@ -99,6 +107,40 @@ class Causet:
         """The labels of the elements that precede i, in order."""
         return self._relation.past(int(self._labels(operator.index(i))))
 
+    def interval(self, i: int, j: int) -> np.ndarray:
+        """The labels of the elements between i and j, in order; neither end is among them."""
+        future = self.future(i)
+        return future[self.precedes(future, operator.index(j))]
+
+    def subset(self, labels: Any) -> "Causet":
+        """The set of some elements, given by labels or a mask. They keep their order and their `input_index`."""
+        labels = np.asarray(labels)
+        if labels.dtype == bool and labels.shape != (len(self),):
+            raise IndexError(f"A mask needs one entry for each of the {len(self)} elements, not the shape {labels.shape}.")
+        labels = np.flatnonzero(labels) if labels.dtype == bool else np.unique(self._labels(labels))
+        return Causet(self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime)
+
+    def to_sparse(self, *, links: bool = False) -> Any:
+        """The relation, or the links, as a boolean scipy.sparse.csr_array."""
+        from scipy.sparse import csr_array
+
+        pairs = self._pairs(links, bytes_each=40)
+        return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
+
+    def to_networkx(self, *, links: bool = True) -> Any:
+        """The links, or the whole relation, as a networkx.DiGraph whose nodes carry their coordinates."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from((label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist()))
+        graph.add_edges_from(self._pairs(links, bytes_each=350).tolist())
+        return graph
+
+    def _pairs(self, links: bool, bytes_each: int) -> np.ndarray:
+        relation = self._link_lists() if links else self._relation
+        refuse_if_larger_than_memory(bytes_each * relation.count, f"{relation.count:,} pairs", "Take a subset first.")
+        return sorted_pairs(relation)
+
     def matrix(self) -> np.ndarray:
         """The relation as N × N booleans, strictly upper triangular."""
         refuse_if_larger_than_memory(
@@ -108,7 +150,7 @@ class Causet:
 
     def links(self) -> np.ndarray:
         """The related pairs with no element between them, with shape (L, 2), in order."""
-        return sorted_pairs(self._link_lists())
+        return self._pairs(links=True, bytes_each=32)
 
     def _link_lists(self, workspace: Workspace | None = None) -> Lists:
         if self._links is None:

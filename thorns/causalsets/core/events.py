@@ -17,7 +17,8 @@ class EventSource(Protocol):
     """The interface `Events`."""
 
     expected_count: float
-    region: Any  # that the events fill evenly, or None
+    region: Any  # that the events fill, or None
+    density: float | None
 
     def events(self, realisation: int) -> np.ndarray: ...
 
@@ -28,9 +29,8 @@ class EventSource(Protocol):
 class EventList:
     """Given events, as an `EventSource`."""
 
-    region = None
-
-    def __init__(self, events: np.ndarray) -> None:
+    def __init__(self, events: np.ndarray, region: Any = None, density: float | None = None) -> None:
+        self.region, self.density = region, density
         self._events, self.expected_count = events, float(len(events))
 
     def events(self, realisation: int) -> np.ndarray:
@@ -68,6 +68,7 @@ def coincidences(events: np.ndarray) -> np.ndarray:
     ties = np.diff(events[order, 0]) == 0
     rows = np.sort(order[np.append(ties, False) | np.append(False, ties)]) if ties.any() else order[:0]
     t, r, theta, phi = events[rows].T
+    theta = np.where(r == 0, 0.0, theta)
     phi = np.where((theta == 0) | (theta == np.pi), 0.0, phi % (2 * np.pi))
     order = np.lexsort((phi, theta, r, t))
     same = np.logical_and.reduce([np.diff(column[order]) == 0 for column in (t, r, theta, phi)])
@@ -96,6 +97,15 @@ def refuse_faults(events: np.ndarray, faults: Faults, name_row: Callable[[int], 
         lines += [f"and {len(pairs) - ROWS_NAMED:,} more like this"] * (len(pairs) > ROWS_NAMED)
     if lines:
         raise InputError("\n    ".join(lines))
+
+
+def checked_events(spacetime: Any, values: Any) -> np.ndarray:
+    """A list of distinct events of the spacetime, with shape (N, 4)."""
+    events = as_events(values)
+    if events.ndim != 2:
+        raise InputError(f"events must have the shape (N, 4), not {events.shape}.")
+    refuse_faults(events, spacetime.faults(events), "events, row {}".format, distinct=True)
+    return events
 
 
 def directions(events: np.ndarray) -> np.ndarray:

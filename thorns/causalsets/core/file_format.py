@@ -8,19 +8,21 @@ import numpy as np
 from blackthorn.workspace import Workspace
 from causalsets.core.causet import Causet
 from causalsets.core.checksums import store
+from causalsets.core.events import EventSource
 
 FORMAT = "blackthorn causal set"
 FORMAT_VERSION = 1
 FILE_NAME = "causet.h5"
 
 
-def describe_set(workspace: Workspace, causet: Causet, provenance: dict[str, Any], seed: int | None) -> None:
+def describe_set(workspace: Workspace, causet: Causet, provenance: dict[str, Any], source: EventSource) -> None:
     store(workspace, "events", causet.events)
     store(workspace, "input_index", causet.input_index.astype(np.int64))
-    attributes = {
+    attributes: dict[str, Any] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "elements": len(causet),
-        "seed": -1 if seed is None else seed,
-    }
+        "seed": getattr(source, "seed", -1)}
+    if source.region is not None:
+        attributes["region"] = json.dumps(source.region.bounds._asdict() | {"density": source.density})
     workspace.annotate("/", attributes | {"spacetime": json.dumps(causet.spacetime.description())} | provenance)

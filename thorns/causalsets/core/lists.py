@@ -35,6 +35,10 @@ class Lists:
         """The element of each list."""
         return inverse(self.rows[:])
 
+    def mapped(self) -> "Lists":
+        """For many scattered queries."""
+        return Lists(*self.arrays)
+
     def future(self, i: int) -> np.ndarray:
         row = int(self.rows[i : i + 1][0])
         start, stop = self.offsets[row : row + 2].tolist()
@@ -94,6 +98,16 @@ def sorted_pairs(relation: Any) -> np.ndarray:
     keys = np.concatenate([np.empty(0, np.int64), *(i << 32 | j for i, j in relation.pairs())])
     keys.sort()
     return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
+
+
+def restricted(relation: Any, labels: np.ndarray) -> Lists:
+    """A relation among some elements, given by sorted labels and relabelled from 0."""
+    new_labels = np.full(relation.elements, -1, np.int32)
+    new_labels[labels] = np.arange(len(labels))
+    source = relation.mapped() if len(labels) > FEW_QUERIES else relation
+    futures = [future[future >= 0] for future in (new_labels[source.future(i)] for i in labels.tolist())]
+    offsets = np.cumsum([0, *map(len, futures)], dtype=np.int64)
+    return Lists(np.arange(len(labels), dtype=np.int32), offsets, np.concatenate([np.empty(0, np.int32), *futures]))
 
 
 def store_lists(workspace: Workspace, group: str, rows: np.ndarray, found: Results) -> Lists:

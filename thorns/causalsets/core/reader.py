@@ -2,8 +2,6 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,24 +10,12 @@ import h5py
 import numpy as np
 
 from blackthorn import InputError
-from blackthorn.text import missing_file
+from blackthorn.storage.reading import open_result, reporting_damage
 from causalsets.core.bit_matrix import BitMatrix, block_count
 from causalsets.core.causet import Causet
 from causalsets.core.checksums import checksum
 from causalsets.core.file_format import FILE_NAME, FORMAT, FORMAT_VERSION
 from causalsets.core.lists import Lists
-
-
-@contextmanager
-def reporting_damage(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, PermissionError):
-        raise
-    except (OSError, KeyError, RuntimeError, ValueError, TypeError) as error:
-        if "truncated" in str(error):
-            raise InputError(f"{path} is truncated: it is shorter than its header says. Copy it again.") from None
-        raise InputError(f"{path} is damaged: {str(error).strip(chr(39))}") from None
 
 
 class CheckedArray:
@@ -80,31 +66,6 @@ class CheckedArray:
             return np.memmap(file, self.dtype, "c", offset, self.shape)
 
 
-def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[str, Any]]:
-    """A file of the given format, and its attributes."""
-    if not path.is_file():
-        unfinished = (path.parent / "checkpoint").is_dir()
-        raise InputError(missing_file(path) + " The run has not finished; run it again to go on." * unfinished)
-    with reporting_damage(path):
-        if not h5py.is_hdf5(path):
-            raise InputError(f"{path} is not an HDF5 file, or its first bytes are damaged or truncated.")
-        try:
-            file = h5py.File(path, "r", locking=False)  # a finished file is never written, and NFS may refuse the lock
-        except OSError as error:
-            if "locking" not in str(error):
-                raise
-            file = h5py.File(path, "r")  # this process has it open already, and HDF5 wants the same setting
-        attributes = {name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()}
-        if attributes.get("format") != format:
-            raise InputError(f"{path} is an HDF5 file, but not a {format}.")
-        if attributes["format_version"] > newest:
-            raise InputError(
-                f"{path} has format version {attributes['format_version']}, from a newer Blackthorn "
-                f"({attributes.get('code_version')}); this one reads up to version {newest}. Upgrade to open it."
-            )
-    return file, attributes
-
-
 def _lists(file: h5py.File, group: str, elements: int) -> Lists:
     rows, offsets = CheckedArray(file, f"{group}/rows", elements), CheckedArray(file, f"{group}/offsets", elements + 1)
     return Lists(rows, offsets, CheckedArray(file, f"{group}/targets", file[group].attrs["count"]))
@@ -140,7 +101,7 @@ def load(path: str | os.PathLike[str]) -> Causet:
             relation = _lists(file, "relation", elements)
         links = _lists(file, "links", elements) if "links" in file else None
         provenance = (
-            attributes | {name: json.loads(attributes[name]) for name in ("spacetime", "parameters")} | {"path": path}
+            attributes | {name: json.loads(attributes[name]) for name in ("spacetime", "parameters", "region") if name in attributes} | {"path": path}
         )
         events, input_index = CheckedArray(file, "events", elements), CheckedArray(file, "input_index", elements)
     return Causet(events, input_index, relation, partial(_spacetime, provenance["spacetime"]), links, provenance)

@@ -87,36 +87,33 @@ def _dense_tasks(relation: BitMatrix) -> tuple[LinkTask, int]:
 
 
 @kernel
-def _reduce_lists(
-    rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, start: int, stop: int
-) -> tuple[np.ndarray, np.ndarray]:
+def count_between(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, start: int, stop: int, links_only: bool) -> np.ndarray:
+    """For each pair in a run of lists, the number of elements between; with `links_only`, right only as to being zero."""
     base = offsets[start]
-    lengths, links = np.zeros(stop - start, np.int32), np.empty(offsets[stop] - base, np.int32)
-    struck, own_rows, count = np.zeros(len(links), np.bool_), np.empty(len(links), np.int32), 0
-    for k in range(len(links)):  # apart, so that these scattered reads overlap
-        own_rows[k] = rows[targets[base + k]]
+    between, their_rows = np.zeros(offsets[stop] - base, np.int32), np.empty(offsets[stop] - base, np.int32)
+    for k in range(len(between)):  # apart, so that these scattered reads overlap
+        their_rows[k] = rows[targets[base + k]]
     for row in range(start, stop):
         end = offsets[row + 1]
         for k in range(offsets[row], end):
-            if not struck[k - base]:
-                links[count] = targets[k]
-                lengths[row - start] += 1
-                count += 1
+            if not (links_only and between[k - base]):
                 mine = k + 1
-                for theirs in range(offsets[own_rows[k - base]], offsets[own_rows[k - base] + 1]):
+                for theirs in range(offsets[their_rows[k - base]], offsets[their_rows[k - base] + 1]):
                     while mine < end and targets[mine] < targets[theirs]:
                         mine += 1
                     if mine < end and targets[mine] == targets[theirs]:
-                        struck[mine - base] = True
-    return lengths, links[:count]
+                        between[mine - base] += 1
+    return between
 
 
 def _sparse_tasks(relation: Lists) -> tuple[LinkTask, int]:
     edges = relation.row_ranges(ENTRIES_IN_A_TASK)
 
     def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
-        lengths, links = _reduce_lists(*relation.arrays, edges[number], edges[number + 1])
-        return len(links), lengths, links
+        rows, offsets, targets = relation.arrays
+        start, stop = edges[number : number + 2]
+        places = np.flatnonzero(count_between(rows, offsets, targets, start, stop, True) == 0) + offsets[start]
+        return len(places), np.diff(np.searchsorted(places, offsets[start : stop + 1])).astype(np.int32), targets[places]
 
     return task, len(edges) - 1
 

@@ -78,19 +78,22 @@ class Latitudes:
 class Region:
     """A range of each coordinate, with a measure that is a weight in t times one in r times that of the sphere.
 
-    In three dimensions the events lie on the equator, and in two on the radial line at φ = phi_min.
+    In three dimensions the events lie on the equator, and in two on the radial line at φ = phi_min, which
+    `through_origin` continues to the other side.
     """
 
     bounds: Bounds
     dimension: int
     times: Distribution
     radii: Distribution
+    through_origin: bool = False
 
     @property
     def volume(self) -> float:
         bounds = self.bounds
         angles = bounds.phi_max - bounds.phi_min, Latitudes(bounds.theta_min, bounds.theta_max).total
-        return self.times.total * self.radii.total * math.prod(angles[: self.dimension - 2])
+        sides = 1 + (self.through_origin and self.dimension == 2)
+        return self.times.total * self.radii.total * math.prod(angles[: self.dimension - 2]) * sides
 
     def place(self, fractions: np.ndarray) -> np.ndarray:
         """Events from points of the unit cube, both of shape (N, 4)."""
@@ -104,4 +107,21 @@ class Region:
         events[:, 3] = (
             PowerLaw(bounds.phi_min, bounds.phi_max).quantile(fractions[:, 3]) if self.dimension > 2 else bounds.phi_min
         )
+        if self.through_origin and self.dimension == 2:
+            events[:, 3] += math.pi * (fractions[:, 3] > 0.5)
         return events
+
+    @property
+    def radial_range(self) -> tuple[float, float]:
+        return self.bounds.r_min, self.bounds.r_max
+
+    @property
+    def walls(self) -> list[tuple[int, float]]:
+        """The faces of the unit cube, as (axis, 0 or 1), through which a causal curve could leave and come back."""
+        bounds = self.bounds
+        walls = [(1, 0.0)] * (bounds.r_min > 0) + [(1, 1.0)]
+        if self.dimension == 4:
+            walls += [(2, 0.0)] * (bounds.theta_min > 0) + [(2, 1.0)] * (bounds.theta_max < math.pi)
+        if self.dimension > 2 and not bounds.is_full_turn:
+            walls += [(3, 0.0), (3, 1.0)]
+        return walls

@@ -46,6 +46,15 @@ class Spacetime:
     def faults(self, events: np.ndarray) -> Faults:
         """Masks of the rows that are not events of this spacetime, each with its reason."""
         yield events[:, 1] <= 0, "r must be positive"
+        yield from self._angle_faults(events)
+
+    def _check_dimension(self) -> None:
+        if self.dimension not in (2, 3, 4):
+            raise InputError(f"The dimension must be 2, 3 or 4, not {self.dimension!r}.")
+        object.__setattr__(self, "dimension", int(self.dimension))
+
+    @staticmethod
+    def _angle_faults(events: np.ndarray) -> Faults:
         yield (events[:, 2] < 0) | (events[:, 2] > np.pi), "θ must lie from 0 to π, in radians"
 
     def prepare(self, events: np.ndarray) -> np.ndarray:

@@ -12,6 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from causalsets.core.compiled import inlined
+
 LANES = 16
 CELL = LANES * LANES  # elements in a cell: a row of its bits is one vector of 16-bit words
 Numbers = Any  # in a kernel's signature: a float, or a vector of them
@@ -252,3 +254,9 @@ def count_bits(typing: Any, word: Any) -> Any:
 def lowest_bit(typing: Any, word: Any) -> Any:
     """The position of the lowest set bit of a 64-bit word that is not zero."""
     return types.int64(word), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@inlined
+def bits_below(position: int) -> int:
+    """A 64-bit word with the bits below a position set; the position may lie outside it."""
+    return -1 if position >= 64 else (1 << max(position, 0)) - 1

@@ -12,8 +12,9 @@ thorn = Thorn(
 @thorn.scheduled("BASEGRID")
 def estimate(run: Run) -> None:
     """Add the events to the estimate."""
-    run.require(
-        "the events", disk=40 * run["Events"].expected_count, advice="Use fewer elements or another IO::out_dir."
+    if "StoredCauset" in run:
+        run.reject("The set is stored already. Remove Output; the analyses' results go to summary.json.")
+    run.require("the events", disk=40 * run["Events"].expected_count, advice="Use fewer elements or another IO::out_dir."
     )
 
 
@@ -22,5 +23,5 @@ def write(run: Run) -> None:
     """Complete the file, into which every rank has written its own blocks."""
     from causalsets.core.file_format import FILE_NAME, describe_set
 
-    describe_set(run.workspace, run["Causet"], run.provenance(), getattr(run["Events"], "seed", None))
+    describe_set(run.workspace, run["Causet"], run.provenance(), run["Events"])
     run.workspace.publish(FILE_NAME)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined, kernel, merged
-from causalsets.core.vectors import CELL, LANES, load, store
+from causalsets.core.vectors import CELL, LANES, bits_below, load, store
 from causalsets.spherical.cells import OUT_LOW, S_LOW, V_HIGH, V_LOW, Cells
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.model import SAMPLES, TERMS, Box, restrict
@@ -15,7 +15,6 @@ from causalsets.spherical.table import Table, fit, improve
 from causalsets.spherical.tiers import (
     QUEUE,
     Tile,
-    bits_below,
     by_grid,
     by_model,
     by_table,
@@ -65,7 +64,7 @@ def _survey(metric: Metric, extents: np.ndarray, a: int, b: int, size: int) -> t
 def _paste(bits: np.ndarray, a: int, b: int, source: np.ndarray, step: int) -> None:
     """Copy the rows of a tile into the block; with step 0, the same row for all."""
     for i in range(CELL):
-        store(bits, (a * CELL + i) * bits.shape[1] + b * LANES, load(source, i * step))
+        store(bits, (a * CELL + i) * bits.shape[1] + b * LANES, bits_below, load(source, i * step))
 
 
 @helper

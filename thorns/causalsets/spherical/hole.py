@@ -37,10 +37,8 @@ class StaticHole(Spacetime):
             raise InputError(
                 f"The mass must be a number from {SMALLEST_MASS:g} to {LARGEST_MASS:g}, not {self.mass!r}."
             )
-        if self.dimension not in (2, 3, 4):
-            raise InputError(f"The dimension must be 2, 3 or 4, not {self.dimension!r}.")
         object.__setattr__(self, "mass", float(self.mass))
-        object.__setattr__(self, "dimension", int(self.dimension))
+        self._check_dimension()
 
     @cached_property
     def _unit(self) -> float:
@@ -67,6 +65,8 @@ class StaticHole(Spacetime):
 
     def _radius_faults(self, r: np.ndarray) -> Faults:
         yield (r > 0) & (r < SMALLEST_RADIUS * self.mass), f"r must be at least {SMALLEST_RADIUS:g} M"
+        inner = self._metric.inner * self._unit
+        yield (r > 0) & (r <= inner), f"r must lie above the inner horizon, {inner:.9g}"
         yield r > LARGEST_RADIUS * self.mass, f"r must be at most {LARGEST_RADIUS:g} M"
 
     def faults(self, events: np.ndarray) -> Faults:
@@ -79,6 +79,11 @@ class StaticHole(Spacetime):
             raise InputError(f"The region must lie within {LARGEST_RADIUS:g} M, in r and in t.")
         if bounds.r_max < 1e17 * SMALLEST_RADIUS * self.mass:  # the smallest random fraction is 1e-16
             raise InputError(f"r_max must be at least {1e17 * SMALLEST_RADIUS:g} M.")
+        if self.charge and bounds.r_min <= (inner := self._metric.inner * self._unit):
+            raise InputError(
+                f"The region reaches the inner horizon at r = {inner:.9g}. Beyond it the spacetime is not globally "
+                "hyperbolic, and its extension, and so the causal order, is not unique. Raise r_min above that."
+            )
         return super().region(bounds)
 
     def arrival_window(self, r1: Any, r2: Any, angle: Any) -> tuple[Any, Any]:
@@ -125,13 +130,24 @@ class StaticHole(Spacetime):
     def natural_order(self, points: np.ndarray) -> np.ndarray:
         return cells.natural_order(self._metric, points)
 
-    def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
+    def _least_curving(self, r_low: float, r_high: float, duration: float) -> float:
+        """The smallest 1 − f along causal curves between these radii, in the kernels' unit. It has no inner minimum."""
+        metric = self._metric
+        ends = min(r_low, metric.outer), r_high + duration / 2
+        return max(min((2 * metric.mass - metric.charge_squared / r) / r for r in ends), 0.0)
+
+    def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
+        """A bound on the angle between related events that lie between two radii and at most `duration` apart."""
+        if r_low <= 0:
+            return math.pi
+        # Δt² ≥ r1 r2 chord² + Δr² + (1 − f)(Δt + Δr)², and the last two sum to at least Δt² (1 − f)/(2 − f).
+        curving = self._least_curving(r_low / self._unit, r_high / self._unit, duration / self._unit)
+        return 2 * math.asin(min(duration / (2 * r_low * math.sqrt(1 + curving)) * (1 + 1e-9), 1.0))
+
+    def flat_positions(self, points: np.ndarray) -> np.ndarray:
         """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they can meet gives a fifth coordinate."""
-        t, r, metric = points[:, pairs.T], points[:, pairs.R], self._metric
-        inmost, outmost = min(r.min(), metric.outer), r.max() + np.ptp(t) / 2
-        curving = min((2 * metric.mass - metric.charge_squared / end) / end for end in (inmost, outmost))
-        if curving < 0:
-            return None
+        t, r = points[:, pairs.T], points[:, pairs.R]
+        curving = self._least_curving(r.min(), r.max(), np.ptp(t))
         positions = np.empty((5, len(points)))
         positions[0], positions[4] = t, math.sqrt(curving) * (t + r)
         np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])

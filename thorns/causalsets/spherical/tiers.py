@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.vectors import CELL, LANES, as_bits, load, lowest_bit, if_positive
+from causalsets.core.vectors import CELL, LANES, as_bits, bits_below, if_positive, load, lowest_bit
 from causalsets.spherical.cells import S_OFFSET, V_OFFSET, Cells
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.model import PLACE, TERMS, Box, evaluate, evaluate_scaled, restrict
@@ -37,11 +37,6 @@ class Tile(NamedTuple):
     open_pairs: np.ndarray  # row·CELL + column
     queue: np.ndarray  # scratch space, in single precision
     coefficients: np.ndarray
-
-
-@inlined
-def bits_below(position: int) -> int:
-    return -1 if position >= 64 else (1 << max(position, 0)) - 1
 
 
 @helper

@@ -17,6 +17,7 @@ from causalsets.core.bounds import Bounds
 from causalsets.core.events import MOST_ELEMENTS
 from causalsets.core.region import Latitudes, Region, cube_root
 from causalsets.core.spacetime import Spacetime
+from causalsets.sprinkler.tiling import Tiling
 
 PATCH = 256  # events, on average
 MOST_SPRINKLED = 1e13
@@ -108,6 +109,11 @@ class Sprinkler:
         edges = np.linspace(bounds.theta_min, bounds.theta_max, count + 1)
         fractions = np.array([Latitudes(bounds.theta_min, edge).total / height for edge in edges])
         return edges, fractions, np.maximum(np.rint(np.diff(fractions) * patches), 1).astype(np.int64)
+
+    def tiling(self, events: float, margin: float) -> Tiling:
+        """Tiles of about so many events, each with all the patches within the angle `margin` of it."""
+        edges, _, patch_counts = self.bands
+        return Tiling(self.region.bounds, edges, patch_counts, events / PATCH, margin)
 
     def realise(self, realisation: int) -> "Sprinkling":
         return Sprinkling(self, realisation)

@@ -69,7 +69,8 @@ def set_up(run: Run) -> None:
     try:
         region = make_region(spacetime, bounds, parameters.radial_distribution)
     except InputError as error:
-        run.reject(str(error), *["radial_distribution"] * (parameters.radial_distribution == "paper"), "r_min", "r_max")
+        names = [name for name in Bounds._fields if name in str(error)]
+        run.reject(str(error), *["radial_distribution"] * (parameters.radial_distribution == "paper"), *names)
     try:
         run["Events"] = Sprinkler(region, parameters.density, parameters.elements, parameters.seed)
     except InputError as error:

@@ -1,0 +1,40 @@
+"""What can be learnt about a run without starting it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from blackthorn.configuration import configure
+from blackthorn.log import Log, library_messages_in
+from blackthorn.parfile.syntax import read_text
+from blackthorn.realisation import Realisation
+from blackthorn.resources import Resources
+from blackthorn.team import Team
+
+
+def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisation:
+    """Read a parameter file and run the thorns' own checks."""
+    configuration = configure(path, team.on_root(lambda: read_text(path)), overrides)
+    for place, cause in configuration.warnings:
+        log.write(place.message("warning", cause))
+    realisation = Realisation(configuration, team, log, Resources(configuration.out_dir))
+    realisation.execute(["STARTUP", "PARAMCHECK"])
+    return realisation
+
+
+def set_up(realisation: Realisation) -> None:
+    """The bin BASEGRID, in which the thorns estimate what they need."""
+    configuration, resources = realisation.configuration, realisation.resources
+    checkpoint = configuration.out_dir / "checkpoint"
+    resources.already_written = realisation.team.on_root(lambda: sum(path.stat().st_size for path in checkpoint.rglob("*")))
+    if any(thorn.writes for thorn in configuration.thorns if "Ensemble" not in thorn.provides):
+        resources.realisations = configuration.values.get("Ensemble::size", 1)
+    realisation.execute(["BASEGRID"])
+    realisation.log.info("Cactus", f"Estimate: {resources}")
+
+
+def estimate(path: Path, overrides: Sequence[str], log: Log) -> Realisation:
+    """For a job on other nodes."""
+    realisation = check(path, overrides, Team(), log)
+    with library_messages_in(log):
+        set_up(realisation)
+    return realisation

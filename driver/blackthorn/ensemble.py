@@ -1,0 +1,92 @@
+"""Running the realisations of an ensemble."""
+
+import copy
+import dataclasses
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+
+from blackthorn.errors import Stopped
+from blackthorn.log import Log
+from blackthorn.realisation import Realisation, show_quantity
+from blackthorn.stopping import StopRequests
+from blackthorn.storage.ensemble_file import FILE_NAME, read_ensemble, write_ensemble
+from blackthorn.storage.files import sync
+from blackthorn.storage.out_dir import OutDir
+from blackthorn.storage.shared_file import WORK_FILE
+from blackthorn.summary import Reports, Summary, summarise, tabulate
+from blackthorn.team import Team
+from blackthorn.thorn import REALISATION_BINS
+from blackthorn.workspace import Workspace
+
+LONG = 10.0  # core seconds; a longer realisation gets checkpoints of its own
+LARGE = 1e8  # bytes; the arrays of a larger one go to disk
+STAGE = "realisations"
+
+
+def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: StopRequests) -> Summary:
+    """`parent` has been through BASEGRID. A realisation depends on its number alone, so the ranks make no difference."""
+    team, values, resources = parent.team, parent.configuration.values, parent.resources
+    size, sharing = values["Ensemble::size"], values["Ensemble::sharing"]
+    earlier = team.on_root(lambda: _stored_reports(out_dir.path))[:size] if extends else []
+    together = sharing == "tasks" or (sharing == "auto" and (size - len(earlier) < team.size or resources.seconds > LONG))
+    on_disk = together or resources.seconds > LONG or resources.disk > LARGE
+    on_disk |= any(thorn.writes for thorn in parent.configuration.thorns if "Ensemble" not in thorn.provides)
+    parent.log.info("Ensemble", f"{size} realisations" + f", of which {len(earlier)} are stored" * bool(earlier))
+
+    def realise(task: int) -> tuple[np.ndarray]:
+        number = len(earlier) + task
+        log = copy.copy(parent.log) if together or number == 0 else Log(False)
+        log.warnings_only = not together or (size > 1 and resources.seconds <= LONG)
+        log.info("Ensemble", f"Realisation {number}")
+        folder = out_dir.staging / "realisations" / f"{number:04d}"
+        child = dataclasses.replace(
+            parent, team=team if together else Team(), log=log, number=number, workspace=Workspace(), folder=folder, provided=dict(parent.provided), reports={}
+        )
+        if on_disk:
+            _realise_on_disk(child, out_dir.checkpoint / f"realisation-{number}", folder, stop)
+        else:
+            child.execute(REALISATION_BINS)
+        return (np.frombuffer(json.dumps(child.reports).encode(), np.uint8),)
+
+    parent.workspace.thorn = "Ensemble"
+    results = parent.workspace.map(f"{STAGE} from {len(earlier)}" if earlier else STAGE, realise, size - len(earlier), together=together)
+    table = tabulate(earlier + [json.loads(part.tobytes()) for part in results.column(0)])
+    attributes = {name: value for name, value in parent.provenance().items() if name != "realisation"} | {"size": size}
+    team.on_root(lambda: write_ensemble(out_dir.staging / FILE_NAME, table, attributes))
+    summary = summarise(table)
+    for thorn, quantities in summary.items() if size > 1 or not together else ():
+        for quantity, entry in quantities.items():
+            parent.log.info(thorn, f"{quantity} = {show_quantity(entry['mean'], entry['error'])}")
+    return summary
+
+
+def _stored_reports(folder: Path) -> list[Reports]:
+    table = read_ensemble(folder) if (folder / FILE_NAME).exists() else {}
+    size = min((len(values) for columns in table.values() for values in columns.values()), default=0)
+    return [{thorn: {name: values[k].tolist() for name, values in columns.items()} for thorn, columns in table.items()} for k in range(size)]
+
+
+def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: StopRequests) -> None:
+    child.team.on_root(lambda: scratch.mkdir(exist_ok=True))
+    child.open_workspace(scratch, stop)
+    try:
+        child.execute(REALISATION_BINS)
+    except Stopped:
+        child.workspace.file.close()
+        raise
+    child.workspace.file.close()
+
+    def put_away() -> None:
+        finished = scratch.with_suffix(".done")  # renamed first: its journal is void once the file has left
+        shutil.rmtree(finished, ignore_errors=True)
+        scratch.rename(finished)
+        if name := child.workspace.published_as:
+            (finished / WORK_FILE).replace(child.result_path(name))
+        for path in [*results.iterdir(), results, results.parent] if results.exists() else ():
+            sync(path)
+        shutil.rmtree(finished)
+
+    child.team.on_root(put_away)

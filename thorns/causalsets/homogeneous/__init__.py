@@ -1,0 +1,1 @@
+"""The causal order of conformally flat spacetimes whose space has constant curvature k."""
