@@ -1,7 +1,9 @@
 """Run a parameter file, or go on from its checkpoint."""
 
+import ctypes
 import gc
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 
 from blackthorn.commands import add_parameter_file
 from blackthorn.stopping import StopRequests
@@ -19,9 +21,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace a finished run (IO::overwrite=yes)")
 
 
+def _keep_freed_memory() -> None:
+    """glibc gives large arrays back to the system at once, and each task would then fault the same pages in again."""
+    trim_threshold, mmap_threshold = -1, -3
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").mallopt(mmap_threshold, 32 << 20)
+        ctypes.CDLL("libc.so.6").mallopt(trim_threshold, 128 << 20)
+
+
 def main(arguments: Namespace) -> int:
     stop = StopRequests()
     stop.listen()
+    _keep_freed_memory()
     gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
 
     from blackthorn.failure import end_after

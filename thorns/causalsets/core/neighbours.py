@@ -9,8 +9,7 @@ from causalsets.core.vectors import LANES, as_bits, bits_below, load, lowest_bit
 
 CANDIDATES_AT_ONCE = 1 << 16  # few enough to stay in cache
 SLACK = 2e-6  # covers single precision, with positions from 0 to 1
-EARLIER, LATER = 1, 2
-ANY_ROLE = np.empty(0, np.uint8)
+SPREAD = 3  # no light cone reaches more columns away
 GROUP = 32  # events of one column that share their search ranges
 
 
@@ -34,16 +33,12 @@ class Grid:
         self.starts = np.append(0, np.bincount(columns, minlength=self.shape[0] * self.shape[1]).cumsum())
         self.order, self.sorted = _arrange(singles, columns, self.starts)
 
-    def candidates(self, start: int, stop: int, roles: np.ndarray = ANY_ROLE, enough: int = 0) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Pairs of places in `order`, some at a time, whose first members run in order from `start` to `stop`.
-
-        `roles` says for each place whether it may be EARLIER, LATER, or both. With `enough`, only an event's own column
-        is searched, and only until it has given that many.
-        """
+    def candidates(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Pairs of places in `order`, some at a time, whose first members run in order from `start` to `stop`."""
         room = CANDIDATES_AT_ONCE
         while start < stop:
             pairs = np.empty((2, room), np.int64)
-            reached, count = _search(self.sorted, self.starts, self.shape, self.width, self.last_time, start, stop, roles, enough, pairs)
+            reached, count = _search(self.sorted, self.starts, self.shape, self.width, self.last_time, start, stop, pairs)
             if reached == start:
                 room *= 2
                 continue
@@ -115,54 +110,47 @@ def _search(
     last_time: float,
     start: int,
     stop: int,
-    roles: np.ndarray,
-    enough: int,
     pairs: np.ndarray,
 ) -> tuple[int, int]:
     """Returns the first event whose pairs did not fit into `pairs`, and how many pairs there are before it."""
-    stride, heights, count, spread = events.shape[1], events[3], 0, 0 if enough else 3
-    ranges = np.empty((7, 7, 2), np.int64)  # no light cone reaches more than three columns away
+    stride, heights, count = events.shape[1], events[3], 0
+    ranges = np.empty((2 * SPREAD + 1, 2 * SPREAD + 1, 2), np.int64)
     column = _first_above(starts, 0, len(starts), start + 1) - 1
     while start < stop:
         while starts[column + 1] <= start:
             column += 1
         own_x, own_y = divmod(column, shape[1])
         end = min(start + GROUP, starts[column + 1], stop)
-        ranges[3 - spread : 4 + spread, 3 - spread : 4 + spread, 0] = -1  # each is found when it is first needed
+        ranges[:, :, 0] = -1  # each is found when it is first needed
         for i in range(start, end):
-            if len(roles) and not roles[i] & EARLIER:
-                continue
             t, x, y, z, w = events[0, i] - SLACK, events[1, i], events[2, i], events[3, i], events[4, i]
             radius, before = (last_time - t) / width, count
-            first_x, last_x = _columns_within(x / width, radius, own_x, spread, shape[0])
-            first_y, last_y = _columns_within(y / width, radius, own_y, spread, shape[1])
+            first_x, last_x = _columns_within(x / width, radius, own_x, shape[0])
+            first_y, last_y = _columns_within(y / width, radius, own_y, shape[1])
             for p in range(first_x, last_x + 1):
                 for q in range(first_y, last_y + 1):
-                    a, b = np.uint64(p - own_x + 3), np.uint64(q - own_y + 3)
+                    a, b = np.uint64(p - own_x + SPREAD), np.uint64(q - own_y + SPREAD)
                     if ranges[a, b, 0] < 0:
                         low, high = starts[p * shape[1] + q], starts[p * shape[1] + q + 1]
-                        farthest = (0.5 if enough else 2.0) * width
-                        ranges[a, b, 0] = _first_above(heights, low, high, heights[start] - farthest)
-                        ranges[a, b, 1] = _first_above(heights, low, high, heights[end - 1] + farthest)
+                        ranges[a, b, 0] = _first_above(heights, low, high, heights[start] - 2 * width)
+                        ranges[a, b, 1] = _first_above(heights, low, high, heights[end - 1] + 2 * width)
                     low, high = ranges[a, b, 0], ranges[a, b, 1]
                     if count + high - low > pairs.shape[1]:
                         return i, before
                     for first in range(low, high, 64):
                         inside = _in_flat_cone(events, stride, first, min(first + 64, high), t, x, y, z, w)
-                        while inside and not 0 < enough <= count - before:
+                        while inside:
                             j = first + lowest_bit(inside)
                             pairs[0, np.uint64(count)], pairs[1, np.uint64(count)] = i, j
-                            count += (j != i) & (len(roles) == 0 or roles[np.uint64(j)] & LATER != 0)
+                            count += j != i
                             inside &= inside - 1
-                        if 0 < enough <= count - before:
-                            break
         start = end
     return stop, count
 
 
 @inlined
-def _columns_within(place: float, radius: float, own: int, spread: int, columns: int) -> tuple[int, int]:
-    return max(int(place - radius), own - spread, 0), min(int(place + radius), own + spread, columns - 1)
+def _columns_within(place: float, radius: float, own: int, columns: int) -> tuple[int, int]:
+    return max(int(place - radius), own - SPREAD, 0), min(int(place + radius), own + SPREAD, columns - 1)
 
 
 @inlined

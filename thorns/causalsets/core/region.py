@@ -19,12 +19,16 @@ class Distribution(Protocol):
     def quantile(self, fractions: np.ndarray) -> np.ndarray: ...
 
 
-# NumPy's own cube root and arcsine differ in the last bit from one CPU to the next, so these call the C library's.
+# NumPy's own cube root and arcsine differ in the last bit from one CPU to the next, so events do without them.
 @kernel
 def cube_root(values: np.ndarray) -> np.ndarray:
-    roots = np.empty(len(values))
+    """Of positive numbers: a third of the exponent is within 6%, and each of Newton's steps squares that."""
+    roots = (values.view(np.int64) // 3 + (682 << 52)).view(np.float64)
     for k in range(len(values)):
-        roots[k] = np.cbrt(values[k])
+        root = roots[k]
+        for _ in range(5):
+            root -= (root - values[k] / (root * root)) * (1 / 3)
+        roots[k] = root
     return roots
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from blackthorn import InputError
 from causalsets.core.bounds import Bounds
 from causalsets.core.events import checked_events
-from causalsets.core.neighbours import EARLIER, LATER, Grid
 from causalsets.core.region import Latitudes
+from causalsets.molecules.candidates import candidate_pairs
 
 LARGEST_N = 16
 BINS, BIN_WIDTH = 20, 0.2  # of the histograms of position, in units of the discreteness length
@@ -22,12 +22,16 @@ POSITIONS = ("link_outside", "link_inside", "link_depth", "v_outside", "v_depth"
 Counts = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # n-molecules, Λ_n, open and closed V, positions
 
 
-def _relations(spacetime: Any, points: np.ndarray, grid: Grid, roles: np.ndarray, enough: int = 0) -> np.ndarray:
-    found = [np.empty((2, 0), np.int64)]
-    for first, second in grid.candidates(0, len(points), roles, enough):
-        hits = np.flatnonzero(spacetime.related(points, first, second))
-        found.append(np.stack([first[hits], second[hits]]))
-    return np.concatenate(found, axis=1)
+def _relations(spacetime: Any, events: np.ndarray, length: float) -> tuple[np.ndarray, ...]:
+    """The rows of the events that matter, their points, and among those the futures of all that may start a molecule."""
+    pairs = candidate_pairs(spacetime, events, length) if len(events) else np.empty((2, 0), np.int64)
+    matters, places = np.zeros(len(events), bool), np.empty(len(events), np.int64)
+    matters[pairs.ravel()] = True
+    rows = np.flatnonzero(matters)
+    places[rows] = np.arange(len(rows))
+    points, (first, second) = spacetime.prepare(events.T.take(rows, axis=1).T), places.take(pairs)
+    hits = np.flatnonzero(spacetime.related(points, first, second))
+    return rows, points, first[hits], second[hits]
 
 
 def _histogram(values: np.ndarray, size: int) -> np.ndarray:
@@ -37,16 +41,9 @@ def _histogram(values: np.ndarray, size: int) -> np.ndarray:
 
 def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: float, length: float) -> Counts:
     """Those that belong to the events marked `own`. The events must include their neighbours' neighbours."""
-    if len(events) < 2:
-        return np.zeros(LARGEST_N + 1, int), np.zeros(LARGEST_N + 1, int), np.zeros(2, int), np.zeros((len(POSITIONS), BINS), int)
-    points = spacetime.prepare(events)
-    grid = Grid(spacetime.flat_positions(points))
-    points, own = points.take(grid.order, axis=0), own[grid.order]
-    outside, size = (events[:, 1] > spacetime.horizon)[grid.order], len(events)
-    # Two related elements outside rule an element out, and for most they are found at once, close by.
-    first, _ = _relations(spacetime, points, grid, outside * np.uint8(EARLIER | LATER), enough=2)
-    hopeful = outside & (np.bincount(first, minlength=size) < 2)
-    first, second = _relations(spacetime, points, grid, hopeful * np.uint8(EARLIER) | np.uint8(LATER))
+    rows, points, first, second = _relations(spacetime, events, length)
+    own, size = own[rows], len(rows)
+    outside = events[:, 1][rows] > spacetime.horizon
     stays_out = outside[second]
     outer, inner = np.bincount(first[stays_out], minlength=size)[first], np.bincount(first[~stays_out], minlength=size)[first]
     mine = own[first]
@@ -56,7 +53,7 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
     lambdas = _histogram(np.bincount(second[is_link & own[second]]), LARGEST_N + 1)
     lambdas[0] = 0
     closed = int(spacetime.related(points, second[is_v & stays_out], second[is_v & ~stays_out]).sum())
-    link_start, link_end, v_start = (events[grid.order[places]] for places in (first[is_link & mine], second[is_link & mine], first[is_v & stays_out]))
+    link_start, link_end, v_start = (events[rows[places]] for places in (first[is_link & mine], second[is_link & mine], first[is_v & stays_out]))
     distances = (
         link_start[:, 1] - spacetime.horizon,
         spacetime.horizon - link_end[:, 1],

@@ -2,8 +2,8 @@ import math
 
 from blackthorn import Run, Thorn
 
-TILE = 350_000  # events: margins add a quarter, and the arrays are still quick to make and to pass over
-BYTES = 330  # for each event of a tile
+TILE = 200_000  # events: a smaller tile has too much margin, and a larger one leaves the cache
+BYTES = 200  # for each event of a tile
 THICKNESS, DEPTH = 3.0, 4.0  # in discreteness lengths: a shell this size holds practically all molecules
 
 thorn = Thorn(

@@ -130,24 +130,23 @@ class StaticHole(Spacetime):
     def natural_order(self, points: np.ndarray) -> np.ndarray:
         return cells.natural_order(self._metric, points)
 
-    def _least_curving(self, r_low: float, r_high: float, duration: float) -> float:
-        """The smallest 1 − f along causal curves between these radii, in the kernels' unit. It has no inner minimum."""
-        metric = self._metric
-        ends = min(r_low, metric.outer), r_high + duration / 2
-        return max(min((2 * metric.mass - metric.charge_squared / r) / r for r in ends), 0.0)
+    def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
+        """The smallest 1 − f along causal curves between these radii and no longer than `duration`."""
+        ends = min(r_low, self.horizon), r_high + duration / 2  # in between, 1 − f has only a maximum
+        return max(min((2 * self.mass - self.charge * self.charge / r) / r for r in ends), 0.0)
 
     def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
         """A bound on the angle between related events that lie between two radii and at most `duration` apart."""
         if r_low <= 0:
             return math.pi
         # Δt² ≥ r1 r2 chord² + Δr² + (1 − f)(Δt + Δr)², and the last two sum to at least Δt² (1 − f)/(2 − f).
-        curving = self._least_curving(r_low / self._unit, r_high / self._unit, duration / self._unit)
+        curving = self.least_curving(r_low, r_high, duration)
         return 2 * math.asin(min(duration / (2 * r_low * math.sqrt(1 + curving)) * (1 + 1e-9), 1.0))
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray:
         """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they can meet gives a fifth coordinate."""
         t, r = points[:, pairs.T], points[:, pairs.R]
-        curving = self._least_curving(r.min(), r.max(), np.ptp(t))
+        curving = self.least_curving(r.min() * self._unit, r.max() * self._unit, np.ptp(t) * self._unit)
         positions = np.empty((5, len(points)))
         positions[0], positions[4] = t, math.sqrt(curving) * (t + r)
         np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])

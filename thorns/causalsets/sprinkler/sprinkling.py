@@ -14,6 +14,7 @@ import numpy as np
 
 from blackthorn import InputError
 from causalsets.core.bounds import Bounds
+from causalsets.core.compiled import kernel
 from causalsets.core.events import MOST_ELEMENTS
 from causalsets.core.region import Latitudes, Region, cube_root
 from causalsets.core.spacetime import Spacetime
@@ -125,6 +126,20 @@ class Sprinkler:
         return Sprinkler(self.region, elements=count, seed=0).events(0)
 
 
+@kernel
+def _fractions(bits: np.ndarray, north: float, south: float, first: int, starts: np.ndarray, patches: int) -> np.ndarray:
+    """Points of the unit cube, with shape (4, N), each within its patch."""
+    fractions = np.empty((4, len(bits) // 4))
+    for axis in range(4):
+        for i in range(fractions.shape[1]):
+            fractions[axis, i] = (np.int64(bits[4 * i + axis] >> np.uint64(12)) + 0.5) * 2.0**-52  # never 0 or 1
+    for patch in range(len(starts) - 1):
+        for i in range(starts[patch] - starts[0], starts[patch + 1] - starts[0]):
+            fractions[2, np.uint64(i)] = north + fractions[2, np.uint64(i)] * (south - north)
+            fractions[3, np.uint64(i)] = (first + patch + fractions[3, np.uint64(i)]) / patches
+    return fractions
+
+
 class Sprinkling:
     """One realisation. Its count is drawn first, then shared among bands and patches by multinomial draws."""
 
@@ -157,15 +172,13 @@ class Sprinkling:
         _, edges, patch_counts = self.sprinkler.bands
         starts = self._patch_starts(band)[first : stop + 1]
         bits = self._stream(COORDINATES, band, starts[0]).random_raw(4 * (starts[-1] - starts[0]))
-        fractions = ((bits >> 12).view(np.int64) + 0.5).reshape(-1, 4) * 2.0**-52  # never 0 or 1
-        fractions[:, 2] = edges[band] + fractions[:, 2] * (edges[band + 1] - edges[band])
-        fractions[:, 3] = (np.repeat(np.arange(first, stop), np.diff(starts)) + fractions[:, 3]) / patch_counts[band]
-        return self.sprinkler.region.place(fractions)
+        return self.sprinkler.region.place(_fractions(bits, edges[band], edges[band + 1], first, starts, patch_counts[band]).T)
 
     def events(self) -> np.ndarray:
         if self.count > MOST_ELEMENTS:
             raise InputError(f"{self.count:,} events cannot be held together; the limit is {MOST_ELEMENTS:,}.")
-        return np.concatenate([self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands[2])])
+        bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands[2])]
+        return np.concatenate(bands, out=np.empty((self.count, 4)))
 
 
 def sprinkle(
