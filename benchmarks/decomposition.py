@@ -38,11 +38,17 @@ def main() -> None:
     entry = len(json.dumps([len(times), [["<u8", [], "x" * 12], ["<i8", [6], "x" * 64]]]))
     print(f"Model for N = {ELEMENTS:,}, r < 3, t < 8: {len(times):,} blocks, {times.sum():.0f} s of work;")
     print(f"on every rank, {labelling:.1f} s of labelling and at most {warming:.1f} s for the table.\n")
-    print("| Ranks | Blocks a rank | Slowest rank / mean | Slowest rank's blocks | Bytes received by a rank |\n|---|---|---|---|---|")
+    print(
+        "| Ranks | Blocks a rank | Slowest rank / mean | Slowest rank's blocks | "
+        "Bytes received by a rank |\n|---|---|---|---|---|"
+    )
     for ranks in (64, 256, 1024, 4096):
         loads = np.array([times[deal(list(range(len(times))), rank, ranks)].sum() for rank in range(ranks)])
         received = entry * len(times) + 24 * np.ceil(loads.max() / ROUND)
-        print(f"| {ranks:,} | {len(times) / ranks:.0f} | {loads.max() / loads.mean():.2f} | {loads.max():.3f} s | {received / 1e6:.1f} MB |")
+        print(
+            f"| {ranks:,} | {len(times) / ranks:.0f} | {loads.max() / loads.mean():.2f} "
+            f"| {loads.max():.3f} s | {received / 1e6:.1f} MB |"
+        )
 
 
 if __name__ == "__main__":

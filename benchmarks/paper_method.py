@@ -1,7 +1,7 @@
 """The baseline: He and Rideout's recipe, compiled. Bounds, then a secant search on Simpson's rule with 512 steps.
 
-It keeps the paper's physics, errors included, and is here only to be timed. It omits the paper's recheck with four times
-the steps and stops the search at 1e-12, so it is faster than the method as published. M = 1.
+It keeps the paper's physics, errors included, and is here only to be timed. It omits the paper's recheck with four
+times the steps and stops the search at 1e-12, so it is faster than the method as published. M = 1.
 """
 
 import math

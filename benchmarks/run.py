@@ -37,9 +37,6 @@ class Measurement:
     def cost(self, count: float) -> float:
         return self.seconds / count / self.yardstick
 
-    def timer(self, routine: str) -> float:
-        return float(re.search(rf"^{routine} +([\d.]+)$", self.log, re.MULTILINE)[1])
-
 
 def run_once(thorns: str, settings: dict[str, object], ranks: int, cold: bool) -> Measurement:
     yardstick = seconds_per_pair()
@@ -48,11 +45,21 @@ def run_once(thorns: str, settings: dict[str, object], ranks: int, cold: bool) -
         lines = [f'ActiveThorns = "{thorns}"', *(f"{name} = {value}" for name, value in settings.items())]
         (folder / "run.par").write_text("\n".join(lines))
         launcher = [BIN / "mpiexec", "-n", str(ranks)] if ranks > 1 else []
-        one_core = (lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})) if ranks == 1 and sys.platform == "linux" else None
+        one_core = (
+            (lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))}))
+            if ranks == 1 and sys.platform == "linux"
+            else None
+        )
         environment = os.environ | ({"NUMBA_CACHE_DIR": str(folder / "cache")} if cold else {})
         with (folder / "log").open("w") as log:
             start = time.perf_counter()
-            process = subprocess.Popen([*launcher, BIN / "blackthorn", "run", "run.par"], cwd=folder, stdout=log, env=environment, preexec_fn=one_core)
+            process = subprocess.Popen(
+                [*launcher, BIN / "blackthorn", "run", "run.par"],
+                cwd=folder,
+                stdout=log,
+                env=environment,
+                preexec_fn=one_core,
+            )
             peak = 0.0
             while process.poll() is None:
                 peak = max(peak, peak_megabytes(process.pid))
@@ -114,13 +121,21 @@ def dense() -> Iterator[Row]:
         start = time.perf_counter()
         paper_method.count_relations(events)
         seconds = (time.perf_counter() - start) / pairs(len(events))
-        yield "… baseline: the paper's method", f"{1e9 * seconds:,.0f} ns a pair, {seconds * pairs(200_000) / one.seconds:,.0f} times slower", ""
+        yield (
+            "… baseline: the paper's method",
+            f"{1e9 * seconds:,.0f} ns a pair, {seconds * pairs(200_000) / one.seconds:,.0f} times slower",
+            "",
+        )
 
 
 def million() -> Iterator[Row]:
     thorns = "Schwarzschild Sprinkler CausalRelation"
     one, two = run(thorns, region(1_000_000)), run(thorns, region(1_000_000), ranks=2)
-    yield "Dense, N = 1,000,000, r < 3, t < 8, counted", f"{per_pair(one, 1_000_000)}, {one.megabytes:.0f} MB", "3; 1 GB"
+    yield (
+        "Dense, N = 1,000,000, r < 3, t < 8, counted",
+        f"{per_pair(one, 1_000_000)}, {one.megabytes:.0f} MB",
+        "3; 1 GB",
+    )
     yield "… on two ranks", f"{two.seconds:.1f} s, {one.seconds / two.seconds:.2f} times faster", ""
 
 
@@ -133,32 +148,102 @@ def solver() -> Iterator[Row]:
         start = time.perf_counter()
         hole.arrival_window(*arguments)
         seconds = (time.perf_counter() - start) / arguments.shape[1]
-        yield f"Exact solver, r < {r_max}, pairs with a window", f"{1e6 * seconds:.2f} µs, {seconds / seconds_per_pair():,.0f} yardsticks", "10,000"
+        yield (
+            f"Exact solver, r < {r_max}, pairs with a window",
+            f"{1e6 * seconds:.2f} µs, {seconds / seconds_per_pair():,.0f} yardsticks",
+            "10,000",
+        )
 
 
 def sparse() -> Iterator[Row]:
     thorns = "Schwarzschild Sprinkler CausalRelation Links Output"
     small, large = run(thorns, shell(29)), run(thorns, shell(91.7))
     cost = small.cost(small.summary["Sprinkler"]["elements"]["mean"])
-    yield "Horizon shell, a million, relations and links stored", f"{small.seconds:.1f} s, {cost:,.0f} yardsticks an element, {small.megabytes:.0f} MB", "50,000"
-    yield "… ten million", f"{large.seconds:.0f} s, {large.seconds / small.seconds:.1f} times that, {large.megabytes:,.0f} MB", "12 times"
+    yield (
+        "Horizon shell, a million, relations and links stored",
+        f"{small.seconds:.1f} s, {cost:,.0f} yardsticks an element, {small.megabytes:.0f} MB",
+        "50,000",
+    )
+    yield (
+        "… ten million",
+        f"{large.seconds:.0f} s, {large.seconds / small.seconds:.1f} times that, {large.megabytes:,.0f} MB",
+        "12 times",
+    )
 
 
 def links() -> Iterator[Row]:
     for r_max, t_max in REGIONS[::2]:
         measured = run("Schwarzschild Sprinkler CausalRelation Links Output", region(100_000, r_max, t_max))
-        yield f"Relation and links, N = 100,000, r < {r_max}, t < {t_max}", f"{measured.seconds:.1f} s, {measured.cost(1e9):.0f} billion yardsticks", "300 billion"
+        yield (
+            f"Relation and links, N = 100,000, r < {r_max}, t < {t_max}",
+            f"{measured.seconds:.1f} s, {measured.cost(1e9):.0f} billion yardsticks",
+            "300 billion",
+        )
 
 
-PARTS = {part.__name__: part for part in (start_up, dense, million, solver, sparse, links)}
+def molecules() -> Iterator[Row]:
+    thorns = "Schwarzschild Sprinkler HorizonMolecules Ensemble"
+    for work, mass, size in (("one set of 50 million", 204, 1), ("2,000 sets of 20,000", 4, 2000)):
+        measured = run(thorns, shell(mass) | {"Ensemble::size": size})
+        cost = measured.cost(size * measured.summary["Sprinkler"]["elements"]["mean"])
+        yield (
+            f"Horizon molecules, {work}",
+            f"{measured.seconds:.0f} s, {cost:,.0f} yardsticks an element, {measured.megabytes:.0f} MB",
+            "5,000; 1 GB",
+        )
+
+
+def intervals() -> Iterator[Row]:
+    for name, settings in (
+        ("Schwarzschild", region(20_000, 10, 20)),
+        ("Minkowski", {"Sprinkler::elements": 20_000, "Minkowski::dimension": 2, "Minkowski::shape": "diamond"}),
+    ):
+        measured = run(f"{name} Sprinkler CausalRelation IntervalAbundances Action", settings)
+        where = "r < 10, t < 20" if name == "Schwarzschild" else "flat diamond in 1+1"
+        yield (
+            f"Relation, abundances and action, N = 20,000, {where}",
+            f"{measured.seconds:.1f} s, {measured.cost(1e9):.0f} billion yardsticks",
+            "100 billion",
+        )
+
+
+def spacetimes() -> Iterator[Row]:
+    cases = [
+        (
+            "ReissnerNordstrom",
+            "Q = 0.8, 0.41 < r < 3, t < 8",
+            {"ReissnerNordstrom::charge": 0.8, "Sprinkler::r_min": 0.41},
+        ),
+        (
+            "ReissnerNordstrom",
+            "Q = 1, 1.01 < r < 10, t < 20",
+            {"ReissnerNordstrom::charge": 1, "Sprinkler::r_min": 1.01} | region(200_000, 10, 20),
+        ),
+        ("Minkowski", "r < 3, t < 8", {}),
+        *(("FLRW", f"dust, k = {k}, r < 3, t < 3", {"FLRW::curvature": k, "Sprinkler::t_max": 3}) for k in (-1, 0, 1)),
+    ]
+    for name, where, settings in cases:
+        measured = run(f"{name} Sprinkler CausalRelation Output", region(200_000) | settings)
+        yield (
+            f"{name}, {where}, N = 200,000, file written",
+            per_pair(measured, 200_000),
+            "1.5 × Schwarzschild" if "Q" in where else "3",
+        )
+
+
+PARTS = {
+    part.__name__: part for part in (start_up, dense, million, solver, sparse, links, molecules, intervals, spacetimes)
+}
 
 
 def main() -> None:
     chosen = sys.argv[1:] or list(PARTS)
     if not set(chosen) <= set(PARTS):
         sys.exit(f"The parts are {', '.join(PARTS)}.")
-    for settings in (region(1000), shell(5)):  # compile
-        run_once("Schwarzschild Sprinkler CausalRelation Links Output", settings, 1, False)
+    thorns = "Sprinkler CausalRelation Links Output IntervalAbundances"
+    run_once(f"Schwarzschild {thorns}", region(1000), 1, False)  # these compile the kernels
+    run_once(f"Schwarzschild {thorns} HorizonMolecules", shell(5), 1, False)
+    run_once(f"Minkowski {thorns}", region(1000), 1, False)
     print(f"One yardstick is {1e9 * seconds_per_pair():.4f} ns; it is measured again before each run.\n")
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in chosen:

@@ -1,11 +1,14 @@
+import contextlib
 import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import h5py
 import numpy as np
+import psutil
 
 import blackthorn
 
@@ -24,7 +27,9 @@ def parfile(thorns=STORED, settings="", name="run.par"):
 
 def run_here(thorns=STORED, settings="", name="run.par", **overrides):
     """In this process. Overrides are written Thorn__parameter."""
-    return blackthorn.run(parfile(thorns, settings, name), {key.replace("__", "::"): value for key, value in overrides.items()})
+    return blackthorn.run(
+        parfile(thorns, settings, name), {key.replace("__", "::"): value for key, value in overrides.items()}
+    )
 
 
 def command_line(*words, ranks=None):
@@ -44,6 +49,42 @@ def command(*words, ranks=None, code=0, env=None):
     assert done.returncode == code, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+@contextlib.contextmanager
+def started(*words, ranks=None, env=None):
+    process = subprocess.Popen(
+        command_line(*words, ranks=ranks),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | ENVIRONMENT | (env or {}),
+    )
+    with process:
+        try:
+            yield process
+        finally:
+            kill(process)
+
+
+def family(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+    return []
+
+
+def kill(process):
+    for member in family(process) if process.poll() is None else ():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            member.kill()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def summary(folder="run"):

@@ -18,5 +18,6 @@ __all__ = [
     "String",
     "Thorn",
     "__version__",
-    "load_ensemble", "run",
+    "load_ensemble",
+    "run",
 ]

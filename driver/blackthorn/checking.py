@@ -25,7 +25,9 @@ def set_up(realisation: Realisation) -> None:
     """The bin BASEGRID, in which the thorns estimate what they need."""
     configuration, resources = realisation.configuration, realisation.resources
     checkpoint = configuration.out_dir / "checkpoint"
-    resources.already_written = realisation.team.on_root(lambda: sum(path.stat().st_size for path in checkpoint.rglob("*")))
+    resources.already_written = realisation.team.on_root(
+        lambda: sum(path.stat().st_size for path in checkpoint.rglob("*"))
+    )
     if any(thorn.writes for thorn in configuration.thorns if "Ensemble" not in thorn.provides):
         resources.realisations = configuration.values.get("Ensemble::size", 1)
     realisation.execute(["BASEGRID"])

@@ -162,7 +162,8 @@ class _Reader:
                 raise InputError(f"The thorn {prefix} is not active. Add it to ActiveThorns.")
             active = [known for thorn in self.result.thorns for known in (thorn.name, *thorn.provides)]
             raise InputError(
-                f"There is no thorn {shortened(prefix)}.{suggestion(prefix, [*active, *self.registry.names], 'There are')}"
+                "There is no thorn "
+                f"{shortened(prefix)}.{suggestion(prefix, [*active, *self.registry.names], 'There are')}"
             )
         parameter = thorn.parameter(short_name)
         if parameter is None:

@@ -45,7 +45,9 @@ class DistributedWorkspace(Workspace):
             while left:
                 self._work(task, mine, together)
                 is_due = time.monotonic() - last_checkpoint >= self._checkpoint_seconds
-                left, due, stopping = team.add(len(mine) * (team.is_root or not together), is_due or together, self._stop.is_requested())
+                left, due, stopping = team.add(
+                    len(mine) * (team.is_root or not together), is_due or together, self._stop.is_requested()
+                )
                 if due or stopping or not left:
                     self.file.sync()  # a task counts as done only once what it wrote is on disk
                     self._journal.commit(stage)
@@ -83,5 +85,5 @@ class DistributedWorkspace(Workspace):
 
 
 def deal(tasks: list[int], rank: int, ranks: int) -> list[int]:
-    """A rank's share. Neighbouring tasks cost about the same, so they are dealt round, forwards and backwards in turn."""
+    """A rank's share. Neighbouring tasks cost about the same, so they are dealt forwards and backwards in turn."""
     return sorted(tasks[rank :: 2 * ranks] + tasks[2 * ranks - 1 - rank :: 2 * ranks])

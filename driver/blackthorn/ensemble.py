@@ -27,11 +27,13 @@ STAGE = "realisations"
 
 
 def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: StopRequests) -> Summary:
-    """`parent` has been through BASEGRID. A realisation depends on its number alone, so the ranks make no difference."""
+    """`parent` has been through BASEGRID. A realisation depends on its number alone, not on the ranks."""
     team, values, resources = parent.team, parent.configuration.values, parent.resources
     size, sharing = values["Ensemble::size"], values["Ensemble::sharing"]
     earlier = team.on_root(lambda: _stored_reports(out_dir.path))[:size] if extends else []
-    together = sharing == "tasks" or (sharing == "auto" and (size - len(earlier) < team.size or resources.seconds > LONG))
+    together = sharing == "tasks" or (
+        sharing == "auto" and (size - len(earlier) < team.size or resources.seconds > LONG)
+    )
     on_disk = together or resources.seconds > LONG or resources.disk > LARGE
     on_disk |= any(thorn.writes for thorn in parent.configuration.thorns if "Ensemble" not in thorn.provides)
     parent.log.info("Ensemble", f"{size} realisations" + f", of which {len(earlier)} are stored" * bool(earlier))
@@ -43,7 +45,14 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         log.info("Ensemble", f"Realisation {number}")
         folder = out_dir.staging / "realisations" / f"{number:04d}"
         child = dataclasses.replace(
-            parent, team=team if together else Team(), log=log, number=number, workspace=Workspace(), folder=folder, provided=dict(parent.provided), reports={}
+            parent,
+            team=team if together else Team(),
+            log=log,
+            number=number,
+            workspace=Workspace(),
+            folder=folder,
+            provided=dict(parent.provided),
+            reports={},
         )
         if on_disk:
             _realise_on_disk(child, out_dir.checkpoint / f"realisation-{number}", folder, stop)
@@ -52,7 +61,9 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         return (np.frombuffer(json.dumps(child.reports).encode(), np.uint8),)
 
     parent.workspace.thorn = "Ensemble"
-    results = parent.workspace.map(f"{STAGE} from {len(earlier)}" if earlier else STAGE, realise, size - len(earlier), together=together)
+    results = parent.workspace.map(
+        f"{STAGE} from {len(earlier)}" if earlier else STAGE, realise, size - len(earlier), together=together
+    )
     table = tabulate(earlier + [json.loads(part.tobytes()) for part in results.column(0)])
     attributes = {name: value for name, value in parent.provenance().items() if name != "realisation"} | {"size": size}
     team.on_root(lambda: write_ensemble(out_dir.staging / FILE_NAME, table, attributes))
@@ -66,7 +77,10 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
 def _stored_reports(folder: Path) -> list[Reports]:
     table = read_ensemble(folder) if (folder / FILE_NAME).exists() else {}
     size = min((len(values) for columns in table.values() for values in columns.values()), default=0)
-    return [{thorn: {name: values[k].tolist() for name, values in columns.items()} for thorn, columns in table.items()} for k in range(size)]
+    return [
+        {thorn: {name: values[k].tolist() for name, values in columns.items()} for thorn, columns in table.items()}
+        for k in range(size)
+    ]
 
 
 def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: StopRequests) -> None:

@@ -24,8 +24,8 @@ class Parameter:
     """A default of None means "not set". With `size` the parameter is an array, and its value a tuple.
 
     `restart` says what a changed value means to a run that has started: "fixed" is refused, "free" does not affect
-    the result, and a larger value of one that "extends" reopens a finished run. `excludes` names a parameter that cannot be set as well;
-    an override of one cancels the file's assignment of the other.
+    the result, and a larger value of one that "extends" reopens a finished run. `excludes` names a parameter that
+    cannot be set as well; an override of one cancels the file's assignment of the other.
     """
 
     name: str
@@ -118,7 +118,8 @@ class Keyword(Parameter):
             if choice.lower() == as_text(value).lower():
                 return choice
         raise InputError(
-            f"{shortened(show(value))} is not a choice here.{suggestion(as_text(value), self.choices)} The choices are {self.allowed}."
+            f"{shortened(show(value))} is not a choice here.{suggestion(as_text(value), self.choices)} "
+            f"The choices are {self.allowed}."
         )
 
     @property

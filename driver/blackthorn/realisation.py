@@ -81,7 +81,9 @@ class Realisation:
         hours = values["IOUtil::checkpoint_every_walltime_hours"]
         file = SharedFile(folder / WORK_FILE, self.team, uses_mpio(values["IOUtil::hdf5_driver"]))
         journal = Journal(folder, self.team)
-        self.workspace = DistributedWorkspace(self.team, self.log, stop, journal, file, 3600 * hours if hours > 0 else math.inf)
+        self.workspace = DistributedWorkspace(
+            self.team, self.log, stop, journal, file, 3600 * hours if hours > 0 else math.inf
+        )
 
     def workspace_for(self, thorn: str) -> "Workspace":
         if self.workspace is None:

@@ -46,11 +46,16 @@ class Resources:
             if self.memory > available:
                 whose = f"each of the {ranks} ranks on this node has" if ranks > 1 else "there is"
                 advice += " Fewer ranks on each node would leave more for each." * (ranks > 1)
-                raise InputError(f"{what} would need {byte_size(self.memory)} of memory, but {whose} {byte_size(available)}. {advice}")
+                raise InputError(
+                    f"{what} would need {byte_size(self.memory)} of memory, "
+                    f"but {whose} {byte_size(available)}. {advice}"
+                )
         folder = next(path for path in (self.out_dir.absolute(), *self.out_dir.absolute().parents) if path.exists())
         needed, free = self.disk * self.realisations, shutil.disk_usage(folder).free
         if needed - self.already_written > free:
-            raise InputError(f"{what} would need {byte_size(needed)} of disk, but {folder} has {byte_size(free)} free. {advice}")
+            raise InputError(
+                f"{what} would need {byte_size(needed)} of disk, but {folder} has {byte_size(free)} free. {advice}"
+            )
 
     def __str__(self) -> str:
         return f"{byte_size(self.memory)} of memory for each rank, {byte_size(self.disk * self.realisations)} of disk"

@@ -57,7 +57,7 @@ class Run:
         return self._realisation.workspace_for(self._thorn.name)
 
     def map(self, name: str, task: "Task", count: int) -> "Results":
-        """Share tasks 0 to count − 1 among the ranks. Each returns a tuple of numbers or arrays, and is checkpointed."""
+        """Share tasks 0 to count − 1 among the ranks. Each returns a tuple of numbers or arrays, which is saved."""
         return self.workspace.map(name, task, count)
 
     def once(self, function: Any) -> Any:
@@ -73,7 +73,8 @@ class Run:
         return self._realisation.result_path(name)
 
     def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
-        """In BASEGRID: add to the estimate the bytes on each rank, and a realisation's bytes on disk and rough core time.
+        """In BASEGRID: add to the estimate the bytes on each rank, and a realisation's bytes on disk and rough core
+        time.
 
         A run that cannot fit is refused.
         """
@@ -92,10 +93,6 @@ class Run:
 
     def warn(self, text: str) -> None:
         self._realisation.log.warning(self._thorn.name, text)
-
-    def was_set(self, parameter: str) -> bool:
-        """Did the user give this parameter a value?"""
-        return f"{self._thorn.name}::{parameter}" in self._configuration.places
 
     def reject(self, cause: str, *parameters: str) -> NoReturn:
         """Refuse the run, pointing at the first of these parameters that the user set, or else at the thorn's name."""

@@ -44,7 +44,7 @@ def _as_cell(value: Any) -> Any:
 
 
 def _columns(summary: Summary) -> dict[str, Any]:
-    row = {}
+    row: dict[str, Any] = {}
     for thorn, quantities in summary.items():
         for quantity, entry in quantities.items():
             mean, error = entry["mean"], entry["error"]
@@ -65,7 +65,12 @@ def scan(path: Path, overrides: Sequence[str], scans: Sequence[str], team: Team,
     configurations = [check(path, [*overrides, *point], team, Log(False)).configuration for point in points]
     folder, runs = configurations[0].out_dir, {}
     for point, configuration in zip(points, configurations, strict=True):
-        scanned = {name: configuration.values[name] for override in point for name, place in configuration.places.items() if place.text == override}
+        scanned = {
+            name: configuration.values[name]
+            for override in point
+            for name, place in configuration.places.items()
+            if place.text == override
+        }
         name = ",".join(f"{key.partition('::')[2]}={getattr(value, 'name', value)}" for key, value in scanned.items())
         name = re.sub(r"[^\w=,.+-]", "_", name)[:200]
         if name in runs:
@@ -74,7 +79,8 @@ def scan(path: Path, overrides: Sequence[str], scans: Sequence[str], team: Team,
     if team.on_root(lambda: (folder / TABLE).exists() and not any(folder.glob(f"*/{RECORD}"))):
         raise InputError(f"{folder / TABLE} is not from a scan. Move it away, or choose another IO::out_dir.")
     elsewhere = [override for override in overrides if not re.match(r"\s*\w+::out_dir\s*=", override, re.IGNORECASE)]
-    stop.folder, rows, log = folder, [], Log(team.is_root)
+    rows: list[dict[str, Any]] = []
+    stop.folder, log = folder, Log(team.is_root)
     for name, (point, scanned) in runs.items():
         log.info("Cactus", f"Scan: run {len(rows) + 1} of {len(runs)}, {' '.join(point)}")
         summary = simulate(path, [*elsewhere, *point, f"IO::out_dir={show(folder / name)}"], team, stop)

@@ -36,9 +36,13 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
     results = [name for thorn in configuration.thorns for name in thorn.writes]
     try:
         record = team.on_root(lambda: make_record(configuration))
-        state = team.on_root(lambda: out_dir.claim(record, results, values["IOUtil::recover"], values["IOUtil::overwrite"]))
+        state = team.on_root(
+            lambda: out_dir.claim(record, results, values["IOUtil::recover"], values["IOUtil::overwrite"])
+        )
         if state == "done":
-            log.info("Cactus", f"This run is already done; its results are in {out_dir.path}. --overwrite does it again.")
+            log.info(
+                "Cactus", f"This run is already done; its results are in {out_dir.path}. --overwrite does it again."
+            )
         else:
             log.save_in(out_dir.path / LOG)
             ranks = f"{team.size} rank{'s' * (team.size > 1)}"
@@ -67,7 +71,11 @@ def _work(realisation: Realisation, out_dir: OutDir, record: dict[str, Any], sto
         stop.seconds_allowed = 3600 * hours - 60 * values["TerminationTrigger::on_remaining_walltime"]
     if team.is_root and (name := values["TerminationTrigger::termination_file"]):
         stop.file = (stop.folder or out_dir.path) / name
-    driver = "mpio (parallel h5py)" if uses_mpio(values["IOUtil::hdf5_driver"]) else "serial (each rank writes its own byte ranges)"
+    driver = (
+        "mpio (parallel h5py)"
+        if uses_mpio(values["IOUtil::hdf5_driver"])
+        else "serial (each rank writes its own byte ranges)"
+    )
     realisation.log.info("IOUtil", f"HDF5 driver: {driver}")
     realisation.resources.ranks_on_node = team.ranks_on_node()
     set_up(realisation)

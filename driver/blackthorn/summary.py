@@ -14,11 +14,17 @@ Summary = dict[str, dict[str, dict[str, Any]]]
 def tabulate(realisations: Sequence[Reports]) -> dict[str, dict[str, np.ndarray]]:
     """One row for each realisation. Histograms of unequal length are padded with zeros; a missing number is nan."""
     table: dict[str, dict[str, np.ndarray]] = {}
-    for thorn, quantity in dict.fromkeys((thorn, quantity) for reports in realisations for thorn in reports for quantity in reports[thorn]):
+    names = dict.fromkeys(
+        (thorn, quantity) for reports in realisations for thorn in reports for quantity in reports[thorn]
+    )
+    for thorn, quantity in names:
         values = [reports.get(thorn, {}).get(quantity, math.nan) for reports in realisations]
         if lengths := [len(value) for value in values if isinstance(value, list)]:
             longest = max(lengths)
-            values = [value + [0] * (longest - len(value)) if isinstance(value, list) else [value] * longest for value in values]
+            values = [
+                value + [0] * (longest - len(value)) if isinstance(value, list) else [value] * longest
+                for value in values
+            ]
         table.setdefault(thorn, {})[quantity] = np.array(values)
     return table
 
@@ -41,13 +47,18 @@ def _plain(values: np.ndarray) -> Any:
 
 
 def summarise(table: dict[str, dict[str, np.ndarray]]) -> Summary:
-    return {thorn: {quantity: _mean_and_error(values) for quantity, values in columns.items()} for thorn, columns in table.items()}
+    return {
+        thorn: {quantity: _mean_and_error(values) for quantity, values in columns.items()}
+        for thorn, columns in table.items()
+    }
 
 
 def as_json(summary: Summary) -> str:
     """One line for each quantity, however long its histogram."""
     thorns = (
-        f" {json.dumps(thorn)}: {{\n" + ",\n".join(f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in quantities.items()) + "\n }"
+        f" {json.dumps(thorn)}: {{\n"
+        + ",\n".join(f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in quantities.items())
+        + "\n }"
         for thorn, quantities in summary.items()
     )
     return "{\n" + ",\n".join(thorns) + "\n}\n"

@@ -148,6 +148,7 @@ def join_team() -> Team:
     if size > 1 and (world is None or world.size == 1):
         raise InputError(
             f"The launcher started {size} processes, but {library} does not see them as one job, so each would do all "
-            "the work. Use the mpiexec of that library, or srun with the --mpi that it needs. `blackthorn doctor` helps."
+            "the work. Use the mpiexec of that library, or srun with the --mpi that it needs. "
+            "`blackthorn doctor` helps."
         )
     return Team(world if world is not None and world.size > 1 else None)

@@ -48,7 +48,14 @@ class Slurm:
         self.environment = os.environ | ENVIRONMENT | {"SLURM_CONF": str(folder / "slurm.conf")}
 
     def call(self, *words, check=True):
-        done = subprocess.run(list(map(str, words)), env=self.environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=400)
+        done = subprocess.run(
+            list(map(str, words)),
+            env=self.environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=400,
+        )
         assert done.returncode == 0 or not check, done.stdout + done.stderr + self.logs()
         return done
 
@@ -56,7 +63,9 @@ class Slurm:
         return "".join(path.read_text() for path in sorted(Path().glob("slurm-*.out")))
 
     def job(self, number):
-        return dict(word.split("=", 1) for word in self.call("scontrol", "show", "job", number).stdout.split() if "=" in word)
+        return dict(
+            word.split("=", 1) for word in self.call("scontrol", "show", "job", number).stdout.split() if "=" in word
+        )
 
     def wait_until(self, condition, seconds=300):
         deadline = time.monotonic() + seconds
@@ -82,23 +91,40 @@ class Slurm:
 def slurm():
     host = socket.gethostname().partition(".")[0]
     address = socket.gethostbyname(host)
-    assert address.startswith("127."), f"SLURM binds to the address of {host}, which is {address}; map it to 127.0.0.1 in /etc/hosts."
+    assert address.startswith("127."), (
+        f"SLURM binds to the address of {host}, which is {address}; map it to 127.0.0.1 in /etc/hosts."
+    )
     folder = Path(tempfile.mkdtemp(prefix="slurm-"))
     folder.chmod(0o755)
     for name in ("state", "spool"):
         (folder / name).mkdir()
-    (folder / "slurm.conf").write_text(CONFIGURATION.format(host=host, folder=folder, controller_port=free_port(), node_port=free_port()))
+    (folder / "slurm.conf").write_text(
+        CONFIGURATION.format(host=host, folder=folder, controller_port=free_port(), node_port=free_port())
+    )
     (folder / "munge.key").write_bytes(os.urandom(128))
     (folder / "munge.key").chmod(0o600)
     cluster, daemons = Slurm(folder), []
 
     def start(name, *words):
         with (folder / f"{name}.log").open("w") as log:
-            daemons.append(subprocess.Popen([f"/usr/sbin/{name}", *words], env=cluster.environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log))
+            daemons.append(
+                subprocess.Popen(
+                    [f"/usr/sbin/{name}", *words],
+                    env=cluster.environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                )
+            )
 
     try:
         files = {"socket": "socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
-        start("munged", "--foreground", "--force", *(f"--{option}={folder}/munge.{ending}" for option, ending in files.items()))
+        start(
+            "munged",
+            "--foreground",
+            "--force",
+            *(f"--{option}={folder}/munge.{ending}" for option, ending in files.items()),
+        )
         cluster.wait_until((folder / "munge.socket").exists, 30)
         start("slurmctld", "-D")
         start("slurmd", "-D")

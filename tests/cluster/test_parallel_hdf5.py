@@ -13,7 +13,18 @@ import causalsets as cs
 from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
 
 PARALLEL = ROOT / ".venv-cluster/bin/blackthorn"
-OPEN_MPI = "/usr/bin/mpirun.openmpi", "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n"
+OPEN_MPI = (
+    "/usr/bin/mpirun.openmpi",
+    "--oversubscribe",
+    "--allow-run-as-root",
+    "--mca",
+    "btl",
+    "self,vader",
+    "--mca",
+    "oob_tcp_if_include",
+    "lo",
+    "-n",
+)
 LAUNCHES = {
     "MPICH": (BIN / "mpiexec", "-n", 3, BIN / "blackthorn", "run.par"),
     "Open MPI, serial": (*OPEN_MPI, 3, PARALLEL, "run.par", "IO::hdf5_driver=serial"),
@@ -28,14 +39,25 @@ def call(*words, code=0):
     return done
 
 
-@pytest.mark.parametrize("settings", ["Sprinkler::elements = 5000 CausalRelation::block_size = 1024", SHELL, "Sprinkler::elements = 2", "Sprinkler::elements = 0"])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "Sprinkler::elements = 5000 CausalRelation::block_size = 1024",
+        SHELL,
+        "Sprinkler::elements = 2",
+        "Sprinkler::elements = 0",
+    ],
+)
 def test_both_drivers_give_the_same_content(settings):
     run_here(STORED, settings)
     for ranks, choice, logged in ((5, "auto", "mpio"), (1, "mpio", "mpio"), (3, "serial", "serial")):
         done = call(*OPEN_MPI, ranks, PARALLEL, "run.par", f"IO::hdf5_driver={choice}", f"IO::out_dir={choice}")
         assert f"HDF5 driver: {logged}" in done.stdout
         assert_same_content("run/causet.h5", f"{choice}/causet.h5")
-        dumps = [call("h5dump", "-g", "/relation", "-d", "/events", f"{name}/causet.h5").stdout.partition("\n")[2] for name in ("run", choice)]
+        dumps = [
+            call("h5dump", "-g", "/relation", "-d", "/events", f"{name}/causet.h5").stdout.partition("\n")[2]
+            for name in ("run", choice)
+        ]
         assert dumps[0] == dumps[1]
         assert "DATASET" in dumps[0]
 
@@ -51,7 +73,9 @@ def test_kills_under_one_library_are_recovered_under_another():
     run_here(STORED, "Sprinkler::elements = 60000 IO::checkpoint_every_walltime_hours = 2e-5", IO__out_dir="expected")
     chance = random.Random(0)
     for name in ("Open MPI, mpio", "MPICH", "Open MPI, mpio", "Open MPI, serial", "Open MPI, mpio"):
-        with subprocess.Popen(list(map(str, LAUNCHES[name])), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            list(map(str, LAUNCHES[name])), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
+        ) as process:
             next(line for line in process.stdout if "elements =" in line)
             time.sleep(chance.uniform(0.4, 0.9))
             members = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
@@ -69,7 +93,10 @@ def test_a_foreign_launcher_is_refused(launch):
 
 
 def test_a_failure_on_one_rank_ends_an_open_mpi_job():
-    Path("Faulty.py").write_text('import blackthorn\nthorn = blackthorn.Thorn("Faulty", "")\n@thorn.scheduled("ANALYSIS")\ndef divide(run):\n    run.map("tasks", lambda k: (1 / (k - 1),), 3)')
+    Path("Faulty.py").write_text(
+        'import blackthorn\nthorn = blackthorn.Thorn("Faulty", "")\n@thorn.scheduled("ANALYSIS")\ndef '
+        'divide(run):\n    run.map("tasks", lambda k: (1 / (k - 1),), 3)'
+    )
     parfile(f"{STORED} Faulty", "Sprinkler::elements = 500")
     assert call(*LAUNCHES["Open MPI, mpio"], code=1).stderr.count("ZeroDivisionError") == 1
 
@@ -109,7 +136,10 @@ def test_a_read_only_installation_and_home(tmp_path):
     parfile(STORED, "Sprinkler::elements = 500")
     Path("home").mkdir()
     protect = " && ".join(f'mount --bind -o ro "{path}" "{path}"' for path in (ROOT, tmp_path / "home"))
-    script = f'{protect} && ! touch "{ROOT}/x" && HOME="$PWD/home" XDG_CACHE_HOME= TMPDIR="$PWD" "{BIN}/mpiexec" -n 3 "{BIN}/blackthorn" run.par'
+    script = (
+        f'{protect} && ! touch "{ROOT}/x" && HOME="$PWD/home" XDG_CACHE_HOME= TMPDIR="$PWD" '
+        f'"{BIN}/mpiexec" -n 3 "{BIN}/blackthorn" run.par'
+    )
     call("unshare", "--mount", "sh", "-c", script)
     assert len(cs.load("run")) == 500
     assert not os.listdir("home")
@@ -117,7 +147,10 @@ def test_a_read_only_installation_and_home(tmp_path):
 
 @pytest.mark.parametrize("cpu", ["haswell", "generic"])
 def test_kernels_for_other_cpus_give_the_same_bits(cpu, monkeypatch):
-    cases = {"dense": "Sprinkler::elements = 30000 Sprinkler::r_max = 6 Sprinkler::t_max = 15", "sparse": SHELL.replace("density = 1", "density = 10")}
+    cases = {
+        "dense": "Sprinkler::elements = 30000 Sprinkler::r_max = 6 Sprinkler::t_max = 15",
+        "sparse": SHELL.replace("density = 1", "density = 10"),
+    }
     for name, settings in cases.items():
         run_here(STORED, settings, f"{name}.par", IO__out_dir=f"native {name}")
     monkeypatch.setenv("NUMBA_CPU_NAME", cpu)

@@ -25,11 +25,15 @@ def test_a_job_array(slurm):
     slurm.call("sbatch", "--wait", SCRIPTS / "array.sbatch", parfile(STORED, SMALL))
     for seed in range(1, 5):
         causet = cs.load(f"run/seed_{seed}")
-        np.testing.assert_array_equal(causet.events, cs.sprinkle(cs.Schwarzschild(), elements=3000, seed=seed)[causet.input_index])
+        np.testing.assert_array_equal(
+            causet.events, cs.sprinkle(cs.Schwarzschild(), elements=3000, seed=seed)[causet.input_index]
+        )
 
 
 def test_an_interrupted_job_requeues_itself_and_finishes(slurm):
-    run_here("Schwarzschild Sprinkler CausalRelation Links Output", "Sprinkler::elements = 70000", IO__out_dir="expected")
+    run_here(
+        "Schwarzschild Sprinkler CausalRelation Links Output", "Sprinkler::elements = 70000", IO__out_dir="expected"
+    )
     job = slurm.call("sbatch", "--parsable", SCRIPTS / "requeue.sbatch", "run.par").stdout.strip()
     slurm.wait_until(lambda: "elements =" in slurm.logs())
     slurm.call("scancel", "--signal=USR1", job)

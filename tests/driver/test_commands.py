@@ -30,7 +30,10 @@ from helpers import ROOT, STORED, command, command_line, parfile
 )
 def test_quick_commands_load_nothing_slow(words, expected):
     parfile(STORED, "Sprinkler::density = 1")
-    program = "import sys; from blackthorn.cli import main; code = main(); assert not {'numba', 'mpi4py', 'numpy', 'h5py'} & set(sys.modules); exit(code)"
+    program = (
+        "import sys; from blackthorn.cli import main; code = main(); assert not {'numba', 'mpi4py', 'numpy', "
+        "'h5py'} & set(sys.modules); exit(code)"
+    )
     done = subprocess.run([sys.executable, "-c", program, *words.split()], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert expected in done.stdout
@@ -39,7 +42,13 @@ def test_quick_commands_load_nothing_slow(words, expected):
 
 @pytest.mark.parametrize(
     ("words", "expected"),
-    [("chekc x", "Did you mean check?"), ("check rnu.par", "Did you mean run.par?"), ("describe sead", "Did you mean seed?"), ("check run.par seed", "Thorn::parameter=value"), ("examples paper_tabel", "Did you mean paper_table?")],
+    [
+        ("chekc x", "Did you mean check?"),
+        ("check rnu.par", "Did you mean run.par?"),
+        ("describe sead", "Did you mean seed?"),
+        ("check run.par seed", "Thorn::parameter=value"),
+        ("examples paper_tabel", "Did you mean paper_table?"),
+    ],
 )
 def test_slips(words, expected, capsys):
     parfile(STORED, "Sprinkler::density = 1")
@@ -49,7 +58,9 @@ def test_slips(words, expected, capsys):
 
 def test_the_parameter_reference_is_current(capsys):
     main(["describe", "--markdown"])
-    assert capsys.readouterr().out == (ROOT / "docs/parameters.md").read_text(), "run: blackthorn describe --markdown > docs/parameters.md"
+    assert capsys.readouterr().out == (ROOT / "docs/parameters.md").read_text(), (
+        "run: blackthorn describe --markdown > docs/parameters.md"
+    )
 
 
 def test_every_example_passes_the_check_and_none_replaces_a_users_file():
@@ -63,7 +74,10 @@ def test_every_example_passes_the_check_and_none_replaces_a_users_file():
 
 def test_the_log():
     done = command(parfile("Schwarzschild Sprinkler", 'Sprinkler::elements = 3 Cactus::cctk_run_title = "A title"'))
-    assert re.search(r"INFO \(Cactus\): A title\n(.*\n)*INFO \(Sprinkler\): elements = 3\n(.*\n)*Total +[\d.]+\n(.*\n)*Done.\n$", done.stdout)
+    assert re.search(
+        r"INFO \(Cactus\): A title\n(.*\n)*INFO \(Sprinkler\): elements = 3\n(.*\n)*Total +[\d.]+\n(.*\n)*Done.\n$",
+        done.stdout,
+    )
     assert Path("run/run.log").read_text() == done.stdout
 
 
@@ -79,7 +93,10 @@ def test_progress_in_a_batch_log(monkeypatch, capsys):
 
 
 def test_progress_on_a_terminal():
-    Path("Nap.py").write_text('import blackthorn, time\nthorn = blackthorn.Thorn("Nap", "")\n@thorn.scheduled("ANALYSIS")\ndef nap(run):\n    run.map("naps", lambda k: (time.sleep(0.3) or 0,), 4)')
+    Path("Nap.py").write_text(
+        'import blackthorn, time\nthorn = blackthorn.Thorn("Nap", "")\n@thorn.scheduled("ANALYSIS")\ndef '
+        'nap(run):\n    run.map("naps", lambda k: (time.sleep(0.3) or 0,), 4)'
+    )
     screen, terminal = pty.openpty()
     subprocess.run(command_line(parfile("Nap")), stdout=terminal, env=os.environ | {"TERM": "xterm"}, check=True)
     os.close(terminal)
@@ -98,15 +115,33 @@ def test_every_task_is_dealt_once(ranks):
 
 
 def test_slurm_times():
-    assert [minutes_in(time) for time in ("90", "1:01", "2:00:00", "1-2", "1-0:30", "0-0:0:1")] == [90, 2, 120, 1560, 1470, 1]
+    assert [minutes_in(time) for time in ("90", "1:01", "2:00:00", "1-2", "1-0:30", "0-0:0:1")] == [
+        90,
+        2,
+        120,
+        1560,
+        1470,
+        1,
+    ]
 
 
 def test_a_job_script_keeps_odd_paths_as_text(monkeypatch):
-    folder = Path("it's \"$(touch wrong)\" `touch wrong`\n#SBATCH x")
+    folder = Path('it\'s "$(touch wrong)" `touch wrong`\n#SBATCH x')
     folder.mkdir()
     monkeypatch.chdir(folder)
     name = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 3", "a b;'%j.par")
-    printed = command("submit", name, "IO::out_dir=x y; touch wrong", "--ntasks", 2, "--time", "1:00:00", "--launcher", "env", "--dry-run").stdout
+    printed = command(
+        "submit",
+        name,
+        "IO::out_dir=x y; touch wrong",
+        "--ntasks",
+        2,
+        "--time",
+        "1:00:00",
+        "--launcher",
+        "env",
+        "--dry-run",
+    ).stdout
     assert "Estimate:" in printed
     assert os.listdir() == [name]
     subprocess.run(["bash", "-c", printed[printed.index("#!/bin/bash") :]], cwd="..", check=True, capture_output=True)

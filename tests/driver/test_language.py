@@ -1,5 +1,6 @@
 """The parameter-file language, through a thorn with one parameter of each kind."""
 
+import functools
 import math
 import re
 from pathlib import Path
@@ -35,7 +36,7 @@ SAMPLE = bt.Thorn(
 def sample_thorn():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(registry, "BUILT_IN", (*registry.BUILT_IN, SAMPLE))
-        patch.setattr(registry, "entry_points", lambda group, found=registry.entry_points(group="blackthorn.thorns"): found)
+        patch.setattr(registry, "entry_points", functools.cache(registry.entry_points))
         patch.setenv("COUNT", "12")
         yield
 
@@ -59,7 +60,8 @@ def value(name, text, *overrides):
         }.items()],
         *[("n", text, number) for text, number in {"3.0": 3, "1e3": 1000, "9223372036854775807": 2**63 - 1, "$ENV{'COUNT'}": 12}.items()],
         *[("flag", text, truth) for text, truth in {
-            "YES": True, '"true"': True, "off": False, "1": True, 'bool("yes")': True, "!no": True, "1 < 2 && 2 <= 2 && 3 != 4": True,
+            "YES": True, '"true"': True, "off": False, "1": True, 'bool("yes")': True, "!no": True, ("1 < 2 && 2 <= "
+            "2 && 3 != 4"): True,
             "no || 1 == 2": False, '"a" == "a"': True, "1 < 2 == yes": True,
         }.items()],
         *[("text", text, result) for text, result in {
@@ -67,7 +69,8 @@ def value(name, text, *overrides):
             "$parfile/01": "name/01", '$parfile + "/x"': "name/x", '"${parfile}_$ENV{COUNT}"': "name_12", "'$x'": "$x", '"ab" * 2': "abab",
             '"a # b\nc # d\ne"': "a # b\nc \ne", r'"say \"hi\""': 'say "hi"', '""': "", "no": "no", '"50% $"': "50% $",
         }.items()],
-        ("mode", "FAST", "Fast"), ("mode", "no", "no"), ("mode", "a-b", "a-b"), ("list", "[1, 2.5]", (1, 2.5, 0)), ("list", "[]", (0, 0, 0)),
+        ("mode", "FAST", "Fast"), ("mode", "no", "no"), ("mode", "a-b", "a-b"), ("list", ("[1, "
+        "2.5]"), (1, 2.5, 0)), ("list", "[]", (0, 0, 0)),
     ],
 )  # fmt: skip
 def test_values(name, expression, expected):
@@ -77,7 +80,9 @@ def test_values(name, expression, expected):
 def test_statements():
     assert value("list", '!DESC "about" Sample::list[1+1] = 2 Sample::list[0] = Sample::list[2] + 1') == (3, 0, 2)
     assert value("x", "$a = 4 $b = -$a $c = sqrt($a) $a = $a + 1 Sample::x = $a") == 5
-    later = configure(Path("a.par"), 'Sample::n = 2\nactivethorns = "\n Sample # ours\n"\nActiveThorns = "sample IOUtil"')
+    later = configure(
+        Path("a.par"), 'Sample::n = 2\nactivethorns = "\n Sample # ours\n"\nActiveThorns = "sample IOUtil"'
+    )
     assert later.values["Sample::n"] == 2
     assert "named twice" in later.warnings[0][1]
 
@@ -86,7 +91,7 @@ def test_an_override_takes_the_place_of_the_assignment():
     assert value("x", "Sample::n = 2 Sample::x = 10 * Sample::n", "Sample::n=3") == 30
     assert value("x", "Sample::x = 10 * Sample::n", "Face::n=4") == 40
     assert value("x", "$a = 2 Sample::x = 1/0", "Sample::x=$a*$pi") == 2 * math.pi
-    assert value("text", "", "Sample::text=2 words, it's \"$parfile\"") == '2 words, it\'s "name"'
+    assert value("text", "", 'Sample::text=2 words, it\'s "$parfile"') == '2 words, it\'s "name"'
     assert value("list", "Sample::list = [1, 2, 3]", "Sample::list[1]=7") == (1, 7, 3)
 
 
@@ -187,13 +192,17 @@ def test_a_huge_file_is_refused():
 
 
 PIECES = [
-    *"=()[],+-*/%!<>\"'#\n$\\ ", "**", "&&", "==", "0", "1", "2.5", "1e308", "9" * 19, "inf", "yes", "word", "$a", "${a}", "$ENV{COUNT}", '"t"',
+    *("=()[],+-*/%!<>\"'#\n"
+    "$\\ "), "**", "&&", "==", "0", "1", "2.5", "1e308", "9" * 19, "inf", "yes", "word", "$a", "${a}", "$ENV{COUNT}", '"t"',
     "int(", "min(", "exp(", "ActiveThorns", "!DESC", *(f"Sample::{parameter.name}" for parameter in SAMPLE.parameters), "\nSample::x = ", "\n$a = ",
 ]  # fmt: skip
 
 
 @settings(max_examples=600)
-@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=14).map(" ".join), st.sampled_from(["", "Sample::x = ", "Sample::text = ", "$a = 1 Sample::n = "]))
+@given(
+    st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=14).map(" ".join),
+    st.sampled_from(["", "Sample::x = ", "Sample::text = ", "$a = 1 Sample::n = "]),
+)
 def test_any_text_gives_values_or_a_placed_message(text, start):
     try:
         configuration = read(start + text)

@@ -36,7 +36,11 @@ def test_providers_and_orderings_set_the_schedule():
         ("", "", "No thorn is active"),
         (STORED, "", "Set Sprinkler::density or Sprinkler::elements"),
         (STORED, "Sprinkler::density = 1\nSprinkler::elements = 1", "run.par:3: .*both set"),
-        (STORED, "Sprinkler::density = 1\nSprinkler::r_min = 5", "run.par:3: error: The region is empty: r_min = 5 must be below r_max = 3"),
+        (
+            STORED,
+            "Sprinkler::density = 1\nSprinkler::r_min = 5",
+            "run.par:3: error: The region is empty: r_min = 5 must be below r_max = 3",
+        ),
         (STORED, "Sprinkler::density = 1\nSprinkler::theta_max = 0", "run.par:3: error: The region is empty"),
         (STORED, "Sprinkler::density = 1\nSprinkler::phi_max = 360", "run.par:3: .*radians"),
         (STORED, "Sprinkler::density = 1\nSchwarzschild::mass = -1", "run.par:3: .*out of range"),
@@ -56,7 +60,9 @@ def test_refusals(thorns, settings, words):
 def test_a_broken_installed_thorn_spoils_no_other_run(monkeypatch, capsys):
     Path("site/broken-1.dist-info").mkdir(parents=True)
     Path("site/broken-1.dist-info/METADATA").write_text("Name: broken\nVersion: 1\n")
-    Path("site/broken-1.dist-info/entry_points.txt").write_text("[blackthorn.thorns]\nBroken = not_installed_anywhere:thorn\n")
+    Path("site/broken-1.dist-info/entry_points.txt").write_text(
+        "[blackthorn.thorns]\nBroken = not_installed_anywhere:thorn\n"
+    )
     monkeypatch.syspath_prepend(Path("site").absolute())
     assert run_here("Schwarzschild Sprinkler", "Sprinkler::density = 0")["Sprinkler"]["elements"]["mean"] == 0
     assert main(["thorns"]) == 0
@@ -65,4 +71,9 @@ def test_a_broken_installed_thorn_spoils_no_other_run(monkeypatch, capsys):
 
 
 def test_an_override_of_elements_cancels_the_files_density():
-    assert run_here("Schwarzschild Sprinkler", "Sprinkler::density = 5", Sprinkler__elements=7)["Sprinkler"]["elements"]["mean"] == 7
+    assert (
+        run_here("Schwarzschild Sprinkler", "Sprinkler::density = 5", Sprinkler__elements=7)["Sprinkler"]["elements"][
+            "mean"
+        ]
+        == 7
+    )

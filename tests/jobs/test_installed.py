@@ -30,7 +30,11 @@ def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
         run(*pip, "wheel", "--no-deps", "--no-build-isolation", "./checkout")
         [requirement] = Path().glob("*.whl")
     elif shutil.which("git"):
-        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Test"]):
+        for words in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Test"],
+        ):
             run("git", "-C", "checkout", *words)
         requirement = f"git+{(tmp_path / 'checkout').as_uri()}"
     else:
@@ -38,8 +42,13 @@ def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
     run(*pip, "install", "--no-deps", "--no-build-isolation", "--target", "site", requirement)
     shutil.rmtree("checkout")
     # -S leaves out the .pth file that leads to the checkout.
-    environment = os.environ | {"PYTHONPATH": f"{tmp_path / 'site'}{os.pathsep}{sysconfig.get_path('purelib')}", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    environment = os.environ | {
+        "PYTHONPATH": f"{tmp_path / 'site'}{os.pathsep}{sysconfig.get_path('purelib')}",
+        "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
+    }
     program = sys.executable, "-S", "-m", "blackthorn"
     run(*program, "examples", "paper_table", env=environment)
     assert "relations = 6" in run(*program, "paper_table.par", "CausalRelation::storage=sparse", env=environment)
-    assert str(tmp_path / "site") in run(sys.executable, "-S", "-c", "import causalsets; print(causalsets.__file__)", env=environment)
+    assert str(tmp_path / "site") in run(
+        sys.executable, "-S", "-c", "import causalsets; print(causalsets.__file__)", env=environment
+    )

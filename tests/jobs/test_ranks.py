@@ -58,7 +58,10 @@ def divide(run):
 
 def test_a_launcher_of_another_library_is_detected_before_anything_is_written():
     parfile(STORED, "Sprinkler::elements = 10")
-    for variables in ({"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"}, {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0"}):
+    for variables in (
+        {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"},
+        {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0"},
+    ):
         assert "does not see them as one job" in command("run.par", code=2, env=variables).stderr
     assert not Path("run").exists()
 
@@ -93,9 +96,18 @@ def call(run):
 """)
     done = command("run", parfile("Compiled"), ranks=3, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
     assert done.stdout.count("Compiling kernels") == 1
-    assert {name: entry["mean"] for name, entry in summary()["Compiled"].items()} == {"four": 4, "compilations": 1, "threads": 1}
+    assert {name: entry["mean"] for name, entry in summary()["Compiled"].items()} == {
+        "four": 4,
+        "compilations": 1,
+        "threads": 1,
+    }
     # With no home folder to write in, the kernels go to the temporary folder.
     Path("scratch").mkdir()
-    homeless = {"HOME": "/proc/none", "XDG_CACHE_HOME": "/proc/none", "NUMBA_CACHE_DIR": "", "TMPDIR": str(tmp_path / "scratch")}
+    homeless = {
+        "HOME": "/proc/none",
+        "XDG_CACHE_HOME": "/proc/none",
+        "NUMBA_CACHE_DIR": "",
+        "TMPDIR": str(tmp_path / "scratch"),
+    }
     command("run.par", "--overwrite", env=homeless)
     assert list(Path("scratch").rglob("*.nbc"))

@@ -1,6 +1,5 @@
 """Kills, stops, full disks and second runs."""
 
-import contextlib
 import functools
 import json
 import os
@@ -13,13 +12,25 @@ import threading
 import time
 from pathlib import Path
 
-import psutil
 import pytest
 
 import causalsets as cs
 from blackthorn import InputError, registry
 from blackthorn.storage import lock
-from helpers import SHELL, STORED, assert_same_content, command, command_line, parfile, run_here, summary
+from helpers import (
+    SHELL,
+    STORED,
+    assert_same_content,
+    command,
+    command_line,
+    family,
+    kill,
+    parfile,
+    run_here,
+    started,
+    summary,
+    wait_until,
+)
 
 OFTEN = " IO::checkpoint_every_walltime_hours = 1e-5"
 SLOW_THORN = """
@@ -36,35 +47,6 @@ def work(run):
     run.report("sum", results.sum(0) + results.sum(1)[-1])
 """
 SLOW_RESULT = {"Slow": {"sum": {"mean": sum(k * k + k for k in range(600)), "error": None}}}
-
-
-@contextlib.contextmanager
-def started(*words, ranks=None):
-    process = subprocess.Popen(command_line(*words, ranks=ranks), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    with process:
-        try:
-            yield process
-        finally:
-            kill(process)
-
-
-def family(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
-    return []
-
-
-def kill(process):
-    for member in family(process) if process.poll() is None else ():
-        with contextlib.suppress(psutil.NoSuchProcess):
-            member.kill()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def tasks_done():
@@ -209,7 +191,12 @@ def test_changed_parameters_are_refused_by_name():
 def test_a_write_that_fails_loses_nothing(limit):
     """A limit on file size stands in for a quota; the cluster tests fill a real file system."""
     expected = run_here(STORED, "Sprinkler::elements = 2000", IO__out_dir="unbroken")
-    done = subprocess.run(command_line("run.par"), capture_output=True, text=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    done = subprocess.run(
+        command_line("run.par"),
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
     assert done.returncode == 1
     assert "Make room" in done.stderr
     assert len(done.stderr.splitlines()) == 1
@@ -226,7 +213,14 @@ def test_a_finished_result_is_replaced_only_when_asked(capsys):
     assert "already done" in command("run/as_run.par").stdout
     with pytest.raises(InputError, match="Sprinkler::elements was 50 and is now 60"):
         run_here(STORED, "Sprinkler::elements = 60")
-    command("run.par", "--overwrite", "Sprinkler::elements=9000", "TerminationTrigger::max_walltime=1e-9", "IO::checkpoint_every_walltime_hours=1e-9", code=75)
+    command(
+        "run.par",
+        "--overwrite",
+        "Sprinkler::elements=9000",
+        "TerminationTrigger::max_walltime=1e-9",
+        "IO::checkpoint_every_walltime_hours=1e-9",
+        code=75,
+    )
     assert Path("run/causet.h5").stat().st_mtime_ns == stamp  # until the new one is complete
     command("run.par", "--overwrite")
     assert len(cs.load("run")) == 60
@@ -238,7 +232,12 @@ def test_a_finished_result_is_replaced_only_when_asked(capsys):
 
 @pytest.mark.parametrize(
     ("settings", "words"),
-    [("Sprinkler::elements = 2e9", "of memory"), ("Sprinkler::density = 1e9", "too many"), ("Sprinkler::density = 1e99", "the limit is"), ("Sprinkler::elements = 2e7", "of disk|of memory")],
+    [
+        ("Sprinkler::elements = 2e9", "of memory"),
+        ("Sprinkler::density = 1e9", "too many"),
+        ("Sprinkler::density = 1e99", "the limit is"),
+        ("Sprinkler::elements = 2e7", "of disk|of memory"),
+    ],
 )
 def test_what_cannot_fit_is_refused_and_leaves_nothing(settings, words):
     with pytest.raises(InputError, match=words):

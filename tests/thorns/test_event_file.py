@@ -84,7 +84,13 @@ def test_other_coordinates_and_degrees():
         "schwarzschild": ("t,r,theta,phi", t - 2 * np.log(abs(r / 2 - 1)), r, theta, phi),
         "advanced": ("v,r,theta,phi", t + r, r, theta, phi),
         "painleve-gullstrand": ("T,r,theta,phi", t + 4 * root - 4 * np.log(1 + root), r, theta, phi),
-        "cartesian": ("t,x,y,z", t, r * np.sin(theta) * np.cos(phi), r * np.sin(theta) * np.sin(phi), r * np.cos(theta)),
+        "cartesian": (
+            "t,x,y,z",
+            t,
+            r * np.sin(theta) * np.cos(phi),
+            r * np.sin(theta) * np.sin(phi),
+            r * np.cos(theta),
+        ),
     }
     for coordinates, (header, *columns) in files.items():
         np.savetxt("events.txt", np.transpose(columns), header=header)

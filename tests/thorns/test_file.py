@@ -27,7 +27,15 @@ def stored(request):
 
 def test_a_stored_set_is_the_one_from_the_plain_functions(stored):
     expected, loaded = cs.relate(HOLE, cs.sprinkle(HOLE, elements=700, seed=5)), cs.load(stored)
-    for read in (lambda c: c.events, lambda c: c.input_index, lambda c: c.matrix(), lambda c: c.links(), lambda c: c.future(3), lambda c: c.past(690), lambda c: c.precedes(np.arange(700)[:, None], np.arange(700))):
+    for read in (
+        lambda c: c.events,
+        lambda c: c.input_index,
+        lambda c: c.matrix(),
+        lambda c: c.links(),
+        lambda c: c.future(3),
+        lambda c: c.past(690),
+        lambda c: c.precedes(np.arange(700)[:, None], np.arange(700)),
+    ):
         np.testing.assert_array_equal(read(loaded), read(expected))
     assert loaded.spacetime == HOLE
     assert f"700 elements in Schwarzschild(mass=1.0, dimension=4): {expected.relations:,} relations" in repr(loaded)
@@ -57,7 +65,10 @@ def test_counting_alone_gives_the_same_numbers():
     for settings in (SHELL, "Sprinkler::elements = 900"):
         full = run_here(STORED, settings, IO__overwrite=True)
         assert run_here("Schwarzschild Sprinkler CausalRelation Links", settings, IO__overwrite=True) == full
-        assert run_here("Schwarzschild Sprinkler CausalRelation", settings, IO__overwrite=True)["CausalRelation"] == full["CausalRelation"]
+        assert (
+            run_here("Schwarzschild Sprinkler CausalRelation", settings, IO__overwrite=True)["CausalRelation"]
+            == full["CausalRelation"]
+        )
         assert not Path("run/causet.h5").exists()
 
 
@@ -96,7 +107,13 @@ def test_truncated_foreign_and_newer_files(stored):
     shutil.copy(stored, "newer.h5")
     with h5py.File("newer.h5", "r+") as file:
         file.attrs["format_version"] = 99
-    for name, words in {"short": "truncated", "text": "not an HDF5", "other": "not a blackthorn", "newer": "Upgrade", "absent": "no file"}.items():
+    for name, words in {
+        "short": "truncated",
+        "text": "not an HDF5",
+        "other": "not a blackthorn",
+        "newer": "Upgrade",
+        "absent": "no file",
+    }.items():
         with pytest.raises(InputError, match=words):
             cs.load(f"{name}.h5")
     assert "truncated" in command("verify", "short.h5", code=2).stderr

@@ -29,12 +29,20 @@ def test_the_papers_table(capsys):
     with open("paper_table/pair_table.csv") as file:
         rows = {row["pair"]: row for row in csv.DictReader(file)}
     for pair, printed in PAPER.items():
-        for column, value in zip(("angle", "dt", "radial", "angular", "trip", "c_squared", "earliest"), printed, strict=True):
+        for column, value in zip(
+            ("angle", "dt", "radial", "angular", "trip", "c_squared", "earliest"), printed, strict=True
+        ):
             # The paper prints radii to five decimals.
-            assert value is None or float(rows[pair][column]) == pytest.approx(value, rel=1e-4, abs=1e-5), (pair, column)
+            assert value is None or float(rows[pair][column]) == pytest.approx(value, rel=1e-4, abs=1e-5), (
+                pair,
+                column,
+            )
     assert {pair for pair, row in rows.items() if row["verdict"] == "related"} == {"0 5", "1 6", "3 7"}
     assert float(rows["5 8"]["latest"]) == pytest.approx(0.9949, abs=5e-5)
     assert float(rows["0 6"]["earliest"]) == pytest.approx(15.89241, abs=5e-6)
     assert all(math.isnan(float(rows[pair]["earliest"])) for pair in ("2 4", "2 5", "4 5", "2 6", "4 6", "5 6"))
     printed = capsys.readouterr().out
-    assert printed[printed.index("pair  dir") : printed.index("INFO (PairTable): related")] in (ROOT / "docs/physics.md").read_text()
+    assert (
+        printed[printed.index("pair  dir") : printed.index("INFO (PairTable): related")]
+        in (ROOT / "docs/physics.md").read_text()
+    )

@@ -37,7 +37,9 @@ def original_pairs(causet, pairs):
 def test_reference_sets(name, links, storage):
     events = table(f"causets/{name}.events.csv")
     causet = cs.relate(HOLE, events, storage=storage)
-    assert original_pairs(causet, np.argwhere(causet.matrix())) == set(map(tuple, table(f"causets/{name}.relations.csv").astype(int).tolist()))
+    assert original_pairs(causet, np.argwhere(causet.matrix())) == set(
+        map(tuple, table(f"causets/{name}.relations.csv").astype(int).tolist())
+    )
     assert len(causet.links()) == links
     np.testing.assert_array_equal(causet.events, events[causet.input_index])
 
@@ -67,7 +69,9 @@ def test_blocks_of_a_large_set_equal_the_exact_solver(region):
     while checked < 6:
         row, column = 512 * np.sort(random.integers(len(points) // 512, size=2))
         if (tally := fill(row, column, bits)).total():
-            np.testing.assert_array_equal(np.unpackbits(bits, bitorder="little"), HOLE.related_exactly(points, row + i, column + j))
+            np.testing.assert_array_equal(
+                np.unpackbits(bits, bitorder="little"), HOLE.related_exactly(points, row + i, column + j)
+            )
             decided, checked = decided + tally, checked + 1
     assert decided["solver"] < 0.05 * decided.total()
 
@@ -110,13 +114,19 @@ def test_scaling_rotation_time_shift_and_input_order_change_nothing():
     expected = original_pairs(causet, np.argwhere(causet.matrix()))
     positions = HOLE.to_coordinates(events, "cartesian")
     positions[:, 1:] = Rotation.from_rotvec([0.3, -1.1, 2.0]).apply(positions[:, 1:])
-    for hole, changed in ((cs.Schwarzschild(7.3), events * [7.3, 7.3, 1, 1]), (HOLE, HOLE.from_coordinates(positions, "cartesian")), (HOLE, events - [50, 0, 0, 0])):
+    for hole, changed in (
+        (cs.Schwarzschild(7.3), events * [7.3, 7.3, 1, 1]),
+        (HOLE, HOLE.from_coordinates(positions, "cartesian")),
+        (HOLE, events - [50, 0, 0, 0]),
+    ):
         other = cs.relate(hole, changed)
         assert original_pairs(other, np.argwhere(other.matrix())) == expected
     np.testing.assert_array_equal(cs.relate(HOLE, events[::-1]).events, causet.events)
 
 
-@pytest.mark.parametrize("bounds", [{"r_min": 7, "r_max": 13, "t_max": 3}, {"r_max": 12, "t_max": 1}, {"r_min": 40, "r_max": 41, "t_max": 6}])
+@pytest.mark.parametrize(
+    "bounds", [{"r_min": 7, "r_max": 13, "t_max": 3}, {"r_max": 12, "t_max": 1}, {"r_min": 40, "r_max": 41, "t_max": 6}]
+)
 def test_sparse_equals_dense_in_thin_regions(bounds):
     hole = cs.Schwarzschild(5)
     events = cs.sprinkle(hole, elements=9000, **bounds)

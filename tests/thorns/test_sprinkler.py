@@ -10,7 +10,16 @@ from causalsets.sprinkler.sprinkling import Sprinkler, make_region
 
 HOLE = cs.Schwarzschild()
 LEVEL = 1e-4
-PART = {"t_min": -2, "t_max": 3, "r_min": 1, "r_max": 4, "theta_min": 1.7, "theta_max": 2.9, "phi_min": -1, "phi_max": 2}
+PART = {
+    "t_min": -2,
+    "t_max": 3,
+    "r_min": 1,
+    "r_max": 4,
+    "theta_min": 1.7,
+    "theta_max": 2.9,
+    "phi_min": -1,
+    "phi_max": 2,
+}
 
 
 def assert_even(*columns):
@@ -22,7 +31,9 @@ def assert_even(*columns):
 
 def test_each_coordinate_follows_the_measure():
     t, r, theta, phi = cs.sprinkle(HOLE, elements=100_000, **PART).T
-    assert_even((t + 2) / 5, (r**3 - 1) / 63, (np.cos(1.7) - np.cos(theta)) / (np.cos(1.7) - np.cos(2.9)), (phi + 1) / 3)
+    assert_even(
+        (t + 2) / 5, (r**3 - 1) / 63, (np.cos(1.7) - np.cos(theta)) / (np.cos(1.7) - np.cos(2.9)), (phi + 1) / 3
+    )
     t, r, theta, phi = cs.sprinkle(HOLE, density=100).T
     assert_even(t / 8, r**3 / 27, (1 - np.cos(theta)) / 2, phi / (2 * np.pi))
 
@@ -42,7 +53,9 @@ def test_the_papers_radial_distribution():
     assert (r < 2).mean() == pytest.approx(0.410, abs=0.005)
 
 
-@pytest.mark.parametrize(("dimension", "volume"), [(4, 5 * 21 * 3 * (np.cos(1.7) - np.cos(2.9))), (3, 5 * 7.5 * 3), (2, 15)])
+@pytest.mark.parametrize(
+    ("dimension", "volume"), [(4, 5 * 21 * 3 * (np.cos(1.7) - np.cos(2.9))), (3, 5 * 7.5 * 3), (2, 15)]
+)
 def test_counts_are_poisson(dimension, volume):
     region = make_region(cs.Schwarzschild(dimension=dimension), Bounds(**PART))
     assert region.volume == pytest.approx(volume, rel=1e-14)
@@ -61,7 +74,11 @@ def test_counts_in_a_part_of_the_region_are_poisson_too():
 
 def test_any_patch_can_be_made_alone():
     sprinkling = Sprinkler(make_region(HOLE, Bounds()), elements=9000).realise(3)
-    patches = [sprinkling.patches(band, k, k + 1) for band, count in enumerate(sprinkling.sprinkler.bands[2]) for k in range(count)]
+    patches = [
+        sprinkling.patches(band, k, k + 1)
+        for band, count in enumerate(sprinkling.sprinkler.bands[2])
+        for k in range(count)
+    ]
     assert len(patches) > 20
     np.testing.assert_array_equal(np.concatenate(patches), cs.sprinkle(HOLE, elements=9000, realisation=3))
 

@@ -48,14 +48,24 @@ def test_rays_shot_forwards():
             return (y[0] - 0.01) * (30 - y[0])
 
         leaves.terminal = True
-        ray = solve_ivp(lambda _, y, c=c: [y[1], 3 * y[0] ** 2 - y[0], 1 / (c + y[1])], (0, angle), [u1, slope, 0], "DOP853", events=leaves, rtol=1e-13, atol=1e-15)
+        ray = solve_ivp(
+            lambda _, y, c=c: [y[1], 3 * y[0] ** 2 - y[0], 1 / (c + y[1])],
+            (0, angle),
+            [u1, slope, 0],
+            "DOP853",
+            events=leaves,
+            rtol=1e-13,
+            atol=1e-15,
+        )
         u2, _, dv = ray.y[:, -1]
         assert HOLE.arrival_window(1 / u1, 1 / u2, ray.t[-1])[0] == pytest.approx(dv + 1 / u1 - 1 / u2, rel=1e-9)
         checked += u2 > 0.5
     assert checked > 10
 
 
-@pytest.mark.parametrize(("r1", "r2", "c"), [(5, 1e-12, 0.5), (1e4, 1e-25, 0.7), (1.5, 1e-7, 0.01), (1e-6, 1e-9, 1e9), (1e4, 2, 40.0)])
+@pytest.mark.parametrize(
+    ("r1", "r2", "c"), [(5, 1e-12, 0.5), (1e4, 1e-25, 0.7), (1.5, 1e-7, 0.01), (1e-6, 1e-9, 1e9), (1e4, 2, 40.0)]
+)
 def test_extreme_plunges(r1, r2, c):
     with mpmath.workdps(40):
         cuts = [mpmath.exp(x) for x in mpmath.linspace(-mpmath.log(r1), -mpmath.log(r2), 25)]
@@ -63,7 +73,10 @@ def test_extreme_plunges(r1, r2, c):
         def slope(u):
             return mpmath.sqrt(mpmath.mpf(c) ** 2 - u * u + 2 * u**3)
 
-        angle, dv = mpmath.quad(lambda u: 1 / slope(u), cuts), mpmath.quad(lambda u: 1 / (slope(u) * (c + slope(u))), cuts)
+        angle, dv = (
+            mpmath.quad(lambda u: 1 / slope(u), cuts),
+            mpmath.quad(lambda u: 1 / (slope(u) * (c + slope(u))), cuts),
+        )
     assert HOLE.arrival_window(r1, r2, float(angle))[0] == pytest.approx(float(dv) + r1 - r2, rel=1e-11)
 
 
@@ -87,7 +100,16 @@ def test_no_pair_is_undecided():
 
     def radii():
         near = random.choice([-1, 0, 1], n) * 10 ** random.uniform(-16, 0, n)
-        return np.choose(random.integers(5, size=n), [10 ** random.uniform(-30, 12, n), 10 ** random.uniform(-6, 4, n), 2 + near, 3 + near, random.uniform(0.01, 6, n)])
+        return np.choose(
+            random.integers(5, size=n),
+            [
+                10 ** random.uniform(-30, 12, n),
+                10 ** random.uniform(-6, 4, n),
+                2 + near,
+                3 + near,
+                random.uniform(0.01, 6, n),
+            ],
+        )
 
     r1 = radii()
     r2 = np.where(random.random(n) < 0.25, r1 * (1 - 10 ** random.uniform(-17, -1, n)), radii()).clip(1e-30)
@@ -106,7 +128,12 @@ def test_precedes_follows_the_windows():
     r1, r2, angle, earliest, latest = light_times()[:, :400]
     a = np.stack([0 * r1, r1, np.pi / 2 + 0 * r1, 0 * r1], axis=1)
     inside = np.isfinite(latest)
-    for dt, expected in ((earliest * (1 - 1e-8), False), (earliest * (1 + 1e-8), True), (latest * (1 - 1e-8), True), (latest * (1 + 1e-8), False)):
+    for dt, expected in (
+        (earliest * (1 - 1e-8), False),
+        (earliest * (1 + 1e-8), True),
+        (latest * (1 - 1e-8), True),
+        (latest * (1 + 1e-8), False),
+    ):
         rows = np.isfinite(dt)
         assert (HOLE.precedes(a[rows], np.stack([dt, r2, a[:, 2], angle], axis=1)[rows]) == expected).all()
     assert inside.sum() > 20
@@ -141,7 +168,10 @@ def test_broadcasting():
         (lambda: HOLE.precedes(np.ones((2, 4)), np.ones((3, 4))), "broadcast"),
         (lambda: cs.relate(HOLE, np.ones((4, 7))), "Transpose"),
         (lambda: cs.relate(HOLE, [[0, 1, 1, np.nan]]), "row 0: a coordinate is nan"),
-        (lambda: cs.relate(HOLE, [[0, 1, 0, 1], [1, 1, 1, 1], [0, 1, 0, 2]]), "row 2: coincides with the event at events, row 0"),
+        (
+            lambda: cs.relate(HOLE, [[0, 1, 0, 1], [1, 1, 1, 1], [0, 1, 0, 2]]),
+            "row 2: coincides with the event at events, row 0",
+        ),
     ],
 )
 def test_bad_arguments(call, words):

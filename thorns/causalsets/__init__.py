@@ -8,12 +8,17 @@ _HOMES = {
     "Causet": "core.causet",
     "FLRW": "flrw.spacetime",
     "Minkowski": "minkowski.spacetime",
+    "PowerLaw": "core.region",
+    "Region": "core.region",
     "ReissnerNordstrom": "reissner_nordstrom.spacetime",
     "Schwarzschild": "schwarzschild.spacetime",
     "Spacetime": "core.spacetime",
+    "Weighted": "core.weighted",
     "action": "intervals.action",
+    "check_spacetime": "conformance",
     "degrees": "degree_counts.counting",
     "dimension": "dimension_estimators.estimators",
+    "fit_area_law": "figures.charts",
     "height": "chains.longest",
     "horizon_molecules": "molecules.counting",
     "interval_abundances": "intervals.abundances",
@@ -22,11 +27,16 @@ _HOMES = {
     "myrheim_meyer_dimension": "dimension_estimators.estimators",
     "ordering_fraction": "ordering.fraction",
     "load": "core.reader",
+    "plot": "figures.pictures",
+    "plot_area_law": "figures.charts",
+    "plot_histogram": "figures.charts",
+    "plot_lambdas": "figures.charts",
+    "plot_scan": "figures.charts",
     "read_events": "event_file.reading",
     "relate": "causal_relation.relating",
     "sprinkle": "sprinkler.sprinkling",
 }
-__all__ = sorted(_HOMES)  # noqa: PLE0605
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

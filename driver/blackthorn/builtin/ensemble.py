@@ -10,7 +10,8 @@ thorn = Thorn(
         Integer("size", "The number of realisations.", 1, minimum=1, maximum=1_000_000, restart="extends"),
         Keyword(
             "sharing",
-            "What the ranks share: whole realisations, or the tasks of each in turn. auto shares tasks if realisations are few or long.",
+            "What the ranks share: whole realisations, or the tasks of each in turn. "
+            "auto shares tasks if realisations are few or long.",
             "auto",
             choices=["auto", "realisations", "tasks"],
             restart="free",

@@ -22,7 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _facts(parameter: Parameter) -> tuple[str, str, str]:
     default = parameter.default
     shown = "not set" if default is None else f'"{default}"' if isinstance(default, str) else show(default)
-    return parameter.allowed + f", {parameter.size} of them" * bool(parameter.size), shown, ON_RESTART[parameter.restart]
+    return (
+        parameter.allowed + f", {parameter.size} of them" * bool(parameter.size),
+        shown,
+        ON_RESTART[parameter.restart],
+    )
 
 
 def as_text(thorn: Thorn, parameter: Parameter) -> str:
@@ -38,7 +42,13 @@ def as_markdown(thorns: Iterable[Thorn]) -> str:
             lines += ["", "| Parameter | Meaning | Values | Default | May change on restart |", "|---|---|---|---|---|"]
         for parameter in thorn.parameters:
             values, default, restart = _facts(parameter)
-            cells = f"`{parameter.name}`", parameter.description, values, default if parameter.default is None else f"`{default}`", restart
+            cells = (
+                f"`{parameter.name}`",
+                parameter.description,
+                values,
+                default if parameter.default is None else f"`{default}`",
+                restart,
+            )
             lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     return "\n".join(lines)
 
@@ -50,11 +60,18 @@ def main(arguments: Namespace) -> None:
     if short_name and not prefix and (short_name in registry or any(thorn.answers_to(short_name) for thorn in thorns)):
         prefix, short_name = short_name, ""
     if prefix:
-        thorns = [registry.find(prefix)] if prefix in registry else [thorn for thorn in thorns if thorn.answers_to(prefix)] or [registry.find(prefix)]
+        thorns = (
+            [registry.find(prefix)]
+            if prefix in registry
+            else [thorn for thorn in thorns if thorn.answers_to(prefix)] or [registry.find(prefix)]
+        )
     if short_name:
         found = [as_text(thorn, parameter) for thorn in thorns if (parameter := thorn.parameter(short_name))]
         if not found:
-            known = [*(parameter.name for thorn in thorns for parameter in thorn.parameters), *([] if prefix else registry.names)]
+            known = [
+                *(parameter.name for thorn in thorns for parameter in thorn.parameters),
+                *([] if prefix else registry.names),
+            ]
             raise InputError(f"There is no thorn or parameter {arguments.name}.{suggestion(short_name, known)}")
         print("\n".join(found))
     elif arguments.markdown:
@@ -62,4 +79,7 @@ def main(arguments: Namespace) -> None:
     else:
         for thorn in thorns:
             print(f"# {thorn.name}: {thorn.description} {interfaces(thorn)}".rstrip())
-            print("\n".join(as_text(thorn, parameter) for parameter in thorn.parameters), end="\n\n" if thorn.parameters else "\n")
+            print(
+                "\n".join(as_text(thorn, parameter) for parameter in thorn.parameters),
+                end="\n\n" if thorn.parameters else "\n",
+            )

@@ -31,17 +31,31 @@ def _launcher(team: Team, library: str | None) -> Finding:
         found = "srun; check it with `srun -n 2 blackthorn doctor`" if shutil.which("srun") else "none on the PATH"
         return "Launcher", found, advice
     if library is None:
-        return "Launcher", path, "mpi4py cannot load this launcher's library. Load the MPI module, which sets LD_LIBRARY_PATH."
+        return (
+            "Launcher",
+            path,
+            "mpi4py cannot load this launcher's library. Load the MPI module, which sets LD_LIBRARY_PATH.",
+        )
     if "SLURM_JOB_ID" in os.environ:  # there mpiexec would start a job step on other nodes
         return "Launcher", f"{path}; check it with `mpiexec -n 2 blackthorn doctor`", ""
     try:
-        probe = subprocess.run([path, "-n", "2", sys.executable, "-c", PROBE], stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=PROBE_SECONDS)
+        probe = subprocess.run(
+            [path, "-n", "2", sys.executable, "-c", PROBE],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=PROBE_SECONDS,
+        )
     except subprocess.TimeoutExpired:
         return "Launcher", f"{path} did not start two processes in {PROBE_SECONDS} s", "Try it in an allocation."
     if "joined 2" in probe.stdout:
         return "Launcher", f"{path} matches the library", ""
     if "InputError" in probe.stderr or "joined" in probe.stdout:
-        return "Launcher", f"{path} does not match {library}", advice or "Load the MPI module that it belongs to, and `pip uninstall mpich`."
+        return (
+            "Launcher",
+            f"{path} does not match {library}",
+            advice or "Load the MPI module that it belongs to, and `pip uninstall mpich`.",
+        )
     said = next((line for line in probe.stderr.splitlines() if line.strip("- ")), "nothing")
     return "Launcher", f"{path} failed, saying: {said}", advice or "Run it by hand to see its whole message."
 
@@ -54,12 +68,24 @@ def _findings(team: Team) -> Iterator[Finding]:
 
     library = mpi_library()
     yield "Blackthorn", f"{__version__}, Python {sys.version.split()[0]} at {sys.executable}", ""
-    yield "MPI library", library or "none, so one process does the work; `pip install mpich` or an MPI module adds one", ""
+    yield (
+        "MPI library",
+        library or "none, so one process does the work; `pip install mpich` or an MPI module adds one",
+        "",
+    )
     yield _launcher(team, library)
-    mode = "parallel h5py: the mpio driver" if h5py.get_config().mpi else "serial h5py: each rank writes its own byte ranges"
+    mode = (
+        "parallel h5py: the mpio driver"
+        if h5py.get_config().mpi
+        else "serial h5py: each rank writes its own byte ranges"
+    )
     yield "HDF5", f"{h5py.version.hdf5_version}, {mode}", ""
     many = [f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if os.environ.get(name, "1") != "1"]
-    yield "Threads", ", ".join(many) or "one for each rank", "Unset these: ranks are the parallelism." * bool(many and team.size > 1)
+    yield (
+        "Threads",
+        ", ".join(many) or "one for each rank",
+        "Unset these: ranks are the parallelism." * bool(many and team.size > 1),
+    )
     registry = Registry()
     for name in registry.names:
         try:

@@ -29,7 +29,9 @@ exit "$status"
 def add_arguments(parser: ArgumentParser) -> None:
     add_parameter_file(parser)
     parser.add_argument("-n", "--ntasks", type=int, required=True, help="the number of MPI ranks")
-    parser.add_argument("-t", "--time", required=True, help="of each allocation, as for sbatch: 90, 12:00:00 or 2-00:00")
+    parser.add_argument(
+        "-t", "--time", required=True, help="of each allocation, as for sbatch: 90, 12:00:00 or 2-00:00"
+    )
     for option in PASSED_ON:
         parser.add_argument(f"--{option}", help="as for sbatch")
     parser.add_argument("--launcher", default="srun", help='such as "srun --mpi=pmix" or "mpirun" (default: srun)')
@@ -43,7 +45,9 @@ def minutes_in(time: str) -> int:
     if match is None or not (int(match[1] or 0) or any(fields)):
         raise InputError(f"--time {time!r} is not a time limit. Write minutes, H:MM:SS or D-HH:MM.")
     units = (3600, 60, 1) if match[1] or len(fields) == 3 else (60, 1)
-    return -(-(86400 * int(match[1] or 0) + sum(field * unit for field, unit in zip(fields, units, strict=False))) // 60)
+    return -(
+        -(86400 * int(match[1] or 0) + sum(field * unit for field, unit in zip(fields, units, strict=False))) // 60
+    )
 
 
 def job_script(arguments: Namespace) -> str:
@@ -51,7 +55,11 @@ def job_script(arguments: Namespace) -> str:
         raise InputError("--ntasks must be at least 1.")
     minutes = minutes_in(arguments.time)
     margin = min(max(minutes / 10, 0.5), 5.0)
-    options = {"job-name": re.sub(r"[^A-Za-z0-9_.-]", "_", arguments.file.stem), "ntasks": arguments.ntasks, "time": arguments.time}
+    options = {
+        "job-name": re.sub(r"[^A-Za-z0-9_.-]", "_", arguments.file.stem),
+        "ntasks": arguments.ntasks,
+        "time": arguments.time,
+    }
     for option in PASSED_ON:
         if (value := getattr(arguments, option.replace("-", "_"))) is not None:
             if not re.fullmatch(r"[\w.,:@+*&|()\[\]-]+", value):
@@ -62,7 +70,10 @@ def job_script(arguments: Namespace) -> str:
     directives += [f"--signal=USR1@{round(60 * margin)}"] * (minutes >= 5)
     clock = {"max_walltime": minutes / 60, "on_remaining_walltime": margin}
     given = " ".join(arguments.overrides).lower()
-    overrides = [*arguments.overrides, *(f"TerminationTrigger::{name}={value!r}" for name, value in clock.items() if name not in given)]
+    overrides = [
+        *arguments.overrides,
+        *(f"TerminationTrigger::{name}={value!r}" for name, value in clock.items() if name not in given),
+    ]
     try:
         launcher = shlex.split(arguments.launcher)
     except ValueError as error:

@@ -84,7 +84,8 @@ class Evaluator:
     def _variable(self, name: str) -> Value:
         if name not in self.variables:
             raise InputError(
-                f"${shortened(name)} has not been set.{suggestion('$' + name, ['$' + known for known in self.variables][:200])}"
+                f"${shortened(name)} has not been "
+                f"set.{suggestion('$' + name, ['$' + known for known in self.variables][:200])}"
             )
         value = self.variables[name]
         if value is None:
@@ -147,7 +148,10 @@ class Evaluator:
             except InputError as error:
                 raise PlacedError((statement.place(symbol), str(error))) from None
             if symbol == "/" and isinstance(result, int) and result * numeric(right) != numeric(left):
-                cause = f"Whole numbers divide without remainder, as in Cactus: {left}/{right} is {result}. Write {left}.0/{right}."
+                cause = (
+                    f"Whole numbers divide without remainder, as in Cactus: {left}/{right} is {result}. "
+                    f"Write {left}.0/{right}."
+                )
                 self.lost_remainders.append((statement.place(symbol), cause))
             if symbol == "**" and getattr(children[0], "data", "") == "prefix" and numeric(left) < 0 < numeric(result):
                 self.warnings.append(

@@ -76,7 +76,7 @@ def parse(text: str, source: str) -> tuple[list[Statement], Problems]:
     return statements, problems
 
 
-def _statements(tree: Tree, origin: Place) -> list[Statement]:
+def _statements(tree: Any, origin: Place) -> list[Statement]:
     return [
         Statement(
             node.data,

@@ -10,6 +10,7 @@ import os
 import uuid
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,19 @@ class SpooledArray:
         return values.reshape(self.shape)
 
 
+def read_index(folder: Path) -> tuple[list[Any], int]:
+    """The sound checkpoints, each a stage and its new entries, and the bytes that they take."""
+    checkpoints, sound = [], 0
+    with suppress(FileNotFoundError), (folder / INDEX).open("rb") as index:
+        for line in index:
+            checksum, _, content = line.partition(b" ")
+            if xxhash.xxh3_64_hexdigest(content).encode() != checksum:
+                break
+            checkpoints.append(json.loads(content))
+            sound += len(line)
+    return checkpoints, sound
+
+
 class Journal:
     def __init__(self, folder: Path, team: Team) -> None:
         self._folder, self._team = folder, team
@@ -51,15 +65,8 @@ class Journal:
             self._absorb(stage, entries)
 
     def _recover(self) -> list[Any]:
-        checkpoints, sound = [], 0
-        with (self._folder / INDEX).open("a+b") as index:
-            index.seek(0)
-            for line in index:
-                checksum, _, content = line.partition(b" ")
-                if xxhash.xxh3_64_hexdigest(content).encode() != checksum:
-                    break
-                checkpoints.append(json.loads(content))
-                sound += len(line)
+        checkpoints, sound = read_index(self._folder)
+        with (self._folder / INDEX).open("ab") as index:
             index.truncate(sound)
         sync(self._folder)
         return checkpoints

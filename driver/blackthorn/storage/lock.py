@@ -17,8 +17,9 @@ DYING = 2.0  # how long a killed holder may take to let go
 
 
 class FolderLock:
-    """An flock, which dies with its process. Some cluster file systems lack it or keep it within one node, so the holder
-    also writes its name and a rising count into the file. A lock from elsewhere is free once that count stands still.
+    """An flock, which dies with its process. Some cluster file systems lack it or keep it within one node, so the
+    holder also writes its name and a rising count into the file. A lock from elsewhere is free once that count stands
+    still.
     """
 
     def __init__(self, folder: Path) -> None:

@@ -28,7 +28,7 @@ class OutDir:
         self._is_new = False
 
     def claim(self, record: dict[str, Any], results: list[str], recover: str, overwrite: bool) -> str:
-        """Take the folder for a run whose `results` have these names. Returns "done", "recover", "extend" or "start"."""
+        """Take the folder for a run with these `results`. Returns "done", "recover", "extend" or "start"."""
         self._is_new = not self.path.exists()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -62,8 +62,7 @@ class OutDir:
         return state
 
     def _has_progress(self) -> bool:
-        index = self.checkpoint / INDEX
-        return index.exists() and index.stat().st_size > 0
+        return any(index.stat().st_size for index in self.checkpoint.rglob(INDEX))
 
     def _compare_with_result(self, finished: dict[str, Any] | None, record: dict[str, Any], results: list[str]) -> str:
         if finished is None:
@@ -76,7 +75,9 @@ class OutDir:
             raise self._refusal("a finished run with other parameters", changes, "--overwrite replaces it")
         for name, value in finished["extends"].items():
             if record["extends"].get(name, value) < value:
-                raise self._refusal(f"a finished run with {name} = {value}, which is more", [], "--overwrite replaces it")
+                raise self._refusal(
+                    f"a finished run with {name} = {value}, which is more", [], "--overwrite replaces it"
+                )
         if finished["extends"] != record["extends"]:
             return "extend"
         return "done" if present == finished["files"] else "start"

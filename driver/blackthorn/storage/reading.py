@@ -37,7 +37,9 @@ def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[s
             if "locking" not in str(error):
                 raise
             file = h5py.File(path, "r")  # this process has it open already, and HDF5 wants the same setting
-        attributes = {name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()}
+        attributes: dict[str, Any] = {
+            name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()
+        }
         if attributes.get("format") != format:
             raise InputError(f"{path} is an HDF5 file, but not a {format}.")
         if attributes["format_version"] > newest:
@@ -46,5 +48,3 @@ def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[s
                 f"({attributes.get('code_version')}); this one reads up to version {newest}. Upgrade to open it."
             )
     return file, attributes
-
-

@@ -1,8 +1,8 @@
 """One HDF5 file that all ranks write.
 
-Rank 0 alone changes its structure, with the file closed elsewhere. Datasets are contiguous and have their space from the
-start, so writing them touches no metadata. Before each change of structure the old metadata is saved aside, and it is
-put back if the change did not finish: a kill never leaves the file unreadable.
+Rank 0 alone changes its structure, with the file closed elsewhere. Datasets are contiguous and have their space from
+the start, so writing them touches no metadata. Before each change of structure the old metadata is saved aside, and it
+is put back if the change did not finish: a kill never leaves the file unreadable.
 """
 
 import errno
@@ -136,7 +136,8 @@ class SharedFile:
         self._restore()
         size = self.path.stat().st_size
         self._save_metadata(size)
-        # Through a Python file a full disk is an ordinary OSError, and HDF5 takes no lock, which NFS or Lustre may refuse.
+        # Through a Python file a full disk is an ordinary OSError, and HDF5 takes no lock, which NFS or Lustre may
+        # refuse.
         with naming(self.path), self.path.open("r+b") as raw, h5py.File(raw, "r+", **OPTIONS) as file:
             result = change(file)
         self._reserve(size, self.path.stat().st_size - size)

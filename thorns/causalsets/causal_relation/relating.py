@@ -105,7 +105,8 @@ def compute(spacetime: Spacetime, events: np.ndarray, plan: Plan, workspace: Wor
     labelling = checksum(events)
     if workspace.map("labelling", lambda _: (labelling,), 1)[0][0] != labelling:
         raise InputError(
-            "This rank's events differ from another rank's or from the checkpoint's, as they can under another C library. "
+            "This rank's events differ from another rank's or from the checkpoint's, "
+            "as they can under another C library. "
             "Use the same system throughout; IO::recover = no starts afresh."
         )
     if plan.storage == "dense":

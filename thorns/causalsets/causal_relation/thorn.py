@@ -8,7 +8,8 @@ thorn = Thorn(
     parameters=[
         Keyword(
             "storage",
-            "dense is a bit for each pair; sparse is a list for each element; auto takes the faster. The set is the same.",
+            "dense is a bit for each pair; sparse is a list for each element; auto takes the faster. "
+            "The set is the same.",
             "auto",
             choices=["auto", "dense", "sparse"],
         ),
@@ -57,7 +58,9 @@ def plan(run: Run) -> None:
         disk, memory = 8 * relations + 16 * elements, 0.0  # the lists stand in the checkpoint and in the file
         run.info(f"Storage: sparse, about {relations:.2g} relations")
     advice = f"{SMALLER} or another IO::out_dir. With no thorn that reads the set (such as Output) it is only counted."
-    run.require(f"the relation of {what}", memory=memory, seconds=seconds, disk=disk * run.is_wanted("Causet"), advice=advice)
+    run.require(
+        f"the relation of {what}", memory=memory, seconds=seconds, disk=disk * run.is_wanted("Causet"), advice=advice
+    )
 
 
 @thorn.scheduled("POSTINITIAL")

@@ -8,7 +8,9 @@ longest_chain = Thorn(
     needs=["Causet"],
     uses=["Links"],
     parameters=[
-        Integer("first", "The earlier element, as a row of the input; by default the earliest that has a future.", minimum=0),
+        Integer(
+            "first", "The earlier element, as a row of the input; by default the earliest that has a future.", minimum=0
+        ),
         Integer("last", "The later element, likewise; by default the latest in the first one's future.", minimum=0),
     ],
 )

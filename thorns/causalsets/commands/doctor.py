@@ -12,7 +12,13 @@ def findings() -> Iterator[tuple[str, str, str]]:
 
     features = binding.get_host_cpu_features()
     best = next((name for feature, name in VECTOR_SETS.items() if features.get(feature)), "none")
-    forced = f"NUMBA_CPU_NAME={CONFIG.CPU_NAME} overrides the CPU, which slows the kernels. Unset it." * bool(CONFIG.CPU_NAME)
+    forced = f"NUMBA_CPU_NAME={CONFIG.CPU_NAME} overrides the CPU, which slows the kernels. Unset it." * bool(
+        CONFIG.CPU_NAME
+    )
     yield "Vector instructions", f"{best} ({binding.get_host_cpu_name()})", forced
     root = cache_root()
-    yield "Compiled kernels", f"kept in {root}" if root else "not kept", "" if root else "Set NUMBA_CACHE_DIR to a writable folder."
+    yield (
+        "Compiled kernels",
+        f"kept in {root}" if root else "not kept",
+        "" if root else "Set NUMBA_CACHE_DIR to a writable folder.",
+    )

@@ -25,7 +25,10 @@ class Bounds(NamedTuple):
         for name in ("t", "r", "phi", "theta")[:dimension]:
             low, high = f"{name}_min", f"{name}_max"
             if not -math.inf < values[low] < values[high] < math.inf:
-                cause = f"The region is empty: {low} = {values[low]:g} must be below {high} = {values[high]:g}, and both finite."
+                cause = (
+                    f"The region is empty: {low} = {values[low]:g} must be below {high} = {values[high]:g}, "
+                    "and both finite."
+                )
                 yield cause, (high, low)
         if self.r_min < 0:
             yield "r_min cannot be negative.", ("r_min",)

@@ -47,7 +47,10 @@ class Causet:
         links = "" if self._links is None else f", {self._links.count:,} links"
         described = self._provenance.get("spacetime") or self.spacetime.description()
         arguments = ", ".join(f"{name}={value!r}" for name, value in described["arguments"].items())
-        return f"<Causet of {len(self):,} elements in {described['name']}({arguments}): {self.relations:,} relations{links}, {self.storage}>"
+        return (
+            f"<Causet of {len(self):,} elements in {described['name']}({arguments}): "
+            f"{self.relations:,} relations{links}, {self.storage}>"
+        )
 
     @cached_property
     def events(self) -> np.ndarray:
@@ -116,9 +119,13 @@ class Causet:
         """The set of some elements, given by labels or a mask. They keep their order and their `input_index`."""
         labels = np.asarray(labels)
         if labels.dtype == bool and labels.shape != (len(self),):
-            raise IndexError(f"A mask needs one entry for each of the {len(self)} elements, not the shape {labels.shape}.")
+            raise IndexError(
+                f"A mask needs one entry for each of the {len(self)} elements, not the shape {labels.shape}."
+            )
         labels = np.flatnonzero(labels) if labels.dtype == bool else np.unique(self._labels(labels))
-        return Causet(self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime)
+        return Causet(
+            self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime
+        )
 
     def to_sparse(self, *, links: bool = False) -> Any:
         """The relation, or the links, as a boolean scipy.sparse.csr_array."""
@@ -132,7 +139,9 @@ class Causet:
         import networkx
 
         graph = networkx.DiGraph()
-        graph.add_nodes_from((label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist()))
+        graph.add_nodes_from(
+            (label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist())
+        )
         graph.add_edges_from(self._pairs(links, bytes_each=350).tolist())
         return graph
 

@@ -26,7 +26,8 @@ def store_pieces(
 ) -> tuple[Any, Results]:
     """Make and store an array whose piece k ends at row ends[k].
 
-    `make(k)` returns the piece and any further results. Returns the array, and the tasks' checksums and further results.
+    `make(k)` returns the piece and any further results. Returns the array, and the tasks' checksums and further
+    results.
     """
     array = workspace.allocate(name, shape, dtype)
 

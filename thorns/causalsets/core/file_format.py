@@ -22,7 +22,8 @@ def describe_set(workspace: Workspace, causet: Causet, provenance: dict[str, Any
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "elements": len(causet),
-        "seed": getattr(source, "seed", -1)}
+        "seed": getattr(source, "seed", -1),
+    }
     if source.region is not None:
         attributes["region"] = json.dumps(source.region.bounds._asdict() | {"density": source.density})
     workspace.annotate("/", attributes | {"spacetime": json.dumps(causet.spacetime.description())} | provenance)

@@ -1,4 +1,4 @@
-"""Longest chains. They use links alone, which the ranks find together; one pass over the links then gives every length."""
+"""Longest chains. Once the ranks have found the links together, one pass over them gives every length."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def _climb(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, steps: np
 
 
 def climb(links: Lists, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """For each element, the most links that lead to it from `start` (−1 if none do) or from anywhere, and the last of them."""
+    """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the element before it."""
     steps, previous = np.full(links.elements, 0 if start is None else -1), np.full(links.elements, -1)
     if start is not None:
         steps[start] = 0

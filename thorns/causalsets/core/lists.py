@@ -1,5 +1,6 @@
 """A sparse relation, or the links: for each element, the sorted list of later elements."""
 
+import itertools
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -73,7 +74,7 @@ class Lists:
     def pairs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """All pairs, some at a time."""
         edges = self.row_ranges().tolist()
-        for start, stop in zip(edges, edges[1:], strict=False):
+        for start, stop in itertools.pairwise(edges):
             offsets = self.offsets[start : stop + 1]
             yield (
                 np.repeat(self.owners[start:stop], np.diff(offsets)),

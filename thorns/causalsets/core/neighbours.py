@@ -38,7 +38,9 @@ class Grid:
         room = CANDIDATES_AT_ONCE
         while start < stop:
             pairs = np.empty((2, room), np.int64)
-            reached, count = _search(self.sorted, self.starts, self.shape, self.width, self.last_time, start, stop, pairs)
+            reached, count = _search(
+                self.sorted, self.starts, self.shape, self.width, self.last_time, start, stop, pairs
+            )
             if reached == start:
                 room *= 2
                 continue
@@ -80,7 +82,9 @@ def sort_run(values: np.ndarray, start: int, stop: int) -> None:
 
 
 @kernel
-def as_lists(first: np.ndarray, second: np.ndarray, verdicts: np.ndarray, labels: np.ndarray, start: int, lengths: np.ndarray) -> np.ndarray:
+def as_lists(
+    first: np.ndarray, second: np.ndarray, verdicts: np.ndarray, labels: np.ndarray, start: int, lengths: np.ndarray
+) -> np.ndarray:
     """The labels of the related candidates, sorted within each first member's list. Sets lengths[first − start]."""
     targets, count, begun = np.empty(len(first), np.int32), 0, 0
     for k in range(len(first)):
@@ -154,7 +158,9 @@ def _columns_within(place: float, radius: float, own: int, columns: int) -> tupl
 
 
 @inlined
-def _in_flat_cone(events: np.ndarray, stride: int, first: int, stop: int, t: float, x: float, y: float, z: float, w: float) -> int:
+def _in_flat_cone(
+    events: np.ndarray, stride: int, first: int, stop: int, t: float, x: float, y: float, z: float, w: float
+) -> int:
     """One bit for each of up to 64 events."""
     inside = 0
     for j in range(first, stop, LANES):

@@ -76,7 +76,7 @@ def _spacetime(described: dict[str, Any]) -> Any:
     import causalsets
     from blackthorn.registry import Registry
 
-    name, known = described["name"], causalsets.Spacetime.by_name
+    name, known = described["name"], causalsets.Spacetime._by_name
     if name in causalsets.__all__:
         getattr(causalsets, name)
     elif name not in known and name in (registry := Registry()):
@@ -100,8 +100,14 @@ def load(path: str | os.PathLike[str]) -> Causet:
         else:
             relation = _lists(file, "relation", elements)
         links = _lists(file, "links", elements) if "links" in file else None
-        provenance = (
-            attributes | {name: json.loads(attributes[name]) for name in ("spacetime", "parameters", "region") if name in attributes} | {"path": path}
+        provenance: dict[str, Any] = (
+            attributes
+            | {
+                name: json.loads(attributes[name])
+                for name in ("spacetime", "parameters", "region")
+                if name in attributes
+            }
+            | {"path": path}
         )
         events, input_index = CheckedArray(file, "events", elements), CheckedArray(file, "input_index", elements)
     return Causet(events, input_index, relation, partial(_spacetime, provenance["spacetime"]), links, provenance)

@@ -87,8 +87,10 @@ def _dense_tasks(relation: BitMatrix) -> tuple[LinkTask, int]:
 
 
 @kernel
-def count_between(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, start: int, stop: int, links_only: bool) -> np.ndarray:
-    """For each pair in a run of lists, the number of elements between; with `links_only`, right only as to being zero."""
+def count_between(
+    rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, start: int, stop: int, links_only: bool
+) -> np.ndarray:
+    """For each pair in a run of lists, the number of elements between; with `links_only`, only whether it is zero."""
     base = offsets[start]
     between, their_rows = np.zeros(offsets[stop] - base, np.int32), np.empty(offsets[stop] - base, np.int32)
     for k in range(len(between)):  # apart, so that these scattered reads overlap
@@ -113,7 +115,11 @@ def _sparse_tasks(relation: Lists) -> tuple[LinkTask, int]:
         rows, offsets, targets = relation.arrays
         start, stop = edges[number : number + 2]
         places = np.flatnonzero(count_between(rows, offsets, targets, start, stop, True) == 0) + offsets[start]
-        return len(places), np.diff(np.searchsorted(places, offsets[start : stop + 1])).astype(np.int32), targets[places]
+        return (
+            len(places),
+            np.diff(np.searchsorted(places, offsets[start : stop + 1])).astype(np.int32),
+            targets[places],
+        )
 
     return task, len(edges) - 1
 

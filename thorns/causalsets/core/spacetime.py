@@ -25,11 +25,11 @@ class Spacetime:
     """
 
     dimension: int = 4
-    by_name: ClassVar[dict[str, type["Spacetime"]]] = {}
+    _by_name: ClassVar[dict[str, type["Spacetime"]]] = {}
     tiers: ClassVar[tuple[str, ...]] = ()  # of the block kernel
 
     def __init_subclass__(cls) -> None:
-        Spacetime.by_name[cls.__name__] = cls
+        Spacetime._by_name[cls.__name__] = cls
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """For each k, whether points[first[k]] precedes points[second[k]]. The points are from `prepare`."""
@@ -127,7 +127,7 @@ class Spacetime:
         return events.reshape(values.shape)
 
     def _converted(self, values: np.ndarray, coordinates: str, sign: int, name_row: Callable[[int], str]) -> np.ndarray:
-        shifts = {"native": np.zeros_like, **self.time_shifts()}
+        shifts: dict[str, Callable[[np.ndarray], np.ndarray]] = {"native": np.zeros_like, **self.time_shifts()}
         if coordinates == "cartesian":
             return to_cartesian(values) if sign > 0 else from_cartesian(values)
         if coordinates not in shifts:

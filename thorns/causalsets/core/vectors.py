@@ -8,15 +8,16 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from causalsets.core.compiled import inlined
 
 LANES = 16
 CELL = LANES * LANES  # elements in a cell: a row of its bits is one vector of 16-bit words
 Numbers = Any  # in a kernel's signature: a float, or a vector of them
+intrinsic: Any = extending.intrinsic  # callers leave out each one's first argument, which its own type does not say
 
 
 class Vector(types.Type):

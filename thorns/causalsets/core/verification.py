@@ -42,7 +42,10 @@ def _faults(causet: Causet, samples: int, random: np.random.RandomState, checked
         others = np.unique(np.concatenate(partners))
         stored = np.isin(others, future)
         for j in others[stored != spacetime.related_exactly(points, np.full(len(others), i), others)]:
-            yield f"the pair {i}, {j} is stored as {'related' if j in future else 'unrelated'}, but the exact solver disagrees"
+            yield (
+                f"the pair {i}, {j} is stored as {'related' if j in future else 'unrelated'}, "
+                "but the exact solver disagrees"
+            )
         checked["pairs"] += len(others)
         links = None if causet._links is None else causet._links.future(i)
         for j in some(future, MIDDLES).tolist():

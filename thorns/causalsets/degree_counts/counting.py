@@ -47,7 +47,9 @@ def _dense(relation: BitMatrix, workspace: Workspace, name: str) -> Degrees:
         return past, future
 
     results = workspace.map(name, task, relation.side)
-    return Degrees(*(np.concatenate([np.empty(0, np.int64), *results.column(part)])[: relation.elements] for part in (0, 1)))
+    return Degrees(
+        *(np.concatenate([np.empty(0, np.int64), *results.column(part)])[: relation.elements] for part in (0, 1))
+    )
 
 
 def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
@@ -56,7 +58,10 @@ def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
         labels = np.flatnonzero(counts)
         return labels.astype(np.int32), counts[labels].astype(np.int32)
 
-    results, past = workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE)), np.zeros(relation.elements, np.int64)
+    results, past = (
+        workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE)),
+        np.zeros(relation.elements, np.int64),
+    )
     for number in range(len(results)):
         labels, counts = results[number]
         past[labels] += counts
@@ -64,7 +69,7 @@ def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
 
 
 def degrees(causet: Causet, *, links: bool = False, workspace: Workspace | None = None) -> Degrees:
-    """For each element, the number of elements in its `past` and its `future`; with `links`, only those linked to it."""
+    """The sizes of each element's `past` and `future`; with `links`, only those linked to it."""
     workspace, name = workspace or Workspace(), "degrees in links" if links else "degrees"
     relation = causet._link_lists(workspace) if links else causet._relation
     return _dense(relation, workspace, name) if isinstance(relation, BitMatrix) else _sparse(relation, workspace, name)

@@ -1,7 +1,8 @@
 """The Myrheim-Meyer and the midpoint dimension, on sampled intervals.
 
 Both assume a whole interval. One that pokes out of the region has lost elements, and would bias them, so it is counted
-and left out. It is recognised by probes: points strewn over the region's walls, as many on each as the set has elements.
+and left out. It is recognised by probes: points strewn over the region's walls, as many on each as the set has
+elements.
 A cut that no probe finds takes away about one element or less.
 """
 
@@ -21,12 +22,14 @@ PROBES_AT_ONCE = 1 << 14
 
 
 def myrheim_meyer_dimension(fraction: float) -> float:
-    """The d in which a flat interval has this ordering fraction, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)); nan if there is none."""
+    """The d in which a flat interval has this ordering fraction, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
     from scipy.optimize import brentq
 
     if not 1e-12 < fraction <= 1:
         return math.nan
-    return brentq(lambda d: math.lgamma(d + 1) + math.lgamma(d / 2) - math.lgamma(3 * d / 2) - math.log(2 * fraction), 0.9, 100)
+    return brentq(
+        lambda d: math.lgamma(d + 1) + math.lgamma(d / 2) - math.lgamma(3 * d / 2) - math.log(2 * fraction), 0.9, 100
+    )
 
 
 class Walls:
@@ -61,7 +64,14 @@ def _measure(relation: Any, members: np.ndarray) -> tuple[float, float]:
 
 
 def sample_dimensions(
-    causet: Causet, region: Any, trials: int, smallest: int, largest: int, bins: int, seed: list[int], workspace: Workspace
+    causet: Causet,
+    region: Any,
+    trials: int,
+    smallest: int,
+    largest: int,
+    bins: int,
+    seed: list[int],
+    workspace: Workspace,
 ) -> dict[str, Any]:
     relation, walls, radii = causet._relation.mapped(), Walls(causet, region), causet.events[:, 1]
 
@@ -80,18 +90,29 @@ def sample_dimensions(
 
     results = workspace.map("sampling intervals", task, -(-trials // TRIALS_IN_A_TASK) if len(causet) else 0)
     rows = np.concatenate([np.empty((0, 4)), *results.column(0)])
-    edges = np.linspace(*(region.radial_range if region else (radii.min(initial=0), radii.max(initial=1))), bins + 1)
+    low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
+    edges = np.linspace(low, high, bins + 1)
     places = np.clip(np.digitize(rows[:, 0], edges) - 1, 0, bins - 1)
     by_radius = [_pooled(rows[places == place]) for place in range(bins)]
     overall = _pooled(rows)
-    return overall | {"radius": (edges[1:] + edges[:-1]) / 2} | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall}
+    return (
+        overall
+        | {"radius": (edges[1:] + edges[:-1]) / 2}
+        | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall}
+    )
 
 
 def _pooled(rows: np.ndarray) -> dict[str, Any]:
     """Ordering fractions are averaged before they are inverted, since it is their mean that has the flat value."""
     whole = rows[~np.isnan(rows[:, 2])]
     _, size, fraction, midpoint = whole.mean(axis=0) if len(whole) else [math.nan] * 4
-    return {"myrheim_meyer": myrheim_meyer_dimension(fraction), "midpoint": midpoint, "intervals": len(whole), "cut": len(rows) - len(whole), "mean_size": size}
+    return {
+        "myrheim_meyer": myrheim_meyer_dimension(fraction),
+        "midpoint": midpoint,
+        "intervals": len(whole),
+        "cut": len(rows) - len(whole),
+        "mean_size": size,
+    }
 
 
 def dimension(
@@ -105,10 +126,16 @@ def dimension(
     workspace: Workspace | None = None,
     **bounds: float,
 ) -> dict[str, Any]:
-    """The quantities of the thorn Dimension. Give the `bounds` that were given to `sprinkle`; a stored set knows its own."""
+    """The quantities of the thorn Dimension. Give the `bounds` of the sprinkling; a stored set knows its own."""
     if not (trials >= 1 and 2 <= smallest <= largest <= 5000 and bins >= 1 and 0 <= seed < 2**32):
-        raise InputError("Needed: trials and bins of at least 1, 2 <= smallest <= largest <= 5000, and a seed below 2**32.")
+        raise InputError(
+            "Needed: trials and bins of at least 1, 2 <= smallest <= largest <= 5000, and a seed below 2**32."
+        )
     limits = Bounds(**bounds) if bounds else causet.bounds
     if limits is None:
-        raise InputError("Give the bounds of the sprinkling, such as r_max=3, t_max=8, so that cut intervals are recognised.")
-    return sample_dimensions(causet, causet.spacetime.region(limits), trials, smallest, largest, bins, [seed, 0], workspace or Workspace())
+        raise InputError(
+            "Give the bounds of the sprinkling, such as r_max=3, t_max=8, so that cut intervals are recognised."
+        )
+    return sample_dimensions(
+        causet, causet.spacetime.region(limits), trials, smallest, largest, bins, [seed, 0], workspace or Workspace()
+    )

@@ -63,7 +63,8 @@ def _from_arrays(arrays: dict[str, Any], source: str, find_columns: Any, wanted:
     candidates = [name for name in names if name.rpartition("/")[2].lower() == "events"] or names
     if len(candidates) != 1:
         raise InputError(
-            f"{source} holds {', '.join(names[:10]) or 'no arrays'}. It needs one called events, or one each for {wanted}."
+            f"{source} holds {', '.join(names[:10]) or 'no arrays'}. It needs one called events, "
+            f"or one each for {wanted}."
         )
     array = arrays[candidates[0]][...]
     if array.dtype.names:

@@ -118,7 +118,8 @@ def find_layout(text: str, source: str, find_columns: ColumnFinder, wanted: str)
         fields.pop()
     if len(fields) != 4:
         raise InputError(
-            f"{source}:{number + 1}: found {len(fields)} columns and no header. Give four, or name them in a first line: {wanted}."
+            f"{source}:{number + 1}: found {len(fields)} columns and no header. Give four, "
+            f"or name them in a first line: {wanted}."
         )
     return Layout(delimiter, decimal_comma, [0, 1, 2, 3], 4, None, number)
 

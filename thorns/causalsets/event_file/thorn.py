@@ -9,7 +9,8 @@ thorn = Thorn(
         InputFile("path", "The file, with the columns t, r, theta, phi."),
         Keyword(
             "coordinates",
-            "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, z (Kerr-Schild).",
+            "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, "
+            "z (Kerr-Schild).",
             "native",
             choices=["native", "schwarzschild", "advanced", "painleve-gullstrand", "cartesian"],
         ),

@@ -3,10 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Real
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
@@ -14,41 +11,11 @@ from blackthorn import InputError
 from causalsets.core.bounds import Bounds
 from causalsets.core.events import Faults
 from causalsets.core.region import Region
+from causalsets.core.weighted import Weighted
 from causalsets.homogeneous.space import FARTHEST, Homogeneous
 
 MATTERS = ("dust", "radiation", "lambda")
 SINES: dict[int, Callable[[float], float]] = {-1: math.sinh, 0: float, 1: math.sin}
-
-
-class Weighted:
-    """A smooth weight on a range. Its quantiles are interpolated, to 1e-12 in probability."""
-
-    def __init__(self, weight: Callable[[float], float], low: float, high: float) -> None:
-        self._weight, self._low, self._high = weight, low, high
-
-    def _scaled(self, x: float) -> float:
-        return self._weight(self._low + x * (self._high - self._low))
-
-    @cached_property
-    def total(self) -> float:
-        from scipy.integrate import quad
-
-        ends = [10.0**-k for k in range(1, 13)]  # the weight may be all but singular at either
-        return (self._high - self._low) * quad(self._scaled, 0, 1, points=ends + [1 - x for x in ends], epsabs=0, epsrel=1e-11, limit=200, full_output=1)[0]
-
-    @cached_property
-    def _inverse(self) -> Any:
-        from scipy.stats.sampling import NumericalInversePolynomial, UNURANError
-
-        peak = max(np.linspace(0, 1, 33).tolist(), key=self._scaled)
-        density = SimpleNamespace(pdf=lambda x: self._scaled(x) / self._scaled(peak))
-        try:
-            return NumericalInversePolynomial(density, domain=(0, 1), center=peak, u_resolution=1e-12)
-        except UNURANError:
-            raise InputError(f"The volume varies too steeply from {self._low:g} to {self._high:g} to be sprinkled. Use a narrower range.") from None
-
-    def quantile(self, fractions: np.ndarray) -> np.ndarray:
-        return np.clip(self._low + self._inverse.ppf(fractions) * (self._high - self._low), self._low, self._high)
 
 
 class Closed(Region):
@@ -108,15 +75,32 @@ class FLRW(Homogeneous):
         times = bounds.t_min, bounds.t_max
         if not start <= times[0] < times[1] <= end or (self.matter == "lambda" and (start in times or end in times)):
             strictly = " strictly, since the volume at its ends is infinite" * (self.matter == "lambda")
-            raise InputError(f"This universe has the conformal times {start:g} to {end:g}. t_min and t_max must lie within them{strictly}.")
+            raise InputError(
+                f"This universe has the conformal times {start:g} to {end:g}. "
+                f"t_min and t_max must lie within them{strictly}."
+            )
         if bounds.r_max > farthest:
-            raise InputError(f"With curvature {self.curvature}, r_max can be at most {'$pi, the antipode' if self.curvature > 0 else f'{farthest:g}'}.")
-        weights = (lambda t: self.scale_factor(t) ** self.dimension), (lambda r: SINES[self.curvature](r) ** (self.dimension - 2))
+            raise InputError(
+                f"With curvature {self.curvature}, "
+                f"r_max can be at most {'$pi, the antipode' if self.curvature > 0 else f'{farthest:g}'}."
+            )
+        weights = (
+            (lambda t: self.scale_factor(t) ** self.dimension),
+            (lambda r: SINES[self.curvature](r) ** (self.dimension - 2)),
+        )
         try:
-            is_finite = all(weight(x) < 1e300 for weight, ends in zip(weights, (times, bounds[2:4]), strict=True) for x in ends)
+            is_finite = all(
+                weight(x) < 1e300 for weight, ends in zip(weights, (times, bounds[2:4]), strict=True) for x in ends
+            )
         except OverflowError:
             is_finite = False
         if not is_finite:
             raise InputError("The volume of this region overflows. Use a smaller range of t or r.")
         kind = Closed if self.curvature > 0 and bounds.r_max == math.pi else Region
-        return kind(bounds, self.dimension, Weighted(weights[0], *times), Weighted(weights[1], bounds.r_min, bounds.r_max), through_origin=True)
+        return kind(
+            bounds,
+            self.dimension,
+            Weighted(weights[0], *times),
+            Weighted(weights[1], bounds.r_min, bounds.r_max),
+            through_origin=True,
+        )

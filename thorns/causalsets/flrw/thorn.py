@@ -6,7 +6,9 @@ thorn = Thorn(
     provides=["Spacetime"],
     parameters=[
         Integer("curvature", "k: -1 open, 0 flat, 1 closed.", 0, minimum=-1, maximum=1),
-        Keyword("matter", "What fills it; lambda alone is de Sitter space.", "dust", choices=["dust", "radiation", "lambda"]),
+        Keyword(
+            "matter", "What fills it; lambda alone is de Sitter space.", "dust", choices=["dust", "radiation", "lambda"]
+        ),
         Real("scale", "The factor in a(t); for de Sitter space, its radius 1/H.", 1.0, minimum=1e-60, maximum=1e60),
         Integer("dimension", "4; de Sitter space may have 2 or 3.", 4, minimum=2, maximum=4),
     ],

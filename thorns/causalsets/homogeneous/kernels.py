@@ -1,8 +1,8 @@
 """Related means that the comoving distance d is at most the elapsed conformal time Δt.
 
 With S = sinh, id or sin for k = −1, 0, 1, the exact test is the law of haversines:
-S²(d/2) = S²(Δr/2) + S(r1) S(r2) |Δn|²/4 ≤ S²(Δt/2). Four times the difference of the two sides is also a squared distance
-in a flat space with four positive and two negative directions, which is what the vector kernel computes.
+S²(d/2) = S²(Δr/2) + S(r1) S(r2) |Δn|²/4 ≤ S²(Δt/2). Four times the difference of the two sides is also a squared
+distance in a flat space with four positive and two negative directions, which is what the vector kernel computes.
 """
 
 import math
@@ -27,7 +27,11 @@ def prepare(k: int, events: np.ndarray) -> np.ndarray:
     for i in range(len(events)):
         theta, phi = events[i, 2], events[i, 3]
         points[i, T], points[i, R], points[i, SIZE] = events[i, 0], events[i, 1], _sine(k, events[i, 1])
-        points[i, X], points[i, Y], points[i, Z] = math.sin(theta) * math.cos(phi), math.sin(theta) * math.sin(phi), math.cos(theta)
+        points[i, X], points[i, Y], points[i, Z] = (
+            math.sin(theta) * math.cos(phi),
+            math.sin(theta) * math.sin(phi),
+            math.cos(theta),
+        )
     return points
 
 
@@ -38,7 +42,10 @@ def _related(k: int, points: np.ndarray, i: int, j: int) -> bool:
         return dt > 0
     for axis in (X, Y, Z):
         chord += (points[j, axis] - points[i, axis]) ** 2
-    return _sine(k, (points[j, R] - points[i, R]) / 2) ** 2 + points[i, SIZE] * points[j, SIZE] * chord / 4 <= _sine(k, dt / 2) ** 2
+    return (
+        _sine(k, (points[j, R] - points[i, R]) / 2) ** 2 + points[i, SIZE] * points[j, SIZE] * chord / 4
+        <= _sine(k, dt / 2) ** 2
+    )
 
 
 @kernel
@@ -53,7 +60,13 @@ def embed(k: int, points: np.ndarray) -> np.ndarray:
     """Rows of six coordinates, measured from their mean: four with the sign of space, then two with that of time."""
     t, r, zero = points[:, T] - points[:, T].mean(), points[:, R], np.zeros(len(points))
     with np.errstate(over="ignore", invalid="ignore"):
-        others = (zero, zero, t) if k == 0 else (np.cos(r), np.cos(t), np.sin(t)) if k > 0 else (np.cosh(t), np.cosh(r), np.sinh(t))
+        others = (
+            (zero, zero, t)
+            if k == 0
+            else (np.cos(r), np.cos(t), np.sin(t))
+            if k > 0
+            else (np.cosh(t), np.cosh(r), np.sinh(t))
+        )
         coordinates = np.concatenate([points[:, SIZE] * points[:, X : Z + 1].T, others])
         coordinates -= coordinates.mean(axis=1, keepdims=True)
         # In units of the extent, but no finer than the rounding of the numbers above, and of t itself.
@@ -77,14 +90,18 @@ def _closeness(columns: np.ndarray, stride: int, j: int, row: tuple) -> np.ndarr
 
 
 @kernel
-def fill_block(k: int, points: np.ndarray, columns: np.ndarray, first_row: int, first_column: int, bits: np.ndarray) -> int:
+def fill_block(
+    k: int, points: np.ndarray, columns: np.ndarray, first_row: int, first_column: int, bits: np.ndarray
+) -> int:
     """For points in order of time. Returns how many pairs needed the exact test."""
     stride, count, exact, words = columns.shape[1], len(points), 0, bits.shape[1]
     rows, times = min(len(bits), count - first_row), points[:, T]
     bits[rows:] = 0
     wrapped = np.full(rows, count)  # in a closed space, all from here on are more than half a turn later
     for i in range(rows if k > 0 else 0):
-        wrapped[i] = np.searchsorted(times, times[first_row + i] + math.pi * (1 + 1e-9) + 1e-15 * abs(times[first_row + i]))
+        wrapped[i] = np.searchsorted(
+            times, times[first_row + i] + math.pi * (1 + 1e-9) + 1e-15 * abs(times[first_row + i])
+        )
     for left in range(0, words, 16):  # columns that stay in the first cache
         right = min(left + 16, words)
         column_doubt = columns[7, first_column + 64 * left : first_column + 64 * right].max()
@@ -101,7 +118,10 @@ def fill_block(k: int, points: np.ndarray, columns: np.ndarray, first_row: int, 
                         sure |= as_bits(closeness > high) << lane
                         possible |= (as_bits(closeness < low) ^ 0xFFFF) << lane
                 if me >= first or first + 64 > wrapped[i]:
-                    later, beyond = bits_below(count - first) & ~bits_below(me + 1 - first), ~bits_below(wrapped[i] - first)
+                    later, beyond = (
+                        bits_below(count - first) & ~bits_below(me + 1 - first),
+                        ~bits_below(wrapped[i] - first),
+                    )
                     sure, possible = (sure | beyond) & later, (possible | beyond) & later
                 unknown = sure ^ possible
                 while unknown:

@@ -22,11 +22,14 @@ class Homogeneous(Spacetime):
     def faults(self, events: np.ndarray) -> Faults:
         farthest = FARTHEST[self.curvature]
         yield (events[:, 1] < 0) | (events[:, 1] > farthest), f"r must lie from 0 to {farthest:g}"
-        yield abs(events[:, 0]) > (latest := 1e100 if self.curvature >= 0 else farthest), f"|t| must be at most {latest:g}"
+        yield (
+            abs(events[:, 0]) > (latest := 1e100 if self.curvature >= 0 else farthest),
+            f"|t| must be at most {latest:g}",
+        )
         yield from self._angle_faults(events)
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
-        return kernels.prepare(self.curvature, np.require(events, np.float64, "CW"))
+        return kernels.prepare(self.curvature, np.require(events, np.float64, ["C", "W"]))
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return kernels.related_pairs(self.curvature, points, first, second)
@@ -43,6 +46,8 @@ class Homogeneous(Spacetime):
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             exact = kernels.fill_block(self.curvature, points, columns, first_row, first_column, bits.view(np.int64))
             rows, width = (min(len(bits), len(points) - first) for first in (first_row, first_column))
-            return Counter(sweep=(rows * (rows - 1) // 2 if first_row == first_column else rows * width) - exact, solver=exact)
+            return Counter(
+                sweep=(rows * (rows - 1) // 2 if first_row == first_column else rows * width) - exact, solver=exact
+            )
 
         return fill

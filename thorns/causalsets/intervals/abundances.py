@@ -59,7 +59,9 @@ def _dense_tasks(relation: BitMatrix) -> tuple[Task, int]:
         column, left = divmod(number * width, size)
         pasts, counts = np.empty((width, (column + 1) * words), np.int64), np.zeros(relation.elements, np.int64)
         for row in range(column, -1, -1):
-            futures = np.concatenate([relation.block(row, later) for later in range(row, column + 1)], axis=1).view(np.int64)
+            futures = np.concatenate([relation.block(row, later) for later in range(row, column + 1)], axis=1).view(
+                np.int64
+            )
             first_word = (column - row) * words + left // 64
             _transpose(futures, first_word, pasts, row * words)
             _tally(futures, pasts, row * words, first_word, counts)
@@ -70,7 +72,9 @@ def _dense_tasks(relation: BitMatrix) -> tuple[Task, int]:
 
 def _sparse_tasks(relation: Lists) -> tuple[Task, int]:
     edges = relation.row_ranges(ENTRIES_IN_A_TASK)
-    return lambda number: (np.bincount(count_between(*relation.arrays, edges[number], edges[number + 1], False)),), len(edges) - 1
+    return lambda number: (np.bincount(count_between(*relation.arrays, edges[number], edges[number + 1], False)),), len(
+        edges
+    ) - 1
 
 
 def interval_abundances(causet: Causet, *, workspace: Workspace | None = None) -> np.ndarray:

@@ -34,4 +34,7 @@ def weigh(run: Run) -> None:
     from causalsets.intervals.action import action
 
     for name, epsilon in (("local", 1.0), ("smeared", run.parameters.epsilon)):
-        run.report(name, action(run["Causet"], dimension=run.parameters.dimension, epsilon=epsilon, abundances=run["Abundances"]))
+        run.report(
+            name,
+            action(run["Causet"], dimension=run.parameters.dimension, epsilon=epsilon, abundances=run["Abundances"]),
+        )

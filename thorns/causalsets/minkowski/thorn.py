@@ -8,7 +8,8 @@ thorn = Thorn(
         Integer("dimension", "Of spacetime.", 4, minimum=2, maximum=4),
         Keyword(
             "shape",
-            "What Sprinkler fills from t_min to t_max: its ranges; the interval with tips at r = 0; or |x|, |y|, |z| <= r_max.",
+            "What Sprinkler fills from t_min to t_max: its ranges; the interval with tips at r = 0; or |x|, "
+            "|y|, |z| <= r_max.",
             "cylinder",
             choices=["cylinder", "diamond", "box"],
         ),

@@ -1,4 +1,5 @@
-"""Horizon molecules: elements just outside the horizon with almost nothing in their future, below a slice of constant t.
+"""Horizon molecules: elements just outside the horizon with almost nothing in their future, below a slice of constant
+t.
 
 An n-molecule is an element outside whose future is exactly n elements, all inside; n = 1 is a link (Barton et al.).
 A Λ_n is an element inside that is the only future element of exactly n outside (Homšak and Veroni).
@@ -13,17 +14,15 @@ import numpy as np
 from blackthorn import InputError
 from causalsets.core.bounds import Bounds
 from causalsets.core.events import checked_events
+from causalsets.core.molecule_bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.core.region import Latitudes
 from causalsets.molecules.candidates import candidate_pairs
 
-LARGEST_N = 16
-BINS, BIN_WIDTH = 20, 0.2  # of the histograms of position, in units of the discreteness length
-POSITIONS = ("link_outside", "link_inside", "link_depth", "v_outside", "v_depth")
 Counts = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # n-molecules, Λ_n, open and closed V, positions
 
 
 def _relations(spacetime: Any, events: np.ndarray, length: float) -> tuple[np.ndarray, ...]:
-    """The rows of the events that matter, their points, and among those the futures of all that may start a molecule."""
+    """The rows that matter, their points, and among those the futures of all that may start a molecule."""
     pairs = candidate_pairs(spacetime, events, length) if len(events) else np.empty((2, 0), np.int64)
     matters, places = np.zeros(len(events), bool), np.empty(len(events), np.int64)
     matters[pairs.ravel()] = True
@@ -45,7 +44,10 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
     own, size = own[rows], len(rows)
     outside = events[:, 1][rows] > spacetime.horizon
     stays_out = outside[second]
-    outer, inner = np.bincount(first[stays_out], minlength=size)[first], np.bincount(first[~stays_out], minlength=size)[first]
+    outer, inner = (
+        np.bincount(first[stays_out], minlength=size)[first],
+        np.bincount(first[~stays_out], minlength=size)[first],
+    )
     mine = own[first]
     # Each n-molecule has n pairs here, each link one, and each V two, side by side.
     molecules = _histogram(inner[mine & (outer == 0)], LARGEST_N + 1) // np.maximum(np.arange(LARGEST_N + 1), 1)
@@ -53,7 +55,9 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
     lambdas = _histogram(np.bincount(second[is_link & own[second]]), LARGEST_N + 1)
     lambdas[0] = 0
     closed = int(spacetime.related(points, second[is_v & stays_out], second[is_v & ~stays_out]).sum())
-    link_start, link_end, v_start = (events[rows[places]] for places in (first[is_link & mine], second[is_link & mine], first[is_v & stays_out]))
+    link_start, link_end, v_start = (
+        events[rows[places]] for places in (first[is_link & mine], second[is_link & mine], first[is_v & stays_out])
+    )
     distances = (
         link_start[:, 1] - spacetime.horizon,
         spacetime.horizon - link_end[:, 1],
@@ -74,7 +78,14 @@ def horizon_area(spacetime: Any, bounds: Bounds, length: float) -> float:
 
 def quantities(counts: Counts, area: float) -> dict[str, Any]:
     molecules, lambdas, (v_open, v_closed), positions = counts
-    counted = {"links": molecules[1], "molecules": molecules, "lambdas": lambdas, "v": v_open + v_closed, "v_open": v_open, "v_closed": v_closed}
+    counted = {
+        "links": molecules[1],
+        "molecules": molecules,
+        "lambdas": lambdas,
+        "v": v_open + v_closed,
+        "v_open": v_open,
+        "v_closed": v_closed,
+    }
     return {
         "area": area,
         **counted,
@@ -96,4 +107,7 @@ def horizon_molecules(spacetime: Any, events: Any, *, density: float, **bounds: 
     events = checked_events(spacetime, events)
     top, length = bounds.get("t_max", events[:, 0].max(initial=-math.inf)), density ** (-1 / spacetime.dimension)
     events = events[events[:, 0] <= top]
-    return quantities(count_molecules(spacetime, events, np.ones(len(events), bool), top, length), horizon_area(spacetime, Bounds(**bounds), length))
+    return quantities(
+        count_molecules(spacetime, events, np.ones(len(events), bool), top, length),
+        horizon_area(spacetime, Bounds(**bounds), length),
+    )

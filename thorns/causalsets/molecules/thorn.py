@@ -23,20 +23,37 @@ def lay_out(run: Run) -> None:
         run.reject("HorizonMolecules needs a sprinkling, whose region and density give the slice and the unit of area.")
     bounds, horizon = source.region.bounds, spacetime.horizon
     if not bounds.r_min < horizon < bounds.r_max:
-        run.reject(f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g}).")
+        run.reject(
+            f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g})."
+        )
     length = run.memo.length = (source.expected_count / source.region.volume) ** (-1 / spacetime.dimension)
     duration = bounds.t_max - bounds.t_min
-    for name, extent, needed in (("r_min", horizon - bounds.r_min, THICKNESS), ("r_max", bounds.r_max - horizon, THICKNESS), ("t_min", duration, DEPTH)):
+    for name, extent, needed in (
+        ("r_min", horizon - bounds.r_min, THICKNESS),
+        ("r_max", bounds.r_max - horizon, THICKNESS),
+        ("t_min", duration, DEPTH),
+    ):
         if extent < 0.99 * needed * length:
             origin = "the slice" if name == "t_min" else "the horizon"
-            run.warn(f"The region is too small to hold the molecules: {name} is {extent / length:.2g} discreteness lengths from {origin}, and should be {needed:g}.")
-    if (spacetime.dimension > 2 and not bounds.is_full_turn) or (spacetime.dimension == 4 and bounds.theta_max - bounds.theta_min < math.pi):
-        run.warn("The region covers only part of the horizon. Elements at its edge lack some of their future, which biases the counts.")
+            run.warn(
+                f"The region is too small to hold the molecules: {name} is {extent / length:.2g} "
+                f"discreteness lengths from {origin}, and should be {needed:g}."
+            )
+    if (spacetime.dimension > 2 and not bounds.is_full_turn) or (
+        spacetime.dimension == 4 and bounds.theta_max - bounds.theta_min < math.pi
+    ):
+        run.warn(
+            "The region covers only part of the horizon. Elements at its edge lack some of their future, "
+            "which biases the counts."
+        )
     # Only elements outside start a molecule, so no future reaches deeper than this. A Λ needs neighbours of neighbours.
     margin = 2 * spacetime.widest_separation(max(bounds.r_min, horizon - duration), bounds.r_max, duration)
     tiling = run.memo.tiling = source.tiling(TILE, margin) if hasattr(source, "tiling") else None
     held = source.expected_count * (tiling.largest_share if tiling else 1.0)
-    advice = f"A shell {THICKNESS:g} discreteness lengths either side of the horizon and {DEPTH:g} deep is enough, and is done in tiles."
+    advice = (
+        f"A shell {THICKNESS:g} discreteness lengths either side of the horizon and {DEPTH:g} deep is enough, "
+        "and is done in tiles."
+    )
     run.require(f"{held:,.0f} events at once", memory=BYTES * held, seconds=5e-7 * source.expected_count, advice=advice)
 
 
@@ -52,7 +69,9 @@ def count(run: Run) -> None:
 
     def task(tile: int) -> Counts:
         events, own = tiling.events(sprinkling, tile) if tiling else (source.events(run.realisation), None)
-        return count_molecules(spacetime, events, np.ones(len(events), bool) if own is None else own, bounds.t_max, length)
+        return count_molecules(
+            spacetime, events, np.ones(len(events), bool) if own is None else own, bounds.t_max, length
+        )
 
     results = run.map("tiles", task, len(tiling) if tiling else 1)
     counts = results.sum(0), results.sum(1), results.sum(2), results.sum(3)

@@ -14,7 +14,8 @@ def estimate(run: Run) -> None:
     """Add the events to the estimate."""
     if "StoredCauset" in run:
         run.reject("The set is stored already. Remove Output; the analyses' results go to summary.json.")
-    run.require("the events", disk=40 * run["Events"].expected_count, advice="Use fewer elements or another IO::out_dir."
+    run.require(
+        "the events", disk=40 * run["Events"].expected_count, advice="Use fewer elements or another IO::out_dir."
     )
 
 

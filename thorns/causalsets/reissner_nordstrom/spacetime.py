@@ -7,7 +7,7 @@ from causalsets.spherical.hole import StaticHole
 
 @dataclass(frozen=True)
 class ReissnerNordstrom(StaticHole):
-    """The black hole with f = 1 − 2M/r + Q²/r² and |Q| ≤ M, above its inner horizon. It is used as `Schwarzschild` is."""
+    """The black hole with f = 1 − 2M/r + Q²/r² and |Q| ≤ M, above its inner horizon. Used like `Schwarzschild`."""
 
     mass: float = 1.0
     charge: float = 0.0
@@ -16,5 +16,8 @@ class ReissnerNordstrom(StaticHole):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (isinstance(self.charge, Real) and abs(self.charge) <= self.mass):
-            raise InputError(f"The charge must be a number with |Q| <= M = {self.mass:g}, not {self.charge!r}: a larger one has no horizon.")
+            raise InputError(
+                f"The charge must be a number with |Q| <= M = {self.mass:g}, not {self.charge!r}: "
+                "a larger one has no horizon."
+            )
         object.__setattr__(self, "charge", float(self.charge))

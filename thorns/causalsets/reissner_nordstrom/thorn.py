@@ -13,7 +13,9 @@ thorn = Thorn(
 def check_charge(run: Run) -> None:
     """Check that there is a horizon."""
     if abs(run.parameters.charge) > run.parameters.mass:
-        run.reject(f"|charge| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "charge")
+        run.reject(
+            f"|charge| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "charge"
+        )
 
 
 @thorn.scheduled("BASEGRID")

@@ -64,7 +64,7 @@ def _survey(metric: Metric, extents: np.ndarray, a: int, b: int, size: int) -> t
 def _paste(bits: np.ndarray, a: int, b: int, source: np.ndarray, step: int) -> None:
     """Copy the rows of a tile into the block; with step 0, the same row for all."""
     for i in range(CELL):
-        store(bits, (a * CELL + i) * bits.shape[1] + b * LANES, bits_below, load(source, i * step))
+        store(bits, (a * CELL + i) * bits.shape[1] + b * LANES, load(source, i * step))
 
 
 @helper
@@ -89,7 +89,10 @@ def _settle(
 ) -> None:
     """The slow tiers, in batches, so that the table learns from the first pairs of a hard tile."""
     for start in range(0, count, BATCH):
-        batch, size = Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients), min(BATCH, count - start)
+        batch, size = (
+            Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients),
+            min(BATCH, count - start),
+        )
         looked_up = size if has_model else by_grid(metric, points, table, batch, a, b, size)
         unsolved, wanted = by_table(metric, points, table, batch, a, b, looked_up, local, not has_model)
         _by_solver(metric, points, batch, a, b, unsolved)
@@ -107,7 +110,12 @@ def fill_block(
     """Fill the square block `bits`, in 16-bit words, whose corner is at the given cells."""
     verdicts = np.empty((2, CELL * CELL // 16), np.uint16)
     half_words = verdicts.view(np.uint32)
-    tile = Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), np.ones((4, QUEUE), np.float32), np.empty((1, TERMS), np.float32))
+    tile = Tile(
+        verdicts.view(np.int64),
+        np.empty(CELL * CELL, np.int32),
+        np.ones((4, QUEUE), np.float32),
+        np.empty((1, TERMS), np.float32),
+    )
     polynomials, cube = np.empty((2, TERMS)), np.empty(2 * SAMPLES)  # the model, and its restriction to two cells
     planes, terms, uniform = np.empty((6, 21), np.float32), np.empty(7 * CELL, np.int32), np.empty(LANES, np.uint16)
     own_features, delays = np.zeros((1, 4, CELL), np.int32), np.empty(CELL, np.float32)
@@ -133,7 +141,7 @@ def fill_block(
                 continue
         for place in range(size * size):
             a, b = top + place // size, left + place % size
-            rows, columns = min(CELL, cells.count - a * CELL), min(CELL, cells.count - b * CELL)
+            rows, columns = min(CELL, cells.elements - a * CELL), min(CELL, cells.elements - b * CELL)
             verdict, part = (whole, box) if whole != SOME else _survey(metric, extents, a, b, 1)
             if verdict == SOME and error < math.inf:
                 linear, quadratic, rest = restrict(model, box, part, local)

@@ -106,7 +106,7 @@ class Cells(NamedTuple):
     singles: np.ndarray  # (cell, row, member) in single precision: direction, and offsets in the cell from −1 to 1
     features: np.ndarray  # (cell, row, member): eight numbers from −1 to 1 in 16 bits each, two to a row
     spread: float  # the largest squared distance of a direction from the mean direction
-    count: int
+    elements: int
 
 
 def make_cells(metric: Metric, points: np.ndarray) -> Cells:

@@ -116,7 +116,7 @@ class StaticHole(Spacetime):
         return pairs.energy_squared(self._metric, r1 / self._unit, r2 / self._unit, angle) / self._unit**2
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
-        return pairs.prepare(self._metric, np.require(events, np.float64, "CW"), self._unit)
+        return pairs.prepare(self._metric, np.require(events, np.float64, ["C", "W"]), self._unit)
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         verdicts = pairs.bounded_pairs(self._metric, points, first, second)
@@ -144,7 +144,7 @@ class StaticHole(Spacetime):
         return 2 * math.asin(min(duration / (2 * r_low * math.sqrt(1 + curving)) * (1 + 1e-9), 1.0))
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray:
-        """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they can meet gives a fifth coordinate."""
+        """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they meet gives a fifth coordinate."""
         t, r = points[:, pairs.T], points[:, pairs.R]
         curving = self.least_curving(r.min() * self._unit, r.max() * self._unit, np.ptp(t) * self._unit)
         positions = np.empty((5, len(points)))

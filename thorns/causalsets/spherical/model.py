@@ -20,7 +20,7 @@ QUADRATURE_ERROR = 2e-7  # relative to σ
 SAMPLES = ORDER**3
 
 # A polynomial is the coefficients of x^i y^j z^k in this order, which is that of Horner's rule.
-EXPONENTS = np.array([e for e in np.ndindex(ORDER, ORDER, ORDER) if sum(e) < ORDER][::-1])
+EXPONENTS: np.ndarray = np.array([e for e in np.ndindex(ORDER, ORDER, ORDER) if sum(e) < ORDER][::-1])
 TERMS = len(EXPONENTS)
 IN_CUBE = EXPONENTS @ (ORDER * ORDER, ORDER, 1)
 PLACE = np.full((ORDER, ORDER, ORDER), TERMS)

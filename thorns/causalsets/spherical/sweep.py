@@ -1,8 +1,8 @@
 """The first fast tier: all pairs of two cells, as products of small integer vectors.
 
-With directions m measured from their mean, 1 − cos(angle) = |m1|²/2 + |m2|²/2 − m1·m2. For one earlier event (a row), the
-reach 1 − cos Φ is nearly quadratic in the later event's offsets y and z within its cell. So reach − (1 − cos angle) is
-a product of eight coefficients of the row with eight features of the column, plus a term for each. A pair is related
+With directions m measured from their mean, 1 − cos(angle) = |m1|²/2 + |m2|²/2 − m1·m2. For one earlier event (a row),
+the reach 1 − cos Φ is nearly quadratic in the later event's offsets y and z within its cell. So reach − (1 − cos angle)
+is a product of eight coefficients of the row with eight features of the column, plus a term for each. A pair is related
 if that exceeds the row's doubt, unrelated if it is below minus the doubt, and open otherwise.
 """
 
@@ -169,7 +169,9 @@ def _null_coordinate(metric: Metric, points: np.ndarray, i: int, mirrored: bool)
 
 
 @helper
-def bound_terms(metric: Metric, cells: Cells, a: int, b: int, terms: np.ndarray, features: np.ndarray, delays: np.ndarray) -> None:
+def bound_terms(
+    metric: Metric, cells: Cells, a: int, b: int, terms: np.ndarray, features: np.ndarray, delays: np.ndarray
+) -> None:
     """Terms, and features, for cells with no model. They can only rule pairs out, by Φ² ≤ Δv (2Δu + V_max Δv).
 
     Inside the horizon the same holds with the outgoing coordinate for v. The reach is concave, so for a row that is
@@ -178,7 +180,9 @@ def bound_terms(metric: Metric, cells: Cells, a: int, b: int, terms: np.ndarray,
     points, unit, i, j = cells.points, cells.spread, a * CELL, b * CELL
     largest_r = cells.extents[a, S_HIGH] ** 2
     inside = largest_r < metric.outer
-    mirrored = inside and 2 * (points[j, T] + points[j, R] - points[i, T] - points[i, R]) > points[j, STAR] - points[i, STAR]
+    mirrored = (
+        inside and 2 * (points[j, T] + points[j, R] - points[i, T] - points[i, R]) > points[j, STAR] - points[i, STAR]
+    )
     earliest = math.inf
     for k in range(CELL):
         earliest = min(earliest, _null_coordinate(metric, points, i + k, mirrored))

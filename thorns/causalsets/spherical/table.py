@@ -1,6 +1,7 @@
 """A table of σ(√r1, √r2, Δv): a tree of boxes with a polynomial each, which grows where it is asked.
 
-The metric is static, so one table serves all times and all realisations. Its state affects speed alone, never a verdict.
+The metric is static, so one table serves all times and all realisations. Its state affects speed alone, never a
+verdict.
 """
 
 import math
@@ -61,7 +62,8 @@ def _shoot_nodes(metric: Metric, box: Box, cube: np.ndarray, bend: np.ndarray) -
     for i in range(ORDER):
         for j in range(ORDER):
             for k in range(ORDER):
-                target = Target(*node(box, i, j, k), box.s2_width, box.dv_width)
+                s1, s2, dv = node(box, i, j, k)
+                target = Target(s1, s2, dv, box.s2_width, box.dv_width)
                 flat_kappa, flat_mu = flat_tangent(metric, target)
                 kappa, mu = flat_kappa + _predict(bend, i, j, k, 0), flat_mu + _predict(bend, i, j, k, 1)
                 sigma, kappa, mu, jacobian = shoot(metric, target, kappa, mu, jacobian)
@@ -114,7 +116,7 @@ def fold(outside: bool, inside: bool, s1: float, s2: float, dv: float, star: flo
 
 
 @inlined
-def descend(table: Table, point: tuple[float, float, float], tolerance: float) -> tuple[int, int]:
+def descend(table: Table, point: tuple[float, float, float], tolerance: float) -> tuple[np.int64, np.int64]:
     """The most accurate entry on the way to a point, and the last: a leaf, or the first within the tolerance."""
     boxes, links = table.boxes, table.links
     at = best = np.uint64(0)
@@ -144,7 +146,10 @@ def sample(
     boxes, worst, best, star = table.boxes, 0.0, 0, 0.0
     for number in range(done, SAMPLES):
         s1, s2, dv = node(box, number // (ORDER * ORDER), number // ORDER % ORDER, number % ORDER)
-        outside, inside = min(s1, s2) ** 2 > metric.outer * (1 + 1e-6), max(s1, s2) ** 2 < metric.outer * (1 - 1e-6) and min(s1, s2) ** 2 > metric.inner
+        outside, inside = (
+            min(s1, s2) ** 2 > metric.outer * (1 + 1e-6),
+            max(s1, s2) ** 2 < metric.outer * (1 - 1e-6) and min(s1, s2) ** 2 > metric.inner,
+        )
         if (number == done or number % ORDER == 0) and (inside or (outside and s2 > s1)):
             star = 2 * tortoise_distance(metric, s1 * s1, s2 * s2)
         point = fold(outside and s2 > s1, inside, s1, s2, dv, star)
@@ -166,7 +171,7 @@ def sample(
 def fit(
     metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, polynomial: np.ndarray
 ) -> tuple[float, float, float]:
-    """One polynomial for any box, sampled from the table. Returns its error bound, how much σ varies, and the part of the error that comes from the table."""
+    """One polynomial for any box, from the table. Returns its error bound, σ's variation, and the table's part."""
     done, worst, error, variation = 0, 0.0, math.inf, 0.0
     while True:
         done, sample_error, wanted = sample(metric, table, box, tolerance, cube, done)

@@ -78,9 +78,17 @@ def record(tile: Tile, pair: int, yes: int, no: int, remaining: int) -> int:
 
 
 @helper
-def by_model(cells: Cells, tile: Tile, a: int, b: int, count: int, polynomial: np.ndarray, error: float, row_share: float) -> int:
+def by_model(
+    cells: Cells, tile: Tile, a: int, b: int, count: int, polynomial: np.ndarray, error: float, row_share: float
+) -> int:
     """The whole polynomial that the sweep cut short, for sixteen open pairs at a time."""
-    singles, open_pairs, queue, coefficients, remaining = cells.singles, tile.open_pairs, tile.queue, tile.coefficients, 0
+    singles, open_pairs, queue, coefficients, remaining = (
+        cells.singles,
+        tile.open_pairs,
+        tile.queue,
+        tile.coefficients,
+        0,
+    )
     size = 0.0
     for term in range(TERMS):
         coefficients[0, term] = polynomial[term]
@@ -97,7 +105,9 @@ def by_model(cells: Cells, tile: Tile, a: int, b: int, count: int, polynomial: n
             dx, dy, dz = columns[0, j] - rows[0, i], columns[1, j] - rows[1, i], columns[2, j] - rows[2, i]
             queue[3, k] = dx * dx + dy * dy + dz * dz
         for first in range(0, length, LANES):
-            sigma = evaluate_scaled(coefficients, 0, load(queue, first), load(queue, QUEUE + first), load(queue, 2 * QUEUE + first))
+            sigma = evaluate_scaled(
+                coefficients, 0, load(queue, first), load(queue, QUEUE + first), load(queue, 2 * QUEUE + first)
+            )
             h = 0.5 * load(queue, 3 * QUEUE + first)
             spare = if_positive(sigma, reach(sigma), 0.5 * sigma) - h
             yes, no = as_bits(spare > doubt), as_bits(spare < -doubt)

@@ -1,8 +1,9 @@
 """Poisson sprinkling, patch by patch.
 
 The sphere is cut into bands of latitude, and each band into patches of a few hundred events. An event's coordinates are
-one output of the counter-based generator Philox, at a counter made of its band and its place there. So any rank can make
-any patch, and gets the same events. Only Philox's raw bits and `RandomState` are used: NumPy promises to keep both.
+one output of the counter-based generator Philox, at a counter made of its band and its place there. So any rank can
+make any patch, and gets the same events. Only Philox's raw bits and `RandomState` are used: NumPy promises to keep
+both.
 """
 
 import dataclasses
@@ -87,7 +88,8 @@ class Sprinkler:
             )
         if self.expected_count > MOST_SPRINKLED:
             raise InputError(
-                f"That is {self.expected_count:.3g} elements; the limit is {MOST_SPRINKLED:g}. Lower the density or shrink the region."
+                f"That is {self.expected_count:.3g} elements; the limit is {MOST_SPRINKLED:g}. "
+                "Lower the density or shrink the region."
             )
 
     @property
@@ -127,7 +129,9 @@ class Sprinkler:
 
 
 @kernel
-def _fractions(bits: np.ndarray, north: float, south: float, first: int, starts: np.ndarray, patches: int) -> np.ndarray:
+def _fractions(
+    bits: np.ndarray, north: float, south: float, first: int, starts: np.ndarray, patches: int
+) -> np.ndarray:
     """Points of the unit cube, with shape (4, N), each within its patch."""
     fractions = np.empty((4, len(bits) // 4))
     for axis in range(4):
@@ -172,7 +176,9 @@ class Sprinkling:
         _, edges, patch_counts = self.sprinkler.bands
         starts = self._patch_starts(band)[first : stop + 1]
         bits = self._stream(COORDINATES, band, starts[0]).random_raw(4 * (starts[-1] - starts[0]))
-        return self.sprinkler.region.place(_fractions(bits, edges[band], edges[band + 1], first, starts, patch_counts[band]).T)
+        return self.sprinkler.region.place(
+            _fractions(bits, edges[band], edges[band + 1], first, starts, patch_counts[band]).T
+        )
 
     def events(self) -> np.ndarray:
         if self.count > MOST_ELEMENTS:

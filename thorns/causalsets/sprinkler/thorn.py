@@ -69,7 +69,7 @@ def set_up(run: Run) -> None:
     try:
         region = make_region(spacetime, bounds, parameters.radial_distribution)
     except InputError as error:
-        names = [name for name in Bounds._fields if name in str(error)]
+        names = tuple(name for name in Bounds._fields if name in str(error))
         run.reject(str(error), *["radial_distribution"] * (parameters.radial_distribution == "paper"), *names)
     try:
         run["Events"] = Sprinkler(region, parameters.density, parameters.elements, parameters.seed)

@@ -1,0 +1,51 @@
+"""The one test that every registered spacetime must pass."""
+
+import math
+from pathlib import Path
+
+import pytest
+
+import causalsets as cs
+from blackthorn.registry import Registry
+from helpers import parfile
+
+SPHERE = 4 * math.pi
+CASES = {
+    "Schwarzschild": ("Sprinkler::r_max = 4", lambda t, r: SPHERE * r**2),
+    "ReissnerNordstrom": ("ReissnerNordstrom::charge = 0.9 Sprinkler::r_min = 0.6", lambda t, r: SPHERE * r**2),
+    "Minkowski": ("Minkowski::dimension = 3", lambda t, r: 2 * math.pi * r),
+    "FLRW": (
+        "FLRW::curvature = 1 Sprinkler::t_max = 6",
+        lambda t, r: SPHERE * (2 - 2 * math.cos(t)) ** 4 * math.sin(r) ** 2,
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    "name", [thorn.name for thorn in Registry().installed() if list(thorn.provides) == ["Spacetime"]]
+)
+def test_conformance(name):
+    settings, volume_element = CASES[name]
+    cs.check_spacetime(parfile(f"{name} Sprinkler CausalRelation Output", settings), volume_element)
+
+
+@pytest.mark.parametrize(
+    ("test", "power", "words"),
+    [("(0 < dt) & (dt < 1)", 2, "not transitive"), ("abs(dt) > 1", 2, "lower label"), ("dt > 1", 1, "volume element")],
+)
+def test_it_catches_a_faulty_spacetime(test, power, words):
+    Path("Faulty.py").write_text(f"""
+import blackthorn, causalsets
+class Faulty(causalsets.Spacetime):
+    def related(self, points, first, second):
+        dt = points[second, 0] - points[first, 0]
+        return {test}
+thorn = blackthorn.Thorn("Faulty", "", provides=["Spacetime"])
+@thorn.scheduled("BASEGRID")
+def set_up(run):
+    run["Spacetime"] = Faulty()
+""")
+    with pytest.raises(AssertionError, match=words):
+        cs.check_spacetime(
+            parfile("Faulty Sprinkler CausalRelation Output"), lambda t, r: SPHERE * r**power, elements=200
+        )

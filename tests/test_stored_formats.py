@@ -1,0 +1,45 @@
+"""Files of format 1, kept as they were written. Every later version must open them, whole. Never make them again."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import blackthorn
+import causalsets as cs
+from blackthorn.cli import main
+from helpers import ROOT, between, exact_matrix
+
+KEPT = ROOT / "tests/format_1"
+
+
+@pytest.mark.parametrize("storage", ["dense", "sparse"])
+def test_a_stored_set(storage):
+    causet, hole = cs.load(KEPT / storage), cs.Schwarzschild(1.5)
+    matrix = exact_matrix(hole, causet.events)
+    assert (len(causet), causet.storage, causet.spacetime, causet.bounds.r_max) == (300, storage, hole, 5)
+    np.testing.assert_array_equal(causet.matrix(), matrix)
+    np.testing.assert_array_equal(causet.links(), np.argwhere(matrix & (between(matrix) == 0)))
+    assert main(["verify", str(KEPT / storage)]) == 0
+    # The same seed still gives the same events and labels. The last digit of θ is the C library's.
+    again = cs.relate(hole, cs.sprinkle(hole, elements=300, seed=7, r_max=5))
+    np.testing.assert_allclose(again.events, causet.events, rtol=1e-14)
+    np.testing.assert_array_equal(again.input_index, causet.input_index)
+
+
+def test_a_stored_ensemble_opens_and_extends():
+    stored = blackthorn.load_ensemble(KEPT / "ensemble")
+    shutil.copytree(KEPT / "ensemble", "ensemble")
+    blackthorn.run("ensemble/as_run.par", {"Ensemble::size": 5})
+    blackthorn.run("ensemble/as_run.par", {"Ensemble::size": 5, "IO::out_dir": "afresh"})
+    for folder in ("ensemble", "afresh"):
+        values = blackthorn.load_ensemble(folder)
+        np.testing.assert_array_equal(values["Links"]["links"][:3], stored["Links"]["links"])
+        np.testing.assert_array_equal(values["Layers"]["sizes"][:3].sum(axis=1), stored["Sprinkler"]["elements"])
+
+
+def test_a_stored_checkpoint_resumes(capsys):
+    shutil.copytree(KEPT / "unfinished", "unfinished")
+    blackthorn.run("unfinished/as_run.par", {"TerminationTrigger::max_walltime": 0})
+    assert "recovered" in capsys.readouterr().out
+    np.testing.assert_array_equal(cs.load("unfinished").matrix(), cs.load(KEPT / "dense").matrix())
