@@ -20,7 +20,7 @@ test: .venv/ready
 
 test-cluster: .venv/ready
 	tests/cluster/install.sh
-	.venv/bin/python -m pytest --override-ini addopts=--import-mode=importlib tests/cluster
+	.venv/bin/python -m pytest -m long
 
 lint: .venv/ready
 	.venv/bin/ruff check .

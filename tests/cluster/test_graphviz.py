@@ -5,6 +5,8 @@ import subprocess
 from xml.etree import ElementTree
 
 import causalsets as cs
+
+pytestmark = pytest.mark.long
 from helpers import STORED, command, run_here
 
 TITLE = r'a "quoted" \N <b> &amp; }; x -> y \ '

@@ -10,6 +10,8 @@ import psutil
 import pytest
 
 import causalsets as cs
+
+pytestmark = pytest.mark.long
 from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
 
 PARALLEL = ROOT / ".venv-cluster/bin/blackthorn"

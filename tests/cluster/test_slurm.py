@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import causalsets as cs
+
+pytestmark = pytest.mark.long
 from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
 
 SCRIPTS = ROOT / "jobscripts"

@@ -49,30 +49,80 @@ def value(name, text, *overrides):
     return read(text, *overrides).values[f"Sample::{name}"]
 
 
+VALUES = {
+    "x": {
+        "1.0d0": 1,
+        ".5": 0.5,
+        "+3": 3,
+        "1e-3": 0.001,
+        "1/2": 0,
+        "1e0/2": 0,
+        "1./2": 0.5,
+        "-7/2": -3,
+        "-7%2": -1,
+        "7.5%2": 1.5,
+        "-2**2": 4,
+        "2**-1": 0.5,
+        "2**3**2": 512,
+        "int(2.7)": 3,
+        "int(-2.5)": -3,
+        "trunc(2.7)": 2,
+        "1+2*3": 7,
+        "(1+2)*3": 9,
+        "SQRT(16)": 4,
+        "max(1, 2.5, 2)": 2.5,
+        "max(3, 1.0)/2": 1.5,
+        "cbrt(27)+abs(-1)": 4,
+        "2*$pi": 2 * math.pi,
+        "1 +\n 2": 3,
+        "1e30": 1e30,
+        "real(1)/2": 0.5,
+        "min(inf, 3)": 3,
+        "Face::unit * 4": 2,
+        "real($ENV{COUNT})/8": 1.5,
+        "1 # note": 1,
+        "floor(-0.5)": -1,
+    },
+    "n": {"3.0": 3, "1e3": 1000, "9223372036854775807": 2**63 - 1, "$ENV{'COUNT'}": 12},
+    "flag": {
+        "YES": True,
+        '"true"': True,
+        "off": False,
+        "1": True,
+        'bool("yes")': True,
+        "!no": True,
+        ("1 < 2 && 2 <= 2 && 3 != 4"): True,
+        "no || 1 == 2": False,
+        '"a" == "a"': True,
+        "1 < 2 == yes": True,
+    },
+    "text": {
+        "word": "word",
+        "/a/b": "/a/b",
+        "./a": "./a",
+        "../a": "../a",
+        "abc.h5": "abc.h5",
+        "a-b": "a-b",
+        "$parfile/chk": "name/chk",
+        "$parfile/01": "name/01",
+        '$parfile + "/x"': "name/x",
+        '"${parfile}_$ENV{COUNT}"': "name_12",
+        "'$x'": "$x",
+        '"ab" * 2': "abab",
+        '"a # b\nc # d\ne"': "a # b\nc \ne",
+        r'"say \"hi\""': 'say "hi"',
+        '""': "",
+        "no": "no",
+        '"50% $"': "50% $",
+    },
+    "mode": {"FAST": "Fast", "no": "no", "a-b": "a-b"},
+    "list": {"[1, 2.5]": (1, 2.5, 0), "[]": (0, 0, 0)},
+}
+
+
 @pytest.mark.parametrize(
-    ("name", "expression", "expected"),
-    [
-        *[("x", text, number) for text, number in {
-            "1.0d0": 1, ".5": 0.5, "+3": 3, "1e-3": 0.001, "1/2": 0, "1e0/2": 0, "1./2": 0.5, "-7/2": -3, "-7%2": -1, "7.5%2": 1.5,
-            "-2**2": 4, "2**-1": 0.5, "2**3**2": 512, "int(2.7)": 3, "int(-2.5)": -3, "trunc(2.7)": 2, "1+2*3": 7, "(1+2)*3": 9,
-            "SQRT(16)": 4, "max(1, 2.5, 2)": 2.5, "max(3, 1.0)/2": 1.5, "cbrt(27)+abs(-1)": 4, "2*$pi": 2 * math.pi, "1 +\n 2": 3, "1e30": 1e30,
-            "real(1)/2": 0.5, "min(inf, 3)": 3, "Face::unit * 4": 2, "real($ENV{COUNT})/8": 1.5, "1 # note": 1, "floor(-0.5)": -1,
-        }.items()],
-        *[("n", text, number) for text, number in {"3.0": 3, "1e3": 1000, "9223372036854775807": 2**63 - 1, "$ENV{'COUNT'}": 12}.items()],
-        *[("flag", text, truth) for text, truth in {
-            "YES": True, '"true"': True, "off": False, "1": True, 'bool("yes")': True, "!no": True, ("1 < 2 && 2 <= "
-            "2 && 3 != 4"): True,
-            "no || 1 == 2": False, '"a" == "a"': True, "1 < 2 == yes": True,
-        }.items()],
-        *[("text", text, result) for text, result in {
-            "word": "word", "/a/b": "/a/b", "./a": "./a", "../a": "../a", "abc.h5": "abc.h5", "a-b": "a-b", "$parfile/chk": "name/chk",
-            "$parfile/01": "name/01", '$parfile + "/x"': "name/x", '"${parfile}_$ENV{COUNT}"': "name_12", "'$x'": "$x", '"ab" * 2': "abab",
-            '"a # b\nc # d\ne"': "a # b\nc \ne", r'"say \"hi\""': 'say "hi"', '""': "", "no": "no", '"50% $"': "50% $",
-        }.items()],
-        ("mode", "FAST", "Fast"), ("mode", "no", "no"), ("mode", "a-b", "a-b"), ("list", ("[1, "
-        "2.5]"), (1, 2.5, 0)), ("list", "[]", (0, 0, 0)),
-    ],
-)  # fmt: skip
+    ("name", "expression", "expected"), [(name, *case) for name in VALUES for case in VALUES[name].items()]
+)
 def test_values(name, expression, expected):
     assert value(name, f"sample::{name.upper()} = {expression}") == expected
 
@@ -192,10 +242,11 @@ def test_a_huge_file_is_refused():
 
 
 PIECES = [
-    *("=()[],+-*/%!<>\"'#\n"
-    "$\\ "), "**", "&&", "==", "0", "1", "2.5", "1e308", "9" * 19, "inf", "yes", "word", "$a", "${a}", "$ENV{COUNT}", '"t"',
-    "int(", "min(", "exp(", "ActiveThorns", "!DESC", *(f"Sample::{parameter.name}" for parameter in SAMPLE.parameters), "\nSample::x = ", "\n$a = ",
-]  # fmt: skip
+    *"=()[],+-*/%!<>\"'#\n$\\ ",
+    *re.split(" ", '** && == 0 1 2.5 1e308 inf yes word $a ${a} $ENV{COUNT} "t" int( min( exp( ActiveThorns !DESC'),
+    *(f"Sample::{parameter.name}" for parameter in SAMPLE.parameters),
+    *("9" * 19, "\nSample::x = ", "\n$a = "),
+]
 
 
 @settings(max_examples=600)

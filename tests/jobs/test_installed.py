@@ -20,7 +20,7 @@ def run(*words, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.long)])
 def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
     Path("checkout").mkdir()
     for name in SOURCES:

@@ -66,11 +66,18 @@ def finish_slow(ranks=None):
     assert summary() == SLOW_RESULT
 
 
-@pytest.mark.parametrize("settings", ["Sprinkler::elements = 17000", SHELL.replace("density = 1", "density = 12")])
-def test_kills_at_random_moments(settings):
+@pytest.mark.parametrize(
+    ("settings", "kills"),
+    [
+        ("Sprinkler::elements = 17000", 5),
+        pytest.param("Sprinkler::elements = 24000", 30, marks=pytest.mark.long),
+        pytest.param(SHELL.replace("density = 1", "density = 12"), 30, marks=pytest.mark.long),
+    ],
+)
+def test_kills_at_random_moments(settings, kills):
     expected = run_here(STORED, settings + OFTEN, IO__out_dir="unbroken")
     chance, recoveries = random.Random(1), 0
-    for _ in range(int(os.environ.get("KILLS", 7))):
+    for _ in range(kills):
         with started("run.par", ranks=chance.choice([None, 2, 3])) as process:
             for line in process.stdout:
                 if "elements =" in line:
@@ -91,7 +98,7 @@ class Crash(BaseException):
     pass
 
 
-@pytest.mark.parametrize("storage", ["dense", "sparse"])
+@pytest.mark.parametrize("storage", ["dense", pytest.param("sparse", marks=pytest.mark.long)])
 def test_a_crash_at_every_sync_and_rename(storage, monkeypatch):
     settings = f"Sprinkler::elements = 300 CausalRelation::storage = {storage}"
     steps_left = [10**9]

@@ -15,6 +15,7 @@ TO_CHEBYSHEV = np.ascontiguousarray(np.linalg.inv(chebvander(NODES, ORDER - 1)))
 TO_POWERS = np.linalg.solve(np.vander(NODES, increasing=True), chebvander(NODES, ORDER - 1)).round()
 LEBESGUE = 8.0  # interpolation on these nodes magnifies errors in the samples by less than 2 along each axis
 SAFETY = 2.0
+LARGEST_ERROR = 0.05  # a coarser polynomial may have stepped over a feature between its nodes
 SHOOTING_ERROR = 2e-6  # relative to σ's variation on the box; also covers the rounding of coordinates
 QUADRATURE_ERROR = 2e-7  # relative to σ
 SAMPLES = ORDER**3
@@ -112,7 +113,7 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
     _transform(TO_POWERS, cube)
     for term in range(TERMS):
         polynomial[term] = cube[IN_CUBE[term]]
-    return error, variation, roughest
+    return error if error < LARGEST_ERROR else math.inf, variation, roughest
 
 
 @inlined

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined
-from causalsets.core.vectors import LANES, Numbers, if_positive, load, magnitude, total
+from causalsets.core.vectors import LANES, Numbers, as_bits, if_positive, load, magnitude, total
 from causalsets.spherical.metric import Metric, potential_slope
 
 _nodes, _weights = np.polynomial.legendre.leggauss(LANES)
@@ -101,12 +101,14 @@ def state(metric: Metric, ray: Ray, at: Numbers) -> tuple[Numbers, Numbers, Numb
 
 @helper
 def advanced_time(metric: Metric, ray: Ray, smooth_enough: float, most_panels: int) -> float:
-    """Δv along the ray, or nan if it diverges. Gauss panels shrink towards the poles just beyond the ray's ends."""
+    """Δv along the ray, or nan if it diverges or passes r = 0. Gauss panels shrink towards nearby poles."""
     elapsed, start, width = 0.0, 0.0, 1.0
     for _ in range(most_panels):
         is_last = width >= 1 - start
         width = min(width, 1 - start)
-        _, _, rate = state(metric, ray, start + width * load(GAUSS, 0))
+        u, _, rate = state(metric, ray, start + width * load(GAUSS, 0))
+        if as_bits(u < 0.0):
+            break
         mean = total(rate * load(GAUSS, LANES))
         tail = abs(total(rate * load(GAUSS, 2 * LANES))) + abs(total(rate * load(GAUSS, 3 * LANES)))
         if tail <= smooth_enough * abs(mean):

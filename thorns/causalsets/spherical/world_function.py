@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from causalsets.core.compiled import helper, inlined, merged
-from causalsets.spherical.metric import Metric, potential
+from causalsets.spherical.metric import Metric, potential, tortoise_distance
 from causalsets.spherical.rays import Ray, advanced_time, invariants, series_converges, state
 
 CLOSE_ENOUGH = 5e-4  # of the target's scales; the last correction squares this
@@ -33,6 +33,17 @@ def flat_tangent(metric: Metric, target: Target) -> tuple[float, float]:
     """κ and μ if the geodesic were straight in u and v."""
     r1, r2 = target.s1 * target.s1, target.s2 * target.s2
     return 2 * (r1 - r2) / (r1 * r2) + potential(metric, r1) * target.dv, target.dv
+
+
+@inlined
+def _is_timelike(metric: Metric, target: Target) -> bool:
+    """Is the far end in the future? No true spacelike geodesic leads there, so one that does has left the spacetime."""
+    r1, r2 = target.s1 * target.s1, target.s2 * target.s2
+    if target.dv <= 0 or (r1 <= metric.outer and r2 >= r1):
+        return False
+    if r1 >= metric.outer and r2 <= r1:
+        return True
+    return (target.dv > 2 * tortoise_distance(metric, r1, r2)) == (r1 > metric.outer)
 
 
 @helper
@@ -62,6 +73,8 @@ def shoot(
         s_miss, v_miss, sigma = _miss(metric, target, kappa, mu)
         distance = abs(s_miss) + abs(v_miss)
         if distance < CLOSE_ENOUGH:
+            if sigma < 0 and _is_timelike(metric, target):
+                break
             return sigma, kappa, mu, (s_kappa, s_mu, v_kappa, v_mu)
         if math.isnan(distance):
             break
