@@ -14,6 +14,7 @@ import pytest
 
 import blackthorn
 import causalsets
+
 from helpers import ENVIRONMENT, ROOT, command, kill, started, summary, wait_until
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,6 +8,7 @@ import pytest
 import blackthorn
 import causalsets as cs
 from blackthorn.cli import main
+
 from helpers import ROOT, between, exact_matrix
 
 KEPT = ROOT / "tests/format_1"

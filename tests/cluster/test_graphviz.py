@@ -4,10 +4,13 @@ import json
 import subprocess
 from xml.etree import ElementTree
 
+import pytest
+
 import causalsets as cs
 
-pytestmark = pytest.mark.long
 from helpers import STORED, command, run_here
+
+pytestmark = pytest.mark.long
 
 TITLE = r'a "quoted" \N <b> &amp; }; x -> y \ '
 

@@ -11,8 +11,9 @@ import pytest
 
 import causalsets as cs
 
-pytestmark = pytest.mark.long
 from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
+
+pytestmark = pytest.mark.long
 
 PARALLEL = ROOT / ".venv-cluster/bin/blackthorn"
 OPEN_MPI = (

@@ -8,8 +8,9 @@ import pytest
 
 import causalsets as cs
 
-pytestmark = pytest.mark.long
 from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
+
+pytestmark = pytest.mark.long
 
 SCRIPTS = ROOT / "jobscripts"
 SMALL = "Sprinkler::elements = 3000"

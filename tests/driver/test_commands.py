@@ -11,6 +11,7 @@ from blackthorn import log
 from blackthorn.cli import main
 from blackthorn.commands.submit import minutes_in
 from blackthorn.distributed import deal
+
 from helpers import ROOT, STORED, command, command_line, parfile
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from blackthorn import InputError
 from blackthorn.cli import main
+
 from helpers import STORED, parfile, run_here
 
 

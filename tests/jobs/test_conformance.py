@@ -7,6 +7,7 @@ import pytest
 
 import causalsets as cs
 from blackthorn.registry import Registry
+
 from helpers import parfile
 
 SPHERE = 4 * math.pi

@@ -7,6 +7,7 @@ import pytest
 import blackthorn
 import causalsets as cs
 from blackthorn import InputError
+
 from helpers import SHELL, assert_same_content, command, kill, parfile, run_here, started, summary, wait_until
 
 HOLE = cs.Schwarzschild()

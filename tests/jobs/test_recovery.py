@@ -17,6 +17,7 @@ import pytest
 import causalsets as cs
 from blackthorn import InputError, registry
 from blackthorn.storage import lock
+
 from helpers import (
     SHELL,
     STORED,

@@ -4,6 +4,7 @@ from scipy import integrate, optimize
 
 import causalsets as cs
 from blackthorn import InputError
+
 from helpers import REFERENCE, between, exact_matrix
 
 

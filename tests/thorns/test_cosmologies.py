@@ -7,6 +7,7 @@ from scipy import stats
 import causalsets as cs
 from blackthorn import InputError
 from causalsets.core.bounds import Bounds
+
 from helpers import exact_matrix
 
 PI = math.pi

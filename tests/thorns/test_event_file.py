@@ -6,6 +6,7 @@ import pytest
 
 import causalsets as cs
 from blackthorn import InputError
+
 from helpers import run_here
 
 HOLE = cs.Schwarzschild()

@@ -18,6 +18,7 @@ from blackthorn.stopping import StopRequests
 from blackthorn.team import Team
 from causalsets.figures.hasse import layout
 from causalsets.figures.names import PICTURES
+
 from helpers import ROOT, SHELL, STORED, parfile, run_here
 
 HOLE = cs.Schwarzschild()

@@ -14,6 +14,7 @@ from blackthorn import InputError
 from causalsets.causal_relation.planning import Plan, block_size_for
 from causalsets.core.checksums import checksum
 from causalsets.core.verification import verify
+
 from helpers import SHELL, STORED, command, run_here
 
 HOLE = cs.Schwarzschild()

@@ -7,6 +7,7 @@ import pytest
 import causalsets as cs
 from blackthorn import InputError
 from causalsets.molecules import thorn
+
 from helpers import run_here
 
 COUNTING = "Schwarzschild Sprinkler HorizonMolecules"

@@ -9,6 +9,7 @@ import pytest
 import causalsets as cs
 from blackthorn import InputError
 from causalsets.intervals import abundances
+
 from helpers import between, run_here
 
 HOLE = cs.Schwarzschild()
@@ -111,7 +112,7 @@ def test_the_dimension_of_whole_intervals(dimension, shape):
     causet = cs.relate(flat, cs.sprinkle(flat, elements=6000, **bounds))
     found = cs.dimension(causet, trials=1500, smallest=40, largest=300, **bounds)
     assert found["myrheim_meyer"] == pytest.approx(dimension, abs=0.12)
-    assert dimension - 0.1 < found["midpoint"] < dimension + 0.7  # the best midpoint of so few elements is off centre
+    assert dimension - 0.1 < found["midpoint"] < dimension + 0.7  # it is biased in such small intervals
     assert found["intervals"] == found["intervals_by_radius"].sum() > 30
     assert (found["cut"] == 0) == (shape == "diamond")
 

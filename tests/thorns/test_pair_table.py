@@ -4,6 +4,7 @@ import math
 import pytest
 
 import blackthorn
+
 from helpers import ROOT
 
 # He and Rideout's Table 2: angle, Δt, radial bound, angular bound, total trip, c², time.

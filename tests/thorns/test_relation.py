@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 import causalsets as cs
 from causalsets.spherical import model
 from causalsets.spherical import table as sigma_table
+
 from helpers import between, exact_matrix, table
 
 HOLE = cs.Schwarzschild()

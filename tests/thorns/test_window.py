@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 
 import causalsets as cs
 from blackthorn import InputError
+
 from helpers import REFERENCE
 
 HOLE = cs.Schwarzschild()

@@ -19,7 +19,7 @@ from causalsets.figures.style import BLUE, GREY, VERMILION, axes_or_new
 Place = str | os.PathLike[str]
 DOTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "capsize": 2, "linewidth": 1, "zorder": 3}
 INDICES = {
-    "Degrees": "number of elements",
+    "Degrees": "degree",
     "Layers": "layer",
     "IntervalAbundances": "elements between",
     "HorizonMolecules": "n",
@@ -91,7 +91,7 @@ def plot_histogram(run: Place, quantity: str, ax: Any = None) -> Any:
     else:
         ax.errorbar(x, mean, error if np.isfinite(error).any() else None, **DOTS)
     if (mean > 0).any() and np.nanmax(mean) > 300 * mean[mean > 0].min():
-        ax.set_yscale("log", nonpositive="mask")
+        ax.set_yscale("log")
     ax.set_xlabel(label)
     ax.set_ylabel(quantity, parse_math=False)
     return ax

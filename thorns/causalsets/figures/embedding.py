@@ -66,8 +66,8 @@ def _scaled(causet: Causet) -> tuple[np.ndarray, float | None, str]:
 def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
     """Small radial light cones in a row below the elements: rays have dr/dt = −1 and f/(2 − f)."""
     (t_low, r_low), (t_high, r_high) = events[:, :2].min(axis=0), events[:, :2].max(axis=0)
-    apexes = (r_low**power + (r_high**power - r_low**power) * np.linspace(0.07, 0.97, 8)) ** (1 / power)
-    dt = min(0.06 * (t_high - t_low), 0.1 * (r_high - r_low))
+    apexes = (r_low**power + (r_high**power - r_low**power) * np.array([0.08, 0.2, 0.35, 0.6, 0.9])) ** (1 / power)
+    dt = min(0.06 * (t_high - t_low), 0.09 * (r_high - r_low))
     for r in apexes:
         f = hole.lapse_squared(r * hole.mass)
         corners = (r + dt * np.array([0, -1, f / (2 - f)])).clip(0) ** power
