@@ -24,10 +24,9 @@ def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisa
 def set_up(realisation: Realisation) -> None:
     """The bin BASEGRID, in which the thorns estimate what they need."""
     configuration, resources = realisation.configuration, realisation.resources
-    checkpoint = configuration.out_dir / "checkpoint"
-    resources.already_written = realisation.team.on_root(
-        lambda: sum(path.stat().st_size for path in checkpoint.rglob("*"))
-    )
+    reused = ["checkpoint"] + ["realisations"] * (not configuration.values["IOUtil::overwrite"])
+    paths = (path for name in reused for path in (configuration.out_dir / name).rglob("*"))
+    resources.already_written = realisation.team.on_root(lambda: sum(path.stat().st_size for path in paths))
     if any(thorn.writes for thorn in configuration.thorns if "Ensemble" not in thorn.provides):
         resources.realisations = configuration.values.get("Ensemble::size", 1)
     realisation.execute(["BASEGRID"])

@@ -21,6 +21,7 @@ from blackthorn.schedule import Schedule, make_schedule
 from blackthorn.thorn import Thorn
 
 COMMAND_LINE = "command line"
+DESTRUCTIVE = ("IOUtil::overwrite", "IOUtil::recover")  # these are meant for one command, and are not passed on
 
 
 @dataclass
@@ -45,6 +46,7 @@ class Configuration:
         lines = [f'ActiveThorns = "{" ".join(thorn.name for thorn in self.thorns)}"']
         for thorn in self.thorns:
             names = [f"{thorn.name}::{parameter.name}" for parameter in thorn.parameters]
+            names = [name for name in names if name not in DESTRUCTIVE]
             lines += [""] * bool(names) + [
                 f"{name} = {show(self.values[name])}" for name in names if self.values[name] is not None
             ]

@@ -29,9 +29,13 @@ class DistributedWorkspace(Workspace):
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
 
-    def map(self, name: str, task: Task, count: int, together: bool = False) -> Results:
+    def map(self, name: str, task: Task, count: int) -> Results:
+        # With the count in its name, work that has been cut up differently is never taken for this.
+        return self.map_stage(f"{self.thorn}: {name} (of {count})", name, task, count)
+
+    def map_stage(self, stage: str, name: str, task: Task, count: int, together: bool = False) -> Results:
         """With `together`, all ranks call each task, which shares its work among them itself."""
-        team, stage = self._team, f"{self.thorn}: {name}"
+        team = self._team
         if stage in self._stages:
             raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
         self._stages.add(stage)

@@ -13,7 +13,7 @@ from blackthorn.log import Log
 from blackthorn.realisation import Realisation, show_quantity
 from blackthorn.stopping import StopRequests
 from blackthorn.storage.ensemble_file import FILE_NAME, read_ensemble, write_ensemble
-from blackthorn.storage.files import sync
+from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.out_dir import OutDir
 from blackthorn.storage.shared_file import WORK_FILE
 from blackthorn.summary import Reports, Summary, summarise, tabulate
@@ -23,7 +23,6 @@ from blackthorn.workspace import Workspace
 
 LONG = 10.0  # core seconds; a longer realisation gets checkpoints of its own
 LARGE = 1e8  # bytes; the arrays of a larger one go to disk
-STAGE = "realisations"
 
 
 def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: StopRequests) -> Summary:
@@ -61,9 +60,8 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         return (np.frombuffer(json.dumps(child.reports).encode(), np.uint8),)
 
     parent.workspace.thorn = "Ensemble"
-    results = parent.workspace.map(
-        f"{STAGE} from {len(earlier)}" if earlier else STAGE, realise, size - len(earlier), together=together
-    )
+    stage = f"Ensemble: realisations from {len(earlier)}"
+    results = parent.workspace.map_stage(stage, "realisations", realise, size - len(earlier), together)
     table = tabulate(earlier + [json.loads(part.tobytes()) for part in results.column(0)])
     attributes = {name: value for name, value in parent.provenance().items() if name != "realisation"} | {"size": size}
     team.on_root(lambda: write_ensemble(out_dir.staging / FILE_NAME, table, attributes))
@@ -84,6 +82,10 @@ def _stored_reports(folder: Path) -> list[Reports]:
 
 
 def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: StopRequests) -> None:
+    reports = scratch.with_suffix(".json")  # marks it as done until the ensemble's next checkpoint
+    if child.team.on_root(reports.exists):
+        child.reports = child.team.on_root(lambda: json.loads(reports.read_bytes()))
+        return
     child.team.on_root(lambda: scratch.mkdir(exist_ok=True))
     child.open_workspace(scratch, stop)
     try:
@@ -101,6 +103,7 @@ def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: Sto
             (finished / WORK_FILE).replace(child.result_path(name))
         for path in [*results.iterdir(), results, results.parent] if results.exists() else ():
             sync(path)
+        write_whole(reports, json.dumps(child.reports))
         shutil.rmtree(finished)
 
     child.team.on_root(put_away)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from blackthorn.checking import check
+from blackthorn.configuration import DESTRUCTIVE
 from blackthorn.errors import InputError
 from blackthorn.log import Log
 from blackthorn.parfile.values import show
@@ -21,6 +22,7 @@ from blackthorn.summary import Summary
 from blackthorn.team import Team
 
 TABLE = "scan.csv"
+REDONE = ".redone"  # the runs that an unfinished scan has already overwritten
 MOST_RUNS = 1000
 LONGEST_LIST = 32  # longer histograms stay in each run's summary.json
 
@@ -78,16 +80,38 @@ def scan(path: Path, overrides: Sequence[str], scans: Sequence[str], team: Team,
         runs[name] = point, scanned
     if team.on_root(lambda: (folder / TABLE).exists() and not any(folder.glob(f"*/{RECORD}"))):
         raise InputError(f"{folder / TABLE} is not from a scan. Move it away, or choose another IO::out_dir.")
-    elsewhere = [override for override in overrides if not re.match(r"\s*\w+::out_dir\s*=", override, re.IGNORECASE)]
+    log, redone = Log(team.is_root), folder / REDONE
+    overwrite, recover = (configurations[0].values[name] for name in DESTRUCTIVE)
+    if recover == "auto" and not team.on_root(folder.exists):
+        raise InputError(f"IO::recover = auto, but there is no scan in {folder}. With autoprobe it would start afresh.")
+    others = [
+        override
+        for override in overrides
+        if not re.match(r"\s*io(util)?::(out_dir|overwrite|recover)\s*=", override, re.I)
+    ]
+    finished = team.on_root(lambda: redone.read_text().split() if redone.exists() else [])
     rows: list[dict[str, Any]] = []
-    stop.folder, log = folder, Log(team.is_root)
+    stop.folder = folder
     for name, (point, scanned) in runs.items():
         log.info("Cactus", f"Scan: run {len(rows) + 1} of {len(runs)}, {' '.join(point)}")
-        summary = simulate(path, [*elsewhere, *point, f"IO::out_dir={show(folder / name)}"], team, stop)
+        own = {
+            "out_dir": folder / name,
+            "overwrite": overwrite and name not in finished,
+            "recover": "no" if recover == "no" else "autoprobe",
+        }
+        summary = simulate(
+            path, [*others, *point, *(f"IO::{key}={show(value)}" for key, value in own.items())], team, stop
+        )
         rows.append({key: _as_cell(value) for key, value in scanned.items()} | _columns(summary))
+        if own["overwrite"]:
+            finished.append(name)
+            team.on_root(lambda: write_whole(redone, "\n".join(finished)))
+        if len(rows) < len(runs) and team.add(stop.is_requested())[0]:
+            stop.stop(team, f" after {len(rows)} of the scan's {len(runs)} runs")
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(column for row in rows for column in row)), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     team.on_root(lambda: write_whole(folder / TABLE, text.getvalue()))
+    team.on_root(lambda: redone.unlink(missing_ok=True))
     log.info("Cactus", f"The scan's table is {folder / TABLE}")

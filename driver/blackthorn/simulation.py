@@ -1,17 +1,17 @@
 """A run from its parameter file to its results."""
 
 import json
+import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from blackthorn.checking import check, set_up
 from blackthorn.ensemble import run_ensemble
 from blackthorn.errors import InputError
 from blackthorn.log import Log, library_messages_in
 from blackthorn.realisation import Realisation
-from blackthorn.stopping import StopRequests
+from blackthorn.stopping import FILE_INTERVAL, StopRequests
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
 from blackthorn.storage.record import make_record
@@ -36,9 +36,11 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
     results = [name for thorn in configuration.thorns for name in thorn.writes]
     try:
         record = team.on_root(lambda: make_record(configuration))
-        state = team.on_root(
-            lambda: out_dir.claim(record, results, values["IOUtil::recover"], values["IOUtil::overwrite"])
-        )
+        # A requeued job goes on from its own checkpoint, or it would never end.
+        recover = "autoprobe" if os.environ.get("SLURM_RESTART_COUNT", "0") != "0" else values["IOUtil::recover"]
+        inputs, overwrite = [value for value in values.values() if isinstance(value, Path)], values["IOUtil::overwrite"]
+        state = team.on_root(lambda: out_dir.claim(record, results, inputs, recover, overwrite))
+        extends = not overwrite and team.on_root(lambda: out_dir.holds_earlier_part(record))
         if state == "done":
             log.info(
                 "Cactus", f"This run is already done; its results are in {out_dir.path}. --overwrite does it again."
@@ -49,8 +51,8 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
             log.info("Cactus", f"Blackthorn {__version__} runs {path} on {ranks}, {time.strftime('%Y-%m-%d %H:%M:%S')}")
             log.info("IOUtil", f"{STATES[state]} {out_dir.path}")
             with library_messages_in(log):
-                _work(realisation, out_dir, record, stop)
-            team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as))
+                _work(realisation, out_dir, extends, stop)
+            team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
             _log_timers(realisation, time.monotonic() - start)
             log.info("IOUtil", f"The results are in {out_dir.path}, with the parameters in {AS_RUN}")
             log.write("Done.")
@@ -64,13 +66,14 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
         out_dir.release()
 
 
-def _work(realisation: Realisation, out_dir: OutDir, record: dict[str, Any], stop: StopRequests) -> None:
+def _work(realisation: Realisation, out_dir: OutDir, extends: bool, stop: StopRequests) -> None:
     """All bins from BASEGRID on."""
     team, configuration, values = realisation.team, realisation.configuration, realisation.configuration.values
     if hours := values["TerminationTrigger::max_walltime"]:
         stop.seconds_allowed = 3600 * hours - 60 * values["TerminationTrigger::on_remaining_walltime"]
-    if team.is_root and (name := values["TerminationTrigger::termination_file"]):
+    if name := values["TerminationTrigger::termination_file"]:
         stop.file = (stop.folder or out_dir.path) / name
+    stop.file_interval = FILE_INTERVAL * (1 if team.is_root else team.size)  # spares the file system
     driver = (
         "mpio (parallel h5py)"
         if uses_mpio(values["IOUtil::hdf5_driver"])
@@ -83,7 +86,6 @@ def _work(realisation: Realisation, out_dir: OutDir, record: dict[str, Any], sto
     realisation.open_workspace(out_dir.checkpoint, stop)
     realisation.folder = out_dir.staging
     if "Ensemble::size" in values:
-        extends = not values["IOUtil::overwrite"] and team.on_root(lambda: out_dir.holds_earlier_part(record))
         summary = run_ensemble(realisation, out_dir, extends, stop)
     else:
         realisation.execute(REALISATION_BINS)

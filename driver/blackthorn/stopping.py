@@ -13,7 +13,7 @@ from blackthorn.errors import EXIT_RESUME_ME, Stopped
 from blackthorn.team import Team
 
 SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
-FILE_CHECK_INTERVAL = 0.5
+FILE_INTERVAL = 0.5  # seconds between looks at the file
 IMPATIENCE = 1.0  # a Ctrl-C this long after the first ends the process; a launcher may pass the first on twice
 
 
@@ -23,6 +23,7 @@ class StopRequests:
         self.seconds_allowed = math.inf
         self.file: Path | None = None
         self.folder: Path | None = None  # where the file is looked for, if not in the run's own folder
+        self.file_interval = FILE_INTERVAL
         self._reason = ""
         self._interrupted_at = math.inf
         self._file_checked_at = -math.inf
@@ -42,18 +43,21 @@ class StopRequests:
         now = time.monotonic()
         if now - self.start >= self.seconds_allowed:
             self._reason = self._reason or "the wall-time limit"
-        if self.file is not None and now - self._file_checked_at >= FILE_CHECK_INTERVAL:
+        if self.file is not None and now - self._file_checked_at >= min(self.file_interval, 30):
             self._file_checked_at = now
             if _says_stop(self.file):
                 self._reason = self._reason or f"the file {self.file}"
         return bool(self._reason)
 
+    def withdraw_file(self) -> None:
+        """Once the request is met, so that it does not stop the next job."""
+        if self.file is not None and _says_stop(self.file):
+            with suppress(OSError):
+                self.file.unlink()
+
     def stop(self, team: Team, progress: str = "") -> NoReturn:
         """Collective, once the ranks have agreed."""
         reason = next(filter(None, team.share(self._reason)), "request")
-        if self.file is not None and _says_stop(self.file):
-            with suppress(OSError):
-                self.file.unlink()  # the request is met, and must not stop the next job
         raise Stopped(f"Stopped by {reason}{progress}. The work is saved: run the same command to go on.")
 
 

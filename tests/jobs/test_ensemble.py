@@ -51,8 +51,14 @@ def test_extending(capsys):
     assert "7 realisations, of which 3 are stored" in capsys.readouterr().out
     assert_same_content("whole/ensemble.h5", "run/ensemble.h5")
     assert len(list(Path("run").glob("realisations/*/causet.h5"))) == 7
-    with pytest.raises(InputError, match="Ensemble::size = 7, which is more"):
+    with pytest.raises(InputError, match="Ensemble::size was 7 and is now less"):
         run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 2")
+    with pytest.raises(InterruptedError):
+        run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 900", TerminationTrigger__max_walltime=1e-9)
+    with pytest.raises(InputError, match="is now less"):
+        run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 2")
+    run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 2", IO__overwrite=True, IO__recover="no")
+    assert len(list(Path("run").glob("realisations/*/causet.h5"))) == 2
 
 
 def test_resuming_after_a_kill():
@@ -75,7 +81,7 @@ def test_a_long_realisation_resumes_from_its_middle():
         "IO::checkpoint_every_walltime_hours=1e-9",
     )
     command("run.par", *hurried, ranks=2, code=75)
-    assert "relation/blocks: 2 tasks" in command("info", "run").stdout
+    assert "relation/blocks (of 21): 2 tasks" in command("info", "run").stdout
     command("run.par", "Ensemble::sharing=tasks")
     assert summary() == expected
 
@@ -92,6 +98,15 @@ def test_a_scan():
     assert (float(rows[1]["Links.links"]), float(rows[1]["Links.links.error"])) == (alone["mean"], alone["error"])
     assert "out of range" in command("run.par", "--scan", "Schwarzschild::mass=1,-1", "IO::out_dir=bad", code=2).stderr
     assert not Path("bad").exists()
+
+
+def test_a_scan_that_overwrites_stops_and_gets_on():
+    scan = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 1"), "--scan", "Sprinkler::seed=1,2,3"
+    command(*scan)
+    for code in (75, 75, 0):
+        assert (
+            command(*scan, "--overwrite", "TerminationTrigger::max_walltime=1e-9", code=code).stdout.count("Done.") == 1
+        )
 
 
 def test_text_in_a_scan_stays_text():

@@ -161,6 +161,13 @@ def test_a_torn_journal_costs_only_its_last_checkpoint(slow):
     finish_slow()
 
 
+def test_a_requeued_job_keeps_its_checkpoint(slow):
+    hurried = slow, "TerminationTrigger::max_walltime=1e-9", "IO::recover=no"
+    command(*hurried, code=75)
+    assert "recovered" in command(*hurried, code=75, env={"SLURM_RESTART_COUNT": "1"}).stdout
+    assert "recovered" not in command(*hurried, code=75).stdout
+
+
 def test_a_second_run_is_kept_out(slow):
     with started(slow) as process:
         wait_until(tasks_done)
@@ -230,7 +237,20 @@ def test_a_finished_result_is_replaced_only_when_asked(capsys):
         code=75,
     )
     assert Path("run/causet.h5").stat().st_mtime_ns == stamp  # until the new one is complete
-    command("run.par", "--overwrite")
+    assert "an unfinished run" in command("run.par", "--overwrite", code=2).stderr
+    command("run.par", "--overwrite", "IO::recover=no")
+    assert "finished run" in command("run/as_run.par", "Sprinkler::seed=2", code=2).stderr
+    with pytest.raises(InputError, match="is an input"):
+        run_here(
+            "StoredCauset Layers",
+            'StoredCauset::path = "run/causet.h5"',
+            "later.par",
+            IO__out_dir="run",
+            IO__overwrite=True,
+        )
+    with pytest.raises(InputError, match="of memory"):
+        run_here(STORED, "Sprinkler::elements = 2e9", IO__overwrite=True)
+    assert not Path("run/checkpoint").exists()
     assert len(cs.load("run")) == 60
     assert json.loads(Path("run/run.json").read_text())["fixed"]["Sprinkler::elements"] == 60
     Path("run/run.json").unlink()

@@ -67,6 +67,7 @@ def test_the_relation_against_the_law_of_cosines(curvature):
     [
         (cs.Minkowski(), {"t_min": 1e6, "t_max": 1e6 + 1e-3, "r_min": 1e4, "r_max": 1e4 + 1e-3, "theta_max": 1e-7}),
         (cs.FLRW(1, "radiation"), {"t_min": 1, "t_max": 1 + 1e-5, "r_max": 1e-5}),
+        (cs.FLRW(-1, "lambda", 1, 2), {"t_min": -1, "t_max": -1 + 1e-11, "r_min": 30, "r_max": 30 + 1e-11}),
         (cs.FLRW(-1, "radiation"), {"t_max": 60, "r_max": 1}),
         (cs.FLRW(-1, "lambda", 1, 2), {"t_min": -250, "t_max": -5, "r_max": 200}),
         (cs.FLRW(1, "dust"), {"t_max": 2 * PI, "r_max": PI}),
@@ -76,6 +77,11 @@ def test_fast_equals_exact_in_awkward_regions(spacetime, bounds):
     causet = cs.relate(spacetime, cs.sprinkle(spacetime, elements=2100, **bounds), storage="dense")
     np.testing.assert_array_equal(causet.matrix(), exact_matrix(spacetime, causet.events))
     assert causet.relations > 1000
+
+
+def test_the_antipode_of_a_closed_universe():
+    ends = [[1 + PI + delay, PI, 1, 1] for delay in (-1e-10, 1e-10)]
+    assert cs.FLRW(1).precedes([1, 0, 1, 1], ends).tolist() == [False, True]
 
 
 def test_a_box_is_even_in_cartesian_coordinates():

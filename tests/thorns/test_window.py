@@ -147,6 +147,19 @@ def test_null_separation_counts_and_no_event_precedes_itself():
     assert HOLE.precedes([1, 5, 1, 1], [1, 5, 1, 1]) is False
 
 
+def test_the_antipode_of_the_photon_sphere():
+    """There 1 − cos Φ is flat, so a small error in it is a large one in time."""
+    for shortfall in 10.0 ** -np.arange(3, 12):
+        ends = [[27**0.5 * (np.pi + sign * shortfall), 3, np.pi / 2, np.pi] for sign in (-1, 1)]
+        assert HOLE.precedes([0, 3, np.pi / 2, 0], ends).tolist() == [False, True]
+
+
+def test_the_narrow_radial_cone_at_the_singularity():
+    ends = [[1e-9 + delay, 1e-9, 1, 1] for delay in (-1e-19, 5e-19, 1.4e-18, 1.6e-18)]  # the window is 1.5e-18 wide
+    assert HOLE.precedes([0, 2e-9, 1, 1], ends).tolist() == [False, True, True, False]
+    assert not HOLE.precedes([0, 1e-20, 1, 1], [1e-16, 1e-20, 1, 1])
+
+
 def test_broadcasting():
     events = cs.sprinkle(HOLE, elements=6)
     assert HOLE.precedes(events[:, None], events[:4]).shape == (6, 4)

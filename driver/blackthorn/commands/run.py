@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
 from blackthorn.commands import add_parameter_file
+from blackthorn.errors import Stopped
 from blackthorn.stopping import StopRequests
 
 
@@ -48,6 +49,8 @@ def main(arguments: Namespace) -> int:
         else:
             simulate(arguments.file, overrides, team, stop)
     except (Exception, SystemExit) as error:
+        if isinstance(error, Stopped):
+            stop.withdraw_file()
         return end_after(error, team)
     finally:
         gc.freeze()  # spares the collections at exit

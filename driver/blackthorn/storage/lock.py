@@ -39,7 +39,10 @@ class FolderLock:
         has_flock = self._flock()
         holder = self._read()
         if holder and not (holder[0] == socket.gethostname() and (has_flock or not _is_alive(holder[1]))):
-            while (now := self._read()) == holder and time.time() - self._path.stat().st_mtime < STALE:
+            # The file's age shortens the wait, but clocks differ between machines, so it never replaces it.
+            age = time.time() - self._path.stat().st_mtime
+            deadline = time.monotonic() + min(max(STALE - age, 5 * HEARTBEAT), STALE)
+            while (now := self._read()) == holder and time.monotonic() < deadline:
                 time.sleep(HEARTBEAT / 4)
             if now and now != holder:
                 raise self._refusal()

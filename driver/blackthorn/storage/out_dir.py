@@ -10,7 +10,7 @@ from blackthorn.errors import InputError
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.journal import INDEX
 from blackthorn.storage.lock import FolderLock
-from blackthorn.storage.record import RECORD, differences, read_record
+from blackthorn.storage.record import RECORD, differences, read_record, reductions
 from blackthorn.storage.shared_file import WORK_FILE
 
 LOG, AS_RUN, SUMMARY = "run.log", "as_run.par", "summary.json"
@@ -25,9 +25,11 @@ class OutDir:
         self.checkpoint = path / "checkpoint"
         self.staging = self.checkpoint / "results"
         self._lock: FolderLock | None = None
-        self._is_new = False
+        self._is_new = self._has_begun = False
 
-    def claim(self, record: dict[str, Any], results: list[str], recover: str, overwrite: bool) -> str:
+    def claim(
+        self, record: dict[str, Any], results: list[str], inputs: list[Path], recover: str, overwrite: bool
+    ) -> str:
         """Take the folder for a run with these `results`. Returns "done", "recover", "extend" or "start"."""
         self._is_new = not self.path.exists()
         try:
@@ -44,12 +46,15 @@ class OutDir:
             and any(entry.name[0] != "." for entry in self.checkpoint.iterdir())
         ):
             raise InputError(f"{self.checkpoint} is not from Blackthorn. Move it away, or choose another IO::out_dir.")
-        if begun is not None and self._has_progress():
-            changes = differences(begun, record)
-            if not changes and recover != "no":
-                return "recover"
-            if recover != "no" and not overwrite:
+        for name in finished["files"] if finished and overwrite else ():
+            if (self.path / name).resolve() in inputs:
+                raise InputError(
+                    f"{self.path / name} is an input of this run, which would replace it. Choose another IO::out_dir."
+                )
+        if begun is not None and self._has_progress() and recover != "no":
+            if changes := differences(begun, record) + reductions(begun, record):
                 raise self._refusal("an unfinished run with other parameters", changes, "IO::recover = no discards it")
+            return "recover"
         state = self._compare_with_result(finished, record, results) if not overwrite else "start"
         if state == "start" and recover == "auto":
             raise InputError(
@@ -57,12 +62,15 @@ class OutDir:
             )
         if state != "done":
             self._discard_checkpoint()
+            self._has_begun = True
             self.checkpoint.mkdir()
             write_whole(self.checkpoint / RECORD, json.dumps(record, indent=1))
         return state
 
     def _has_progress(self) -> bool:
-        return any(index.stat().st_size for index in self.checkpoint.rglob(INDEX))
+        return any(
+            path.stat().st_size for pattern in (INDEX, "realisation-*.json") for path in self.checkpoint.rglob(pattern)
+        )
 
     def _compare_with_result(self, finished: dict[str, Any] | None, record: dict[str, Any], results: list[str]) -> str:
         if finished is None:
@@ -71,13 +79,8 @@ class OutDir:
                     raise self._refusal(f"a {name} of unknown origin", [], "--overwrite replaces it")
             return "start"
         present = [name for name in finished["files"] if (self.path / name).exists()]
-        if changes := differences(finished, record):
+        if changes := differences(finished, record) + reductions(finished, record):
             raise self._refusal("a finished run with other parameters", changes, "--overwrite replaces it")
-        for name, value in finished["extends"].items():
-            if record["extends"].get(name, value) < value:
-                raise self._refusal(
-                    f"a finished run with {name} = {value}, which is more", [], "--overwrite replaces it"
-                )
         if finished["extends"] != record["extends"]:
             return "extend"
         return "done" if present == finished["files"] else "start"
@@ -89,7 +92,7 @@ class OutDir:
     def holds_earlier_part(self, record: dict[str, Any]) -> bool:
         """Is the finished run here one that the new run extends?"""
         finished = read_record(self.path)
-        return finished is not None and not differences(finished, record) and finished["extends"] != record["extends"]
+        return finished is not None and not differences(finished, record) and bool(reductions(record, finished))
 
     def begin(self, parameter_file: str) -> None:
         self.staging.mkdir(exist_ok=True)
@@ -97,7 +100,7 @@ class OutDir:
         if not (self.path / RECORD).exists():
             write_whole(self.path / AS_RUN, parameter_file)
 
-    def finish(self, record: dict[str, Any], work_file_name: str | None) -> None:
+    def finish(self, record: dict[str, Any], work_file_name: str | None, extends: bool) -> None:
         sources = {
             str(path.relative_to(self.staging)): path
             for path in sorted(self.staging.rglob("[!.]*"))
@@ -107,8 +110,7 @@ class OutDir:
         for path in sources.values():
             sync(path)
         previous = read_record(self.path) or {"files": []}
-        kept = previous["files"] if "fixed" in previous and not differences(previous, record) else []
-        kept = [name for name in kept if name not in sources and (self.path / name).exists()]
+        kept = [name for name in previous["files"] if extends and name not in sources and (self.path / name).exists()]
         write_whole(self.staging / RECORD, json.dumps(record | {"files": [*sources, *kept]}, indent=1))
         moves = {
             name: str(path.relative_to(self.path)) for name, path in (sources | {RECORD: self.staging / RECORD}).items()
@@ -139,9 +141,10 @@ class OutDir:
             shutil.rmtree(rubbish, ignore_errors=True)
 
     def abandon(self) -> None:
-        """After a refusal: leave no folder that this run made, unless it holds work."""
-        if self._is_new and self._lock is not None and not self._has_progress():
+        """After a refusal: leave nothing that this run made, unless it holds work."""
+        if self._has_begun and not self._has_progress():
             self._discard_checkpoint()
+        if self._is_new and self._lock is not None and not self.checkpoint.exists():
             with suppress(OSError):
                 for name in (LOG, AS_RUN, ".lock"):
                     (self.path / name).unlink(missing_ok=True)

@@ -65,3 +65,9 @@ def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
             was, now = ("not set" if entry is None else show(entry) for entry in (old["fixed"][name], value))
             found.append(f"{name} was {was} and is now {now}")
     return found
+
+
+def reductions(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """The parameters that may only grow, and have shrunk."""
+    shrunk = {name: value for name, value in new["extends"].items() if value < old["extends"].get(name, value)}
+    return [f"{name} was {old['extends'][name]} and is now less, {value}" for name, value in shrunk.items()]

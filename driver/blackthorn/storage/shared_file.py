@@ -5,6 +5,7 @@ the start, so writing them touches no metadata. Before each change of structure 
 is put back if the change did not finish: a kill never leaves the file unreadable.
 """
 
+import ctypes
 import errno
 import io
 import math
@@ -147,14 +148,18 @@ class SharedFile:
         return result
 
     def _reserve(self, offset: int, length: int) -> None:
-        """A full disk then shows now, and not hours later."""
-        with naming(self.path), self.path.open("r+b") as file:
-            try:
-                if length > 0 and hasattr(os, "posix_fallocate"):
-                    os.posix_fallocate(file.fileno(), offset, length)
-            except OSError as error:
-                if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL):
-                    raise
+        """A full disk then shows now, and not hours later.
+
+        Linux's own call is used: where a file system cannot reserve, posix_fallocate would write to every block
+        instead.
+        """
+        fallocate = getattr(ctypes.CDLL(None, use_errno=True), "fallocate64", None)
+        with self.path.open("r+b") as file:
+            failed = (
+                length > 0 and fallocate and fallocate(file.fileno(), 0, ctypes.c_int64(offset), ctypes.c_int64(length))
+            )
+        if failed and (code := ctypes.get_errno()) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise OSError(code, os.strerror(code), str(self.path))
 
     def _save_metadata(self, size: int) -> None:
         """Save all that lies between the datasets."""

@@ -66,7 +66,7 @@ def describe_run(folder: Path) -> Iterator[str]:
         )
     if begun:
         done: dict[str, int] = {}
-        for place in (folder / "checkpoint", *sorted(folder.glob("checkpoint/realisation-*"))):
+        for place in (folder / "checkpoint", *sorted(folder.glob("checkpoint/realisation-*/"))):
             for stage, entries in read_index(place)[0]:
                 name = stage if place.name == "checkpoint" else f"{place.name}, {stage}"
                 done[name] = done.get(name, 0) + len(entries)

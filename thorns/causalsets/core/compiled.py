@@ -72,7 +72,7 @@ def _compile_in_turn(compile: Callable[[Any], Any], folder: Path, name: str) -> 
         ready = folder / f"{name}-{_digest(str(signature))}.ready"
         if ready.exists():
             return compile(signature)
-        with ready.with_suffix(".lock").open("a") as lock:
+        with (folder / f"{name}.lock").open("a") as lock:  # numba keeps one index for all of a function's signatures
             with suppress(OSError):  # with no locks all compile, and write the same bytes
                 fcntl.flock(lock, fcntl.LOCK_EX)
             if not ready.exists():

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from causalsets.core.compiled import inlined, kernel
-from causalsets.core.vectors import LANES, as_bits, bits_below, load, lowest_bit, multiply_add
+from causalsets.core.compiled import helper, inlined, kernel
+from causalsets.core.vectors import CELL, LANES, as_bits, bits_below, load, lowest_bit, multiply_add, store
 
 T, R, X, Y, Z, SIZE = range(6)  # a point: time, radius, direction, and S(r)
+WORDS = CELL // 64
 ROUNDING = 24 * 2.0**-24  # of single precision, relative to the squared lengths of both points
 
 
@@ -40,12 +41,13 @@ def _related(k: int, points: np.ndarray, i: int, j: int) -> bool:
     dt, chord = points[j, T] - points[i, T], 0.0
     if dt <= 0 or (k > 0 and dt >= math.pi):
         return dt > 0
+    is_far = k > 0 and dt > math.pi / 2  # then the distance from the antipode is compared, which keeps its digits
     for axis in (X, Y, Z):
-        chord += (points[j, axis] - points[i, axis]) ** 2
-    return (
-        _sine(k, (points[j, R] - points[i, R]) / 2) ** 2 + points[i, SIZE] * points[j, SIZE] * chord / 4
-        <= _sine(k, dt / 2) ** 2
-    )
+        chord += (points[j, axis] + (points[i, axis] if is_far else -points[i, axis])) ** 2
+    turn = points[i, SIZE] * points[j, SIZE] * chord / 4
+    if is_far:
+        return math.cos((points[j, R] + points[i, R]) / 2) ** 2 + turn >= math.cos(dt / 2) ** 2
+    return _sine(k, (points[j, R] - points[i, R]) / 2) ** 2 + turn <= _sine(k, dt / 2) ** 2
 
 
 @kernel
@@ -68,25 +70,53 @@ def embed(k: int, points: np.ndarray) -> np.ndarray:
             else (np.cosh(t), np.cosh(r), np.sinh(t))
         )
         coordinates = np.concatenate([points[:, SIZE] * points[:, X : Z + 1].T, others])
+        size = abs(coordinates).max() + abs(points[:, :2]).max()
         coordinates -= coordinates.mean(axis=1, keepdims=True)
         # In units of the extent, but no finer than the rounding of the numbers above, and of t itself.
-        return coordinates / (abs(coordinates).max() + 1e-7 * (abs(points[:, :2]).max() + abs(k)) + 1e-300)
+        return coordinates / (abs(coordinates).max() + 1e-7 * size + 1e-300)
 
 
 def as_columns(coordinates: np.ndarray, padding: int) -> np.ndarray:
-    """Six coordinates, then half the squared length, then the point's share of the doubt."""
+    """Six coordinates, then minus half the squared length, then the point's share of the doubt."""
     squares = coordinates**2
     doubt = ROUNDING * (squares.sum(axis=0) + 1e-2)
-    rows = [*coordinates, (squares[:4].sum(axis=0) - squares[4:].sum(axis=0)) / 2, doubt]
+    rows = [*coordinates, (squares[4:].sum(axis=0) - squares[:4].sum(axis=0)) / 2, doubt]
     return np.pad(np.array(rows, np.float32), ((0, 0), (0, padding)))
 
 
 @inlined
-def _closeness(columns: np.ndarray, stride: int, j: int, row: tuple) -> np.ndarray:
-    total = multiply_add(load(columns, j), row[0], 0.0 - load(columns, 6 * stride + j))
-    for axis in range(1, 6):
-        total = multiply_add(load(columns, axis * stride + j), row[axis], total)
-    return total
+def _sixteen(columns: np.ndarray, j: int) -> tuple:
+    stride = columns.shape[1]
+    space = load(columns, j), load(columns, stride + j), load(columns, 2 * stride + j), load(columns, 3 * stride + j)
+    return (*space, load(columns, 4 * stride + j), load(columns, 5 * stride + j), load(columns, 6 * stride + j))
+
+
+@inlined
+def _compare(columns: tuple, row: tuple) -> tuple[int, int]:
+    """The bits of 16 columns that are surely related to a row, and of those that are surely not."""
+    total = multiply_add(columns[0], row[0], multiply_add(columns[1], row[1], columns[6]))
+    total = multiply_add(columns[2], row[2], multiply_add(columns[3], row[3], total))
+    total = multiply_add(columns[4], row[4], multiply_add(columns[5], row[5], total))
+    return as_bits(total > row[7]), as_bits(total < row[6])
+
+
+@helper
+def _sweep(columns: np.ndarray, top: int, left: int, rows: np.ndarray, verdicts: np.ndarray) -> None:
+    """All pairs of two cells, with the columns held in registers."""
+    column_doubt = columns[7, left]
+    for j in range(CELL):
+        column_doubt = max(column_doubt, columns[7, np.uint64(left + j)])
+    for i in range(0, CELL, LANES):
+        mine, doubt = _sixteen(columns, top + i), load(columns, 7 * columns.shape[1] + top + i) + column_doubt
+        row = mine[0], mine[1], mine[2], mine[3], 0.0 - mine[4], 0.0 - mine[5], 0.0 - doubt - mine[6], doubt - mine[6]
+        for axis in range(8):
+            store(rows, axis * CELL + i, row[axis])
+    for part in range(0, LANES, 2):
+        first, second = _sixteen(columns, left + LANES * part), _sixteen(columns, left + LANES * (part + 1))
+        for i in range(CELL):
+            single = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i], rows[5, i], rows[6, i], rows[7, i]
+            verdicts[0, LANES * i + part], verdicts[1, LANES * i + part] = _compare(first, single)
+            verdicts[0, LANES * i + part + 1], verdicts[1, LANES * i + part + 1] = _compare(second, single)
 
 
 @kernel
@@ -94,39 +124,29 @@ def fill_block(
     k: int, points: np.ndarray, columns: np.ndarray, first_row: int, first_column: int, bits: np.ndarray
 ) -> int:
     """For points in order of time. Returns how many pairs needed the exact test."""
-    stride, count, exact, words = columns.shape[1], len(points), 0, bits.shape[1]
-    rows, times = min(len(bits), count - first_row), points[:, T]
-    bits[rows:] = 0
-    wrapped = np.full(rows, count)  # in a closed space, all from here on are more than half a turn later
-    for i in range(rows if k > 0 else 0):
-        wrapped[i] = np.searchsorted(
-            times, times[first_row + i] + math.pi * (1 + 1e-9) + 1e-15 * abs(times[first_row + i])
-        )
-    for left in range(0, words, 16):  # columns that stay in the first cache
-        right = min(left + 16, words)
-        column_doubt = columns[7, first_column + 64 * left : first_column + 64 * right].max()
-        for i in range(rows):
-            me = first_row + i
-            row = columns[0, me], columns[1, me], columns[2, me], columns[3, me], -columns[4, me], -columns[5, me]
-            doubt = columns[7, me] + column_doubt
-            low, high = columns[6, me] - doubt, columns[6, me] + doubt
-            for word in range(left, right):
-                first, sure, possible = first_column + 64 * word, 0, 0
-                if me < first + 63 and first < wrapped[i]:
-                    for lane in range(0, 64, LANES):
-                        closeness = _closeness(columns, stride, first + lane, row)
-                        sure |= as_bits(closeness > high) << lane
-                        possible |= (as_bits(closeness < low) ^ 0xFFFF) << lane
-                if me >= first or first + 64 > wrapped[i]:
-                    later, beyond = (
-                        bits_below(count - first) & ~bits_below(me + 1 - first),
-                        ~bits_below(wrapped[i] - first),
-                    )
+    count, exact, times = len(points), 0, points[:, T]
+    wrapped = np.full(len(bits), count)  # in a closed space, all from here on are more than half a turn later
+    for i in range(min(len(bits), count - first_row) if k > 0 else 0):
+        time = times[first_row + i]
+        wrapped[i] = np.searchsorted(times, time + math.pi * (1 + 1e-9) + 1e-15 * abs(time))
+    rows, verdicts = np.empty((8, CELL), np.float32), np.empty((2, CELL * LANES), np.uint16)
+    words = verdicts.view(np.int64)
+    for top in range(first_row, first_row + len(bits), CELL):
+        for left in range(first_column, first_column + len(bits), CELL):
+            if top <= left < count:
+                _sweep(columns, top, left, rows, verdicts)
+            at_edge = top >= left or left + CELL > wrapped[top - first_row]
+            for at in range(CELL * WORDS):
+                i, first = top + at // WORDS, left + 64 * (at % WORDS)
+                sure, possible = words[0, at], ~words[1, at]
+                if at_edge:
+                    later = bits_below(count - first) & ~bits_below(i + 1 - first)
+                    beyond = ~bits_below(wrapped[i - first_row] - first)
                     sure, possible = (sure | beyond) & later, (possible | beyond) & later
                 unknown = sure ^ possible
                 while unknown:
-                    sure |= np.int64(_related(k, points, me, first + lowest_bit(unknown))) << lowest_bit(unknown)
+                    sure |= np.int64(_related(k, points, i, first + lowest_bit(unknown))) << lowest_bit(unknown)
                     unknown &= unknown - 1
                     exact += 1
-                bits[i, word] = sure
+                bits[np.uint64(i - first_row), np.uint64((first - first_column) >> 6)] = sure
     return exact

@@ -7,9 +7,9 @@ import numpy as np
 
 from causalsets.core.events import Faults
 from causalsets.core.spacetime import BlockKernel, Spacetime
+from causalsets.core.vectors import CELL
 from causalsets.homogeneous import kernels
 
-LARGEST_BLOCK = 65536
 FARTHEST = {-1: 300.0, 0: 1e100, 1: np.pi}  # r; for k = −1, sinh² must not overflow
 
 
@@ -41,7 +41,7 @@ class Homogeneous(Spacetime):
         return np.array([t, *space, np.cos(r) * (self.curvature > 0)])
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
-        columns = kernels.as_columns(kernels.embed(self.curvature, points), LARGEST_BLOCK)
+        columns = kernels.as_columns(kernels.embed(self.curvature, points), -len(points) % CELL)
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             exact = kernels.fill_block(self.curvature, points, columns, first_row, first_column, bits.view(np.int64))

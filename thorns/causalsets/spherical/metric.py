@@ -49,13 +49,16 @@ def tortoise_distance(metric: Metric, r1: float, r2: float) -> float:
     step = r2 - r1
     if step == 0:
         return 0.0
-    # With a = (r − outer)/(r − inner), r* = r + 2M ln(r − inner) + outer² ln|a| / (outer − inner).
+    # With a = (r − outer)/(r − inner), r* = r + 2M ln|r − outer| + inner² ln|a| / (outer − inner).
     # Each logarithm is taken of a ratio, so that close radii and a nearly extremal hole lose nothing.
-    slope = step / ((r1 - outer) * (r2 - inner))
-    ratio = (r2 - outer) * (r1 - inner) / ((r1 - outer) * (r2 - inner))
-    near_horizon = slope if outer == inner else _log_ratio(ratio, slope * (outer - inner)) / (outer - inner)
-    spreading = _log_ratio((r2 - inner) / (r1 - inner), step / (r1 - inner))
-    return step + 2 * metric.mass * spreading + outer * outer * near_horizon
+    growth = (r2 - outer) / (r1 - outer)
+    distance = step + 2 * metric.mass * _log_ratio(growth, step / (r1 - outer))
+    if inner == 0:
+        return distance
+    slope, gap = step / ((r1 - outer) * (r2 - inner)), outer - inner
+    return distance + inner * inner * (
+        _log_ratio(growth * (r1 - inner) / (r2 - inner), slope * gap) / gap if gap else slope
+    )
 
 
 @inlined

@@ -107,6 +107,7 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
         last, second, third = layers[end - 1], layers[end - 2], layers[end - 3]
         tail = max(last, second * min(second / (third + noise), 1.0))
         converges = tail <= noise + max(third, layers[end - 4] / 3) / 6
+        converges &= last <= noise + max(second, third / 2) / 2
         error += SAFETY * tail if converges else math.inf
         if tail > largest_tail:
             roughest, largest_tail = axis, tail

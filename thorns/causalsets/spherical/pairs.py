@@ -38,7 +38,9 @@ def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
         sine = math.sin(theta)
         points[i, T], points[i, R] = t, r
         points[i, X], points[i, Y], points[i, Z] = sine * math.cos(phi), sine * math.sin(phi), math.cos(theta)
-        points[i, STAR] = 0.0 if r == metric.outer else 2 * tortoise_distance(metric, 2 * metric.outer, r)
+        # Each side of the horizon has its own origin, which inside keeps the digits of the smallest radii.
+        origin = 2 * metric.outer if r > metric.outer else min(2 * metric.inner, metric.mass)
+        points[i, STAR] = 0.0 if r == metric.outer else 2 * tortoise_distance(metric, origin, r)
     return points
 
 
@@ -120,7 +122,7 @@ def bounded(metric: Metric, points: np.ndarray, i: int, j: int) -> int:
     dv, fall, h = max(dt + (r2 - r1), 0.0), 2 * (r1 - r2) / (r1 * r2), separation(points, i, j)
     high, low = highest_potential(metric, r1, r2, dv), lowest_potential(metric, r1, r2)
     slack = MARGIN * (dt + abs(r2 - r1)) * (abs(fall) + (abs(high) + abs(low)) * dv)
-    if h == 0 or h < reach(dv * (fall + low * dv) - slack):
+    if h == 0 or h < reach(dv * (fall + low * dv) - slack) * (1 - MARGIN):
         return RELATED
     if h > reach(dv * (fall + high * dv) + slack) * (1 + MARGIN):
         return UNRELATED

@@ -36,6 +36,9 @@ LOW, HIGH, COLUMN = 4 * CELL, 5 * CELL, 6 * CELL  # in an array of terms, after 
 WORDS = CELL // 64
 ROW_SCALE = 16000
 ONE = FEATURE_SCALE * ROW_SCALE  # the integer that stands for one unit; four units fit in 32 bits
+OUT_OF_RANGE = (
+    int(3.9 * ONE) >> 16
+)  # a sum is at most 3.5 units: 1 from the directions, 2 from the row, 1/2 from the column
 # Rounding to integers, in units: |coefficients| sum to at most √3 + 2, and |features| to at most √3 + 5.
 QUANTUM = 0.51 * (3.8 / FEATURE_SCALE + 6.8 / ROW_SCALE) + 1e-5
 SINGLE_ROUNDING = 64 * 2.0**-24  # no term passes through more roundings than this
@@ -85,15 +88,12 @@ def quadratic_reach(sigma: Numbers, linear: Numbers, quadratic: Numbers, rest: N
     error = error + SINGLE_ROUNDING * (centre + swing * (1.0 + swing))
     constant = h0 + offset * (h1 + h2 * offset)
     low, high = constant - error, constant + error + overshoot * overshoot * (1 / (8 * ANTIPODE))
-    beyond = sigma - (linear + curved) * (1 + SINGLE_ROUNDING) - ANTIPODE * (1 + SINGLE_ROUNDING)
-    live = if_positive(beyond, 0.0, 1.0)
-    return (
-        if_positive(beyond, 2.1, low),
-        if_positive(beyond, 2.1, high),
-        live * (h1 + 2.0 * h2 * offset),
-        live * h1,
-        live * h2,
-    )
+    # Wholly past the antipode, or wholly spacelike: the reach is then set beyond every separation.
+    spread = (linear + curved) * (1 + SINGLE_ROUNDING) + SINGLE_ROUNDING * magnitude(sigma)
+    settled, extreme = maximum(sigma - spread - ANTIPODE, 0.0 - sigma - spread), if_positive(sigma, 20.0, -20.0)
+    live = if_positive(settled, 0.0, 1.0)
+    low, high = if_positive(settled, extreme, low), if_positive(settled, extreme, high)
+    return low, high, live * (h1 + 2.0 * h2 * offset), live * h1, live * h2
 
 
 @inlined
@@ -226,6 +226,9 @@ def sweep(features: np.ndarray, b: int, terms: np.ndarray, verdicts: np.ndarray)
         for i in range(CELL):
             row = terms[i], terms[CELL + i], terms[2 * CELL + i], terms[3 * CELL + i]
             low, high, at = terms[LOW + i], terms[HIGH + i], 2 * (WORDS * i + word)
+            if low >> 16 >= OUT_OF_RANGE or high >> 16 <= -OUT_OF_RANGE:  # no product could change this row
+                verdicts[0, at] = verdicts[0, at + 1] = verdicts[1, at] = verdicts[1, at + 1] = 0xFFFFFFFF * (high < 0)
+                continue
             p0, p1, p2, p3 = _product(c0, row), _product(c1, row), _product(c2, row), _product(c3, row)
             verdicts[0, at], verdicts[0, at + 1] = high_halves_above(p0, p1, high), high_halves_above(p2, p3, high)
             verdicts[1, at], verdicts[1, at + 1] = high_halves_above(p0, p1, low), high_halves_above(p2, p3, low)
