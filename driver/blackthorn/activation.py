@@ -24,7 +24,8 @@ class Activation:
                 unknown[name] = place
             else:
                 self._activate(registry, name, place)
-        if len(unknown) > 3:  # a file for other software: one message, not dozens
+        self.is_foreign = len(unknown) > 3  # a file for other software: one message, not dozens
+        if self.is_foreign:
             self.incomplete = True
             cause = f"These thorns are not installed: {', '.join(unknown)}. `blackthorn thorns` lists those that are."
             self.problems.append((next(iter(unknown.values())), cause))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from blackthorn.configuration import configure
+from blackthorn.assignment import configure
 from blackthorn.log import Log, library_messages_in
 from blackthorn.parfile.syntax import read_text
 from blackthorn.realisation import Realisation

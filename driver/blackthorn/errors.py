@@ -52,7 +52,7 @@ class PlacedError(InputError):
 def suggestion(name: str, known: Iterable[str], listing: str = "") -> str:
     """A sentence with the nearest known name, or else with all of them after the words `listing`."""
     by_lower = {option.lower(): option for option in known}
-    nearest = difflib.get_close_matches(name.lower()[:LONGEST_EXCERPT], by_lower, n=1)
+    nearest = difflib.get_close_matches(name.lower()[:LONGEST_EXCERPT], by_lower, n=1, cutoff=0.7)
     if nearest:
         return f" Did you mean {by_lower[nearest[0]]}?"
     return f" {listing} {', '.join(by_lower.values())}." if listing and by_lower else ""

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import blackthorn as bt
 from blackthorn import registry
-from blackthorn.configuration import configure
+from blackthorn.assignment import configure
 from blackthorn.parfile.syntax import read_text
 from blackthorn.parfile.values import show
 
@@ -237,7 +237,7 @@ def test_encodings(encoding, line_end):
 
 def test_a_huge_file_is_refused():
     Path("a.par").write_text("#" * 5_000_000)
-    with pytest.raises(bt.InputError, match="the limit is 256 KiB"):
+    with pytest.raises(bt.InputError, match="the limit is 128 KiB"):
         read_text(Path("a.par"))
 
 

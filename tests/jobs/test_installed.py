@@ -20,7 +20,8 @@ def run(*words, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.long)])
+@pytest.mark.long  # each copy compiles its own kernels
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
     Path("checkout").mkdir()
     for name in SOURCES:

@@ -99,8 +99,11 @@ class Crash(BaseException):
     pass
 
 
-@pytest.mark.parametrize("storage", ["dense", pytest.param("sparse", marks=pytest.mark.long)])
-def test_a_crash_at_every_sync_and_rename(storage, monkeypatch):
+@pytest.mark.parametrize(
+    ("storage", "stride"),
+    [("dense", 5), *(pytest.param(storage, 1, marks=pytest.mark.long) for storage in ("dense", "sparse"))],
+)
+def test_a_crash_at_every_sync_and_rename(storage, stride, monkeypatch):
     settings = f"Sprinkler::elements = 300 CausalRelation::storage = {storage}"
     steps_left = [10**9]
 
@@ -120,7 +123,7 @@ def test_a_crash_at_every_sync_and_rename(storage, monkeypatch):
     expected = run_here(STORED, settings, IO__out_dir="unbroken")
     steps = 10**9 - steps_left[0]
     assert steps > 50
-    for step in range(2, steps + 1):
+    for step in range(2, steps + 1, stride):
         steps_left[0] = step
         with pytest.raises(Crash):
             run_here(STORED, settings, IO__out_dir=step)

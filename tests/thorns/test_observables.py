@@ -64,12 +64,10 @@ def test_the_action_against_its_formulas():
     causet = diamond(3, 300)
     counts, size, e = cs.interval_abundances(causet), 300, 0.2
     n0, n1, n2, n3 = counts[:4]
-    i, q, c3, c4 = (
-        np.arange(len(counts)),
-        e / (1 - e),
-        (math.pi / (3 * 2**0.5)) ** (2 / 3) / math.gamma(5 / 3),
-        4 / 6**0.5,
-    )
+    i = np.arange(len(counts))
+    q = e / (1 - e)
+    c3 = (math.pi / (3 * 2**0.5)) ** (2 / 3) / math.gamma(5 / 3)
+    c4 = 4 / 6**0.5
     weights = counts * (1 - e) ** i
     expected = {
         (2, 1): 2 * (size - 2 * n0 + 4 * n1 - 2 * n2),

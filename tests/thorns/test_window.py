@@ -74,10 +74,8 @@ def test_extreme_plunges(r1, r2, c):
         def slope(u):
             return mpmath.sqrt(mpmath.mpf(c) ** 2 - u * u + 2 * u**3)
 
-        angle, dv = (
-            mpmath.quad(lambda u: 1 / slope(u), cuts),
-            mpmath.quad(lambda u: 1 / (slope(u) * (c + slope(u))), cuts),
-        )
+        angle = mpmath.quad(lambda u: 1 / slope(u), cuts)
+        dv = mpmath.quad(lambda u: 1 / (slope(u) * (c + slope(u))), cuts)
     assert HOLE.arrival_window(r1, r2, float(angle))[0] == pytest.approx(float(dv) + r1 - r2, rel=1e-11)
 
 

@@ -64,10 +64,8 @@ def _check_density(causet: Causet, volume_element: Callable[[float, float], floa
         f"The region's volume is {region.volume:.8g}, but the volume element gives {volumes.sum():.8g}.",
     )
     events = Sprinkler(region, density=100_000 / volumes.sum()).events(0)
-    counts, expected = (
-        np.histogram2d(events[:, 0], events[:, 1], (times, radii))[0].ravel(),
-        100_000 * volumes / volumes.sum(),
-    )
+    counts = np.histogram2d(events[:, 0], events[:, 1], (times, radii))[0].ravel()
+    expected = 100_000 * volumes / volumes.sum()
     chances = 2 * np.minimum(stats.poisson.cdf(counts, expected), stats.poisson.sf(counts - 1, expected))
     _require(
         chances.min() > LEVEL / BINS**2 and counts.sum() == len(events),

@@ -8,7 +8,7 @@ __all__ = ["add_arguments", "main"]
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.configuration import configure
+    from blackthorn.assignment import configure
     from blackthorn.parfile.syntax import read_text
     from blackthorn.schedule import show_schedule
 

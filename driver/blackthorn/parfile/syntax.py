@@ -11,7 +11,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 from blackthorn.errors import InputError, Place, shortened, suggestion
 from blackthorn.text import decode, missing_file
 
-LARGEST_FILE = 256 * 1024
+LARGEST_FILE = 128 * 1024
 MOST_ERRORS = 30
 HEADS = {"ACTIVE_THORNS", "PARAMETER", "VARIABLE", "DESCRIPTION"}
 VALUE_ENDS = {"NUMBER", "STRING", "LITERAL", "WORD", "VARIABLE", "ENVIRONMENT", "PARAMETER", "RPAR", "RSQB"}
@@ -127,7 +127,7 @@ def _diagnose(text: str, tokens: list[Token], at: int, unknown: bool) -> tuple[i
         return head, at, f"The value cannot go on with {found!r}. {hint}", line_end
     if "EQUALS" in acceptable and re.match(r"=(?!=)", text[at:]):
         return head, at, "Expected a value after =, on the same line.", line_end
-    expected = next((words for name, words in EXPECTATIONS.items() if name in acceptable), "a shorter statement")
+    expected = next((words for name, words in EXPECTATIONS.items() if name in acceptable), "the end of the expression")
     if opens_line or not found:
         return head, previous_end, f"Expected {expected} here.", max(at, previous_end)
     hint = ' Text needs plain double quotes (").' if expected == "a value" and (unknown or found[0].isdigit()) else ""

@@ -67,7 +67,7 @@ def numeric(value: Value) -> int | float:
 def parsed(value: Value) -> int | float:
     """A number, or a text that spells one, as those from the environment do."""
     spelling = (
-        re.fullmatch(r"\s*([+-]?)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)\s*", value)
+        re.fullmatch(r"\s*([+-]?)((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)\s*", value)
         if isinstance(value, str) and len(value) < 400
         else None
     )

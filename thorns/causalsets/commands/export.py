@@ -30,10 +30,8 @@ def main(arguments: Namespace) -> None:
     output, format = arguments.output, arguments.output.suffix[1:].lower()
     if format not in FORMATS:
         raise InputError(f"The ending of {output} selects the format, and must be one of .{', .'.join(FORMATS)}.")
-    causet, targets = (
-        load(arguments.path),
-        {output.with_name(output.stem + ending): write for ending, write in WRITERS[format].items()},
-    )
+    causet = load(arguments.path)
+    targets = {output.with_name(output.stem + ending): write for ending, write in WRITERS[format].items()}
     for path in targets:
         if path.exists() and not arguments.overwrite:
             raise InputError(f"{path} exists. Choose another name, or give --overwrite.")

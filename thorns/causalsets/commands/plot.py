@@ -40,7 +40,7 @@ def _chart(draw: Callable[..., Any], *arguments: Any) -> Drawing:
 
 
 def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[str]]:
-    from causalsets.figures import charts
+    from causalsets.figures import area_law, charts
 
     table = charts.read_scan(path)
     offers = {name: _chart(charts.plot_scan, path, name) for name in table if f"{name}.error" in table}
@@ -53,7 +53,7 @@ def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[st
     else:
         usual = ["area_law", "lambdas"]
     if "area_law" in (wanted or usual):
-        fit = charts.fit_area_law(path)
+        fit = area_law.fit_area_law(path)
         print(
             (
                 "links per area = a0 + a1 / sqrt(A):  a0 = {a0:.5f} +/- {a0_error:.5f}, "
@@ -64,8 +64,8 @@ def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[st
         print(f" (chi^2 = {fit['chi_squared']:.1f} for {len(table['HorizonMolecules.area']) - 2} degrees of freedom)")
         print("Lambda_n ~ exp(-chi n):  chi = {decay:.3f} +/- {decay_error:.3f}".format(**fit))
     return offers | {
-        "area_law": _chart(charts.plot_area_law, path),
-        "lambdas": _chart(charts.plot_lambdas, path),
+        "area_law": _chart(area_law.plot_area_law, path),
+        "lambdas": _chart(area_law.plot_lambdas, path),
     }, wanted or usual
 
 

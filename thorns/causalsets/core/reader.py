@@ -38,10 +38,8 @@ class CheckedArray:
             return self._dataset[start:stop]
 
     def check(self, start: int = 0, stop: int | None = None) -> None:
-        first, last = (
-            np.searchsorted(self._edges[1:], start, "right"),
-            np.searchsorted(self._edges[:-1], len(self) if stop is None else stop),
-        )
+        first = np.searchsorted(self._edges[1:], start, "right")
+        last = np.searchsorted(self._edges[:-1], len(self) if stop is None else stop)
         for piece in first + np.flatnonzero(~self._is_checked[first:last]):
             low, high = self._edges[piece : piece + 2].tolist()
             if checksum(self._read(low, high)) != self._checksums[piece]:

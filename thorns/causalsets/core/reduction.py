@@ -70,10 +70,8 @@ def _dense_tasks(relation: BitMatrix) -> tuple[LinkTask, int]:
             if standing.any() and all(
                 _strike(standing, *links, words(middle, column)) for middle, links in found.items()
             ):
-                offsets, links = (
-                    np.zeros(rows + 1, np.int64),
-                    np.empty(np.bitwise_count(standing.view(np.uint64)).sum(), np.int32),
-                )
+                offsets = np.zeros(rows + 1, np.int64)
+                links = np.empty(np.bitwise_count(standing.view(np.uint64)).sum(), np.int32)
                 _pick(standing, words(column, column), offsets, links)
                 found[column] = offsets, links[: offsets[-1]].copy()
         keys = [

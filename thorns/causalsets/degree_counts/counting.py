@@ -58,10 +58,8 @@ def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
         labels = np.flatnonzero(counts)
         return labels.astype(np.int32), counts[labels].astype(np.int32)
 
-    results, past = (
-        workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE)),
-        np.zeros(relation.elements, np.int64),
-    )
+    results = workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE))
+    past = np.zeros(relation.elements, np.int64)
     for number in range(len(results)):
         labels, counts = results[number]
         past[labels] += counts

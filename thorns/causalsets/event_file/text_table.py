@@ -13,11 +13,12 @@ import numpy as np
 from blackthorn import InputError
 from blackthorn.errors import shortened
 
-COMMENT_MARKS = ("#", "%", "//", "!")
+HASH = r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])"  # not a spreadsheet's #N/A, #DIV/0! or ####, which stand for a number
+COMMENT = re.compile(rf'[ \t"]*({HASH}|%|//|!)')
 LONGEST_PREAMBLE = 200  # lines that are not blank or comments
 LONGEST_LINE = 100_000
 CHUNK = 1 << 21  # characters parsed at once
-NUMBER = re.compile(r"[+-]?((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
+NUMBER = re.compile(r"[+-]?((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
 SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 ColumnFinder = Callable[[list[str]], list[int] | None]  # the places of the four coordinates among some names
 
@@ -33,12 +34,12 @@ class Layout:
 
 
 def _is_skipped(line: str) -> bool:
-    return not line.strip(' \t,;|"') or line.lstrip(' \t"').startswith(COMMENT_MARKS)
+    return not line.strip(' \t,;|"') or bool(COMMENT.match(line))
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
     line = line.translate(SPELLINGS)
-    line = line if '"' in line else line.partition("#")[0]
+    line = line if '"' in line else re.split(rf"(?<!#){HASH}", line, maxsplit=1)[0]
     if delimiter is None:
         return [field.strip("\"'") for field in re.findall(r'"[^"]*"|\S+', line)]
     return [
@@ -64,11 +65,7 @@ def _data_format(line: str) -> tuple[str | None, list[str]] | None:
 
 def _header_names(line: str, delimiter: str | None, width: int) -> Iterator[list[str]]:
     """Ways to read a line as the names of the columns. A comment's own delimiter may differ from the data's."""
-    bare = (
-        re.sub(r"^[\s#%!/]*(columns?\s*:)?", "", line, flags=re.IGNORECASE)
-        if line.lstrip().startswith(COMMENT_MARKS)
-        else line
-    )
+    bare = re.sub(r"^[\s#%!/]*(columns?\s*:)?", "", line, flags=re.IGNORECASE) if COMMENT.match(line) else line
     for each in (delimiter, ",", None):
         names = _split(re.sub(r"\s+(?=[(\[])", "", bare.replace("#", "no")), each)
         yield [""] * (width == len(names) + 1 and each is None and bare == line) + names  # an index column with no name
@@ -136,7 +133,7 @@ def _refuse_other_header(
 ) -> None:
     """A line as wide as the data, just above it, is not a title: it names other columns, or is a broken row."""
     for at, line in above[-1:]:
-        is_comment = line.lstrip().startswith(COMMENT_MARKS)
+        is_comment = COMMENT.match(line)
         names = max(([name for name in names if name] for names in _header_names(line, delimiter, width)), key=len)
         if is_comment and not (
             len(names) == width and all(len(name) <= 2 or name.lower() in ("theta", "phi") for name in names)

@@ -28,11 +28,9 @@ def prepare(k: int, events: np.ndarray) -> np.ndarray:
     for i in range(len(events)):
         theta, phi = events[i, 2], events[i, 3]
         points[i, T], points[i, R], points[i, SIZE] = events[i, 0], events[i, 1], _sine(k, events[i, 1])
-        points[i, X], points[i, Y], points[i, Z] = (
-            math.sin(theta) * math.cos(phi),
-            math.sin(theta) * math.sin(phi),
-            math.cos(theta),
-        )
+        points[i, X] = math.sin(theta) * math.cos(phi)
+        points[i, Y] = math.sin(theta) * math.sin(phi)
+        points[i, Z] = math.cos(theta)
     return points
 
 

@@ -42,11 +42,9 @@ def _to_spherical(events: np.ndarray) -> None:
     for i in range(len(events)):
         x, y, z = events[i, 1], events[i, 2], events[i, 3]
         across = math.hypot(x, y)
-        events[i, 1], events[i, 2], events[i, 3] = (
-            math.hypot(across, z),
-            math.atan2(across, z),
-            math.atan2(y, x) % (2 * math.pi),
-        )
+        events[i, 1] = math.hypot(across, z)
+        events[i, 2] = math.atan2(across, z)
+        events[i, 3] = math.atan2(y, x) % (2 * math.pi)
 
 
 class Box(Region):

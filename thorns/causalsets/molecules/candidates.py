@@ -69,10 +69,8 @@ def _scan(
             space, most = dx * dx + dy * dy + dz * dz, maximum(dt + slack, 0.0)
             possible |= as_bits(space + least_curving * (dv * dv) < most * most) << (j - start)
             outside |= as_bits(stretch > 0.0) << (j - start)
-            stretch, curving = (
-                own_stretch * magnitude(stretch),
-                maximum(load(rows, CURVING * stride + j), rows[CURVING, i]),
-            )
+            stretch = own_stretch * magnitude(stretch)
+            curving = maximum(load(rows, CURVING * stride + j), rows[CURVING, i])
             least = maximum(dt - slack * (stretch + curving), 0.0)
             sure |= as_bits(stretch * space + curving * (dv * dv) < least * least) << (j - start)
         sure &= bits_below(stop - start)
@@ -97,22 +95,18 @@ def _search(cells: Cells, cones: tuple[float, float, float], start: int, pairs: 
     for i in range(start, len(cells.order)):
         if rows[STRETCH, i] < 0:
             continue
-        x, y, z, radius = (
-            rows[X, i] * scale,
-            rows[Y, i] * scale,
-            rows[Z, i] * scale,
-            (2 * cones[2] - rows[T, i]) * scale,
-        )
+        x = rows[X, i] * scale
+        y = rows[Y, i] * scale
+        z = rows[Z, i] * scale
+        radius = (2 * cones[2] - rows[T, i]) * scale
         (first_x, last_x), (first_y, last_y) = _within(x, radius, shape[0]), _within(y, radius, shape[1])
         (first_z, last_z), before, weight = _within(z, radius, shape[2]), count, 0
         p, q = min(int(x), last_x), min(int(y), last_y)  # its own column first, then round the others
         for _ in range(last_x - first_x + 1):
             for _ in range(last_y - first_y + 1):
                 column = (p * shape[1] + q) * shape[2]
-                first, stop = (
-                    np.int64(starts[np.uint64(column + first_z)]),
-                    np.int64(starts[np.uint64(column + last_z + 1)]),
-                )
+                first = np.int64(starts[np.uint64(column + first_z)])
+                stop = np.int64(starts[np.uint64(column + last_z + 1)])
                 if count + stop - first > pairs.shape[1]:
                     return i, before
                 count, weight = _scan(rows, i, first, stop, cones, pairs, count, weight)
@@ -140,10 +134,8 @@ def _cells(hole: Any, events: np.ndarray, unit: float, volume: float) -> Cells:
     mass, charge = hole.mass / unit, hole.charge / unit
     summit, ratio = np.maximum(radius, charge * charge / mass), radius * np.float32(unit / hole.horizon)
     with np.errstate(all="ignore"):  # close to r = 0 these are infinite, and then nothing is sure
-        rows[CURVING], rows[STRETCH] = (
-            (2 * mass - charge * charge / summit) / summit,
-            np.where(r > hole.horizon, ratio, -1 / ratio),
-        )
+        rows[CURVING] = (2 * mass - charge * charge / summit) / summit
+        rows[STRETCH] = np.where(r > hole.horizon, ratio, -1 / ratio)
     extents = rows[X : Z + 1].max(axis=1).tolist()
     side = (EVENTS_IN_A_CELL * volume / len(events)) ** (1 / (hole.dimension - 1))
     while math.prod(shape := tuple(int(extent / side) + 1 for extent in extents)) > 8 * len(events):
@@ -154,11 +146,9 @@ def _cells(hole: Any, events: np.ndarray, unit: float, volume: float) -> Cells:
 
 def candidate_pairs(hole: Any, events: np.ndarray, length: float) -> np.ndarray:
     """Shape (2, P): each element that may start a molecule, side by side with all that may be in its future."""
-    duration, r_low, r_high = (
-        float(np.ptp(events[:, 0])),
-        float(events[:, 1].min()),
-        max(float(events[:, 1].max()), hole.horizon),
-    )
+    duration = float(np.ptp(events[:, 0]))
+    r_low = float(events[:, 1].min())
+    r_high = max(float(events[:, 1].max()), hole.horizon)
     unit = max(r_high, duration)
     cells = _cells(hole, events, unit, len(events) * (length / unit) ** hole.dimension / max(duration / unit, SLACK))
     r_low = max(r_low, hole.horizon - duration)

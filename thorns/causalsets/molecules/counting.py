@@ -44,10 +44,8 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
     own, size = own[rows], len(rows)
     outside = events[:, 1][rows] > spacetime.horizon
     stays_out = outside[second]
-    outer, inner = (
-        np.bincount(first[stays_out], minlength=size)[first],
-        np.bincount(first[~stays_out], minlength=size)[first],
-    )
+    outer = np.bincount(first[stays_out], minlength=size)[first]
+    inner = np.bincount(first[~stays_out], minlength=size)[first]
     mine = own[first]
     # Each n-molecule has n pairs here, each link one, and each V two, side by side.
     molecules = _histogram(inner[mine & (outer == 0)], LARGEST_N + 1) // np.maximum(np.arange(LARGEST_N + 1), 1)

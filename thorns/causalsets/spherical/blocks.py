@@ -1,12 +1,13 @@
 """One block of the relation matrix: split it until a model fits, then pass its pairs down the tiers."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from causalsets.core.compiled import helper, inlined, kernel, merged
 from causalsets.core.vectors import CELL, LANES, bits_below, load, store
-from causalsets.spherical.cells import OUT_LOW, S_LOW, V_HIGH, V_LOW, Cells
+from causalsets.spherical.cells import OUT_LOW, S_LOW, V_HIGH, V_LOW, Cells, aligned
 from causalsets.spherical.metric import Metric
 from causalsets.spherical.model import SAMPLES, TERMS, Box, restrict
 from causalsets.spherical.pairs import ANTIPODE, MARGIN, detour_time, solved
@@ -30,6 +31,37 @@ NONE, ALL, SOME = range(3)
 SAMPLE_TOLERANCE = 4e-5
 WORTH_A_SPLIT = 600  # look-ups in the table that cost as much as four more fits
 BATCH = 2048  # open pairs between two improvements of the table
+
+
+class Scratch(NamedTuple):
+    verdicts: np.ndarray  # the bits of a tile in 16-bit words; `half_words` and `tile.words` are the same memory
+    half_words: np.ndarray
+    tile: Tile
+    cube: np.ndarray
+    model: np.ndarray
+    local: np.ndarray  # the model, restricted to two cells
+    planes: np.ndarray
+    terms: np.ndarray
+    features: np.ndarray  # in place of the cell's own, where there is no model
+    delays: np.ndarray
+
+
+def make_scratch() -> Scratch:
+    verdicts = aligned((2, CELL * CELL // 32)).view(np.uint16)
+    queue = aligned((4, QUEUE))
+    queue.fill(0)
+    return Scratch(
+        verdicts,
+        verdicts.view(np.uint32),
+        Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), queue, aligned((1, TERMS))),
+        np.empty(2 * SAMPLES),
+        np.empty(TERMS),
+        np.empty(TERMS),
+        aligned((6, 21)),
+        aligned((7 * CELL,)).view(np.int32),
+        np.zeros((1, 4, CELL), np.int32),
+        aligned((CELL,)),
+    )
 
 
 @inlined
@@ -89,10 +121,8 @@ def _settle(
 ) -> None:
     """The slow tiers, in batches, so that the table learns from the first pairs of a hard tile."""
     for start in range(0, count, BATCH):
-        batch, size = (
-            Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients),
-            min(BATCH, count - start),
-        )
+        batch = Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients)
+        size = min(BATCH, count - start)
         looked_up = size if has_model else by_grid(metric, points, table, batch, a, b, size)
         unsolved, wanted = by_table(metric, points, table, batch, a, b, looked_up, local, not has_model)
         _by_solver(metric, points, batch, a, b, unsolved)
@@ -103,64 +133,83 @@ def _settle(
         tally[SOLVER] += unsolved
 
 
+@merged
+def _fill_evenly(bits: np.ndarray, row: int, column: int, columns: int, scratch: Scratch) -> None:
+    """Relate every row of a tile to its first `columns` columns, and to no others."""
+    for word in range(LANES):
+        scratch.verdicts[0, word] = bits_below(columns - 16 * word)
+    _paste(bits, row, column, scratch.verdicts, 0)
+
+
+@merged
+def _decide_tile(
+    metric: Metric,
+    cells: Cells,
+    table: Table,
+    a: int,
+    b: int,
+    part: Box,
+    error: float,
+    scratch: Scratch,
+    tally: np.ndarray,
+) -> None:
+    """All pairs of two cells, into scratch.verdicts: with the model `scratch.local`, or none if `error` is infinite."""
+    rows, columns = min(CELL, cells.elements - a * CELL), min(CELL, cells.elements - b * CELL)
+    has_model, tile = error < math.inf, scratch.tile
+    row_share = 0.5 * (cells.extents[a, V_HIGH] - cells.extents[a, V_LOW]) / part.dv_width
+    if has_model:
+        model_terms(cells, a, b, scratch.local, error, row_share, scratch.planes, scratch.terms)
+    else:
+        bound_terms(metric, cells, a, b, scratch.terms, scratch.features, scratch.delays)
+    sweep(cells.features if has_model else scratch.features, b * has_model, scratch.terms, scratch.half_words)
+    swept = list_open_pairs(tile, a == b, rows, columns)
+    count = by_model(cells, tile, a, b, swept, scratch.local, error, row_share) if has_model else swept
+    tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept
+    tally[MODEL] += swept - count
+    _settle(metric, cells.points, table, tile, a, b, count, has_model, scratch.local, tally)
+
+
+@merged
+def _survey_model(box: Box, part: Box, error: float, scratch: Scratch) -> int:
+    """Restrict the model to two cells, and see whether its range decides them."""
+    linear, quadratic, rest = restrict(scratch.model, box, part, scratch.local)
+    sigma, swing = scratch.local[TERMS - 1], linear + quadratic + rest + error
+    return NONE if sigma + swing < 0 else ALL if sigma - swing > ANTIPODE else SOME
+
+
 @kernel
 def fill_block(
-    metric: Metric, cells: Cells, table: Table, first_row: int, first_column: int, bits: np.ndarray, tally: np.ndarray
+    metric: Metric,
+    cells: Cells,
+    table: Table,
+    first_row: int,
+    first_column: int,
+    bits: np.ndarray,
+    scratch: Scratch,
+    tally: np.ndarray,
 ) -> None:
     """Fill the square block `bits`, in 16-bit words, whose corner is at the given cells."""
-    verdicts = np.empty((2, CELL * CELL // 16), np.uint16)
-    half_words = verdicts.view(np.uint32)
-    tile = Tile(
-        verdicts.view(np.int64),
-        np.empty(CELL * CELL, np.int32),
-        np.ones((4, QUEUE), np.float32),
-        np.empty((1, TERMS), np.float32),
-    )
-    polynomials, cube = np.empty((2, TERMS)), np.empty(2 * SAMPLES)  # the model, and its restriction to two cells
-    planes, terms, uniform = np.empty((6, 21), np.float32), np.empty(7 * CELL, np.int32), np.empty(LANES, np.uint16)
-    own_features, delays = np.zeros((1, 4, CELL), np.int32), np.empty(CELL, np.float32)
-    model, local, extents, points = polynomials[0], polynomials[1], cells.extents, cells.points
-    pending = np.empty((64, 3), np.int64)  # squares of cells: first row, first column, size
-    pending[0, 0], pending[0, 1], pending[0, 2], waiting = first_row, first_column, len(bits) // CELL, 1
-    while waiting:
-        waiting -= 1
-        top, left, size = pending[waiting, 0], pending[waiting, 1], pending[waiting, 2]
-        whole, box = _survey(metric, extents, top, left, size)
+    pending = [(first_row, first_column, len(bits) // CELL)]  # squares of cells
+    while pending:
+        top, left, size = pending.pop()
+        whole, box = _survey(metric, cells.extents, top, left, size)
         error = math.inf
         if whole == SOME:
-            error, variation, noise = fit(metric, table, box, SAMPLE_TOLERANCE * cells.spread, cube, model)
+            tolerance = SAMPLE_TOLERANCE * cells.spread
+            error, variation, noise = fit(metric, table, box, tolerance, scratch.cube, scratch.model)
             look_ups = (size * CELL) ** 2 * (error - noise) / max(cells.spread, min(variation, 1.0))
             if size > 1 and not look_ups < WORTH_A_SPLIT:
                 for corner in range(4):
-                    pending[waiting, 0], pending[waiting, 1] = (
-                        top + corner // 2 * size // 2,
-                        left + corner % 2 * size // 2,
-                    )
-                    pending[waiting, 2] = size // 2
-                    waiting += 1
+                    pending.append((top + corner // 2 * size // 2, left + corner % 2 * size // 2, size // 2))
                 continue
         for place in range(size * size):
             a, b = top + place // size, left + place % size
-            rows, columns = min(CELL, cells.elements - a * CELL), min(CELL, cells.elements - b * CELL)
-            verdict, part = (whole, box) if whole != SOME else _survey(metric, extents, a, b, 1)
+            verdict, part = (whole, box) if whole != SOME else _survey(metric, cells.extents, a, b, 1)
             if verdict == SOME and error < math.inf:
-                linear, quadratic, rest = restrict(model, box, part, local)
-                sigma, swing = local[TERMS - 1], linear + quadratic + rest + error
-                verdict = NONE if sigma + swing < 0 else ALL if sigma - swing > ANTIPODE else SOME
-            if verdict != SOME:
-                for word in range(LANES):
-                    uniform[word] = bits_below(columns - 16 * word) * (verdict == ALL)
-                _paste(bits, a - first_row, b - first_column, uniform, 0)
-                continue
-            row_share = 0.5 * (extents[a, V_HIGH] - extents[a, V_LOW]) / part.dv_width
-            if error < math.inf:
-                model_terms(cells, a, b, local, error, row_share, planes, terms)
+                verdict = _survey_model(box, part, error, scratch)
+            if verdict == SOME:
+                _decide_tile(metric, cells, table, a, b, part, error, scratch, tally)
+                _paste(bits, a - first_row, b - first_column, scratch.verdicts, LANES)
             else:
-                bound_terms(metric, cells, a, b, terms, own_features, delays)
-            sweep(cells.features if error < math.inf else own_features, b if error < math.inf else 0, terms, half_words)
-            swept = list_open_pairs(tile, a == b, rows, columns)
-            count = by_model(cells, tile, a, b, swept, local, error, row_share) if error < math.inf else swept
-            tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept
-            tally[MODEL] += swept - count
-            _settle(metric, points, table, tile, a, b, count, error < math.inf, local, tally)
-            _paste(bits, a - first_row, b - first_column, verdicts, LANES)
+                columns = cells.elements - b * CELL if verdict == ALL else 0
+                _fill_evenly(bits, a - first_row, b - first_column, columns, scratch)

@@ -116,7 +116,7 @@ def make_cells(metric: Metric, points: np.ndarray) -> Cells:
     s, v = np.sqrt(points[:, R]).reshape(-1, CELL), (points[:, T] + points[:, R]).reshape(-1, CELL)
     extents = np.empty((len(s), 6))
     extents[:, OUT_LOW], extents[:, OUT_HIGH] = outgoing.min(axis=1), outgoing.max(axis=1)
-    singles = _aligned((len(s), 6, CELL))
+    singles = aligned((len(s), 6, CELL))
     # The extents are a little wide: none is empty, and rounding moves no member by more than 1e-7 of them.
     for values, low, row, slack in ((s, S_LOW, S_OFFSET, s), (v, V_LOW, V_OFFSET, abs(v) + s * s)):
         least, most = (values - 1e-8 * slack).min(axis=1), (values + 1e-8 * slack).max(axis=1)
@@ -129,13 +129,14 @@ def make_cells(metric: Metric, points: np.ndarray) -> Cells:
     singles[:, HALF_NORM] = 0.5 * squares.reshape(-1, CELL)
     spread = max(float(squares.max()), 1e-20)
     (mx, my, mz), y, z = singles.transpose(1, 0, 2)[:3] / spread**0.5, singles[:, S_OFFSET], singles[:, V_OFFSET]
-    features = _aligned((len(s), 4, CELL)).view(np.int16).reshape(-1, 4, CELL, 2)
+    features = aligned((len(s), 4, CELL)).view(np.int16).reshape(-1, 4, CELL, 2)
     for place, feature in enumerate((mx, my, mz, y, z, y * y, y * z, z * z)):
         features[:, place // 2, :, place % 2] = np.rint(FEATURE_SCALE * feature)
     return Cells(points, extents, singles, features.view(np.int32).reshape(-1, 4, CELL), spread, count)
 
 
-def _aligned(shape: tuple[int, ...]) -> np.ndarray:
+def aligned(shape: tuple[int, ...]) -> np.ndarray:
+    """Single precision, from the start of a cache line."""
     size = int(np.prod(shape))
     memory = np.empty(size + 16, np.float32)
     return memory[-memory.ctypes.data % 64 // 4 :][:size].reshape(shape)

@@ -154,12 +154,19 @@ class StaticHole(Spacetime):
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
         prepared = cells.make_cells(self._metric, points)
-        table = self._table_for(prepared.extents)
+        table, scratch = self._table_for(prepared.extents), blocks.make_scratch()
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             tally = np.zeros(len(self.tiers), np.int64)
             blocks.fill_block(
-                self._metric, prepared, table, first_row // CELL, first_column // CELL, bits.view(np.uint16), tally
+                self._metric,
+                prepared,
+                table,
+                first_row // CELL,
+                first_column // CELL,
+                bits.view(np.uint16),
+                scratch,
+                tally,
             )
             return Counter(dict(zip(self.tiers, tally.tolist(), strict=True)))
 

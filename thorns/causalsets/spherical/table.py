@@ -146,10 +146,8 @@ def sample(
     boxes, worst, best, star = table.boxes, 0.0, 0, 0.0
     for number in range(done, SAMPLES):
         s1, s2, dv = node(box, number // (ORDER * ORDER), number // ORDER % ORDER, number % ORDER)
-        outside, inside = (
-            min(s1, s2) ** 2 > metric.outer * (1 + 1e-6),
-            max(s1, s2) ** 2 < metric.outer * (1 - 1e-6) and min(s1, s2) ** 2 > metric.inner,
-        )
+        outside = min(s1, s2) ** 2 > metric.outer * (1 + 1e-6)
+        inside = max(s1, s2) ** 2 < metric.outer * (1 - 1e-6) and min(s1, s2) ** 2 > metric.inner
         if (number == done or number % ORDER == 0) and (inside or (outside and s2 > s1)):
             star = 2 * tortoise_distance(metric, s1 * s1, s2 * s2)
         point = fold(outside and s2 > s1, inside, s1, s2, dv, star)

@@ -82,13 +82,11 @@ def by_model(
     cells: Cells, tile: Tile, a: int, b: int, count: int, polynomial: np.ndarray, error: float, row_share: float
 ) -> int:
     """The whole polynomial that the sweep cut short, for sixteen open pairs at a time."""
-    singles, open_pairs, queue, coefficients, remaining = (
-        cells.singles,
-        tile.open_pairs,
-        tile.queue,
-        tile.coefficients,
-        0,
-    )
+    singles = cells.singles
+    open_pairs = tile.open_pairs
+    queue = tile.queue
+    coefficients = tile.coefficients
+    remaining = 0
     size = 0.0
     for term in range(TERMS):
         coefficients[0, term] = polynomial[term]

@@ -27,10 +27,8 @@ def open_file(run: Run) -> None:
     run.info(repr(causet).strip("<>"))
     run.require(f"{len(causet):,} elements", memory=130 * len(causet), seconds=1e-10 * len(causet) ** 2)
     spacetime = run["Spacetime"] = causet.spacetime
-    region, density = (
-        causet.bounds and spacetime.region(causet.bounds),
-        causet._provenance.get("region", {}).get("density"),
-    )
+    region = causet.bounds and spacetime.region(causet.bounds)
+    density = causet._provenance.get("region", {}).get("density")
     source = run["Events"] = EventList(causet.events[np.argsort(causet.input_index)], region, density)
     if region and density:
         source.expected_count = density * region.volume
