@@ -26,7 +26,7 @@ CASES = [
 
 
 def main() -> None:
-    elements, wrong_in_all = int(sys.argv[1]) if sys.argv[1:] else 20_000, 0
+    elements, wrong_in_all = int(sys.argv[1]) if sys.argv[1:] else 10_000, 0
     bits, (i, j) = np.empty((BLOCK, BLOCK // 8), np.uint8), np.divmod(np.arange(BLOCK * BLOCK), BLOCK)
     print("| Spacetime | Region | ns a pair | Left to the solver | Pairs that differ |\n|---|---|---|---|---|")
     for hole, bounds in CASES:

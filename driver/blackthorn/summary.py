@@ -37,6 +37,7 @@ def _mean_and_error(values: np.ndarray) -> dict[str, Any]:
     count = defined.sum(axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = np.where(defined, values, 0).sum(axis=0, dtype=np.float64) / count
+        mean = np.where((values == values[0]).all(axis=0), values[0], mean)  # a constant stays exact
         error = np.sqrt((np.where(defined, values - mean, 0) ** 2).sum(axis=0) / (count - 1) / count)
     return {"mean": _plain(mean), "error": _plain(error)}
 

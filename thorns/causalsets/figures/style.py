@@ -36,7 +36,7 @@ def legend_below(ax: Any, columns: int = 4) -> None:
         ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            borderaxespad=3.6 if ax.axison and ax.get_xlabel() else 0.5,
+            borderaxespad=4.6 if ax.axison and ax.get_xlabel() else 0.5,
             ncols=columns,
             frameon=False,
             fontsize="small",
