@@ -91,11 +91,11 @@ def _sixteen(columns: np.ndarray, j: int) -> tuple:
 
 @inlined
 def _compare(columns: tuple, row: tuple) -> tuple[int, int]:
-    """The bits of 16 columns that are surely related to a row, and of those that are surely not."""
+    """The bits of 16 columns that are surely related to a row, and of those that may be."""
     total = multiply_add(columns[0], row[0], multiply_add(columns[1], row[1], columns[6]))
     total = multiply_add(columns[2], row[2], multiply_add(columns[3], row[3], total))
     total = multiply_add(columns[4], row[4], multiply_add(columns[5], row[5], total))
-    return as_bits(total > row[7]), as_bits(total < row[6])
+    return as_bits(total > row[7]), as_bits(total > row[6])
 
 
 @helper
@@ -117,6 +117,22 @@ def _sweep(columns: np.ndarray, top: int, left: int, rows: np.ndarray, verdicts:
             verdicts[0, LANES * i + part + 1], verdicts[1, LANES * i + part + 1] = _compare(second, single)
 
 
+@helper
+def _settle(k: int, points: np.ndarray, top: int, left: int, words: np.ndarray) -> int:
+    """Decide the pairs that may be related but are not surely so. Returns how many there were."""
+    exact = 0
+    for start in range(0, CELL * WORDS, LANES):
+        if as_bits(load(words, start) != load(words, CELL * WORDS + start)):
+            for at in range(start, start + LANES):
+                unknown = words[0, at] ^ words[1, at]
+                while unknown:
+                    j = left + 64 * (at % WORDS) + lowest_bit(unknown)
+                    words[0, at] |= np.int64(_related(k, points, top + at // WORDS, j)) << lowest_bit(unknown)
+                    unknown &= unknown - 1
+                    exact += 1
+    return exact
+
+
 @kernel
 def fill_block(
     k: int, points: np.ndarray, columns: np.ndarray, first_row: int, first_column: int, bits: np.ndarray
@@ -128,23 +144,18 @@ def fill_block(
         time = times[first_row + i]
         wrapped[i] = np.searchsorted(times, time + math.pi * (1 + 1e-9) + 1e-15 * abs(time))
     rows, verdicts = np.empty((8, CELL), np.float32), np.empty((2, CELL * LANES), np.uint16)
-    words = verdicts.view(np.int64)
+    words, short_words = verdicts.view(np.int64), bits.view(np.uint16)
     for top in range(first_row, first_row + len(bits), CELL):
         for left in range(first_column, first_column + len(bits), CELL):
             if top <= left < count:
                 _sweep(columns, top, left, rows, verdicts)
-            at_edge = top >= left or left + CELL > wrapped[top - first_row]
-            for at in range(CELL * WORDS):
+            for at in range(CELL * WORDS if top >= left or left + CELL > wrapped[top - first_row] else 0):
                 i, first = top + at // WORDS, left + 64 * (at % WORDS)
-                sure, possible = words[0, at], ~words[1, at]
-                if at_edge:
-                    later = bits_below(count - first) & ~bits_below(i + 1 - first)
-                    beyond = ~bits_below(wrapped[i - first_row] - first)
-                    sure, possible = (sure | beyond) & later, (possible | beyond) & later
-                unknown = sure ^ possible
-                while unknown:
-                    sure |= np.int64(_related(k, points, i, first + lowest_bit(unknown))) << lowest_bit(unknown)
-                    unknown &= unknown - 1
-                    exact += 1
-                bits[np.uint64(i - first_row), np.uint64((first - first_column) >> 6)] = sure
+                later = bits_below(count - first) & ~bits_below(i + 1 - first)
+                beyond = ~bits_below(wrapped[i - first_row] - first)
+                words[0, at], words[1, at] = (words[0, at] | beyond) & later, (words[1, at] | beyond) & later
+            exact += _settle(k, points, top, left, words)
+            for i in range(CELL):
+                corner = (top - first_row + i) * short_words.shape[1] + (left - first_column) // LANES
+                store(short_words, corner, load(verdicts, LANES * i))
     return exact
