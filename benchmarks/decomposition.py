@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 import causalsets as cs
-from blackthorn.distributed import ROUND, deal
+from blackthorn.running.distributed import ROUND, deal
 from causalsets.causal_relation.planning import block_size_for
 from causalsets.core.bit_matrix import block_at, block_count
 

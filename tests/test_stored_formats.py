@@ -7,7 +7,7 @@ import pytest
 
 import blackthorn
 import causalsets as cs
-from blackthorn.cli import main
+from blackthorn.commands.cli import main
 
 from helpers import ROOT, between, exact_matrix
 

@@ -1,5 +1,5 @@
 import sys
 
-from blackthorn.cli import main
+from blackthorn.commands.cli import main
 
 sys.exit(main())

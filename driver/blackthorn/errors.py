@@ -17,6 +17,10 @@ class Stopped(Exception):
     """The run was told to stop, and has saved its work."""
 
 
+class ThornFailure(Exception):
+    """A routine raised something unforeseen, which is this exception's cause."""
+
+
 @dataclass(frozen=True)
 class Place:
     """A position in a text that the user wrote."""

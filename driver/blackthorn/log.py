@@ -6,8 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 FIRST_PROGRESS_LINE, LATER_PROGRESS_LINES = 5.0, 60.0  # seconds
+LONGEST_LOGGED_LIST = 8
 
 
 def duration(seconds: float) -> str:
@@ -22,6 +24,16 @@ def byte_size(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:.3g} PB"
+
+
+def show_quantity(mean: Any, error: Any = None) -> str:
+    if isinstance(mean, list):
+        shown = [
+            show_quantity(*pair) for pair in zip(mean[:LONGEST_LOGGED_LIST], error or [None] * len(mean), strict=False)
+        ]
+        return f"[{', '.join(shown + ['...'] * (len(mean) > LONGEST_LOGGED_LIST))}]"
+    text = "nan" if mean is None else str(mean) if isinstance(mean, int) else f"{mean:.7g}"
+    return text if error is None else f"{text} +/- {error:.2g}"
 
 
 class Log:

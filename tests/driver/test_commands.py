@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from blackthorn import log
-from blackthorn.cli import main
+from blackthorn.commands.cli import main
 from blackthorn.commands.submit import minutes_in
-from blackthorn.distributed import deal
+from blackthorn.running.distributed import deal
 
 from helpers import ROOT, STORED, command, command_line, parfile
 
@@ -32,7 +32,7 @@ from helpers import ROOT, STORED, command, command_line, parfile
 def test_quick_commands_load_nothing_slow(words, expected):
     parfile(STORED, "Sprinkler::density = 1")
     program = (
-        "import sys; from blackthorn.cli import main; code = main(); assert not {'numba', 'mpi4py', 'numpy', "
+        "import sys; from blackthorn.commands.cli import main; code = main(); assert not {'numba', 'mpi4py', 'numpy', "
         "'h5py'} & set(sys.modules); exit(code)"
     )
     done = subprocess.run([sys.executable, "-c", program, *words.split()], capture_output=True, text=True)

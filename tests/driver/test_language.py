@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import blackthorn as bt
-from blackthorn import registry
-from blackthorn.assignment import configure
+from blackthorn.configuring.assignment import configure
 from blackthorn.parfile.syntax import read_text
 from blackthorn.parfile.values import show
+from blackthorn.thorns import registry
 
 SAMPLE = bt.Thorn(
     "Sample",

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from blackthorn import InputError
-from blackthorn.cli import main
+from blackthorn.commands.cli import main
 
 from helpers import STORED, parfile, run_here
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import causalsets as cs
-from blackthorn.registry import Registry
+from blackthorn.thorns.registry import Registry
 
 from helpers import parfile
 

@@ -15,8 +15,9 @@ from pathlib import Path
 import pytest
 
 import causalsets as cs
-from blackthorn import InputError, registry
+from blackthorn import InputError
 from blackthorn.storage import lock
+from blackthorn.thorns import registry
 
 from helpers import (
     SHELL,

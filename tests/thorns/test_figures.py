@@ -12,10 +12,10 @@ from matplotlib.image import imread
 import blackthorn
 import causalsets as cs
 from blackthorn import InputError
-from blackthorn.cli import main
-from blackthorn.scan import scan
-from blackthorn.stopping import StopRequests
-from blackthorn.team import Team
+from blackthorn.commands.cli import main
+from blackthorn.parallel.stopping import StopRequests
+from blackthorn.parallel.team import Team
+from blackthorn.running.scan import scan
 from causalsets.figures.hasse import layout
 from causalsets.figures.names import PICTURES
 

@@ -1,4 +1,4 @@
-"""The driver's commands, one in each module. They import what is slow only when they run."""
+"""The ways in: `cli` and its commands, one in each module, and `notebook`. Slow imports wait until they run."""
 
 from argparse import ArgumentParser
 from pathlib import Path

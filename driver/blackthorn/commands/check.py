@@ -8,9 +8,9 @@ __all__ = ["add_arguments", "main"]
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.checking import check
     from blackthorn.log import Log
-    from blackthorn.team import Team
+    from blackthorn.parallel.team import Team
+    from blackthorn.running.checking import check
 
     check(arguments.file, arguments.overrides, Team(), Log(True))
     print(f"{arguments.file} is sound.")

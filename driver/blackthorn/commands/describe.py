@@ -6,10 +6,10 @@ from pathlib import Path
 
 from blackthorn.commands.thorns import interfaces
 from blackthorn.errors import InputError, suggestion
-from blackthorn.parameters import Parameter
 from blackthorn.parfile.values import show
-from blackthorn.registry import Registry
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.parameters import Parameter
+from blackthorn.thorns.registry import Registry
+from blackthorn.thorns.thorn import Thorn
 
 ON_RESTART = {"fixed": "no", "free": "yes", "extends": "yes, to extend the run"}
 

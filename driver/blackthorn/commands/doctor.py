@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from importlib.metadata import entry_points
 
 from blackthorn.errors import EXIT_FAILURE, InputError
-from blackthorn.team import Team, join_team, launched, mpi_library
+from blackthorn.parallel.team import Team, join_team, launched, mpi_library
 from blackthorn.version import __version__
 
-PROBE = "from blackthorn.team import join_team; print('joined', join_team().size)"
+PROBE = "from blackthorn.parallel.team import join_team; print('joined', join_team().size)"
 PROBE_SECONDS = 30
 Finding = tuple[str, str, str]  # the topic, what was found, and what to fix ("" if nothing)
 
@@ -63,8 +63,8 @@ def _launcher(team: Team, library: str | None) -> Finding:
 def _findings(team: Team) -> Iterator[Finding]:
     import h5py
 
-    from blackthorn.cli import THREAD_VARIABLES
-    from blackthorn.registry import Registry
+    from blackthorn.commands.cli import THREAD_VARIABLES
+    from blackthorn.thorns.registry import Registry
 
     library = mpi_library()
     yield "Blackthorn", f"{__version__}, Python {sys.version.split()[0]} at {sys.executable}", ""

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from blackthorn.commands import add_parameter_file
 from blackthorn.errors import Stopped
-from blackthorn.stopping import StopRequests
+from blackthorn.parallel.stopping import StopRequests
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,10 +36,10 @@ def main(arguments: Namespace) -> int:
     _keep_freed_memory()
     gc.set_threshold(200_000)  # importing numba makes many objects and little garbage
 
-    from blackthorn.failure import end_after
-    from blackthorn.scan import scan
-    from blackthorn.simulation import simulate
-    from blackthorn.team import join_team
+    from blackthorn.commands.failure import end_after
+    from blackthorn.parallel.team import join_team
+    from blackthorn.running.scan import scan
+    from blackthorn.running.simulation import simulate
 
     team = join_team()
     overrides = arguments.overrides + ["IO::overwrite=yes"] * arguments.overwrite

@@ -8,8 +8,8 @@ __all__ = ["add_arguments", "main"]
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.assignment import configure
+    from blackthorn.configuring.assignment import configure
     from blackthorn.parfile.syntax import read_text
-    from blackthorn.schedule import show_schedule
+    from blackthorn.thorns.schedule import show_schedule
 
     print(show_schedule(configure(arguments.file, read_text(arguments.file), arguments.overrides).schedule))

@@ -88,8 +88,8 @@ def job_script(arguments: Namespace) -> str:
 
 
 def main(arguments: Namespace) -> int:
-    from blackthorn.checking import estimate
     from blackthorn.log import Log, byte_size
+    from blackthorn.running.checking import estimate
 
     script = job_script(arguments)
     if not arguments.dry_run and shutil.which("sbatch") is None:

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from blackthorn.errors import InputError
-from blackthorn.registry import Registry
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.registry import Registry
+from blackthorn.thorns.thorn import Thorn
 
 
 def add_arguments(parser: ArgumentParser) -> None:

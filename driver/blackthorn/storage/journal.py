@@ -19,8 +19,8 @@ import numpy as np
 import xxhash
 
 from blackthorn.errors import InputError
+from blackthorn.parallel.team import Team
 from blackthorn.storage.files import naming, sync
-from blackthorn.team import Team
 
 INDEX = "journal"
 LARGEST_INLINE = 2048

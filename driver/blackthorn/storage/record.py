@@ -6,10 +6,10 @@ from typing import Any
 
 import xxhash
 
-from blackthorn.builtin import ALWAYS_ACTIVE
-from blackthorn.configuration import Configuration
+from blackthorn.configuring.configuration import Configuration
 from blackthorn.errors import InputError
 from blackthorn.parfile.values import show
+from blackthorn.thorns.builtin import ALWAYS_ACTIVE
 from blackthorn.version import __version__
 
 RECORD = "run.json"

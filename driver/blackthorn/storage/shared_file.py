@@ -18,9 +18,9 @@ import h5py
 import numpy as np
 
 from blackthorn.errors import InputError
+from blackthorn.parallel.team import Team
 from blackthorn.storage.files import naming, sync, write_at, write_whole
 from blackthorn.storage.writers import PAGE, SMALLEST_DIRECT_WRITE, ByteRangeWriter, MpioWriter
-from blackthorn.team import Team
 
 # The formats of HDF5 1.8 carry checksums on their metadata, and no flag that stays set when a writer is killed.
 OPTIONS: dict[str, Any] = {

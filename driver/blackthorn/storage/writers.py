@@ -12,8 +12,8 @@ from typing import Any
 import h5py
 import numpy as np
 
+from blackthorn.parallel.team import Team, start_mpi
 from blackthorn.storage.files import naming, write_at
-from blackthorn.team import Team, start_mpi
 
 PAGE = 4096
 LARGEST_WRITE = 1 << 30  # MPI counts are 32-bit

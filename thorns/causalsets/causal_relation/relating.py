@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from blackthorn import InputError
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.causal_relation.planning import Plan, expected_relations, make_plan
 from causalsets.core.bit_matrix import BitMatrix, block_at, block_count
 from causalsets.core.causet import Causet, refuse_if_larger_than_memory

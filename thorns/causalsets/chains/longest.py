@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.causet import Causet
 from causalsets.core.heights import climb
 

@@ -32,7 +32,7 @@ def _of_set(path: Path) -> Iterator[str]:
 
 
 def _of_folder(folder: Path) -> Iterator[str]:
-    from blackthorn.storage.status import describe_run
+    from blackthorn.running.status import describe_run
 
     yield from describe_run(folder)
     if (folder / "causet.h5").exists():
@@ -40,7 +40,7 @@ def _of_folder(folder: Path) -> Iterator[str]:
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.storage.status import describe_ensemble, is_ensemble
+    from blackthorn.running.status import describe_ensemble, is_ensemble
 
     path = arguments.path
     if not path.exists():

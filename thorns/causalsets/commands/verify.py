@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.storage.status import describe_ensemble, is_ensemble
+    from blackthorn.running.status import describe_ensemble, is_ensemble
     from causalsets.core.verification import verify
 
     if arguments.samples < 1 or not 0 <= arguments.seed < 2**32:

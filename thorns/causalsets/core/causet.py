@@ -9,8 +9,8 @@ import numpy as np
 
 from blackthorn import InputError
 from blackthorn.log import byte_size
-from blackthorn.resources import node_memory
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.resources import node_memory
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.bit_matrix import BitMatrix
 from causalsets.core.bounds import Bounds
 from causalsets.core.events import COORDINATES

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xxhash
 
-from blackthorn.workspace import Results, Workspace
+from blackthorn.parallel.workspace import Results, Workspace
 
 PIECE_BYTES = 1 << 22
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.causet import Causet
 from causalsets.core.checksums import store
 from causalsets.core.events import EventSource

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn.workspace import Results, Workspace
+from blackthorn.parallel.workspace import Results, Workspace
 from causalsets.core.checksums import store, store_pieces
 
 FEW_QUERIES = 64  # up to so many, lists are read singly

@@ -72,7 +72,7 @@ def _lists(file: h5py.File, group: str, elements: int) -> Lists:
 def _spacetime(described: dict[str, Any]) -> Any:
     """By its name among our own, those that the program has defined, or else those of installed thorns."""
     import causalsets
-    from blackthorn.registry import Registry
+    from blackthorn.thorns.registry import Registry
 
     name, known = described["name"], causalsets.Spacetime._by_name
     if name in causalsets.__all__:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.bit_matrix import BitMatrix
 from causalsets.core.compiled import kernel
 from causalsets.core.lists import Lists, store_lists

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.bit_matrix import BitMatrix
 from causalsets.core.causet import Causet
 from causalsets.core.compiled import kernel

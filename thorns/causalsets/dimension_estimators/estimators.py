@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from blackthorn import InputError
-from blackthorn.workspace import Workspace
+from blackthorn.parallel.workspace import Workspace
 from causalsets.core.bounds import Bounds
 from causalsets.core.causet import Causet
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blackthorn.workspace import Task, Workspace
+from blackthorn.parallel.workspace import Task, Workspace
 from causalsets.core.bit_matrix import BitMatrix
 from causalsets.core.causet import Causet
 from causalsets.core.compiled import kernel

@@ -10,7 +10,7 @@ from types import FrameType
 from typing import NoReturn
 
 from blackthorn.errors import EXIT_RESUME_ME, Stopped
-from blackthorn.team import Team
+from blackthorn.parallel.team import Team
 
 SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
 FILE_INTERVAL = 0.5  # seconds between looks at the file

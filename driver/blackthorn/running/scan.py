@@ -9,17 +9,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from blackthorn.checking import check
-from blackthorn.configuration import DESTRUCTIVE
+from blackthorn.configuring.configuration import DESTRUCTIVE
 from blackthorn.errors import InputError
 from blackthorn.log import Log
+from blackthorn.parallel.stopping import StopRequests
+from blackthorn.parallel.team import Team
 from blackthorn.parfile.values import show
-from blackthorn.simulation import simulate
-from blackthorn.stopping import StopRequests
+from blackthorn.running.checking import check
+from blackthorn.running.simulation import simulate
+from blackthorn.running.summary import Summary
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.record import RECORD
-from blackthorn.summary import Summary
-from blackthorn.team import Team
 
 TABLE = "scan.csv"
 REDONE = ".redone"  # the runs that an unfinished scan has already overwritten

@@ -64,6 +64,6 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader, such as `head`, has seen enough
         return 0
     except (Exception, KeyboardInterrupt) as error:
-        from blackthorn.failure import end_after
+        from blackthorn.commands.failure import end_after
 
         return end_after(error, None)

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from blackthorn.errors import suggestion
-from blackthorn.parameters import Parameter
-
-if TYPE_CHECKING:
-    from blackthorn.routine import Run
+from blackthorn.thorns.parameters import Parameter
+from blackthorn.thorns.run import Run
 
 BINS = {
     "STARTUP": "before anything else",
@@ -20,13 +18,13 @@ BINS = {
     "TERMINATE": "after the last realisation",
 }
 REALISATION_BINS = ("INITIAL", "POSTINITIAL", "ANALYSIS")
-Function = TypeVar("Function", bound=Callable[["Run"], None])
+Function = TypeVar("Function", bound=Callable[[Run], None])
 
 
 @dataclass(frozen=True)
 class Routine:
     thorn: "Thorn"
-    function: Callable[["Run"], None]
+    function: Callable[[Run], None]
     bin: str
     before: Sequence[str]
     after: Sequence[str]

@@ -1,6 +1,6 @@
-from blackthorn.parameters import String
-from blackthorn.routine import Run
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.parameters import String
+from blackthorn.thorns.run import Run
+from blackthorn.thorns.thorn import Thorn
 
 thorn = Thorn(
     "Cactus",

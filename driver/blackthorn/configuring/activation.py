@@ -1,10 +1,10 @@
 """Which thorns are active, and whether they fit together."""
 
-from blackthorn.builtin import ALWAYS_ACTIVE
 from blackthorn.errors import InputError, Place
 from blackthorn.parfile.syntax import Problems
-from blackthorn.registry import Registry
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.builtin import ALWAYS_ACTIVE
+from blackthorn.thorns.registry import Registry
+from blackthorn.thorns.thorn import Thorn
 
 
 class Activation:

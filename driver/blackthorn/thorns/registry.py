@@ -10,9 +10,9 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from blackthorn.builtin import BUILT_IN
 from blackthorn.errors import InputError, shortened, suggestion
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.builtin import BUILT_IN
+from blackthorn.thorns.thorn import Thorn
 
 
 def _load_file(path: Path) -> Any:

@@ -6,9 +6,16 @@ import sys
 import time
 import traceback
 
-from blackthorn.errors import EXIT_BAD_INPUT, EXIT_FAILURE, EXIT_RESUME_ME, InputError, PlacedError, Stopped
-from blackthorn.realisation import ThornFailure
-from blackthorn.team import Team, launched
+from blackthorn.errors import (
+    EXIT_BAD_INPUT,
+    EXIT_FAILURE,
+    EXIT_RESUME_ME,
+    InputError,
+    PlacedError,
+    Stopped,
+    ThornFailure,
+)
+from blackthorn.parallel.team import Team, launched
 
 STAGGER = 0.1  # seconds between the turns of failed ranks to speak; the first to speak ends the others
 TURNS = 32

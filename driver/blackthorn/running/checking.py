@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from blackthorn.assignment import configure
+from blackthorn.configuring.assignment import configure
 from blackthorn.log import Log, library_messages_in
+from blackthorn.parallel.resources import Resources
+from blackthorn.parallel.team import Team
 from blackthorn.parfile.syntax import read_text
-from blackthorn.realisation import Realisation
-from blackthorn.resources import Resources
-from blackthorn.team import Team
+from blackthorn.running.realisation import Realisation
+from blackthorn.running.routines import execute
 
 
 def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisation:
@@ -17,7 +18,7 @@ def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisa
     for place, cause in configuration.warnings:
         log.write(place.message("warning", cause))
     realisation = Realisation(configuration, team, log, Resources(configuration.out_dir))
-    realisation.execute(["STARTUP", "PARAMCHECK"])
+    execute(realisation, ["STARTUP", "PARAMCHECK"])
     return realisation
 
 
@@ -29,7 +30,7 @@ def set_up(realisation: Realisation) -> None:
     resources.already_written = realisation.team.on_root(lambda: sum(path.stat().st_size for path in paths))
     if any(thorn.writes for thorn in configuration.thorns if "Ensemble" not in thorn.provides):
         resources.realisations = configuration.values.get("Ensemble::size", 1)
-    realisation.execute(["BASEGRID"])
+    execute(realisation, ["BASEGRID"])
     realisation.log.info("Cactus", f"Estimate: {resources}")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from blackthorn.errors import InputError
-from blackthorn.thorn import BINS, Routine, Thorn
+from blackthorn.thorns.thorn import BINS, Routine, Thorn
 
 Schedule = dict[str, list[Routine]]
 

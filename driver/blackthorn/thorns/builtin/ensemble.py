@@ -1,5 +1,5 @@
-from blackthorn.parameters import Integer, Keyword
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.parameters import Integer, Keyword
+from blackthorn.thorns.thorn import Thorn
 
 thorn = Thorn(
     "Ensemble",

@@ -8,11 +8,11 @@ import numpy as np
 
 from blackthorn.errors import Stopped
 from blackthorn.log import Log
-from blackthorn.stopping import StopRequests
+from blackthorn.parallel.stopping import StopRequests
+from blackthorn.parallel.team import Team
+from blackthorn.parallel.workspace import Results, Task, Workspace
 from blackthorn.storage.journal import Journal
 from blackthorn.storage.shared_file import SharedFile
-from blackthorn.team import Team
-from blackthorn.workspace import Results, Task, Workspace
 
 ROUND = 0.5  # seconds between the moments at which the ranks agree on progress, checkpoints and stopping
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from lark import Token
 
-from blackthorn.activation import Activation
-from blackthorn.configuration import Configuration
+from blackthorn.configuring.activation import Activation
+from blackthorn.configuring.configuration import Configuration
 from blackthorn.errors import InputError, Place, PlacedError, shortened, suggestion
-from blackthorn.parameters import InputFile, Parameter, Real, Setting, String
 from blackthorn.parfile.evaluation import AlreadyReported, Evaluator, whole_index
 from blackthorn.parfile.syntax import MOST_ERRORS, Statement, parse
 from blackthorn.parfile.values import Value, as_text
-from blackthorn.registry import Registry
-from blackthorn.schedule import make_schedule
+from blackthorn.thorns.parameters import InputFile, Parameter, Real, Setting, String
+from blackthorn.thorns.registry import Registry
+from blackthorn.thorns.schedule import make_schedule
 
 COMMAND_LINE = "command line"
 

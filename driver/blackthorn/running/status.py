@@ -8,15 +8,14 @@ from pathlib import Path
 import h5py
 
 from blackthorn.errors import InputError
-from blackthorn.log import byte_size
+from blackthorn.log import byte_size, show_quantity
 from blackthorn.parfile.values import show
-from blackthorn.realisation import show_quantity
+from blackthorn.running.summary import Summary, summarise
 from blackthorn.storage import ensemble_file
 from blackthorn.storage.journal import read_index
 from blackthorn.storage.out_dir import LOG, SUMMARY
 from blackthorn.storage.reading import reporting_damage
 from blackthorn.storage.record import RECORD, read_record
-from blackthorn.summary import Summary, summarise
 
 FILES_NAMED = 12
 

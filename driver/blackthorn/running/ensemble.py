@@ -9,17 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from blackthorn.errors import Stopped
-from blackthorn.log import Log
-from blackthorn.realisation import Realisation, show_quantity
-from blackthorn.stopping import StopRequests
+from blackthorn.log import Log, show_quantity
+from blackthorn.parallel.stopping import StopRequests
+from blackthorn.parallel.team import Team
+from blackthorn.parallel.workspace import Workspace
+from blackthorn.running.realisation import Realisation
+from blackthorn.running.routines import execute
+from blackthorn.running.summary import Reports, Summary, summarise, tabulate
 from blackthorn.storage.ensemble_file import FILE_NAME, read_ensemble, write_ensemble
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.out_dir import OutDir
 from blackthorn.storage.shared_file import WORK_FILE
-from blackthorn.summary import Reports, Summary, summarise, tabulate
-from blackthorn.team import Team
-from blackthorn.thorn import REALISATION_BINS
-from blackthorn.workspace import Workspace
+from blackthorn.thorns.thorn import REALISATION_BINS
 
 LONG = 10.0  # core seconds; a longer realisation gets checkpoints of its own
 LARGE = 1e8  # bytes; the arrays of a larger one go to disk
@@ -56,7 +57,7 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         if on_disk:
             _realise_on_disk(child, out_dir.checkpoint / f"realisation-{number}", folder, stop)
         else:
-            child.execute(REALISATION_BINS)
+            execute(child, REALISATION_BINS)
         return (np.frombuffer(json.dumps(child.reports).encode(), np.uint8),)
 
     parent.workspace.thorn = "Ensemble"
@@ -89,7 +90,7 @@ def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: Sto
     child.team.on_root(lambda: scratch.mkdir(exist_ok=True))
     child.open_workspace(scratch, stop)
     try:
-        child.execute(REALISATION_BINS)
+        execute(child, REALISATION_BINS)
     except Stopped:
         child.workspace.file.close()
         raise

@@ -15,9 +15,9 @@ def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     `overrides` maps names such as "Sprinkler::seed" to values. Bad input raises InputError, and a stop by
     TerminationTrigger raises InterruptedError.
     """
-    from blackthorn.simulation import simulate
-    from blackthorn.stopping import StopRequests
-    from blackthorn.team import Team
+    from blackthorn.parallel.stopping import StopRequests
+    from blackthorn.parallel.team import Team
+    from blackthorn.running.simulation import simulate
 
     values = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in (overrides or {}).items()}
     stop = StopRequests()

@@ -6,19 +6,20 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from blackthorn.checking import check, set_up
-from blackthorn.ensemble import run_ensemble
 from blackthorn.errors import InputError
 from blackthorn.log import Log, library_messages_in
-from blackthorn.realisation import Realisation
-from blackthorn.stopping import FILE_INTERVAL, StopRequests
+from blackthorn.parallel.stopping import FILE_INTERVAL, StopRequests
+from blackthorn.parallel.team import Team
+from blackthorn.running.checking import check, set_up
+from blackthorn.running.ensemble import run_ensemble
+from blackthorn.running.realisation import Realisation
+from blackthorn.running.routines import execute
+from blackthorn.running.summary import Summary, as_json, summarise, tabulate
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
 from blackthorn.storage.record import make_record
 from blackthorn.storage.shared_file import uses_mpio
-from blackthorn.summary import Summary, as_json, summarise, tabulate
-from blackthorn.team import Team
-from blackthorn.thorn import REALISATION_BINS
+from blackthorn.thorns.thorn import REALISATION_BINS
 from blackthorn.version import __version__
 
 STATES = {
@@ -88,9 +89,9 @@ def _work(realisation: Realisation, out_dir: OutDir, extends: bool, stop: StopRe
     if "Ensemble::size" in values:
         summary = run_ensemble(realisation, out_dir, extends, stop)
     else:
-        realisation.execute(REALISATION_BINS)
+        execute(realisation, REALISATION_BINS)
         summary = {}
-    realisation.execute(["TERMINATE"])
+    execute(realisation, ["TERMINATE"])
     realisation.workspace.file.close()
     for thorn, quantities in summarise(tabulate([realisation.reports])).items():
         summary.setdefault(thorn, {}).update(quantities)

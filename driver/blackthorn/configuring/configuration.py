@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from blackthorn.errors import Place
-from blackthorn.parameters import Parameter
 from blackthorn.parfile.syntax import Problems
 from blackthorn.parfile.values import show
-from blackthorn.schedule import Schedule
-from blackthorn.thorn import Thorn
+from blackthorn.thorns.parameters import Parameter
+from blackthorn.thorns.schedule import Schedule
+from blackthorn.thorns.thorn import Thorn
 
 DESTRUCTIVE = ("IOUtil::overwrite", "IOUtil::recover")  # these are meant for one command, and are not passed on
 

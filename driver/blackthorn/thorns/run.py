@@ -1,0 +1,91 @@
+"""What a scheduled routine is given."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from blackthorn.parallel.workspace import Results, Task, Workspace
+
+Result = TypeVar("Result")
+
+
+class Run(ABC):
+    """One thorn's view of the run. Every rank calls each routine, and must make the same calls of this object.
+
+    `parameters` has the thorn's values as attributes, and `memo` keeps what it leaves for its later routines.
+    """
+
+    parameters: SimpleNamespace
+    memo: SimpleNamespace
+
+    @abstractmethod
+    def __getitem__(self, interface: str) -> Any:
+        """What the provider of an interface has provided."""
+
+    @abstractmethod
+    def __setitem__(self, interface: str, value: Any) -> None:
+        """Provide an interface."""
+
+    @abstractmethod
+    def __contains__(self, interface: str) -> bool:
+        """Does an active thorn provide this?"""
+
+    @abstractmethod
+    def is_wanted(self, interface: str) -> bool:
+        """Does another active thorn read this interface?"""
+
+    @property
+    @abstractmethod
+    def realisation(self) -> int:
+        """The number of this realisation in its ensemble, from 0."""
+
+    @property
+    @abstractmethod
+    def workspace(self) -> Workspace:
+        """For the `workspace` argument of plain functions, which then run across the ranks, with checkpoints."""
+
+    def map(self, name: str, task: Task, count: int) -> Results:
+        """Share `task(0)` to `task(count − 1)` among the ranks, and return all results to each; see `Workspace.map`."""
+        return self.workspace.map(name, task, count)
+
+    @abstractmethod
+    def once(self, function: Callable[[], Result]) -> Result:
+        """Call a function on one rank, and return its result to all."""
+
+    @abstractmethod
+    def report(self, quantity: str, value: ArrayLike) -> None:
+        """Put a number, or a list of numbers, into the log and summary.json, under the name `quantity`."""
+
+    @abstractmethod
+    def result_path(self, name: str) -> Path:
+        """Where to write the result file `name`, inside `once`. It moves into `out_dir` when the run is complete."""
+
+    @abstractmethod
+    def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
+        """In BASEGRID: add to the estimate, and refuse a run that cannot fit, naming `what` and giving the `advice`.
+
+        `memory` is the bytes on each rank. `disk`, in bytes, and `seconds`, a rough core time, are of one realisation.
+        """
+
+    @abstractmethod
+    def provenance(self) -> dict[str, str | int]:
+        """What to store with a result: `code_version`, `parameters` (as JSON), `parameter_file` and `realisation`."""
+
+    @abstractmethod
+    def info(self, text: str) -> None:
+        """Write a line to the log."""
+
+    @abstractmethod
+    def warn(self, text: str) -> None:
+        """Write a warning to the log."""
+
+    @abstractmethod
+    def reject(self, cause: str, *parameters: str) -> NoReturn:
+        """Refuse the run, pointing at the first of these parameters that the user set, or else at the thorn's name."""
