@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import blackthorn as bt
-from blackthorn.configuring.assignment import configure
+from blackthorn.configuring.reading import configure
 from blackthorn.parfile.syntax import read_text
 from blackthorn.parfile.values import show
 from blackthorn.thorns import registry

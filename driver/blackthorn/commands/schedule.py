@@ -8,7 +8,7 @@ __all__ = ["add_arguments", "main"]
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.configuring.assignment import configure
+    from blackthorn.configuring.reading import configure
     from blackthorn.parfile.syntax import read_text
     from blackthorn.thorns.schedule import show_schedule
 

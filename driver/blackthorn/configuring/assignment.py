@@ -1,37 +1,28 @@
-"""From the statements of a file and the overrides to the values of parameters, with all errors collected."""
+"""Giving parameters their values. An override takes the place of the file's assignment, so what reads it follows."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from lark import Token
-
 from blackthorn.configuring.activation import Activation
 from blackthorn.configuring.configuration import Configuration
-from blackthorn.errors import InputError, Place, PlacedError, shortened, suggestion
+from blackthorn.configuring.overrides import COMMAND_LINE, statements_of, target_of
+from blackthorn.errors import InputError, Place, PlacedError
 from blackthorn.parfile.evaluation import AlreadyReported, Evaluator, whole_index
-from blackthorn.parfile.syntax import MOST_ERRORS, Statement, parse
-from blackthorn.parfile.values import Value, as_text
+from blackthorn.parfile.syntax import MOST_ERRORS, Problems, Statement
+from blackthorn.parfile.values import Value
 from blackthorn.thorns.parameters import InputFile, Parameter, Real, Setting, String
-from blackthorn.thorns.registry import Registry
-from blackthorn.thorns.schedule import make_schedule
-
-COMMAND_LINE = "command line"
 
 
-def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configuration:
-    """Raises one PlacedError with all of the file's errors."""
-    return _Reader(path, text, overrides).read()
+class Assigner:
+    """Carries out statements in turn. Values go into `result`, and errors are added to `problems`."""
 
-
-class _Reader:
-    def __init__(self, path: Path, text: str, overrides: Sequence[str]) -> None:
-        self.path, self.text, self.override_texts = path, text, overrides
-        self.statements, self.problems = parse(text, str(path))
-        self.registry = Registry(path.parent)
-        self.evaluator = Evaluator(path.name.removesuffix(".par"), self._read_parameter)
+    def __init__(self, activation: Activation, file_name: str, folder: Path, problems: Problems) -> None:
+        self.activation, self.folder, self.problems = activation, folder, problems
+        self.evaluator = Evaluator(file_name, self._read_parameter)
+        self.result = Configuration(activation.thorns, warnings=activation.warnings)
+        self.result.values = {name: self._default(parameter) for name, parameter in self.result.declarations()}
         self.overrides: dict[tuple[str, int | None], Statement] = {}  # those not yet applied
         self.overridden: set[tuple[str, int | None]] = set()
         self.assigned: dict[str, dict[int | None, Place]] = {}
@@ -50,39 +41,16 @@ class _Reader:
         except AlreadyReported:
             pass
 
-    def read(self) -> Configuration:
-        unreadable = bool(self.problems)
-        self.activation = Activation(self.registry, self._named_thorns())
-        if unreadable and not self.activation.places:
-            raise PlacedError(*self.problems)
-        self.problems += self.activation.problems
-        self.result = result = Configuration(self.activation.thorns, warnings=self.activation.warnings)
-        result.values = {name: self._default(parameter) for name, parameter in result.declarations()}
-        if not self.activation.is_foreign:
-            self._assign_all()
-        if not self.problems and not self.activation.places:
-            start = Place(str(self.path), self.text, 0)
-            self.problems.append((start, 'No thorn is active. Add a line ActiveThorns = "...".'))
-        if self.problems:
-            self.problems.sort(key=lambda problem: (problem[0].source == COMMAND_LINE, problem[0].offset))
-            raise PlacedError(*self.problems[:MOST_ERRORS])
-        for thorn in result.thorns:
-            if place := self.activation.places.get(thorn.name.lower()):
-                result.places[thorn.name] = place
-        result.warnings = list(dict.fromkeys(result.warnings + self.evaluator.warnings))[:MOST_ERRORS]
-        result.schedule = make_schedule(result.thorns)
-        return result
-
     def _default(self, parameter: Parameter) -> Any:
         default = parameter.default
         default = self.evaluator.substitute(default) if isinstance(default, str) else default
         return default if parameter.size is None or isinstance(default, tuple) else (default,) * parameter.size
 
-    def _assign_all(self) -> None:
-        for text in self.override_texts:
+    def assign_all(self, statements: list[Statement], overrides: Sequence[str]) -> None:
+        for text in overrides:
             with self._collecting(Place(COMMAND_LINE, text, 0)):
                 self._add_override(text)
-        for statement in self.statements:
+        for statement in statements:
             if len(self.problems) >= MOST_ERRORS:
                 return
             with self._collecting(statement.place()):
@@ -93,79 +61,14 @@ class _Reader:
         for key, _ in list(self.overrides):
             self._apply_overrides(key)
 
-    def _named_thorns(self) -> list[tuple[str, Place]]:
-        """All lists take effect before any assignment, so they can read variables but no parameters."""
-
-        def refuse(name: str, index: int | None) -> Value:
-            raise InputError("ActiveThorns cannot depend on a parameter.")
-
-        early, named = Evaluator(self.path.name.removesuffix(".par"), refuse), []
-        for statement in self.statements:
-            try:
-                if statement.kind == "definition":
-                    early.define(statement)
-                elif statement.kind == "activation":
-                    value, start = early.evaluate(statement, statement.value), statement.place(statement.value)
-                    offset = start.offset
-                    for name in re.findall(
-                        r"[^\s,]+", " ".join(map(as_text, value)) if isinstance(value, list) else as_text(value)
-                    )[:1000]:
-                        offset = max(self.text.find(name, offset + 1, offset + 2000), offset)
-                        named.append((name, Place(start.source, start.text, offset)))
-            except PlacedError as error:
-                self.problems += error.problems if statement.kind == "activation" else ()
-            except AlreadyReported:
-                cause = "This list depends on a variable that has no value before parameters are set."
-                self.problems += [(statement.place(), cause)] * (statement.kind == "activation")
-        return named
-
-    def _declaration(self, name: str) -> tuple[str, Parameter]:
-        prefix, _, short_name = name.partition("::")
-        thorn = next((thorn for thorn in self.result.thorns if thorn.answers_to(prefix)), None)
-        if thorn is None:
-            if prefix.lower() in self.activation.places or self.activation.incomplete:
-                raise AlreadyReported
-            if prefix in self.registry:
-                raise InputError(f"The thorn {prefix} is not active. Add it to ActiveThorns.")
-            active = [known for thorn in self.result.thorns for known in (thorn.name, *thorn.provides)]
-            raise InputError(
-                "There is no thorn "
-                f"{shortened(prefix)}.{suggestion(prefix, [*active, *self.registry.names], 'There are')}"
-            )
-        parameter = thorn.parameter(short_name)
-        if parameter is None:
-            elsewhere = [
-                f" Did you mean {other.name}::{short_name}?"
-                for other in self.result.thorns
-                if other.parameter(short_name)
-            ]
-            hint = (
-                elsewhere[0]
-                if elsewhere
-                else suggestion(short_name, (known.name for known in thorn.parameters), "It has")
-            )
-            raise InputError(f"{thorn.name} has no parameter {shortened(short_name)}.{hint}")
-        return f"{thorn.name}::{parameter.name}", parameter
-
     def _index(self, statement: Statement, parameter: Parameter) -> int | None:
         index = None if statement.index is None else whole_index(self.evaluator.evaluate(statement, statement.index))
         return _checked_index(parameter, index)
 
     def _add_override(self, text: str) -> None:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        statements, problems = parse(f"{name}=0", COMMAND_LINE)
-        if not equals or problems or [statement.kind for statement in statements] != ["assignment"]:
-            raise InputError("An override is written Thorn::parameter=value.")
-        key, parameter = self._declaration(statements[0].head)
-        index = self._index(statements[0], parameter)
-        if not isinstance(parameter, Real) and not value.startswith(('"', "'", "[")):
-            # The shell has taken the quotes away.
-            token = Token("STRING", '"' + value.replace('"', '\\"') + '"', start_pos=len(text) - len(value))
-            statements = [Statement("assignment", statements[0].head, None, token, Place(COMMAND_LINE, text, 0))]
-        else:
-            statements, problems = parse(text, COMMAND_LINE)
-            if problems:
-                raise PlacedError(*problems)
+        target = target_of(text)
+        key, parameter = self.activation.declaration(target.head)
+        index, statements = self._index(target, parameter), statements_of(text, parameter)
         if len(statements) > 1 or (key, index) in self.overridden:
             raise InputError(f"An override sets one parameter, once; {key} is given twice or with another.")
         self.overrides[key, index] = statements[0]
@@ -177,10 +80,10 @@ class _Reader:
         ):
             if statement := self.overrides.pop((key, index), None):
                 with self._collecting(statement.place()):
-                    self._assign(statement, *self._declaration(key), index)
+                    self._assign(statement, *self.activation.declaration(key), index)
 
     def _assign_from_file(self, statement: Statement) -> None:
-        key, parameter = self._declaration(statement.head)
+        key, parameter = self.activation.declaration(statement.head)
         index, earlier = self._index(statement, parameter), self.assigned.setdefault(key, {})
         for other, place in earlier.items():
             if index == other or None in (index, other):
@@ -194,7 +97,7 @@ class _Reader:
 
     def _assign(self, statement: Statement, key: str, parameter: Parameter, index: int | None) -> None:
         place = self.result.places[key] = statement.place(statement.value)
-        folder = Path() if place.source == COMMAND_LINE else self.path.parent
+        folder = Path() if place.source == COMMAND_LINE else self.folder
         setting = Setting(folder, lambda cause: self.result.warnings.append((place, cause)))
         if _rival(key, parameter) in self.result.places:
             raise InputError(f"{key} and {_rival(key, parameter)} are both set. Keep one of the two.")
@@ -214,7 +117,7 @@ class _Reader:
         self.result.warnings += self.evaluator.lost_remainders if type(parameter) is Real else []
 
     def _read_parameter(self, name: str, index: int | None) -> Value:
-        key, parameter = self._declaration(name)
+        key, parameter = self.activation.declaration(name)
         lost = self.evaluator.lost_remainders
         self._apply_overrides(key)
         self.evaluator.lost_remainders = lost

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from blackthorn.configuring.assignment import configure
+from blackthorn.configuring.reading import configure
 from blackthorn.log import Log, library_messages_in
 from blackthorn.parallel.resources import Resources
 from blackthorn.parallel.team import Team

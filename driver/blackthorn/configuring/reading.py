@@ -1,0 +1,38 @@
+"""From the text of a parameter file and the overrides to a configuration, with all errors collected."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from blackthorn.configuring.activation import Activation, named_thorns
+from blackthorn.configuring.assignment import Assigner
+from blackthorn.configuring.configuration import Configuration
+from blackthorn.configuring.overrides import COMMAND_LINE
+from blackthorn.errors import Place, PlacedError
+from blackthorn.parfile.syntax import MOST_ERRORS, parse
+from blackthorn.thorns.registry import Registry
+from blackthorn.thorns.schedule import make_schedule
+
+
+def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configuration:
+    """Raises one PlacedError with all of the file's errors."""
+    statements, problems = parse(text, str(path))
+    is_unreadable, name = bool(problems), path.name.removesuffix(".par")
+    activation = Activation(Registry(path.parent), named_thorns(statements, name, problems))
+    if is_unreadable and not activation.places:
+        raise PlacedError(*problems)
+    problems += activation.problems
+    assigner = Assigner(activation, name, path.parent, problems)
+    if not activation.is_foreign:
+        assigner.assign_all(statements, overrides)
+    if not problems and not activation.places:
+        problems.append((Place(str(path), text, 0), 'No thorn is active. Add a line ActiveThorns = "...".'))
+    if problems:
+        problems.sort(key=lambda problem: (problem[0].source == COMMAND_LINE, problem[0].offset))
+        raise PlacedError(*problems[:MOST_ERRORS])
+    result = assigner.result
+    for thorn in result.thorns:
+        if place := activation.places.get(thorn.name.lower()):
+            result.places[thorn.name] = place
+    result.warnings = list(dict.fromkeys(result.warnings + assigner.evaluator.warnings))[:MOST_ERRORS]
+    result.schedule = make_schedule(result.thorns)
+    return result
