@@ -37,7 +37,7 @@ class Place:
         start = self.text.rfind("\n", 0, self.offset) + 1
         skipped = max(self.offset - start - LONGEST_EXCERPT // 2, 0)
         excerpt = self.text[start + skipped : start + skipped + LONGEST_EXCERPT].partition("\n")[0]
-        excerpt = "".join(character if character.isprintable() else " " for character in excerpt).rstrip()
+        excerpt = printable(excerpt).rstrip()
         caret = " " * (self.offset - start - skipped) + "^"
         return f"{self.source}:{self.line}: {severity}: {cause}\n    {excerpt}\n    {caret}"
 
@@ -64,3 +64,8 @@ def suggestion(name: str, known: Iterable[str], listing: str = "") -> str:
 
 def shortened(text: str) -> str:
     return text if len(text) <= LONGEST_EXCERPT else text[: LONGEST_EXCERPT - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """With a space for each character that would move the cursor, or spoil a file."""
+    return "".join(character if character.isprintable() else " " for character in text)

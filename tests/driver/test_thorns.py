@@ -45,6 +45,8 @@ def test_providers_and_orderings_set_the_schedule():
         (STORED, "Sprinkler::density = 1\nSprinkler::theta_max = 0", "run.par:3: error: The region is empty"),
         (STORED, "Sprinkler::density = 1\nSprinkler::phi_max = 360", "run.par:3: .*radians"),
         (STORED, "Sprinkler::density = 1\nSchwarzschild::mass = -1", "run.par:3: .*out of range"),
+        ("Schwarzschild EventFile", "", "run.par:1: error: EventFile needs a file. Set EventFile::path"),
+        ("StoredCauset Layers", "", "run.par:1: error: StoredCauset needs a file. Set StoredCauset::path"),
         ("Schwarzschild EventFile", "EventFile::path = run.pra", "run.par:2: .*no file run.pra. Did you mean run.par"),
     ],
 )

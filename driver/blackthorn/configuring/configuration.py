@@ -28,6 +28,10 @@ class Configuration:
     def out_dir(self) -> Path:
         return Path(os.path.expanduser(self.values["IOUtil::out_dir"]))
 
+    @property
+    def realisations_write_files(self) -> bool:
+        return any(thorn.writes for thorn in self.thorns if "Ensemble" not in thorn.provides)
+
     def declarations(self) -> Iterator[tuple[str, Parameter]]:
         return (
             (f"{thorn.name}::{parameter.name}", parameter) for thorn in self.thorns for parameter in thorn.parameters

@@ -1,6 +1,6 @@
 """From the text of a parameter file and the overrides to a configuration, with all errors collected."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from blackthorn.configuring.activation import Activation, named_thorns
@@ -9,6 +9,7 @@ from blackthorn.configuring.configuration import Configuration
 from blackthorn.configuring.overrides import COMMAND_LINE
 from blackthorn.errors import Place, PlacedError
 from blackthorn.parfile.syntax import MOST_ERRORS, parse
+from blackthorn.thorns.parameters import InputFile
 from blackthorn.thorns.registry import Registry
 from blackthorn.thorns.schedule import make_schedule
 
@@ -26,6 +27,7 @@ def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configura
         assigner.assign_all(statements, overrides)
     if not problems and not activation.places:
         problems.append((Place(str(path), text, 0), 'No thorn is active. Add a line ActiveThorns = "...".'))
+    problems = problems or list(_missing_files(assigner.result, activation))
     if problems:
         problems.sort(key=lambda problem: (problem[0].source == COMMAND_LINE, problem[0].offset))
         raise PlacedError(*problems[:MOST_ERRORS])
@@ -36,3 +38,10 @@ def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configura
     result.warnings = list(dict.fromkeys(result.warnings + assigner.evaluator.warnings))[:MOST_ERRORS]
     result.schedule = make_schedule(result.thorns)
     return result
+
+
+def _missing_files(result: Configuration, activation: Activation) -> Iterator[tuple[Place, str]]:
+    for name, parameter in result.declarations():
+        if isinstance(parameter, InputFile) and parameter.required and result.values[name] is None:
+            thorn = name.partition("::")[0]
+            yield activation.places[thorn.lower()], f"{thorn} needs a file. Set {name}. {parameter.description}"

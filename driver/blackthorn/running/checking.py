@@ -28,7 +28,7 @@ def set_up(realisation: Realisation) -> None:
     reused = ["checkpoint"] + ["realisations"] * (not configuration.values["IOUtil::overwrite"])
     paths = (path for name in reused for path in (configuration.out_dir / name).rglob("*"))
     resources.already_written = realisation.team.on_root(lambda: sum(path.stat().st_size for path in paths))
-    if any(thorn.writes for thorn in configuration.thorns if "Ensemble" not in thorn.provides):
+    if configuration.realisations_write_files:
         resources.realisations = configuration.values.get("Ensemble::size", 1)
     execute(realisation, ["BASEGRID"])
     realisation.log.info("Cactus", f"Estimate: {resources}")

@@ -35,7 +35,7 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         sharing == "auto" and (size - len(earlier) < team.size or resources.seconds > LONG)
     )
     on_disk = together or resources.seconds > LONG or resources.disk > LARGE
-    on_disk |= any(thorn.writes for thorn in parent.configuration.thorns if "Ensemble" not in thorn.provides)
+    on_disk |= parent.configuration.realisations_write_files
     parent.log.info("Ensemble", f"{size} realisations" + f", of which {len(earlier)} are stored" * bool(earlier))
 
     def realise(task: int) -> tuple[np.ndarray]:

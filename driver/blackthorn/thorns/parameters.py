@@ -127,10 +127,14 @@ class Keyword(Parameter):
         return ", ".join(map(show, self.choices))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class InputFile(Parameter):
-    """A file to read, found from the parameter file's folder. A restart compares its content, not its name."""
+    """A file to read, found from the parameter file's folder. A restart compares its content, not its name.
 
+    A run that leaves a `required` one unset is refused.
+    """
+
+    required: bool = False
     kind: ClassVar[str] = "file"
 
     def convert(self, value: Value, setting: Setting) -> Path:

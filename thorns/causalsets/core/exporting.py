@@ -5,13 +5,13 @@ from typing import TextIO
 
 import numpy as np
 
+from blackthorn.errors import printable
 from causalsets.core.causet import Causet
 from causalsets.core.events import COORDINATES
 
 
 def _title(causet: Causet) -> str:
-    title = causet.parameters.get("Cactus::cctk_run_title", "")[:1000]
-    return "".join(character if character.isprintable() else " " for character in title)
+    return printable(causet.parameters.get("Cactus::cctk_run_title", "")[:1000])
 
 
 def write_dot(causet: Causet, path: Path, links: bool) -> None:

@@ -6,7 +6,7 @@ thorn = Thorn(
     provides=["Events"],
     needs=["Spacetime"],
     parameters=[
-        InputFile("path", "The file, with the columns t, r, theta, phi."),
+        InputFile("path", "The file, with the columns t, r, theta, phi.", required=True),
         Keyword(
             "coordinates",
             "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, "
@@ -17,13 +17,6 @@ thorn = Thorn(
         Keyword("angles", "The unit of theta and phi.", "radians", choices=["radians", "degrees"]),
     ],
 )
-
-
-@thorn.scheduled("PARAMCHECK")
-def check_path(run: Run) -> None:
-    """Check that a file is named."""
-    if run.parameters.path is None:
-        run.reject('EventFile needs a file. Set EventFile::path = "events.csv".')
 
 
 @thorn.scheduled("BASEGRID")

@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from blackthorn.errors import printable
+
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#8C8C8C"
 INTERIOR_SHADE = "#E8EEF4"
 HORIZON_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
@@ -41,10 +43,6 @@ def legend_below(ax: Any, columns: int = 4) -> None:
             frameon=False,
             fontsize="small",
         )
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def save(draw: Callable[[Any], Any], paths: Iterable[Path], title: str = "", projection: str | None = None) -> None:

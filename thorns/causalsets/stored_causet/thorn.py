@@ -4,15 +4,8 @@ thorn = Thorn(
     "StoredCauset",
     "Starts from a stored causet.h5, in place of a spacetime, events and CausalRelation.",
     provides=["Spacetime", "Events", "Causet", "StoredCauset"],
-    parameters=[InputFile("path", "The causet.h5 of an earlier run.")],
+    parameters=[InputFile("path", "The causet.h5 of an earlier run.", required=True)],
 )
-
-
-@thorn.scheduled("PARAMCHECK")
-def check_path(run: Run) -> None:
-    """Check that a file is named."""
-    if run.parameters.path is None:
-        run.reject('StoredCauset needs a file. Set StoredCauset::path = "run/causet.h5".')
 
 
 @thorn.scheduled("BASEGRID")
