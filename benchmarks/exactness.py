@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 import causalsets as cs
-from causalsets.core.bit_matrix import block_at, block_count
+from causalsets.order.bit_matrix import block_at, block_count
 
 BLOCK = 1024
 HOLE = cs.Schwarzschild()

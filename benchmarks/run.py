@@ -18,7 +18,7 @@ import numpy as np
 
 import causalsets as cs
 import paper_method
-from causalsets.core.events import angle_between
+from causalsets.geometry.events import angle_between
 from yardstick import seconds_per_pair
 
 BIN = Path(sys.executable).parent

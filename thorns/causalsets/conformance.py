@@ -13,10 +13,10 @@ import numpy as np
 from scipy import integrate, stats
 
 import blackthorn
-from causalsets.causal_relation.relating import relate
-from causalsets.core.causet import Causet
-from causalsets.core.reader import load
-from causalsets.sprinkler.sprinkling import Sprinkler
+from causalsets.order.causet import Causet
+from causalsets.order.reader import load
+from causalsets.relation.causal.relating import relate
+from causalsets.sources.sprinkler.sprinkling import Sprinkler
 
 LEVEL = 1e-5  # a sound spacetime fails the statistical test this often
 BINS = 4

@@ -23,7 +23,8 @@ def named_thorns(statements: list[Statement], file_name: str, problems: Problems
     def refuse(name: str, index: int | None) -> Value:
         raise InputError("ActiveThorns cannot depend on a parameter.")
 
-    early, named = Evaluator(file_name, refuse), []
+    early = Evaluator(file_name, refuse)
+    named: list[tuple[str, Place]] = []
     for statement in statements:
         try:
             if statement.kind == "definition":

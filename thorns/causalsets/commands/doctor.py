@@ -8,7 +8,7 @@ VECTOR_SETS = {"avx512bw": "AVX-512", "avx2": "AVX2", "sve": "SVE", "neon": "NEO
 def findings() -> Iterator[tuple[str, str, str]]:
     from llvmlite import binding
 
-    from causalsets.core.compiled import CONFIG, cache_root
+    from causalsets.kernels.compiled import CONFIG, cache_root
 
     features = binding.get_host_cpu_features()
     best = next((name for feature, name in VECTOR_SETS.items() if features.get(feature)), "none")

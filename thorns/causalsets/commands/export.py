@@ -24,8 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(arguments: Namespace) -> None:
-    from causalsets.core.exporting import WRITERS
-    from causalsets.core.reader import load
+    from causalsets.order.reader import load
+    from causalsets.output.exports.formats import WRITERS
 
     output, format = arguments.output, arguments.output.suffix[1:].lower()
     if format not in FORMATS:

@@ -14,8 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _of_set(path: Path) -> Iterator[str]:
-    from causalsets.core.events import COORDINATES
-    from causalsets.core.reader import load
+    from causalsets.geometry.events import COORDINATES
+    from causalsets.order.reader import load
 
     causet = load(path)
     stored = causet._provenance

@@ -9,7 +9,7 @@ from typing import Any
 from blackthorn import InputError
 from blackthorn.errors import suggestion
 from blackthorn.text import missing_file
-from causalsets.figures.names import FORMATS, MOST_DRAWN, PICTURES, suitable
+from causalsets.output.figures.names import FORMATS, MOST_DRAWN, PICTURES, suitable
 
 Drawing = Callable[[list[Path], str], None]  # saves to these files, with this title
 
@@ -34,13 +34,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _chart(draw: Callable[..., Any], *arguments: Any) -> Drawing:
-    from causalsets.figures.style import save
+    from causalsets.output.figures.style import save
 
     return partial(save, partial(draw, *arguments))
 
 
 def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[str]]:
-    from causalsets.figures import area_law, charts
+    from causalsets.output.figures import area_law, charts
 
     table = charts.read_scan(path)
     offers = {name: _chart(charts.plot_scan, path, name) for name in table if f"{name}.error" in table}
@@ -70,9 +70,9 @@ def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[st
 
 
 def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[str, Drawing], list[str]]:
-    from causalsets.core.reader import load
-    from causalsets.figures import charts
-    from causalsets.figures.pictures import save_picture
+    from causalsets.order.reader import load
+    from causalsets.output.figures import charts
+    from causalsets.output.figures.pictures import save_picture
 
     is_set = path.is_file() and path.name not in ("summary.json", "ensemble.h5")
     folder = path if path.is_dir() else path.parent

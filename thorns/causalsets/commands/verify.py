@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(arguments: Namespace) -> None:
     from blackthorn.running.status import describe_ensemble, is_ensemble
-    from causalsets.core.verification import verify
+    from causalsets.commands.verification import verify
 
     if arguments.samples < 1 or not 0 <= arguments.seed < 2**32:
         raise InputError("--samples must be at least 1, and --seed from 0 to 2**32 - 1.")

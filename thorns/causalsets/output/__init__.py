@@ -1,0 +1,1 @@
+"""What is written: the set's file, other tools' formats, and figures."""

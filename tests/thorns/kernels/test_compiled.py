@@ -1,0 +1,36 @@
+from pathlib import Path
+
+from helpers import command, parfile, summary
+
+
+def test_a_kernel_is_compiled_by_one_rank_only(tmp_path):
+    Path("Compiled.py").write_text("""
+import os, blackthorn
+from causalsets.kernels.compiled import kernel
+thorn = blackthorn.Thorn("Compiled", "Calls a kernel.")
+@kernel
+def double(x):
+    return 2 * x
+@thorn.scheduled("ANALYSIS")
+def call(run):
+    run.report("four", double(2))
+    run.report("compilations", run.map("counting", lambda _: (sum(double.stats.cache_misses.values()),), 3).sum(0))
+    run.report("threads", int(os.environ["OPENBLAS_NUM_THREADS"]))
+""")
+    done = command("run", parfile("Compiled"), ranks=3, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
+    assert done.stdout.count("Compiling kernels") == 1
+    assert {name: entry["mean"] for name, entry in summary()["Compiled"].items()} == {
+        "four": 4,
+        "compilations": 1,
+        "threads": 1,
+    }
+    # With no home folder to write in, the kernels go to the temporary folder.
+    Path("scratch").mkdir()
+    homeless = {
+        "HOME": "/proc/none",
+        "XDG_CACHE_HOME": "/proc/none",
+        "NUMBA_CACHE_DIR": "",
+        "TMPDIR": str(tmp_path / "scratch"),
+    }
+    command("run.par", "--overwrite", env=homeless)
+    assert list(Path("scratch").rglob("*.nbc"))

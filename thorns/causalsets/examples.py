@@ -1,6 +1,0 @@
-"""Where the example parameter files are: inside an installed package, or at the top of a checkout."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).parent
-FOLDER = _PACKAGE / "parfiles" if (_PACKAGE / "parfiles").is_dir() else _PACKAGE.parent.parent / "parfiles"

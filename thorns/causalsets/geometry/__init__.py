@@ -1,0 +1,1 @@
+"""Events, regions, and the base of all spacetimes."""

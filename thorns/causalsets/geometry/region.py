@@ -1,0 +1,131 @@
+"""Regions of spacetime, as maps that take the unit cube's even measure to the true one."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from causalsets.geometry.bounds import Bounds
+from causalsets.kernels.compiled import kernel
+
+
+class Distribution(Protocol):
+    """A weight on one coordinate's range."""
+
+    @property
+    def total(self) -> float: ...
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray: ...
+
+
+# NumPy's own cube root and arcsine differ in the last bit from one CPU to the next, so events do without them.
+@kernel
+def cube_root(values: np.ndarray) -> np.ndarray:
+    """Of positive numbers: a third of the exponent is within 6%, and each of Newton's steps squares that."""
+    roots = (values.view(np.int64) // 3 + (682 << 52)).view(np.float64)
+    for k in range(len(values)):
+        root = roots[k]
+        for _ in range(5):
+            root -= (root - values[k] / (root * root)) * (1 / 3)
+        roots[k] = root
+    return roots
+
+
+@kernel
+def _inverse_haversine(values: np.ndarray) -> np.ndarray:
+    angles = np.empty(len(values))
+    for k in range(len(values)):
+        angles[k] = 2 * math.asin(math.sqrt(min(values[k], 1.0)))
+    return angles
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """The weight x^power, for the powers 0 to 3."""
+
+    low: float
+    high: float
+    power: int = 0
+
+    @property
+    def total(self) -> float:
+        terms = (math.prod([self.low] * k + [self.high] * (self.power - k)) for k in range(self.power + 1))
+        return (self.high - self.low) * sum(terms) / (self.power + 1)
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray:
+        raised = self.low ** (self.power + 1) + fractions * (self.total * (self.power + 1))
+        root = (np.asarray, np.sqrt, cube_root, lambda x: np.sqrt(np.sqrt(x)))[self.power]
+        return np.clip(root(raised), self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Latitudes:
+    """The weight sin θ."""
+
+    low: float
+    high: float
+
+    @property
+    def total(self) -> float:
+        return 2 * math.sin((self.high + self.low) / 2) * math.sin((self.high - self.low) / 2)
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray:
+        if self.low > math.pi / 2:  # from the nearer pole, where a small cap keeps its digits
+            angles = math.pi - _inverse_haversine(math.cos(self.high / 2) ** 2 + (1 - fractions) * (self.total / 2))
+        else:
+            angles = _inverse_haversine(math.sin(self.low / 2) ** 2 + fractions * (self.total / 2))
+        return np.clip(angles, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A range of each coordinate, with a measure that is a weight in t times one in r times that of the sphere.
+
+    In three dimensions the events lie on the equator, and in two on the radial line at φ = phi_min, which
+    `through_origin` continues to the other side.
+    """
+
+    bounds: Bounds
+    dimension: int
+    times: Distribution
+    radii: Distribution
+    through_origin: bool = False
+
+    @property
+    def volume(self) -> float:
+        bounds = self.bounds
+        angles = bounds.phi_max - bounds.phi_min, Latitudes(bounds.theta_min, bounds.theta_max).total
+        sides = 1 + (self.through_origin and self.dimension == 2)
+        return self.times.total * self.radii.total * math.prod(angles[: self.dimension - 2]) * sides
+
+    def place(self, fractions: np.ndarray) -> np.ndarray:
+        """Events from points of the unit cube, both of shape (N, 4)."""
+        bounds, events = self.bounds, np.empty_like(fractions)
+        events[:, 0], events[:, 1] = self.times.quantile(fractions[:, 0]), self.radii.quantile(fractions[:, 1])
+        events[:, 2] = (
+            Latitudes(bounds.theta_min, bounds.theta_max).quantile(fractions[:, 2])
+            if self.dimension == 4
+            else math.pi / 2
+        )
+        events[:, 3] = (
+            PowerLaw(bounds.phi_min, bounds.phi_max).quantile(fractions[:, 3]) if self.dimension > 2 else bounds.phi_min
+        )
+        if self.through_origin and self.dimension == 2:
+            events[:, 3] += math.pi * (fractions[:, 3] > 0.5)
+        return events
+
+    @property
+    def radial_range(self) -> tuple[float, float]:
+        return self.bounds.r_min, self.bounds.r_max
+
+    @property
+    def walls(self) -> list[tuple[int, float]]:
+        """The faces of the unit cube, as (axis, 0 or 1), through which a causal curve could leave and come back."""
+        bounds = self.bounds
+        walls = [(1, 0.0)] * (bounds.r_min > 0) + [(1, 1.0)]
+        if self.dimension == 4:
+            walls += [(2, 0.0)] * (bounds.theta_min > 0) + [(2, 1.0)] * (bounds.theta_max < math.pi)
+        if self.dimension > 2 and not bounds.is_full_turn:
+            walls += [(3, 0.0), (3, 1.0)]
+        return walls

@@ -1,0 +1,162 @@
+"""What a spacetime supplies. Everything after it serves any spacetime."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, ClassVar
+
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.thorns.registry import Registry
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.events import Faults, as_events, from_cartesian, refuse_faults, to_cartesian
+from causalsets.geometry.region import PowerLaw, Region
+
+# Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
+BlockKernel = Callable[[int, int, np.ndarray], Counter[str]]
+PAIRS_AT_ONCE = 1 << 20
+_CLASSES: dict[str, type["Spacetime"]] = {}  # all that have been defined, by name
+
+
+class Spacetime:
+    """The base of all spacetimes, which are frozen dataclasses named after their thorns.
+
+    A new one must define `related`, with t growing along causal curves. It gets the measure of flat space in spherical
+    coordinates unless it defines `region`. The other methods are there to be replaced by faster ones.
+    """
+
+    dimension: int = 4
+    tiers: ClassVar[tuple[str, ...]] = ()  # of the block kernel
+
+    def __init_subclass__(cls) -> None:
+        _CLASSES[cls.__name__] = cls
+
+    def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """For each k, whether points[first[k]] precedes points[second[k]]. The points are from `prepare`."""
+        raise NotImplementedError(f"{type(self).__name__} must define related")
+
+    def related_exactly(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """The same with no shortcut, for checking."""
+        return self.related(points, first, second)
+
+    def region(self, bounds: Bounds) -> Region:
+        times, radii = PowerLaw(bounds.t_min, bounds.t_max), PowerLaw(bounds.r_min, bounds.r_max, self.dimension - 2)
+        return Region(bounds, self.dimension, times, radii)
+
+    def faults(self, events: np.ndarray) -> Faults:
+        """Masks of the rows that are not events of this spacetime, each with its reason."""
+        yield events[:, 1] <= 0, "r must be positive"
+        yield from self._angle_faults(events)
+
+    def _check_dimension(self) -> None:
+        if self.dimension not in (2, 3, 4):
+            raise InputError(f"The dimension must be 2, 3 or 4, not {self.dimension!r}.")
+        object.__setattr__(self, "dimension", int(self.dimension))
+
+    @staticmethod
+    def _angle_faults(events: np.ndarray) -> Faults:
+        yield (events[:, 2] < 0) | (events[:, 2] > np.pi), "θ must lie from 0 to π, in radians"
+
+    def prepare(self, events: np.ndarray) -> np.ndarray:
+        """One row for each event, with whatever the tests need again and again."""
+        return events
+
+    def natural_order(self, points: np.ndarray) -> np.ndarray:
+        """A permutation in which every point comes after all that precede it."""
+        return np.lexsort(points.T[::-1]) if len(np.unique(points[:, 0])) < len(points) else np.argsort(points[:, 0])
+
+    def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
+        """t, x, y, z, w with shape (5, N), such that related points have |Δ(x, y, z, w)| ≤ Δt; they find neighbours."""
+        return None
+
+    def block_kernel(self, points: np.ndarray) -> BlockKernel:
+        """For points in natural order."""
+
+        def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
+            size, step = len(bits), max(PAIRS_AT_ONCE // len(bits), 1)
+            for top in range(0, size, step):
+                rows, columns = first_row + top + np.arange(min(step, size - top)), first_column + np.arange(size)
+                verdicts = (rows[:, None] < columns) & (columns < len(points))
+                i, j = np.nonzero(verdicts)
+                verdicts[i, j] = self.related(points, rows[i], columns[j])
+                bits[top : top + step] = np.packbits(verdicts, axis=1, bitorder="little")
+            return Counter()
+
+        return fill
+
+    def precedes(self, a: Any, b: Any) -> Any:
+        """Whether event a can influence event b. Both have shape (..., 4), for t, r, θ, φ, and are broadcast.
+
+        Null separation counts as related; no event precedes itself.
+        """
+        a, b = as_events(a, "a"), as_events(b, "b")
+        try:
+            shape = np.broadcast_shapes(a.shape[:-1], b.shape[:-1])
+        except ValueError:
+            raise InputError(f"The shapes of a and b, {a.shape} and {b.shape}, do not broadcast.") from None
+        for name, events in (("a", a.reshape(-1, 4)), ("b", b.reshape(-1, 4))):
+            refuse_faults(events, self.faults(events), f"{name}, row {{}}".format)
+        points = self.prepare(np.concatenate([a.reshape(-1, 4), b.reshape(-1, 4)]))
+        rows = np.arange(len(points))
+        first = np.broadcast_to(rows[: a.size // 4].reshape(a.shape[:-1]), shape)
+        second = np.broadcast_to(rows[a.size // 4 :].reshape(b.shape[:-1]), shape)
+        verdicts = np.empty(first.size, bool)
+        for start in range(0, first.size, PAIRS_AT_ONCE):
+            part = slice(start, start + PAIRS_AT_ONCE)
+            verdicts[part] = self.related(points, first.flat[part], second.flat[part])
+        return verdicts.reshape(shape) if shape else bool(verdicts[0])
+
+    def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
+        """Other time coordinates, by name: each is t plus a function of r."""
+        return {}
+
+    def to_coordinates(self, events: Any, coordinates: str) -> np.ndarray:
+        """Events in other coordinates: "cartesian" (t, x, y, z), or for a black hole with the time of "schwarzschild",
+        "advanced" or "painleve-gullstrand" in place of t.
+        """
+        events = as_events(events)
+        flat = events.reshape(-1, 4)
+        refuse_faults(flat, self.faults(flat), "events, row {}".format)
+        return self._converted(flat, coordinates, 1, "events, row {}".format).reshape(events.shape)
+
+    def from_coordinates(self, values: Any, coordinates: str) -> np.ndarray:
+        """The inverse of `to_coordinates`."""
+        values = as_events(values, "values")
+        events = self._converted(values.reshape(-1, 4), coordinates, -1, "values, row {}".format)
+        refuse_faults(events, self.faults(events), "values, row {}".format)
+        return events.reshape(values.shape)
+
+    def _converted(self, values: np.ndarray, coordinates: str, sign: int, name_row: Callable[[int], str]) -> np.ndarray:
+        shifts: dict[str, Callable[[np.ndarray], np.ndarray]] = {"native": np.zeros_like, **self.time_shifts()}
+        if coordinates == "cartesian":
+            return to_cartesian(values) if sign > 0 else from_cartesian(values)
+        if coordinates not in shifts:
+            raise InputError(
+                f"{type(self).__name__} has no coordinates {coordinates!r}. It has {', '.join(shifts)} and cartesian."
+            )
+        refuse_faults(values, self.faults(values), name_row)
+        result = values.copy()
+        result[:, 0] += sign * shifts[coordinates](values[:, 1])
+        refuse_faults(
+            values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row
+        )
+        return result
+
+    def description(self) -> dict[str, Any]:
+        """What a file needs in order to make this spacetime again."""
+        return {
+            "name": type(self).__name__,
+            "arguments": dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {},
+        }
+
+
+def from_description(described: dict[str, Any]) -> Spacetime:
+    """By its name among our own, those that the program has defined, or else those of installed thorns."""
+    name = described["name"]
+    if not hasattr(import_module("causalsets"), name) and name not in _CLASSES and name in (registry := Registry()):
+        registry.find(name)  # importing a spacetime, there or here, defines its class
+    if name not in _CLASSES:
+        raise InputError(f"The set lies in the spacetime {name}, which is not known here. Install or import its thorn.")
+    return _CLASSES[name](**described["arguments"])

@@ -1,0 +1,112 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import fcntl
+import hashlib
+import inspect
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from llvmlite import binding
+
+# No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+CONFIG: Any = numba.config
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def cache_root() -> Path | None:
+    """The first folder that can hold machine code, or None."""
+    preferred = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("blackthorn")]
+    fallback = Path(tempfile.gettempdir(), f"blackthorn-{os.getuid()}")
+    for root in [*(Path(path) for path in preferred if path), fallback]:
+        with suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+            if root != fallback or root.lstat().st_uid == os.getuid():  # never load code that somebody else put there
+                return root
+    return None
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """Numba notices a change in a kernel's own file only, not in the files of the helpers that it calls.
+
+    Kernels call helpers of their own package and `vectors` alone, so the folder is named after all of these.
+    It is named after the CPU too: nodes of two kinds that share a folder would otherwise race for file names.
+    """
+    root = cache_root()
+    if root is None:
+        return None
+    files = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(package.glob("*.py"))]
+    sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
+    compiled = [source for source in sources if b"causalsets.kernels" in source[0] or b"numba" in source[0]]
+    cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
+    folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__)}"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+@cache
+def _announce_compiling() -> None:
+    logging.getLogger("blackthorn").warning(
+        "Compiling kernels for this CPU. This happens once, and takes up to a minute."
+    )
+
+
+def _compile_in_turn(compile: Callable[[Any], Any], folder: Path, name: str) -> Callable[[Any], Any]:
+    """Of many processes that need a kernel, one compiles it and the others wait and load it."""
+
+    def compile_or_load(signature: Any) -> Any:
+        ready = folder / f"{name}-{_digest(str(signature))}.ready"
+        if ready.exists():
+            return compile(signature)
+        with (folder / f"{name}.lock").open("a") as lock:  # numba keeps one index for all of a function's signatures
+            with suppress(OSError):  # with no locks all compile, and write the same bytes
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            if not ready.exists():
+                _announce_compiling()
+            compiled = compile(signature)
+            ready.touch()
+        return compiled
+
+    return compile_or_load
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep its machine code between runs."""
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
+    finally:
+        CONFIG.CACHE_DIR = users_choice
+    if folder is not None:
+        dispatcher.compile = _compile_in_turn(dispatcher.compile, folder, function.__name__)
+    return dispatcher
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call. It cannot allocate, and so pays for no reference counts."""
+    return numba.extending.register_jitable(_nrt=False, **OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper that is compiled into each of its callers, so that vectors stay in registers."""
+    return numba.extending.register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
+
+
+def merged(function: Callable[..., Any]) -> Any:
+    """A helper that is pasted into its caller before compiling: numba optimises all callees again at each level."""
+    return numba.extending.register_jitable(inline="always", **OPTIONS)(function)

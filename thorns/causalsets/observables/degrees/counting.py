@@ -1,0 +1,73 @@
+"""The sizes of every element's past and future."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from blackthorn.parallel.workspace import Workspace
+from causalsets.kernels.compiled import kernel
+from causalsets.kernels.vectors import lowest_bit
+from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.causet import Causet
+from causalsets.order.lists import ENTRIES_AT_ONCE, Lists
+
+
+class Degrees(NamedTuple):
+    past: np.ndarray
+    future: np.ndarray
+
+    @property
+    def minimal(self) -> np.ndarray:
+        """The labels of the elements with no past."""
+        return np.flatnonzero(self.past == 0)
+
+    @property
+    def maximal(self) -> np.ndarray:
+        """The labels of the elements with no future."""
+        return np.flatnonzero(self.future == 0)
+
+
+@kernel
+def _add_columns(words: np.ndarray, counts: np.ndarray) -> None:
+    for i in range(len(words)):
+        for k in range(words.shape[1]):
+            word = words[i, k]
+            while word:
+                counts[np.uint64(64 * k + lowest_bit(word))] += 1
+                word &= word - 1
+
+
+def _dense(relation: BitMatrix, workspace: Workspace, name: str) -> Degrees:
+    def task(number: int) -> tuple[np.ndarray, np.ndarray]:
+        past, future = np.zeros((2, relation.block_size), np.int32)
+        for row in range(number + 1):
+            _add_columns(relation.block(row, number).view(np.int64), past)
+        for column in range(number, relation.side):
+            future += np.bitwise_count(relation.block(number, column).view(np.uint64)).sum(axis=1, dtype=np.int32)
+        return past, future
+
+    results = workspace.map(name, task, relation.side)
+    return Degrees(
+        *(np.concatenate([np.empty(0, np.int64), *results.column(part)])[: relation.elements] for part in (0, 1))
+    )
+
+
+def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
+    def task(number: int) -> tuple[np.ndarray, np.ndarray]:
+        counts = np.bincount(relation.targets[number * ENTRIES_AT_ONCE : (number + 1) * ENTRIES_AT_ONCE])
+        labels = np.flatnonzero(counts)
+        return labels.astype(np.int32), counts[labels].astype(np.int32)
+
+    results = workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE))
+    past = np.zeros(relation.elements, np.int64)
+    for number in range(len(results)):
+        labels, counts = results[number]
+        past[labels] += counts
+    return Degrees(past, np.diff(relation.offsets[:])[relation.rows[:]])
+
+
+def degrees(causet: Causet, *, links: bool = False, workspace: Workspace | None = None) -> Degrees:
+    """The sizes of each element's `past` and `future`; with `links`, only those linked to it."""
+    workspace, name = workspace or Workspace(), "degrees in links" if links else "degrees"
+    relation = causet._link_lists(workspace) if links else causet._relation
+    return _dense(relation, workspace, name) if isinstance(relation, BitMatrix) else _sparse(relation, workspace, name)

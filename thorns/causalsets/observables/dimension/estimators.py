@@ -1,0 +1,141 @@
+"""The Myrheim-Meyer and the midpoint dimension, on sampled intervals.
+
+Both assume a whole interval. One that pokes out of the region has lost elements, and would bias them, so it is counted
+and left out. It is recognised by probes: points strewn over the region's walls, as many on each as the set has
+elements.
+A cut that no probe finds takes away about one element or less.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.parallel.workspace import Workspace
+from causalsets.geometry.bounds import Bounds
+from causalsets.order.causet import Causet
+
+TRIALS_IN_A_TASK = 50
+PROBES = 2000, 2_000_000  # fewest and most on a wall
+PROBES_AT_ONCE = 1 << 14
+
+
+def myrheim_meyer_dimension(fraction: float) -> float:
+    """The d in which a flat interval has this ordering fraction, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
+    from scipy.optimize import brentq
+
+    if not 1e-12 < fraction <= 1:
+        return math.nan
+    return brentq(
+        lambda d: math.lgamma(d + 1) + math.lgamma(d / 2) - math.lgamma(3 * d / 2) - math.log(2 * fraction), 0.9, 100
+    )
+
+
+class Walls:
+    def __init__(self, causet: Causet, region: Any) -> None:
+        self._spacetime, random = causet.spacetime, np.random.RandomState(0)
+        probes = [np.empty((0, 4))]
+        for axis, side in region.walls if region else ():
+            fractions = random.random_sample((min(max(len(causet), PROBES[0]), PROBES[1]), 4))
+            fractions[:, axis] = side
+            probes.append(region.place(fractions))
+        self._points = self._spacetime.prepare(np.concatenate([causet.events, *probes]))
+        times = np.concatenate(probes)[:, 0]
+        self._by_time, self._times, self._events = len(causet) + np.argsort(times), np.sort(times), causet.events
+
+    def cut(self, i: int, j: int) -> bool:
+        start, stop = np.searchsorted(self._times, self._events[[i, j], 0])
+        for first in range(start, stop, PROBES_AT_ONCE):
+            probes = self._by_time[first : min(first + PROBES_AT_ONCE, stop)]
+            probes = probes[self._spacetime.related(self._points, np.full(len(probes), i), probes)]
+            if self._spacetime.related(self._points, probes, np.full(len(probes), j)).any():
+                return True
+        return False
+
+
+def _measure(relation: Any, members: np.ndarray) -> tuple[float, float]:
+    """The ordering fraction of an interval, and log2(N / N_mid) with N_mid the largest smaller half."""
+    first, second = np.triu_indices(len(members), 1)
+    related = relation.contains(members[first], members[second])
+    halves = np.minimum(*(np.bincount(side[related], minlength=len(members)) for side in (first, second)))
+    # The midpoint belongs to both of its halves.
+    return related.mean(), math.log2(len(members) / (halves.max() + 1))
+
+
+def sample_dimensions(
+    causet: Causet,
+    region: Any,
+    trials: int,
+    smallest: int,
+    largest: int,
+    bins: int,
+    seed: list[int],
+    workspace: Workspace,
+) -> dict[str, Any]:
+    relation, walls, radii = causet._relation.mapped(), Walls(causet, region), causet.events[:, 1]
+
+    def task(number: int) -> tuple[np.ndarray]:
+        """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
+        random, rows = np.random.RandomState([*seed, number]), []
+        for i in random.randint(len(causet), size=min(TRIALS_IN_A_TASK, trials - number * TRIALS_IN_A_TASK)).tolist():
+            future = relation.future(i)
+            if len(future) > smallest:
+                j = int(future[random.randint(len(future))])
+                members = future[relation.contains(future, np.full(len(future), j))]
+                if smallest <= len(members) <= largest:
+                    measured = (math.nan, math.nan) if walls.cut(i, j) else _measure(relation, members)
+                    rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
+        return (np.array(rows).reshape(-1, 4),)
+
+    results = workspace.map("sampling intervals", task, -(-trials // TRIALS_IN_A_TASK) if len(causet) else 0)
+    rows = np.concatenate([np.empty((0, 4)), *results.column(0)])
+    low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
+    edges = np.linspace(low, high, bins + 1)
+    places = np.clip(np.digitize(rows[:, 0], edges) - 1, 0, bins - 1)
+    by_radius = [_pooled(rows[places == place]) for place in range(bins)]
+    overall = _pooled(rows)
+    return (
+        overall
+        | {"radius": (edges[1:] + edges[:-1]) / 2}
+        | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall}
+    )
+
+
+def _pooled(rows: np.ndarray) -> dict[str, Any]:
+    """Ordering fractions are averaged before they are inverted, since it is their mean that has the flat value."""
+    whole = rows[~np.isnan(rows[:, 2])]
+    _, size, fraction, midpoint = whole.mean(axis=0) if len(whole) else [math.nan] * 4
+    return {
+        "myrheim_meyer": myrheim_meyer_dimension(fraction),
+        "midpoint": midpoint,
+        "intervals": len(whole),
+        "cut": len(rows) - len(whole),
+        "mean_size": size,
+    }
+
+
+def dimension(
+    causet: Causet,
+    *,
+    trials: int = 2000,
+    smallest: int = 20,
+    largest: int = 500,
+    bins: int = 8,
+    seed: int = 1,
+    workspace: Workspace | None = None,
+    **bounds: float,
+) -> dict[str, Any]:
+    """The quantities of the thorn Dimension. Give the `bounds` of the sprinkling; a stored set knows its own."""
+    if not (trials >= 1 and 2 <= smallest <= largest <= 5000 and bins >= 1 and 0 <= seed < 2**32):
+        raise InputError(
+            "Needed: trials and bins of at least 1, 2 <= smallest <= largest <= 5000, and a seed below 2**32."
+        )
+    limits = Bounds(**bounds) if bounds else causet.bounds
+    if limits is None:
+        raise InputError(
+            "Give the bounds of the sprinkling, such as r_max=3, t_max=8, so that cut intervals are recognised."
+        )
+    return sample_dimensions(
+        causet, causet.spacetime.region(limits), trials, smallest, largest, bins, [seed, 0], workspace or Workspace()
+    )

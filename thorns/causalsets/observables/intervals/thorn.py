@@ -1,0 +1,40 @@
+from blackthorn import Integer, Real, Run, Thorn
+
+abundances = Thorn(
+    "IntervalAbundances",
+    "The number of related pairs with exactly k elements between them, for each k.",
+    provides=["Abundances"],
+    needs=["Causet"],
+    parameters=[Integer("largest", "The largest k to report; Action uses all.", 100, minimum=0, maximum=1e7)],
+)
+
+action = Thorn(
+    "Action",
+    "The Benincasa-Dowker action, local and smeared.",
+    needs=["Causet", "Abundances"],
+    parameters=[
+        Integer("dimension", "Whose coefficients are used; by default the spacetime's.", minimum=2, maximum=4),
+        Real("epsilon", "The smearing: (discreteness length / nonlocality length)^dimension.", 0.1, above=0, maximum=1),
+    ],
+)
+
+
+@abundances.scheduled("ANALYSIS")
+def count(run: Run) -> None:
+    """Count the elements between every related pair."""
+    from causalsets.observables.intervals.abundances import interval_abundances
+
+    counts = run["Abundances"] = interval_abundances(run["Causet"], workspace=run.workspace)
+    run.report("abundances", counts[: run.parameters.largest + 1])
+
+
+@action.scheduled("ANALYSIS")
+def weigh(run: Run) -> None:
+    """Add up the abundances with their weights."""
+    from causalsets.observables.intervals.action import action
+
+    for name, epsilon in (("local", 1.0), ("smeared", run.parameters.epsilon)):
+        run.report(
+            name,
+            action(run["Causet"], dimension=run.parameters.dimension, epsilon=epsilon, abundances=run["Abundances"]),
+        )

@@ -1,0 +1,1 @@
+"""The causal set, its two kinds of storage, and its file."""

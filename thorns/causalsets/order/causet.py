@@ -1,0 +1,169 @@
+"""A causal set: events and their order."""
+
+import operator
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.log import byte_size
+from blackthorn.parallel.resources import node_memory
+from blackthorn.parallel.workspace import Workspace
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.events import COORDINATES
+from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.lists import Lists, restricted, sorted_pairs
+
+
+def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
+    if size > node_memory():
+        raise InputError(
+            f"{what} would take {byte_size(size)}, but there is {byte_size(node_memory())} of memory. {advice}"
+        )
+
+
+class Causet:
+    """Elements are labelled 0 to N − 1, naturally: if i precedes j then i < j. `relate` and `load` make these."""
+
+    def __init__(
+        self,
+        events: Any,
+        input_index: Any,
+        relation: BitMatrix | Lists,
+        make_spacetime: Callable[[], Any],
+        links: Lists | None = None,
+        provenance: dict[str, Any] | None = None,
+    ) -> None:
+        self._events, self._input_index, self._make_spacetime = events, input_index, make_spacetime
+        self._relation, self._links = relation, links
+        self._provenance = provenance or {}
+
+    def __len__(self) -> int:
+        return self._relation.elements
+
+    def __repr__(self) -> str:
+        links = "" if self._links is None else f", {self._links.count:,} links"
+        described = self._provenance.get("spacetime") or self.spacetime.description()
+        arguments = ", ".join(f"{name}={value!r}" for name, value in described["arguments"].items())
+        return (
+            f"<Causet of {len(self):,} elements in {described['name']}({arguments}): "
+            f"{self.relations:,} relations{links}, {self.storage}>"
+        )
+
+    @cached_property
+    def events(self) -> np.ndarray:
+        """t, r, θ, φ of each element, with shape (N, 4)."""
+        return self._events[:]
+
+    @cached_property
+    def input_index(self) -> np.ndarray:
+        """Each element's row among the events as they were given or sprinkled."""
+        return self._input_index[:]
+
+    @cached_property
+    def spacetime(self) -> Any:
+        return self._make_spacetime()
+
+    @property
+    def relations(self) -> int:
+        """The number of related pairs."""
+        return self._relation.count
+
+    @property
+    def storage(self) -> str:
+        """How the relation is held: "dense" or "sparse"."""
+        return self._relation.storage
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Of the run that made a stored set, by Thorn::parameter."""
+        return dict(self._provenance.get("parameters", {}))
+
+    @property
+    def bounds(self) -> Bounds | None:
+        """The ranges of t, r, θ and φ that a stored set was sprinkled into."""
+        region = self._provenance.get("region")
+        return region and Bounds(*(region[name] for name in Bounds._fields))
+
+    def _labels(self, labels: Any) -> np.ndarray:
+        labels = np.asarray(labels)
+        if labels.size and labels.dtype.kind not in "iu":
+            raise TypeError(f"Labels are whole numbers, not {labels.dtype}.")
+        outside = (labels < 0) | (labels >= len(self))
+        if outside.any():
+            raise IndexError(f"There is no element {labels[outside][0]}: the set has {len(self)}, labelled from 0.")
+        return labels.astype(np.int64)
+
+    def precedes(self, i: Any, j: Any) -> Any:
+        """Whether element i precedes element j. Arrays of labels are broadcast."""
+        i, j = np.broadcast_arrays(self._labels(i), self._labels(j))
+        verdicts = self._relation.contains(i.flatten(), j.flatten()).reshape(i.shape)
+        return verdicts if i.ndim else bool(verdicts)
+
+    def future(self, i: int) -> np.ndarray:
+        """The labels of the elements that i precedes, in order."""
+        return self._relation.future(int(self._labels(operator.index(i))))
+
+    def past(self, i: int) -> np.ndarray:
+        """The labels of the elements that precede i, in order."""
+        return self._relation.past(int(self._labels(operator.index(i))))
+
+    def interval(self, i: int, j: int) -> np.ndarray:
+        """The labels of the elements between i and j, in order; neither end is among them."""
+        future = self.future(i)
+        return future[self.precedes(future, operator.index(j))]
+
+    def subset(self, labels: Any) -> "Causet":
+        """The set of some elements, given by labels or a mask. They keep their order and their `input_index`."""
+        labels = np.asarray(labels)
+        if labels.dtype == bool and labels.shape != (len(self),):
+            raise IndexError(
+                f"A mask needs one entry for each of the {len(self)} elements, not the shape {labels.shape}."
+            )
+        labels = np.flatnonzero(labels) if labels.dtype == bool else np.unique(self._labels(labels))
+        return Causet(
+            self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime
+        )
+
+    def to_sparse(self, *, links: bool = False) -> Any:
+        """The relation, or the links, as a boolean scipy.sparse.csr_array."""
+        from scipy.sparse import csr_array
+
+        pairs = self._pairs(links, bytes_each=40)
+        return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
+
+    def to_networkx(self, *, links: bool = True) -> Any:
+        """The links, or the whole relation, as a networkx.DiGraph whose nodes carry their coordinates."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(
+            (label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist())
+        )
+        graph.add_edges_from(self._pairs(links, bytes_each=350).tolist())
+        return graph
+
+    def _pairs(self, links: bool, bytes_each: int) -> np.ndarray:
+        relation = self._link_lists() if links else self._relation
+        refuse_if_larger_than_memory(bytes_each * relation.count, f"{relation.count:,} pairs", "Take a subset first.")
+        return sorted_pairs(relation)
+
+    def matrix(self) -> np.ndarray:
+        """The relation as N × N booleans, strictly upper triangular."""
+        refuse_if_larger_than_memory(
+            len(self) ** 2, "The matrix", "future, past and precedes read only what they need."
+        )
+        return self._relation.matrix()
+
+    def links(self) -> np.ndarray:
+        """The related pairs with no element between them, with shape (L, 2), in order."""
+        return self._pairs(links=True, bytes_each=32)
+
+    def _link_lists(self, workspace: Workspace | None = None) -> Lists:
+        if self._links is None:
+            from causalsets.order.reduction import find_links
+
+            self._links = find_links(self._relation, workspace or Workspace())
+        return self._links

@@ -1,0 +1,102 @@
+"""Reading a stored causal set, lazily, with every piece checked when it is first read."""
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.storage.reading import open_result, reporting_damage
+from causalsets.order.bit_matrix import BitMatrix, block_count
+from causalsets.order.causet import Causet
+from causalsets.order.checksums import checksum
+from causalsets.order.file_format import FILE_NAME, FORMAT, FORMAT_VERSION
+from causalsets.order.lists import Lists
+
+
+class CheckedArray:
+    """A dataset, read by slices of its first axis."""
+
+    def __init__(self, file: h5py.File, name: str, length: int | None = None) -> None:
+        self._path, self._name, self._dataset = Path(file.filename), name, file[name]
+        self.shape, self.dtype = self._dataset.shape, self._dataset.dtype
+        ends, self._checksums = file[f"checksums/{name}"][:].T
+        self._edges = np.append(0, ends.astype(np.int64))
+        if self._edges[-1] != len(self) or (np.diff(self._edges) < 0).any() or length not in (None, len(self)):
+            raise InputError(f"{self._path} is damaged: {name} does not have the length that it should.")
+        self._is_checked = np.zeros(len(ends), bool)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        with reporting_damage(self._path):
+            return self._dataset[start:stop]
+
+    def check(self, start: int = 0, stop: int | None = None) -> None:
+        first = np.searchsorted(self._edges[1:], start, "right")
+        last = np.searchsorted(self._edges[:-1], len(self) if stop is None else stop)
+        for piece in first + np.flatnonzero(~self._is_checked[first:last]):
+            low, high = self._edges[piece : piece + 2].tolist()
+            if checksum(self._read(low, high)) != self._checksums[piece]:
+                raise InputError(
+                    f"{self._path} is damaged: rows {low} to {high - 1} of {self._name} fail their checksum."
+                )
+            self._is_checked[piece] = True
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        start, stop, _ = rows.indices(len(self))
+        self.check(start, stop)
+        return self._read(start, stop)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """All of it, mapped into memory, unless a tool such as h5repack has compressed it."""
+        self.check()
+        offset = self._dataset.id.get_offset()
+        if offset is None:
+            return self[:]
+        # Through HDF5's own descriptor, since the name may lead to a newer file by now.
+        with open(self._dataset.file.id.get_vfd_handle(), "rb", closefd=False) as file:
+            return np.memmap(file, self.dtype, "c", offset, self.shape)
+
+
+def _lists(file: h5py.File, group: str, elements: int) -> Lists:
+    rows, offsets = CheckedArray(file, f"{group}/rows", elements), CheckedArray(file, f"{group}/offsets", elements + 1)
+    return Lists(rows, offsets, CheckedArray(file, f"{group}/targets", file[group].attrs["count"]))
+
+
+def _make_spacetime(described: dict[str, Any]) -> Any:
+    from causalsets.geometry.spacetime import from_description  # imports numba, which reading does without
+
+    return from_description(described)
+
+
+def load(path: str | os.PathLike[str]) -> Causet:
+    """Open a causet.h5, or the one in a run's folder. Only what is asked for is read, so it may exceed the memory."""
+    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    file, attributes = open_result(path, FORMAT, FORMAT_VERSION)
+    with reporting_damage(path):
+        elements = int(attributes["elements"])
+        relation: BitMatrix | Lists
+        if "blocks" in file["relation"]:
+            size = int(file["relation"].attrs["block_size"])
+            bits = CheckedArray(file, "relation/blocks", block_count(elements, size) * size)
+            relation = BitMatrix(bits, elements, int(file["relation"].attrs["count"]))
+        else:
+            relation = _lists(file, "relation", elements)
+        links = _lists(file, "links", elements) if "links" in file else None
+        provenance: dict[str, Any] = (
+            attributes
+            | {
+                name: json.loads(attributes[name])
+                for name in ("spacetime", "parameters", "region")
+                if name in attributes
+            }
+            | {"path": path}
+        )
+        events, input_index = CheckedArray(file, "events", elements), CheckedArray(file, "input_index", elements)
+    return Causet(events, input_index, relation, partial(_make_spacetime, provenance["spacetime"]), links, provenance)

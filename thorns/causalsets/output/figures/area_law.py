@@ -1,0 +1,90 @@
+"""The area law and the Λ_n distribution, fitted to a scan of HorizonMolecules over the mass."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.observables.molecules.bins import LARGEST_N
+from causalsets.output.figures.charts import DOTS, Place, numbers, read_scan
+from causalsets.output.figures.style import BLUE, GREY, VERMILION, axes_or_new
+
+
+class Line(NamedTuple):
+    intercept: float
+    slope: float
+    intercept_error: float
+    slope_error: float
+    chi_squared: float
+
+
+def _fit_line(x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line:
+    if len(np.unique(x)) < 2 or not (error > 0).all():
+        raise InputError(
+            "The fit needs a scan over two or more masses, each with an Ensemble of two or more that holds links."
+        )
+    design = np.stack([np.ones(len(x)), x], axis=1) / error[:, None]
+    covariance = np.linalg.inv(design.T @ design)
+    best = covariance @ design.T @ (y / error)
+    return Line(
+        *best.tolist(), *np.sqrt(covariance.diagonal()).tolist(), float(((design @ best - y / error) ** 2).sum())
+    )  # type: ignore[call-arg]
+
+
+def _measured(table: dict[str, list[str]], name: str) -> tuple[np.ndarray, np.ndarray]:
+    return numbers(table, f"HorizonMolecules.{name}"), numbers(table, f"HorizonMolecules.{name}.error")
+
+
+def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """n, and Λ_n per area averaged over the scan with its error, while it is known to better than a third."""
+    means, errors = np.array([_measured(table, f"lambdas_per_area[{n}]") for n in range(1, LARGEST_N + 1)]).transpose(
+        1, 0, 2
+    )
+    mean, error = means.mean(axis=1), np.sqrt((errors**2).sum(axis=1)) / means.shape[1]
+    known = np.logical_and.accumulate(mean > 3 * error)
+    return np.arange(1, LARGEST_N + 1)[known], mean[known], error[known]
+
+
+def fit_area_law(scan: Place) -> dict[str, float]:
+    """From a scan of HorizonMolecules over the mass: links per area = a0 + a1/√A, and Λ_n ∝ exp(−χn), with errors."""
+    table = read_scan(scan)
+    law = _fit_line(_measured(table, "area")[0] ** -0.5, *_measured(table, "links_per_area"))
+    n, mean, error = _lambda_distribution(table)
+    decay = _fit_line(n, np.log(mean), error / mean) if len(n) > 1 else Line(*[math.nan] * 5)
+    fitted = {"a0": law.intercept, "a0_error": law.intercept_error, "a1": law.slope, "a1_error": law.slope_error}
+    return fitted | {"chi_squared": law.chi_squared, "decay": -decay.slope, "decay_error": decay.slope_error}
+
+
+def plot_area_law(scan: Place, ax: Any = None) -> Any:
+    """Draw links per area against 1/√A, with the fit, and links against area in an inset. Returns the axes."""
+    table, fit, ax = read_scan(scan), fit_area_law(scan), axes_or_new(ax)
+    area = _measured(table, "area")[0]
+    ends = np.array([0, 1.08 * area.min() ** -0.5])
+    ax.errorbar(area**-0.5, *_measured(table, "links_per_area"), **DOTS, label="measured")
+    label = (
+        rf"fit: $a_0 = {fit['a0']:.4f} \pm {fit['a0_error']:.4f}$, $a_1 = {fit['a1']:.3f} \pm {fit['a1_error']:.3f}$"
+    )
+    ax.plot(ends, fit["a0"] + fit["a1"] * ends, color=VERMILION, linewidth=1.2, label=label)
+    ax.axhline(3**0.5 / 10, color=GREY, linestyle="--", linewidth=1, label=r"$\sqrt{3}/10$, the limit of a large hole")
+    ax.set(xlabel=r"$\ell/\sqrt{A}$", ylabel=r"horizon links per area $A/\ell^2$", xlim=ends)
+    ax.legend(loc="upper left", frameon=False, fontsize="small")
+    inset, span = ax.inset_axes((0.69, 0.2, 0.28, 0.28)), np.array([area.min() / 1.5, area.max() * 1.5])
+    inset.loglog(span, span * 3**0.5 / 10, color=GREY, linestyle="--", linewidth=1)
+    inset.plot(area, _measured(table, "links")[0], "o", color=BLUE, markersize=3)
+    inset.set_xlabel(r"$A/\ell^2$", fontsize="small", labelpad=0)
+    inset.set_ylabel("links", fontsize="small", labelpad=0)
+    inset.tick_params(which="both", labelsize="x-small")
+    return ax
+
+
+def plot_lambdas(scan: Place, ax: Any = None) -> Any:
+    """Draw the Λ_n distribution, averaged over a scan, with an exponential fit. Returns the axes."""
+    (n, mean, error), ax = _lambda_distribution(read_scan(scan)), axes_or_new(ax)
+    line = _fit_line(n, np.log(mean), error / mean)
+    ax.errorbar(n, mean, error, **DOTS, label="measured")
+    label = rf"$\propto e^{{-\chi n}}$, $\chi = {-line.slope:.3f} \pm {line.slope_error:.3f}$"
+    ax.plot(n, np.exp(line.intercept + line.slope * n), color=VERMILION, linewidth=1.2, label=label)
+    ax.set(xlabel="$n$", ylabel=r"$\Lambda_n$ molecules per area $A/\ell^2$", yscale="log", xticks=n)
+    ax.legend(frameon=False)
+    return ax

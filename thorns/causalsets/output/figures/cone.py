@@ -1,0 +1,131 @@
+"""One element's exact light cone, over the elements."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Circle
+
+from blackthorn import InputError
+from causalsets.geometry.events import angle_between
+from causalsets.order.causet import Causet
+from causalsets.output.figures.style import BLUE, GREY, HORIZON_LINE, SKY, VERMILION, legend_below, unit_of
+
+PIXELS = 700
+SHOWN = 900  # elements
+
+
+def _covered(spacetime: Any, apex: np.ndarray, t: Any, r: np.ndarray, angle: Any) -> np.ndarray:
+    """Is each point in the apex's future? Points that are not in the spacetime are not."""
+    points = np.stack(np.broadcast_arrays(t, r, np.pi / 2, angle), axis=-1).reshape(-1, 4)
+    valid, covered = ~np.logical_or.reduce([wrong for wrong, _ in spacetime.faults(points)]), np.zeros(len(points))
+    covered[valid] = spacetime.precedes([*apex[:2], np.pi / 2, 0], points[valid])
+    return covered.reshape(r.shape)
+
+
+def _smooth(mask: np.ndarray) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter
+
+    return gaussian_filter(mask, 1.0)  # takes the steps out of the outline
+
+
+def _scatter(ax: Any, x: np.ndarray, y: np.ndarray, in_future: np.ndarray, apex: tuple[float, float]) -> None:
+    ax.scatter(
+        x[~in_future],
+        y[~in_future],
+        s=7,
+        facecolors="none",
+        edgecolors=GREY,
+        linewidths=0.5,
+        label="not in its future",
+        zorder=3,
+    )
+    ax.scatter(x[in_future], y[in_future], s=9, color=BLUE, linewidths=0, label="in its future", zorder=3)
+    ax.scatter(
+        *apex, s=150, marker="*", color=VERMILION, edgecolors="black", linewidths=0.5, label="the element", zorder=5
+    )
+
+
+def _radial(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> None:
+    (unit, name), events, apex = unit_of(causet.spacetime), causet.events, causet.events[element]
+    x = events[:, 1] * np.cos(events[:, 3] - apex[3]).round()
+    places, t = np.meshgrid(
+        np.linspace(x.min(), x.max(), PIXELS), np.linspace(events[:, 0].min(), events[:, 0].max() + 1e-9, PIXELS)
+    )
+    cone = _smooth(_covered(causet.spacetime, apex, t, abs(places), np.pi * (places < 0)))
+    ax.contourf(places / unit, t / unit, cone, [0.5, 2], colors=[SKY], alpha=0.4)
+    some = slice(None, None, max(len(events) // SHOWN, 1))
+    _scatter(ax, x[some] / unit, events[some, 0] / unit, in_future[some], (apex[1] / unit, apex[0] / unit))
+    if hasattr(causet.spacetime, "horizon"):
+        ax.axvline(causet.spacetime.horizon / unit, **HORIZON_LINE, label="horizon")
+    ax.set(xlabel=f"$r{name}$", ylabel=f"$t{name}$")
+    legend_below(ax)
+
+
+def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray, delay: float) -> None:
+    """The element lies on the x axis. Every other is drawn at its own radius and its own angle from that axis."""
+    spacetime, events, apex = causet.spacetime, causet.events, causet.events[element]
+    (unit, name), gaps = unit_of(spacetime), abs(events[:, 0] - apex[0] - delay)
+    half_slice = min(np.sort(gaps)[min(SHOWN, len(gaps) - 1)], delay / 10)
+    shown = np.flatnonzero(gaps <= half_slice)
+    edge = min(events[:, 1].max(), apex[1] + 1.2 * delay)
+    x, y = np.meshgrid(
+        np.linspace(max(-edge, apex[1] - 2 * delay), edge, PIXELS),
+        np.linspace(0, min(edge, 1.3 * delay), PIXELS // 2),
+    )
+
+    def cone(after: float) -> tuple[np.ndarray, ...]:
+        upper = _covered(spacetime, apex, apex[0] + after, np.hypot(x, y), np.arctan2(y, x))
+        return (
+            np.vstack([x[:0:-1], x]) / unit,
+            np.vstack([-y[:0:-1], y]) / unit,
+            _smooth(np.vstack([upper[:0:-1], upper])),
+        )
+
+    for after in (delay - half_slice, delay + half_slice):
+        ax.contourf(*cone(after), [0.5, 2], colors=[SKY], alpha=0.27)
+    for step in (0.25, 0.5, 0.75):
+        ax.contour(*cone(step * delay), [0.5], colors=[VERMILION], linewidths=0.8)
+    angle = np.copysign(angle_between(apex, events[shown]), np.sin(events[shown, 3] - apex[3]))
+    _scatter(
+        ax,
+        events[shown, 1] / unit * np.cos(angle),
+        events[shown, 1] / unit * np.sin(angle),
+        in_future[shown],
+        (apex[1] / unit, 0),
+    )
+    ax.fill([], [], color=SKY, alpha=0.47, linewidth=0, label="its cone during the slice")
+    ax.plot([], [], color=VERMILION, linewidth=0.8, label="at ¼, ½, ¾ of that time")
+    for circle, style in (("horizon", "--"), ("photon_sphere", ":")) if hasattr(spacetime, "horizon") else ():
+        if getattr(spacetime, circle, np.inf) < 1.3 * edge:
+            ax.add_artist(Circle((0, 0), getattr(spacetime, circle) / unit, fill=False, linestyle=style, zorder=4))
+            ax.plot([], [], "k", linestyle=style, linewidth=1, label=circle.replace("_", " "))
+    ax.set(
+        xlabel=f"$x{name}$",
+        ylabel=f"$y{name}$",
+        aspect="equal",
+        xlim=x[0, [0, -1]] / unit,
+        ylim=np.array([-1, 1]) * y.max() / unit,
+    )
+    ax.set_title(
+        rf"Elements $\Delta t{name} = {delay / unit:.3g} \pm {half_slice / unit:.2g}$ "
+        rf"after one at $r{name} = {apex[1] / unit:.3g}$",
+        fontsize="medium",
+    )
+    ax.legend(loc="center left", bbox_to_anchor=(1.0, 0.5), frameon=False, fontsize="small")
+
+
+def light_cone(causet: Causet, ax: Any, element: int | None, delay: float | None) -> None:
+    if len(causet) < 2:
+        raise InputError("A light cone needs a set of at least two elements.")
+    times = causet.events[:, 0]
+    element = int(times.argmin()) if element is None else element
+    in_future = np.zeros(len(causet), bool)
+    in_future[causet.future(element)] = True
+    if causet.spacetime.dimension == 2:
+        _radial(causet, ax, element, in_future)
+        return
+    if delay is None:
+        delay = float(np.median(times[in_future]) - times[element] if in_future.any() else np.ptp(times) / 2)
+    if not 0 < delay < np.inf:
+        raise InputError(f"The delay of the light cone's cross-section must be positive, not {delay!r}.")
+    _cross_section(causet, ax, element, in_future, delay)

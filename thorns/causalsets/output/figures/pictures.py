@@ -1,0 +1,57 @@
+"""Drawing a causal set."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from blackthorn import InputError
+from blackthorn.errors import suggestion
+from causalsets.order.causet import Causet
+from causalsets.output.figures import cone, embedding, hasse, overview
+from causalsets.output.figures.names import FOR_ANY_SIZE, MOST_DRAWN, PICTURES
+from causalsets.output.figures.style import axes_or_new, save
+
+PROJECTIONS = {"perspective": "3d"}
+
+
+def plot(
+    causet: Causet,
+    picture: str | None = None,
+    ax: Any = None,
+    *,
+    element: int | None = None,
+    delay: float | None = None,
+) -> Any:
+    """Draw a set into matplotlib axes, new ones by default, and return them.
+
+    The pictures are "hasse", "perspective", "top", "r_phi", "t_r" and "t_r2", for up to 1,000 elements, and
+    "light_cone", "density" and "matrix" for any number. The default is "t_r", or "density" for a large set.
+    "light_cone" shows the cone of `element` (by default the earliest), cut `delay` later.
+    """
+    picture = picture or ("t_r" if len(causet) <= MOST_DRAWN else "density")
+    if picture not in PICTURES:
+        raise InputError(f"There is no picture {picture}.{suggestion(picture, PICTURES, 'There are')}")
+    if picture not in FOR_ANY_SIZE and len(causet) > MOST_DRAWN:
+        raise InputError(
+            f'"{picture}" is for up to {MOST_DRAWN:,} elements, and this set has {len(causet):,}. '
+            'Draw "density", "matrix" or a subset.'
+        )
+    drawings: dict[str, Any] = {
+        "hasse": hasse.hasse,
+        "perspective": embedding.perspective,
+        "top": embedding.top,
+        "r_phi": partial(embedding.against_radius, coordinate=3),
+        "t_r": partial(embedding.against_radius, coordinate=0),
+        "t_r2": partial(embedding.against_radius, coordinate=0, power=2),
+        "light_cone": partial(cone.light_cone, element=element, delay=delay),
+        "density": overview.density,
+        "matrix": overview.matrix,
+    }
+    ax = axes_or_new(ax, PROJECTIONS.get(picture))
+    drawings[picture](causet, ax)
+    return ax
+
+
+def save_picture(causet: Causet, picture: str, paths: Iterable[Path], title: str = "", **options: Any) -> None:
+    save(lambda ax: plot(causet, picture, ax, **options), paths, title, PROJECTIONS.get(picture))

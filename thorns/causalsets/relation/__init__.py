@@ -1,0 +1,1 @@
+"""From events to their order: the causal relation, its links, and a table of single pairs."""

@@ -1,0 +1,80 @@
+from blackthorn import Integer, Keyword, Run, Thorn
+
+thorn = Thorn(
+    "CausalRelation",
+    "The exact causal order of the events. It is only counted unless another thorn reads it.",
+    provides=["Causet"],
+    needs=["Spacetime", "Events"],
+    parameters=[
+        Keyword(
+            "storage",
+            "dense is a bit for each pair; sparse is a list for each element; auto takes the faster. "
+            "The set is the same.",
+            "auto",
+            choices=["auto", "dense", "sparse"],
+        ),
+        Integer(
+            "block_size", "Side of a dense block: a power of two from 256, or 0 to choose.", 0, minimum=0, maximum=65536
+        ),
+    ],
+)
+SMALLER = "Use fewer elements"
+
+
+@thorn.scheduled("PARAMCHECK")
+def check_block_size(run: Run) -> None:
+    """Check that the block size is a power of two."""
+    size = run.parameters.block_size
+    if size and (size < 256 or size & (size - 1)):
+        run.reject(
+            f"block_size must be 0 or a power of two from 256; try {max(1 << (size - 1).bit_length(), 256)}.",
+            "block_size",
+        )
+
+
+@thorn.scheduled("BASEGRID")
+def plan(run: Run) -> None:
+    """Choose the storage, and estimate memory and disk."""
+    from causalsets.geometry.events import MOST_ELEMENTS
+    from causalsets.relation.causal import planning
+
+    spacetime, source, parameters = run["Spacetime"], run["Events"], run.parameters
+    elements, what = source.expected_count, f"{source.expected_count:,.0f} elements"
+    if elements > 0.999 * MOST_ELEMENTS:
+        run.reject(f"{what} are too many to relate: the limit is {MOST_ELEMENTS:,}. {SMALLER}.")
+    run.require(what, memory=planning.SPARSE_BYTES * elements, advice=f"{SMALLER}.")
+    plan = run.memo.plan = planning.make_plan(
+        spacetime, source.sample, elements, parameters.storage, parameters.block_size
+    )
+    if plan.storage == "dense":
+        disk, seconds = plan.dense_bytes(elements), 1.5e-10 * elements**2
+        memory = (planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements + 10 * plan.block_size**2 / 8 + 3e7
+        if planning.block_count(int(elements), plan.block_size) > 20 * planning.MOST_BLOCKS:
+            run.reject(f"block_size {plan.block_size} is too small for {what}. With 0 it is chosen.", "block_size")
+        run.info(f"Storage: dense, in blocks of {plan.block_size} x {plan.block_size} bits")
+    else:
+        relations = planning.expected_relations(spacetime, source.sample, elements)
+        seconds = 1e-7 * (plan.candidates + 20) * elements
+        disk, memory = 8 * relations + 16 * elements, 0.0  # the lists stand in the checkpoint and in the file
+        run.info(f"Storage: sparse, about {relations:.2g} relations")
+    advice = f"{SMALLER} or another IO::out_dir. With no thorn that reads the set (such as Output) it is only counted."
+    run.require(
+        f"the relation of {what}", memory=memory, seconds=seconds, disk=disk * run.is_wanted("Causet"), advice=advice
+    )
+
+
+@thorn.scheduled("POSTINITIAL")
+def relate(run: Run) -> None:
+    """Label the events and decide every pair."""
+    from causalsets.relation.causal.relating import compute
+
+    events = run["Events"].events(run.realisation)
+    outcome = compute(run["Spacetime"], events, run.memo.plan, run.workspace, keep=run.is_wanted("Causet"))
+    run["Causet"] = outcome.causet
+    run.report("relations", outcome.relations)
+    if outcome.decided.total():
+        pairs = len(events) * (len(events) - 1) // 2
+        shares = {"whole cells": pairs - outcome.decided.total(), **outcome.decided}
+        run.info(
+            "Pairs decided by " + ", ".join(f"{tier} {100 * count / pairs:.3g}%" for tier, count in shares.items())
+        )

@@ -1,0 +1,21 @@
+from blackthorn import Run, Thorn
+
+thorn = Thorn(
+    "Links",
+    "The transitive reduction: the related pairs with no element between them.",
+    provides=["Links"],
+    needs=["Causet"],
+)
+
+
+@thorn.scheduled("POSTINITIAL")
+def reduce(run: Run) -> None:
+    """Find the links. They are only counted unless another thorn reads them."""
+    from causalsets.order.reduction import count_links
+
+    causet = run["Causet"]
+    if run.is_wanted("Links"):
+        run["Links"] = causet._link_lists(run.workspace)
+        run.report("links", run["Links"].count)
+    else:
+        run.report("links", count_links(causet._relation, run.workspace))

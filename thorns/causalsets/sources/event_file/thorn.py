@@ -1,0 +1,39 @@
+from blackthorn import InputFile, Keyword, Run, Thorn
+
+thorn = Thorn(
+    "EventFile",
+    "Your own events, from a text table, a NumPy file or an HDF5 file.",
+    provides=["Events"],
+    needs=["Spacetime"],
+    parameters=[
+        InputFile("path", "The file, with the columns t, r, theta, phi.", required=True),
+        Keyword(
+            "coordinates",
+            "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, "
+            "z (Kerr-Schild).",
+            "native",
+            choices=["native", "schwarzschild", "advanced", "painleve-gullstrand", "cartesian"],
+        ),
+        Keyword("angles", "The unit of theta and phi.", "radians", choices=["radians", "degrees"]),
+    ],
+)
+
+
+@thorn.scheduled("BASEGRID")
+def read(run: Run) -> None:
+    """Read and check the events."""
+    from causalsets.geometry.events import EventList
+    from causalsets.sources.event_file.reading import read_events
+
+    given = run.parameters
+    events = run.once(
+        lambda: read_events(given.path, run["Spacetime"], coordinates=given.coordinates, angles=given.angles)
+    )
+    run["Events"] = EventList(events)
+    run.info(f"Read {len(events):,} events from {given.path}")
+
+
+@thorn.scheduled("INITIAL")
+def count(run: Run) -> None:
+    """Report their number."""
+    run.report("elements", int(run["Events"].expected_count))

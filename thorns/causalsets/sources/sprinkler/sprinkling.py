@@ -1,0 +1,210 @@
+"""Poisson sprinkling, patch by patch.
+
+The sphere is cut into bands of latitude, and each band into patches of a few hundred events. An event's coordinates are
+one output of the counter-based generator Philox, at a counter made of its band and its place there. So any rank can
+make any patch, and gets the same events. Only Philox's raw bits and `RandomState` are used: NumPy promises to keep
+both.
+"""
+
+import dataclasses
+import math
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.events import MOST_ELEMENTS
+from causalsets.geometry.region import Latitudes, Region, cube_root
+from causalsets.geometry.spacetime import Spacetime
+from causalsets.kernels.compiled import kernel
+from causalsets.sources.sprinkler.tiling import Tiling
+
+PATCH = 256  # events, on average
+MOST_SPRINKLED = 1e13
+BAND_COUNTS, PATCH_COUNTS, COORDINATES = range(3)  # the random streams
+
+
+@dataclasses.dataclass(frozen=True)
+class PaperRadii:
+    """He and Rideout's weight r √(r² + 12M²), in place of the true r²."""
+
+    low: float
+    high: float
+    mass: float
+
+    def _integral(self, r: float) -> float:
+        """From 0: (a³ − b³)/3 with a² = r² + b², in a form that does not cancel."""
+        a, b = math.sqrt(r * r + 12 * self.mass**2), math.sqrt(12) * self.mass
+        return r * r * (a * a + a * b + b * b) / (3 * (a + b))
+
+    @property
+    def total(self) -> float:
+        return self._integral(self.high) - self._integral(self.low)
+
+    def quantile(self, fractions: np.ndarray) -> np.ndarray:
+        integral, b = self._integral(self.low) + fractions * self.total, math.sqrt(12) * self.mass
+        a = cube_root(3 * integral + b**3)
+        return np.clip(np.sqrt(3 * integral * (a + b) / (a * a + a * b + b * b)), self.low, self.high)
+
+
+def make_region(spacetime: Spacetime, bounds: Bounds, radial_distribution: str = "true") -> Region:
+    for cause, _ in bounds.faults(spacetime.dimension):
+        raise InputError(cause)
+    region = spacetime.region(bounds)
+    if radial_distribution == "true":
+        return region
+    if radial_distribution != "paper":
+        raise InputError(f'radial_distribution must be "true" or "paper", not {radial_distribution!r}.')
+    if spacetime.dimension != 4 or not hasattr(spacetime, "mass"):
+        raise InputError("The paper's radial distribution is for a black hole in four dimensions.")
+    return dataclasses.replace(region, radii=PaperRadii(bounds.r_min, bounds.r_max, spacetime.mass))
+
+
+@dataclasses.dataclass(frozen=True)
+class Sprinkler:
+    """All sprinklings of a region with one seed: an `EventSource`. Give `density` or `elements`."""
+
+    region: Region
+    density: float | None = None
+    elements: int | None = None
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if (self.density is None) == (self.elements is None):
+            raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
+        if self.density is not None and not (isinstance(self.density, Real) and 0 <= self.density < math.inf):
+            raise InputError(f"density must be a finite number, zero or more, not {self.density!r}.")
+        if self.elements is not None and not (
+            isinstance(self.elements, Real) and self.elements >= 0 and self.elements % 1 == 0
+        ):
+            raise InputError(f"elements must be a whole number, zero or more, not {self.elements!r}.")
+        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**63):
+            raise InputError(f"seed must be a whole number from 0 to 2**63 - 1, not {self.seed!r}.")
+        if not 0 < self.region.volume < math.inf:
+            raise InputError(
+                f"The region's volume comes out as {self.region.volume:g}. Use a unit of length nearer its size."
+            )
+        if self.expected_count > MOST_SPRINKLED:
+            raise InputError(
+                f"That is {self.expected_count:.3g} elements; the limit is {MOST_SPRINKLED:g}. "
+                "Lower the density or shrink the region."
+            )
+
+    @property
+    def expected_count(self) -> float:
+        return self.elements if self.elements is not None else (self.density or 0.0) * self.region.volume
+
+    @cached_property
+    def bands(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The bands' edges in θ and as fractions of the measure, and how many nearly square patches each has."""
+        bounds, patches = self.region.bounds, max(round(self.expected_count / PATCH), 1)
+        if self.region.dimension < 4:
+            return (
+                np.full(2, math.pi / 2),
+                np.array([0.0, 1.0]),
+                np.array([patches if self.region.dimension == 3 else 1]),
+            )
+        height = Latitudes(bounds.theta_min, bounds.theta_max).total
+        side = math.sqrt(height * (bounds.phi_max - bounds.phi_min) / patches)
+        count = min(max(round((bounds.theta_max - bounds.theta_min) / side), 1), patches)
+        edges = np.linspace(bounds.theta_min, bounds.theta_max, count + 1)
+        fractions = np.array([Latitudes(bounds.theta_min, edge).total / height for edge in edges])
+        return edges, fractions, np.maximum(np.rint(np.diff(fractions) * patches), 1).astype(np.int64)
+
+    def tiling(self, events: float, margin: float) -> Tiling:
+        """Tiles of about so many events, each with all the patches within the angle `margin` of it."""
+        edges, _, patch_counts = self.bands
+        return Tiling(self.region.bounds, edges, patch_counts, events / PATCH, margin)
+
+    def realise(self, realisation: int) -> "Sprinkling":
+        return Sprinkling(self, realisation)
+
+    def events(self, realisation: int) -> np.ndarray:
+        return self.realise(realisation).events()
+
+    def sample(self, count: int) -> np.ndarray:
+        return Sprinkler(self.region, elements=count, seed=0).events(0)
+
+
+@kernel
+def _fractions(
+    bits: np.ndarray, north: float, south: float, first: int, starts: np.ndarray, patches: int
+) -> np.ndarray:
+    """Points of the unit cube, with shape (4, N), each within its patch."""
+    fractions = np.empty((4, len(bits) // 4))
+    for axis in range(4):
+        for i in range(fractions.shape[1]):
+            fractions[axis, i] = (np.int64(bits[4 * i + axis] >> np.uint64(12)) + 0.5) * 2.0**-52  # never 0 or 1
+    for patch in range(len(starts) - 1):
+        for i in range(starts[patch] - starts[0], starts[patch + 1] - starts[0]):
+            fractions[2, np.uint64(i)] = north + fractions[2, np.uint64(i)] * (south - north)
+            fractions[3, np.uint64(i)] = (first + patch + fractions[3, np.uint64(i)]) / patches
+    return fractions
+
+
+class Sprinkling:
+    """One realisation. Its count is drawn first, then shared among bands and patches by multinomial draws."""
+
+    def __init__(self, sprinkler: Sprinkler, realisation: int) -> None:
+        self.sprinkler = sprinkler
+        self._key = np.array([sprinkler.seed, realisation], np.uint64)
+        random = np.random.RandomState(self._stream(BAND_COUNTS))
+        self.count = int(
+            sprinkler.elements if sprinkler.elements is not None else random.poisson(sprinkler.expected_count)
+        )
+        self._band_counts = random.multinomial(self.count, np.diff(sprinkler.bands[1]))
+        self._starts: dict[int, np.ndarray] = {}
+
+    def _stream(self, purpose: int, band: int = 0, place: int = 0) -> np.random.Philox:
+        return np.random.Philox(key=self._key, counter=np.array([place, 0, band, purpose], np.uint64))
+
+    def _patch_starts(self, band: int) -> np.ndarray:
+        if band not in self._starts:
+            if len(self._starts) > 256:  # neighbouring bands are asked for together; no rank needs them all
+                self._starts.clear()
+            patches = self.sprinkler.bands[2][band]
+            random = np.random.RandomState(self._stream(PATCH_COUNTS, band))
+            self._starts[band] = np.append(
+                0, random.multinomial(self._band_counts[band], np.full(patches, 1 / patches)).cumsum()
+            )
+        return self._starts[band]
+
+    def patches(self, band: int, first: int, stop: int) -> np.ndarray:
+        """The events of a run of patches in one band."""
+        _, edges, patch_counts = self.sprinkler.bands
+        starts = self._patch_starts(band)[first : stop + 1]
+        bits = self._stream(COORDINATES, band, starts[0]).random_raw(4 * (starts[-1] - starts[0]))
+        return self.sprinkler.region.place(
+            _fractions(bits, edges[band], edges[band + 1], first, starts, patch_counts[band]).T
+        )
+
+    def events(self) -> np.ndarray:
+        if self.count > MOST_ELEMENTS:
+            raise InputError(f"{self.count:,} events cannot be held together; the limit is {MOST_ELEMENTS:,}.")
+        bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands[2])]
+        return np.concatenate(bands, out=np.empty((self.count, 4)))
+
+
+def sprinkle(
+    spacetime: Spacetime,
+    *,
+    density: float | None = None,
+    elements: int | None = None,
+    seed: int = 1,
+    realisation: int = 0,
+    radial_distribution: str = "true",
+    **bounds: float,
+) -> np.ndarray:
+    """Random events, even in the spacetime's volume, as an array of shape (N, 4).
+
+    The arguments are the parameters of the thorn Sprinkler, and give the same events: `density` or `elements`,
+    and any of t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min and phi_max.
+    """
+    if not (isinstance(realisation, Integral) and 0 <= realisation < 2**63):
+        raise InputError(f"realisation must be a whole number, zero or more, not {realisation!r}.")
+    region = make_region(
+        spacetime, Bounds(**{name: float(value) for name, value in bounds.items()}), radial_distribution
+    )
+    return Sprinkler(region, density, elements, seed).events(realisation)

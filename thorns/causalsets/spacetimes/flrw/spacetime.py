@@ -1,0 +1,106 @@
+"""The Friedmann universes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.events import Faults
+from causalsets.geometry.region import Region
+from causalsets.geometry.weighted import Weighted
+from causalsets.spacetimes.homogeneous.space import FARTHEST, Homogeneous
+
+MATTERS = ("dust", "radiation", "lambda")
+SINES: dict[int, Callable[[float], float]] = {-1: math.sinh, 0: float, 1: math.sin}
+
+
+class Closed(Region):
+    """A region that reaches the antipode, where it has no wall."""
+
+    @property
+    def walls(self) -> list[tuple[int, float]]:
+        return [wall for wall in super().walls if wall != (1, 1.0)]
+
+
+@dataclass(frozen=True)
+class FLRW(Homogeneous):
+    """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), with conformal time t and S = sinh, id or sin for curvature −1, 0 or 1.
+
+    a/scale is 4 S(t/2)² for "dust" and S(t) for "radiation", from the big bang at t = 0. For "lambda", de Sitter space
+    of radius `scale`, it is −1/S(t) with t < 0, or 1/cos t with |t| < π/2 in the closed slicing.
+    Only de Sitter comes in 2 and 3 dimensions too; in two, the line runs through the origin, with φ 0 or π.
+    """
+
+    curvature: int = 0
+    matter: str = "dust"
+    scale: float = 1.0
+    dimension: int = 4
+
+    def __post_init__(self) -> None:
+        self._check_dimension()
+        if self.curvature not in SINES or self.matter not in MATTERS:
+            raise InputError(f"The curvature must be -1, 0 or 1, and the matter one of {', '.join(MATTERS)}.")
+        if not (isinstance(self.scale, Real) and 1e-60 <= self.scale <= 1e60):
+            raise InputError(f"The scale must be a number from 1e-60 to 1e60, not {self.scale!r}.")
+        if self.dimension != 4 and self.matter != "lambda":
+            raise InputError(f"A universe of {self.matter} has 4 dimensions here; only lambda comes in 2 and 3.")
+        object.__setattr__(self, "curvature", int(self.curvature))
+        object.__setattr__(self, "scale", float(self.scale))
+
+    @property
+    def lifetime(self) -> tuple[float, float]:
+        """The range of conformal time."""
+        if self.matter == "lambda":
+            return (-math.pi / 2, math.pi / 2) if self.curvature > 0 else (-math.inf, 0.0)
+        return 0.0, math.inf if self.curvature <= 0 else 2 * math.pi if self.matter == "dust" else math.pi
+
+    def scale_factor(self, t: float) -> float:
+        """a(t)."""
+        sine = SINES[self.curvature]
+        if self.matter == "lambda":
+            return self.scale / (math.cos(t) if self.curvature > 0 else -sine(t))
+        return self.scale * (4 * sine(t / 2) ** 2 if self.matter == "dust" else sine(t))
+
+    def faults(self, events: np.ndarray) -> Faults:
+        yield from super().faults(events)
+        start, end = self.lifetime
+        yield (events[:, 0] < start) | (events[:, 0] > end), f"t must lie from {start:g} to {end:g}"
+
+    def region(self, bounds: Bounds) -> Region:
+        (start, end), farthest = self.lifetime, FARTHEST[self.curvature]
+        times = bounds.t_min, bounds.t_max
+        if not start <= times[0] < times[1] <= end or (self.matter == "lambda" and (start in times or end in times)):
+            strictly = " strictly, since the volume at its ends is infinite" * (self.matter == "lambda")
+            raise InputError(
+                f"This universe has the conformal times {start:g} to {end:g}. "
+                f"t_min and t_max must lie within them{strictly}."
+            )
+        if bounds.r_max > farthest:
+            raise InputError(
+                f"With curvature {self.curvature}, "
+                f"r_max can be at most {'$pi, the antipode' if self.curvature > 0 else f'{farthest:g}'}."
+            )
+        weights = (
+            (lambda t: self.scale_factor(t) ** self.dimension),
+            (lambda r: SINES[self.curvature](r) ** (self.dimension - 2)),
+        )
+        try:
+            is_finite = all(
+                weight(x) < 1e300 for weight, ends in zip(weights, (times, bounds[2:4]), strict=True) for x in ends
+            )
+        except OverflowError:
+            is_finite = False
+        if not is_finite:
+            raise InputError("The volume of this region overflows. Use a smaller range of t or r.")
+        kind = Closed if self.curvature > 0 and bounds.r_max == math.pi else Region
+        return kind(
+            bounds,
+            self.dimension,
+            Weighted(weights[0], *times),
+            Weighted(weights[1], bounds.r_min, bounds.r_max),
+            through_origin=True,
+        )

@@ -1,0 +1,53 @@
+"""What Minkowski and the cosmologies share."""
+
+from collections import Counter
+from typing import ClassVar
+
+import numpy as np
+
+from causalsets.geometry.events import Faults
+from causalsets.geometry.spacetime import BlockKernel, Spacetime
+from causalsets.kernels.vectors import CELL
+from causalsets.spacetimes.homogeneous import kernels
+
+FARTHEST = {-1: 300.0, 0: 1e100, 1: np.pi}  # r; for k = −1, sinh² must not overflow
+
+
+class Homogeneous(Spacetime):
+    """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²): t is conformal time, and r comoving distance."""
+
+    curvature: int = 0
+    tiers: ClassVar[tuple[str, ...]] = ("sweep", "solver")
+
+    def faults(self, events: np.ndarray) -> Faults:
+        farthest = FARTHEST[self.curvature]
+        yield (events[:, 1] < 0) | (events[:, 1] > farthest), f"r must lie from 0 to {farthest:g}"
+        yield (
+            abs(events[:, 0]) > (latest := 1e100 if self.curvature >= 0 else farthest),
+            f"|t| must be at most {latest:g}",
+        )
+        yield from self._angle_faults(events)
+
+    def prepare(self, events: np.ndarray) -> np.ndarray:
+        return kernels.prepare(self.curvature, np.require(events, np.float64, ["C", "W"]))
+
+    def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return kernels.related_pairs(self.curvature, points, first, second)
+
+    def flat_positions(self, points: np.ndarray) -> np.ndarray:
+        """r·n does not stretch distances in hyperbolic space; on the sphere, chords do not."""
+        t, r, size = points[:, kernels.T], points[:, kernels.R], points[:, kernels.SIZE]
+        space = (size if self.curvature > 0 else r) * points[:, kernels.X : kernels.Z + 1].T
+        return np.array([t, *space, np.cos(r) * (self.curvature > 0)])
+
+    def block_kernel(self, points: np.ndarray) -> BlockKernel:
+        columns = kernels.as_columns(kernels.embed(self.curvature, points), -len(points) % CELL)
+
+        def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
+            exact = kernels.fill_block(self.curvature, points, columns, first_row, first_column, bits.view(np.int64))
+            rows, width = (min(len(bits), len(points) - first) for first in (first_row, first_column))
+            return Counter(
+                sweep=(rows * (rows - 1) // 2 if first_row == first_column else rows * width) - exact, solver=exact
+            )
+
+        return fill

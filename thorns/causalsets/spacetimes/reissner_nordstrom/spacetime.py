@@ -1,0 +1,23 @@
+from dataclasses import dataclass
+from numbers import Real
+
+from blackthorn import InputError
+from causalsets.spacetimes.spherical.hole import StaticHole
+
+
+@dataclass(frozen=True)
+class ReissnerNordstrom(StaticHole):
+    """The black hole with f = 1 − 2M/r + Q²/r² and |Q| ≤ M, above its inner horizon. Used like `Schwarzschild`."""
+
+    mass: float = 1.0
+    charge: float = 0.0
+    dimension: int = 4
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (isinstance(self.charge, Real) and abs(self.charge) <= self.mass):
+            raise InputError(
+                f"The charge must be a number with |Q| <= M = {self.mass:g}, not {self.charge!r}: "
+                "a larger one has no horizon."
+            )
+        object.__setattr__(self, "charge", float(self.charge))

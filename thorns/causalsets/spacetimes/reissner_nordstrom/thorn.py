@@ -1,0 +1,26 @@
+from blackthorn import Real, Run, Thorn
+from causalsets.spacetimes.spherical.parameters import DIMENSION, MASS
+
+thorn = Thorn(
+    "ReissnerNordstrom",
+    "The charged black hole, above its inner horizon, in ingoing Eddington-Finkelstein coordinates.",
+    provides=["Spacetime"],
+    parameters=[MASS, Real("charge", "Q, in the unit of M, with |Q| <= M.", 0.0), DIMENSION],
+)
+
+
+@thorn.scheduled("PARAMCHECK")
+def check_charge(run: Run) -> None:
+    """Check that there is a horizon."""
+    if abs(run.parameters.charge) > run.parameters.mass:
+        run.reject(
+            f"|charge| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "charge"
+        )
+
+
+@thorn.scheduled("BASEGRID")
+def set_up(run: Run) -> None:
+    """Provide the spacetime."""
+    from causalsets.spacetimes.reissner_nordstrom.spacetime import ReissnerNordstrom
+
+    run["Spacetime"] = ReissnerNordstrom(**vars(run.parameters))

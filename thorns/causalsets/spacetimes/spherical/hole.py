@@ -1,0 +1,185 @@
+"""The calls of a static, spherical black hole."""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.events import Faults, as_numbers
+from causalsets.geometry.region import Region
+from causalsets.geometry.spacetime import BlockKernel, Spacetime
+from causalsets.kernels.vectors import CELL
+from causalsets.spacetimes.spherical import blocks, cells, pairs
+from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
+from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
+from causalsets.spacetimes.spherical.table import Table, make_table
+from causalsets.spacetimes.spherical.times import time_shifts
+
+_last = threading.local()  # kernels change their table as they run, so threads do not share one
+
+
+class StaticHole(Spacetime):
+    """In ingoing Eddington-Finkelstein coordinates, ds² = −f dv² + 2 dv dr + r² dΩ² with v = t + r."""
+
+    mass: float
+    charge: float = 0.0
+    tiers: ClassVar[tuple[str, ...]] = blocks.TIERS
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.mass, Real) and SMALLEST_MASS <= self.mass <= LARGEST_MASS):
+            raise InputError(
+                f"The mass must be a number from {SMALLEST_MASS:g} to {LARGEST_MASS:g}, not {self.mass!r}."
+            )
+        object.__setattr__(self, "mass", float(self.mass))
+        self._check_dimension()
+
+    @cached_property
+    def _unit(self) -> float:
+        """Kernels work in this power of two near the mass. Dividing by it is exact, so r − 2M keeps every digit."""
+        return math.ldexp(1.0, math.frexp(self.mass)[1] - 1)
+
+    @cached_property
+    def _metric(self) -> Metric:
+        return Metric.of(self.mass / self._unit, abs(self.charge) / self._unit)
+
+    @property
+    def horizon(self) -> float:
+        """The radius of the event horizon."""
+        return self._metric.outer * self._unit
+
+    @property
+    def photon_sphere(self) -> float:
+        """The radius of the circular light rays."""
+        return self._metric.photon * self._unit
+
+    def lapse_squared(self, r: Any) -> Any:
+        """f(r)."""
+        return lapse_squared(self._metric, r / self._unit)
+
+    def _radius_faults(self, r: np.ndarray) -> Faults:
+        yield (r > 0) & (r < SMALLEST_RADIUS * self.mass), f"r must be at least {SMALLEST_RADIUS:g} M"
+        inner = self._metric.inner * self._unit
+        yield (r > 0) & (r <= inner), f"r must lie above the inner horizon, {inner:.9g}"
+        yield r > LARGEST_RADIUS * self.mass, f"r must be at most {LARGEST_RADIUS:g} M"
+
+    def faults(self, events: np.ndarray) -> Faults:
+        yield from super().faults(events)
+        yield from self._radius_faults(events[:, 1])
+        yield abs(events[:, 0]) > LARGEST_RADIUS * self.mass, f"|t| must be at most {LARGEST_RADIUS:g} M"
+
+    def region(self, bounds: Bounds) -> Region:
+        if max(bounds.r_max, bounds.t_max, -bounds.t_min) > LARGEST_RADIUS * self.mass:
+            raise InputError(f"The region must lie within {LARGEST_RADIUS:g} M, in r and in t.")
+        if bounds.r_max < 1e17 * SMALLEST_RADIUS * self.mass:  # the smallest random fraction is 1e-16
+            raise InputError(f"r_max must be at least {1e17 * SMALLEST_RADIUS:g} M.")
+        if self.charge and bounds.r_min <= (inner := self._metric.inner * self._unit):
+            raise InputError(
+                f"The region reaches the inner horizon at r = {inner:.9g}. Beyond it the spacetime is not globally "
+                "hyperbolic, and its extension, and so the causal order, is not unique. Raise r_min above that."
+            )
+        return super().region(bounds)
+
+    def arrival_window(self, r1: Any, r2: Any, angle: Any) -> tuple[Any, Any]:
+        """The earliest and the latest t2 − t1 for which an event at r1 precedes one at r2, `angle` away on the sphere.
+
+        Broadcasts. The latest is infinite unless r1 is inside the horizon; both are nan where there is no window.
+        """
+        arrays = as_numbers(r1, "r1"), as_numbers(r2, "r2"), as_numbers(angle, "angle")
+        try:
+            r1, r2, angle = np.broadcast_arrays(*arrays)
+        except ValueError:
+            raise InputError(
+                f"The shapes of r1, r2 and angle, {[array.shape for array in arrays]}, do not broadcast."
+            ) from None
+        for name, r in (("r1", arrays[0]), ("r2", arrays[1])):
+            for wrong, cause in [(~(r > 0), "r must be positive"), *self._radius_faults(r)]:
+                if wrong.any():
+                    raise InputError(f"{name} holds {r[wrong][0]:g}, but {cause}.")
+        if not (good := (angle >= 0) & (angle <= np.pi)).all():
+            raise InputError(f"angle holds {angle[~good][0]:g}, but it must lie from 0 to π, in radians.")
+        times = pairs.windows(self._metric, r1.ravel() / self._unit, r2.ravel() / self._unit, angle.flatten())
+        earliest, latest = (times * self._unit).reshape(2, *angle.shape)
+        return earliest, latest
+
+    def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
+        return time_shifts(self.mass, self.horizon, self._metric.inner * self._unit)
+
+    def energy_squared(self, r1: float, r2: float, angle: float) -> float:
+        """(E/L)² of the earliest ray; there must be a window, and the angle must not be zero."""
+        return pairs.energy_squared(self._metric, r1 / self._unit, r2 / self._unit, angle) / self._unit**2
+
+    def prepare(self, events: np.ndarray) -> np.ndarray:
+        return pairs.prepare(self._metric, np.require(events, np.float64, ["C", "W"]), self._unit)
+
+    def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        verdicts = pairs.bounded_pairs(self._metric, points, first, second)
+        unsure = np.flatnonzero(verdicts == pairs.UNSURE)
+        verdicts[unsure] = self.related_exactly(points, first[unsure], second[unsure])
+        return verdicts.view(bool)
+
+    def related_exactly(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return pairs.solved_pairs(self._metric, points, first, second)
+
+    def natural_order(self, points: np.ndarray) -> np.ndarray:
+        return cells.natural_order(self._metric, points)
+
+    def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
+        """The smallest 1 − f along causal curves between these radii and no longer than `duration`."""
+        ends = min(r_low, self.horizon), r_high + duration / 2  # in between, 1 − f has only a maximum
+        return max(min((2 * self.mass - self.charge * self.charge / r) / r for r in ends), 0.0)
+
+    def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
+        """A bound on the angle between related events that lie between two radii and at most `duration` apart."""
+        if r_low <= 0:
+            return math.pi
+        # Δt² ≥ r1 r2 chord² + Δr² + (1 − f)(Δt + Δr)², and the last two sum to at least Δt² (1 − f)/(2 − f).
+        curving = self.least_curving(r_low, r_high, duration)
+        return 2 * math.asin(min(duration / (2 * r_low * math.sqrt(1 + curving)) * (1 + 1e-9), 1.0))
+
+    def flat_positions(self, points: np.ndarray) -> np.ndarray:
+        """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they meet gives a fifth coordinate."""
+        t, r = points[:, pairs.T], points[:, pairs.R]
+        curving = self.least_curving(r.min() * self._unit, r.max() * self._unit, np.ptp(t) * self._unit)
+        positions = np.empty((5, len(points)))
+        positions[0], positions[4] = t, math.sqrt(curving) * (t + r)
+        np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])
+        return positions
+
+    def block_kernel(self, points: np.ndarray) -> BlockKernel:
+        prepared = cells.make_cells(self._metric, points)
+        table, scratch = self._table_for(prepared.extents), blocks.make_scratch()
+
+        def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
+            tally = np.zeros(len(self.tiers), np.int64)
+            blocks.fill_block(
+                self._metric,
+                prepared,
+                table,
+                first_row // CELL,
+                first_column // CELL,
+                bits.view(np.uint16),
+                scratch,
+                tally,
+            )
+            return Counter(dict(zip(self.tiers, tally.tolist(), strict=True)))
+
+        return fill
+
+    def _table_for(self, extents: np.ndarray) -> Table:
+        """The last set's table if it fits this one, as it does within an ensemble; otherwise a new one."""
+        low, high = extents[:, cells.S_LOW].min(), extents[:, cells.S_HIGH].max()
+        longest = extents[:, cells.V_HIGH].max() - extents[:, cells.V_LOW].min()
+        margin = min(0.02 * (high - low), low / 2)
+        if getattr(_last, "metric", None) == self._metric:
+            centre, _, _, width, _, reach = _last.table.boxes[0, :6]
+            if centre - width < low and high < centre + width and width < high - low and longest < reach < 2 * longest:
+                return _last.table
+        _last.metric, _last.table = self._metric, make_table(low - margin, high + margin, 1.02 * longest)
+        return _last.table

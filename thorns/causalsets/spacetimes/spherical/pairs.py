@@ -1,0 +1,164 @@
+"""The test of one pair of events: null coordinates, then bounds in closed form, then the exact solver."""
+
+import math
+
+import numpy as np
+
+from causalsets.kernels.compiled import helper, inlined, kernel, merged
+from causalsets.kernels.vectors import Numbers, maximum, minimum
+from causalsets.spacetimes.spherical.metric import Metric, lapse_squared, potential, radial_time, tortoise_distance
+from causalsets.spacetimes.spherical.window import inward_ray, window
+
+# A point is an event prepared for testing: t, r, its direction as a unit vector, and twice the tortoise coordinate r*.
+T, R, X, Y, Z, STAR = range(6)
+MARGIN = 1e-9  # a shortcut stays this far, relatively, from the light cone; the solver errs by less
+UNRELATED, RELATED, UNSURE = 0, 1, 2
+
+# 1 − cos √σ = Σ VERSINE[k] σ^k, to 4e-12 for σ ≤ π².
+VERSINE = (0.0, *((-1.0) ** (k + 1) / math.factorial(2 * k) for k in range(1, 12)))
+ANTIPODE = math.pi**2
+
+
+@inlined
+def reach(sigma: Numbers) -> Numbers:
+    """The largest 1 − cos(angle) that a causal curve of squared angular length σ covers; negative for σ < 0."""
+    sigma = minimum(maximum(sigma, -1.0), ANTIPODE)
+    square = sigma * sigma
+    even, odd = square * VERSINE[10] + VERSINE[8], square * VERSINE[11] + VERSINE[9]
+    for k in (6, 4, 2, 0):
+        even, odd = even * square + VERSINE[k], odd * square + VERSINE[k + 1]
+    return even + odd * sigma
+
+
+@kernel
+def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
+    points = np.empty((len(events), 6))
+    for i in range(len(events)):
+        t, r, theta, phi = events[i, 0] / unit, events[i, 1] / unit, events[i, 2], events[i, 3]
+        sine = math.sin(theta)
+        points[i, T], points[i, R] = t, r
+        points[i, X], points[i, Y], points[i, Z] = sine * math.cos(phi), sine * math.sin(phi), math.cos(theta)
+        # Each side of the horizon has its own origin, which inside keeps the digits of the smallest radii.
+        origin = 2 * metric.outer if r > metric.outer else min(2 * metric.inner, metric.mass)
+        points[i, STAR] = 0.0 if r == metric.outer else 2 * tortoise_distance(metric, origin, r)
+    return points
+
+
+@inlined
+def side(metric: Metric, r: float) -> int:
+    """−1 outside the horizon, 0 on it and 1 inside: the order in which causal curves visit them."""
+    return int(r < metric.outer) - int(r > metric.outer)
+
+
+@inlined
+def outgoing(metric: Metric, points: np.ndarray, i: int) -> float:
+    """±(v − 2r*), which is constant on outgoing rays and, on each side of the horizon, grows to the future."""
+    return side(metric, points[i, R]) * (points[i, STAR] - (points[i, T] + points[i, R]))
+
+
+@inlined
+def separation(points: np.ndarray, i: int, j: int) -> float:
+    """1 − cos(angle), as half the squared chord, which keeps its digits at small angles."""
+    dx, dy, dz = points[j, X] - points[i, X], points[j, Y] - points[i, Y], points[j, Z] - points[i, Z]
+    return 0.5 * (dx * dx + dy * dy + dz * dz)
+
+
+@inlined
+def angle_between(points: np.ndarray, i: int, j: int) -> float:
+    x, y, z = points[j, X] + points[i, X], points[j, Y] + points[i, Y], points[j, Z] + points[i, Z]
+    return 2 * math.atan2(math.sqrt(2 * separation(points, i, j)), math.sqrt(x * x + y * y + z * z))
+
+
+@inlined
+def in_radial_cone(metric: Metric, points: np.ndarray, i: int, j: int) -> bool:
+    """The order in the (t, r) plane. The labelling sorts by these very numbers, so the two never disagree."""
+    side1, side2 = side(metric, points[i, R]), side(metric, points[j, R])
+    later = (points[i, T] < points[j, T]) & (points[i, T] + points[i, R] <= points[j, T] + points[j, R])
+    return later & ((side1 < side2) | ((side1 == side2) & (outgoing(metric, points, i) <= outgoing(metric, points, j))))
+
+
+@merged
+def solved(metric: Metric, points: np.ndarray, i: int, j: int) -> bool:
+    """The exact solver's verdict on a pair in the radial cone."""
+    angle = angle_between(points, i, j)
+    if angle == 0:
+        return True
+    earliest, latest = window(metric, points[i, R], points[j, R], angle)
+    return earliest <= points[j, T] - points[i, T] <= latest
+
+
+@inlined
+def highest_potential(metric: Metric, r1: float, r2: float, dv: float) -> float:
+    """The largest V that a causal curve can meet between two points."""
+    # dr/dv ≤ f/2 limits how far out it gets, and dv ≥ 0 with dt ≥ |dr| how far in.
+    farthest = r1 + 0.5 * dv * max(lapse_squared(metric, r1 + 0.5 * dv), 0.0)
+    nearest = min(r1, r2) - 0.5 * dv
+    summit = min(max(metric.photon, nearest), farthest)
+    return max(potential(metric, summit), potential(metric, r2))
+
+
+@inlined
+def lowest_potential(metric: Metric, r1: float, r2: float) -> float:
+    """The smallest V between two radii. A charged hole has a trough between its horizons."""
+    trough = min(max(2 * metric.charge_squared / metric.photon, min(r1, r2)), max(r1, r2))
+    return min(potential(metric, trough), potential(metric, max(r1, r2)))
+
+
+@helper
+def detour_time(metric: Metric, r1: float, r2: float, angle: float) -> float:
+    """Δt of a curve from outside that goes radially to the photon sphere, round it, and radially on."""
+    circling = angle / math.sqrt(potential(metric, metric.photon))
+    return radial_time(metric, r1, metric.photon) + circling + radial_time(metric, metric.photon, r2)
+
+
+@inlined
+def bounded(metric: Metric, points: np.ndarray, i: int, j: int) -> int:
+    """The verdict of the bounds on a pair in the radial cone.
+
+    The widest angle is Φ = max ∫ √(V + 2 du/dv) dv. A straight line gives Φ² ≥ Δv (2Δu + V_min Δv),
+    and Cauchy-Schwarz gives Φ² ≤ Δv (2Δu + V_max Δv).
+    """
+    r1, r2, dt = points[i, R], points[j, R], points[j, T] - points[i, T]
+    dv, fall, h = max(dt + (r2 - r1), 0.0), 2 * (r1 - r2) / (r1 * r2), separation(points, i, j)
+    high, low = highest_potential(metric, r1, r2, dv), lowest_potential(metric, r1, r2)
+    slack = MARGIN * (dt + abs(r2 - r1)) * (abs(fall) + (abs(high) + abs(low)) * dv)
+    if h == 0 or h < reach(dv * (fall + low * dv) - slack) * (1 - MARGIN):
+        return RELATED
+    if h > reach(dv * (fall + high * dv) + slack) * (1 + MARGIN):
+        return UNRELATED
+    if dv > 8 * metric.mass and r1 > metric.outer and dt > detour_time(metric, r1, r2, math.pi) * (1 + MARGIN):
+        return RELATED
+    return UNSURE
+
+
+@kernel
+def bounded_pairs(metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    verdicts = np.empty(len(first), np.int8)
+    for k in range(len(first)):
+        i, j = first[k], second[k]
+        verdicts[k] = bounded(metric, points, i, j) if in_radial_cone(metric, points, i, j) else UNRELATED
+    return verdicts
+
+
+@kernel
+def solved_pairs(metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The exact solver alone: the reference for every shortcut."""
+    verdicts = np.empty(len(first), np.bool_)
+    for k in range(len(first)):
+        i, j = first[k], second[k]
+        verdicts[k] = in_radial_cone(metric, points, i, j) and solved(metric, points, i, j)
+    return verdicts
+
+
+@kernel
+def windows(metric: Metric, r1: np.ndarray, r2: np.ndarray, angle: np.ndarray) -> np.ndarray:
+    times = np.empty((2, len(r1)))
+    for k in range(len(r1)):
+        times[0, k], times[1, k] = window(metric, r1[k], r2[k], angle[k])
+    return times
+
+
+@kernel
+def energy_squared(metric: Metric, r1: float, r2: float, angle: float) -> float:
+    """(E/L)² of the earliest ray. There must be a window."""
+    return (inward_ray(metric, max(r1, r2), min(r1, r2), angle).c / angle) ** 2
