@@ -1,0 +1,13 @@
+from .commands.notebook import load_ensemble as load_ensemble
+from .commands.notebook import run as run
+from .errors import InputError as InputError
+from .parallel.workspace import Workspace as Workspace
+from .thorns.parameters import Boolean as Boolean
+from .thorns.parameters import InputFile as InputFile
+from .thorns.parameters import Integer as Integer
+from .thorns.parameters import Keyword as Keyword
+from .thorns.parameters import Real as Real
+from .thorns.parameters import String as String
+from .thorns.run import Run as Run
+from .thorns.thorn import Thorn as Thorn
+from .version import __version__ as __version__

@@ -1,0 +1,35 @@
+import blackthorn
+
+from .conformance import check_spacetime as check_spacetime
+from .geometry.region import PowerLaw as PowerLaw
+from .geometry.region import Region as Region
+from .geometry.spacetime import Spacetime as Spacetime
+from .geometry.weighted import Weighted as Weighted
+from .observables.chains.longest import height as height
+from .observables.chains.longest import layers as layers
+from .observables.chains.longest import longest_chain as longest_chain
+from .observables.degrees.counting import degrees as degrees
+from .observables.dimension.estimators import dimension as dimension
+from .observables.dimension.estimators import myrheim_meyer_dimension as myrheim_meyer_dimension
+from .observables.intervals.abundances import interval_abundances as interval_abundances
+from .observables.intervals.action import action as action
+from .observables.molecules.counting import horizon_molecules as horizon_molecules
+from .observables.ordering.fraction import ordering_fraction as ordering_fraction
+from .order.causet import Causet as Causet
+from .order.reader import load as load
+from .output.figures.area_law import fit_area_law as fit_area_law
+from .output.figures.area_law import plot_area_law as plot_area_law
+from .output.figures.area_law import plot_lambdas as plot_lambdas
+from .output.figures.charts import plot_histogram as plot_histogram
+from .output.figures.charts import plot_scan as plot_scan
+from .output.figures.pictures import plot as plot
+from .relation.causal.relating import relate as relate
+from .sources.event_file.reading import read_events as read_events
+from .sources.sprinkler.sprinkling import sprinkle as sprinkle
+from .spacetimes.flrw.spacetime import FLRW as FLRW
+from .spacetimes.minkowski.spacetime import Minkowski as Minkowski
+from .spacetimes.reissner_nordstrom.spacetime import ReissnerNordstrom as ReissnerNordstrom
+from .spacetimes.schwarzschild.spacetime import Schwarzschild as Schwarzschild
+
+InputError = blackthorn.InputError
+__version__: str
