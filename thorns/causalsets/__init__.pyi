@@ -15,6 +15,7 @@ from .observables.intervals.abundances import interval_abundances as interval_ab
 from .observables.intervals.action import action as action
 from .observables.molecules.counting import horizon_molecules as horizon_molecules
 from .observables.ordering.fraction import ordering_fraction as ordering_fraction
+from .order.blocks import Blocks as Blocks
 from .order.causet import Causet as Causet
 from .order.reader import load as load
 from .output.figures.area_law import fit_area_law as fit_area_law

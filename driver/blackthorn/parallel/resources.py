@@ -59,3 +59,11 @@ class Resources:
 
     def __str__(self) -> str:
         return f"{byte_size(self.memory)} of memory for each rank, {byte_size(self.disk * self.realisations)} of disk"
+
+
+def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
+    """For a plain function, which holds its result in one process."""
+    if size > node_memory():
+        raise InputError(
+            f"{what} would take {byte_size(size)}, but there is {byte_size(node_memory())} of memory. {advice}"
+        )

@@ -78,7 +78,7 @@ class SharedArray:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         """All of it, mapped into memory and not read."""
-        return np.memmap(self._file.path, self.dtype, "c", self._offset, self.shape) if len(self) else self[:]
+        return np.memmap(self._file.path, self.dtype, "r", self._offset, self.shape) if len(self) else self[:]
 
 
 class SharedFile:

@@ -36,7 +36,7 @@ def main(arguments: Namespace) -> None:
         if path.exists() and not arguments.overwrite:
             raise InputError(f"{path} exists. Choose another name, or give --overwrite.")
     output.parent.mkdir(parents=True, exist_ok=True)
-    edges = causet.relations if arguments.relations else causet._link_lists().count
+    edges = causet.blocks(links=not arguments.relations).count
     if (size := edges * BYTES_OF_AN_EDGE[format]) > (free := shutil.disk_usage(output.parent).free):
         raise InputError(
             f"{edges:,} edges would take about {byte_size(size)}, but {output.parent} has {byte_size(free)} free."

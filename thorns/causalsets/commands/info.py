@@ -15,10 +15,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _of_set(path: Path) -> Iterator[str]:
     from causalsets.geometry.events import COORDINATES
-    from causalsets.order.reader import load
+    from causalsets.order.reader import load, read_attributes
 
     causet = load(path)
-    stored = causet._provenance
+    stored = read_attributes(path)
     yield repr(causet).strip("<>")
     yield (
         f"  {byte_size(path.stat().st_size)}, format {stored['format_version']}, "

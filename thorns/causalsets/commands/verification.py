@@ -7,22 +7,23 @@ from pathlib import Path
 import numpy as np
 
 from blackthorn import InputError
+from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
-from causalsets.order.lists import Lists
-from causalsets.order.reader import load
+from causalsets.order.reader import load_checked, read_attributes
 
 PARTNERS = 400  # of each kind, for each sampled element
 MIDDLES = 3
 
 
-def _arrays(causet: Causet) -> list:
-    arrays = [causet._events, causet._input_index]
-    for part in [causet._relation] + ([] if causet._links is None else [causet._links]):
-        arrays += [part.rows, part.offsets, part.targets] if isinstance(part, Lists) else [part.bits]
-    return arrays
+def _list_of(blocks: Blocks, i: int) -> np.ndarray:
+    rows, offsets, targets = blocks.lists
+    (row,) = rows[i : i + 1].tolist()
+    return targets[slice(*offsets[row : row + 2].tolist())].astype(np.int64)
 
 
-def _faults(causet: Causet, samples: int, random: np.random.RandomState, checked: Counter[str]) -> Iterator[str]:
+def _faults(
+    causet: Causet, stored_links: Blocks | None, samples: int, random: np.random.RandomState, checked: Counter[str]
+) -> Iterator[str]:
     spacetime = causet.spacetime
     points = spacetime.prepare(causet.events)
     # In a sparse set nearly all random pairs are unrelated, so near neighbours are rechecked too.
@@ -47,7 +48,7 @@ def _faults(causet: Causet, samples: int, random: np.random.RandomState, checked
                 "but the exact solver disagrees"
             )
         checked["pairs"] += len(others)
-        links = None if causet._links is None else causet._links.future(i)
+        links = None if stored_links is None else _list_of(stored_links, i)
         for j in some(future, MIDDLES).tolist():
             beyond = causet.future(j)
             for k in np.setdiff1d(beyond, future, assume_unique=True):
@@ -63,14 +64,13 @@ def _faults(causet: Causet, samples: int, random: np.random.RandomState, checked
 
 def verify(path: Path, samples: int, seed: int) -> Iterator[str]:
     """Yields what has been found sound; raises InputError at the first fault."""
-    causet = load(path)
+    causet = load_checked(path)
     yield repr(causet).strip("<>")
-    for array in _arrays(causet):
-        array.check()
+    links = causet.blocks(links=True) if read_attributes(path)["has_links"] else None
     yield "All checksums match."
     checked: Counter[str] = Counter()
-    for fault in _faults(causet, samples, np.random.RandomState(seed), checked) if len(causet) else ():
+    for fault in _faults(causet, links, samples, np.random.RandomState(seed), checked) if len(causet) else ():
         raise InputError(f"{path} is wrong: {fault}.")
     yield f"{checked['pairs']:,} pairs agree with the exact solver, and {checked['triples']:,} triples are transitive."
-    if causet._links is not None:
+    if links is not None:
         yield f"{checked['links']:,} links were tested for an element between, and have none."

@@ -119,30 +119,14 @@ class Spacetime:
         events = as_events(events)
         flat = events.reshape(-1, 4)
         refuse_faults(flat, self.faults(flat), "events, row {}".format)
-        return self._converted(flat, coordinates, 1, "events, row {}".format).reshape(events.shape)
+        return converted(self, flat, coordinates, 1, "events, row {}".format).reshape(events.shape)
 
     def from_coordinates(self, values: Any, coordinates: str) -> np.ndarray:
         """The inverse of `to_coordinates`."""
         values = as_events(values, "values")
-        events = self._converted(values.reshape(-1, 4), coordinates, -1, "values, row {}".format)
+        events = converted(self, values.reshape(-1, 4), coordinates, -1, "values, row {}".format)
         refuse_faults(events, self.faults(events), "values, row {}".format)
         return events.reshape(values.shape)
-
-    def _converted(self, values: np.ndarray, coordinates: str, sign: int, name_row: Callable[[int], str]) -> np.ndarray:
-        shifts: dict[str, Callable[[np.ndarray], np.ndarray]] = {"native": np.zeros_like, **self.time_shifts()}
-        if coordinates == "cartesian":
-            return to_cartesian(values) if sign > 0 else from_cartesian(values)
-        if coordinates not in shifts:
-            raise InputError(
-                f"{type(self).__name__} has no coordinates {coordinates!r}. It has {', '.join(shifts)} and cartesian."
-            )
-        refuse_faults(values, self.faults(values), name_row)
-        result = values.copy()
-        result[:, 0] += sign * shifts[coordinates](values[:, 1])
-        refuse_faults(
-            values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row
-        )
-        return result
 
     def description(self) -> dict[str, Any]:
         """What a file needs in order to make this spacetime again."""
@@ -150,6 +134,24 @@ class Spacetime:
             "name": type(self).__name__,
             "arguments": dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {},
         }
+
+
+def converted(
+    spacetime: Spacetime, values: np.ndarray, coordinates: str, sign: int, name_row: Callable[[int], str]
+) -> np.ndarray:
+    """Rows in other coordinates if `sign` is 1, and from them if it is −1."""
+    shifts: dict[str, Callable[[np.ndarray], np.ndarray]] = {"native": np.zeros_like, **spacetime.time_shifts()}
+    if coordinates == "cartesian":
+        return to_cartesian(values) if sign > 0 else from_cartesian(values)
+    if coordinates not in shifts:
+        raise InputError(
+            f"{type(spacetime).__name__} has no coordinates {coordinates!r}. It has {', '.join(shifts)} and cartesian."
+        )
+    refuse_faults(values, spacetime.faults(values), name_row)
+    result = values.copy()
+    result[:, 0] += sign * shifts[coordinates](values[:, 1])
+    refuse_faults(values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row)
+    return result
 
 
 def from_description(described: dict[str, Any]) -> Spacetime:

@@ -1,10 +1,11 @@
 """A dense relation: the upper triangle of the matrix, in square blocks of bits."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+
+from causalsets.order.lists import read_only
 
 FEW_QUERIES = 16  # up to so many in one block, rows are read singly
 
@@ -22,13 +23,6 @@ def block_count(elements: int, block_size: int) -> int:
     return block_number(0, -(-elements // block_size))
 
 
-def set_bits(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of the set bits, in order."""
-    rows, places = np.nonzero(bits)
-    entries, offsets = np.nonzero(np.unpackbits(bits[rows, places, None], axis=1, bitorder="little"))
-    return rows[entries], 8 * places[entries] + offsets
-
-
 class BitMatrix:
     """`bits` holds the blocks one below the other, and is read only by slices of rows, so it may lie on disk."""
 
@@ -38,6 +32,7 @@ class BitMatrix:
         self.bits, self.elements, self.count = bits, elements, count
         self.block_size: int = 8 * bits.shape[1]
         self.side = -(-elements // self.block_size)  # in blocks
+        self.blocks = block_count(elements, self.block_size)
 
     def mapped(self) -> "BitMatrix":
         """For many scattered queries. A file is checked once, and then mapped into memory."""
@@ -78,16 +73,16 @@ class BitMatrix:
             verdicts[group] = bits[i, j // 8] >> j % 8 & 1
         return verdicts
 
-    def pairs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """All related pairs, some at a time."""
-        for number in range(block_count(self.elements, self.block_size)):
-            row, column = block_at(number)
-            i, j = set_bits(self.block(row, column))
-            yield row * self.block_size + i, column * self.block_size + j
+    def pairs(self, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """The earlier and the later labels in one block."""
+        from causalsets.order.bits import set_bits  # imports numba, which the other queries do without
+
+        row, column = block_at(number)
+        return set_bits(read_only(self.block(row, column)), row * self.block_size, column * self.block_size)
 
     def matrix(self) -> np.ndarray:
         matrix, size = np.zeros((self.elements, self.elements), bool), self.block_size
-        for number in range(block_count(self.elements, size)):
+        for number in range(self.blocks):
             row, column = block_at(number)
             part = matrix[row * size : (row + 1) * size, column * size : (column + 1) * size]
             part[:] = np.unpackbits(

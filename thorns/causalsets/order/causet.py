@@ -7,21 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn import InputError
-from blackthorn.log import byte_size
-from blackthorn.parallel.resources import node_memory
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import Workspace
+from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import COORDINATES
 from causalsets.order.bit_matrix import BitMatrix
-from causalsets.order.lists import Lists, restricted, sorted_pairs
-
-
-def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
-    if size > node_memory():
-        raise InputError(
-            f"{what} would take {byte_size(size)}, but there is {byte_size(node_memory())} of memory. {advice}"
-        )
+from causalsets.order.blocks import Blocks, sorted_pairs
+from causalsets.order.lists import Lists, restricted
 
 
 class Causet:
@@ -131,7 +123,7 @@ class Causet:
         """The relation, or the links, as a boolean scipy.sparse.csr_array."""
         from scipy.sparse import csr_array
 
-        pairs = self._pairs(links, bytes_each=40)
+        pairs = sorted_pairs(self.blocks(links=links), bytes_each=40)
         return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
 
     def to_networkx(self, *, links: bool = True) -> Any:
@@ -142,13 +134,8 @@ class Causet:
         graph.add_nodes_from(
             (label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist())
         )
-        graph.add_edges_from(self._pairs(links, bytes_each=350).tolist())
+        graph.add_edges_from(sorted_pairs(self.blocks(links=links), bytes_each=350).tolist())
         return graph
-
-    def _pairs(self, links: bool, bytes_each: int) -> np.ndarray:
-        relation = self._link_lists() if links else self._relation
-        refuse_if_larger_than_memory(bytes_each * relation.count, f"{relation.count:,} pairs", "Take a subset first.")
-        return sorted_pairs(relation)
 
     def matrix(self) -> np.ndarray:
         """The relation as N × N booleans, strictly upper triangular."""
@@ -159,11 +146,22 @@ class Causet:
 
     def links(self) -> np.ndarray:
         """The related pairs with no element between them, with shape (L, 2), in order."""
-        return self._pairs(links=True, bytes_each=32)
+        return sorted_pairs(self.blocks(links=True))
 
-    def _link_lists(self, workspace: Workspace | None = None) -> Lists:
+    def blocks(self, *, links: bool = False, workspace: Workspace | None = None) -> Blocks:
+        """Returns the related pairs, or with `links` the links, as `Blocks`: for work on sets of any size.
+
+        Links are found when they are first asked for, across the ranks of a `workspace`, and are then kept.
+        """
+        if not links:
+            return Blocks(self._relation)
         if self._links is None:
             from causalsets.order.reduction import find_links
 
-            self._links = find_links(self._relation, workspace or Workspace())
-        return self._links
+            self._links = find_links(self.blocks(), workspace or Workspace())
+        return Blocks(self._links)
+
+    def mapped(self) -> "Causet":
+        """Returns the same set, for many scattered queries: a relation on disk is checked once, and then mapped."""
+        relation = self._relation.mapped()
+        return Causet(self.events, self.input_index, relation, self._make_spacetime, self._links, self._provenance)

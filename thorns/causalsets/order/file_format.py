@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import Workspace
 from causalsets.geometry.events import EventSource
 from causalsets.order.causet import Causet
 from causalsets.order.checksums import store

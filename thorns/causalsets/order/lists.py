@@ -1,7 +1,5 @@
 """A sparse relation, or the links: for each element, the sorted list of later elements."""
 
-import itertools
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +10,15 @@ from causalsets.order.checksums import store, store_pieces
 
 FEW_QUERIES = 64  # up to so many, lists are read singly
 ENTRIES_AT_ONCE = 1 << 22
+ENTRIES_IN_A_BLOCK = 1 << 19
+
+
+def read_only(array: Any) -> Any:
+    """A view that cannot change the set. What lies on disk is that already."""
+    if isinstance(array, np.ndarray):
+        array = array.view()
+        array.flags.writeable = False
+    return array
 
 
 class Lists:
@@ -23,7 +30,7 @@ class Lists:
     storage = "sparse"
 
     def __init__(self, rows: Any, offsets: Any, targets: Any) -> None:
-        self.rows, self.offsets, self.targets = rows, offsets, targets
+        self.rows, self.offsets, self.targets = map(read_only, (rows, offsets, targets))
         self.elements, self.count = len(rows), len(targets)
 
     @cached_property
@@ -66,25 +73,28 @@ class Lists:
             low[searching[is_below]], high[searching[~is_below]] = middle[is_below] + 1, middle[~is_below]
         return (low < end) & (targets[np.minimum(low, self.count - 1)] == second)
 
-    def row_ranges(self, entries: int = ENTRIES_AT_ONCE) -> np.ndarray:
-        """Edges that cut the lists into runs of about so many entries, or so many lists."""
-        by_entries = np.searchsorted(np.asarray(self.offsets), np.arange(0, self.count, entries))
-        return np.unique(np.concatenate([by_entries, np.arange(0, self.elements, entries), [0, self.elements]]))
+    @cached_property
+    def edges(self) -> np.ndarray:
+        """They cut the lists into blocks of about ENTRIES_IN_A_BLOCK entries, or so many lists."""
+        by_entries = np.searchsorted(np.asarray(self.offsets), np.arange(0, self.count, ENTRIES_IN_A_BLOCK))
+        by_lists = np.arange(0, self.elements, ENTRIES_IN_A_BLOCK)
+        return read_only(np.unique(np.concatenate([by_entries, by_lists, [0, self.elements]])))
 
-    def pairs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """All pairs, some at a time."""
-        edges = self.row_ranges().tolist()
-        for start, stop in itertools.pairwise(edges):
-            offsets = self.offsets[start : stop + 1]
-            yield (
-                np.repeat(self.owners[start:stop], np.diff(offsets)),
-                self.targets[int(offsets[0]) : int(offsets[-1])].astype(np.int64),
-            )
+    @property
+    def blocks(self) -> int:
+        return len(self.edges) - 1
+
+    def pairs(self, number: int) -> tuple[np.ndarray, np.ndarray]:
+        """The earlier and the later labels in one block."""
+        start, stop = self.edges[number : number + 2].tolist()
+        offsets = self.offsets[start : stop + 1]
+        later = self.targets[int(offsets[0]) : int(offsets[-1])].astype(np.int64)
+        return np.repeat(self.owners[start:stop], np.diff(offsets)), later
 
     def matrix(self) -> np.ndarray:
         matrix = np.zeros((self.elements, self.elements), bool)
-        for pairs in self.pairs():
-            matrix[pairs] = True
+        for number in range(self.blocks):
+            matrix[self.pairs(number)] = True
         return matrix
 
 
@@ -92,13 +102,6 @@ def inverse(permutation: np.ndarray) -> np.ndarray:
     result = np.empty(len(permutation), np.int64)
     result[permutation] = np.arange(len(permutation))
     return result
-
-
-def sorted_pairs(relation: Any) -> np.ndarray:
-    """All pairs of a relation as an array of shape (L, 2), in order."""
-    keys = np.concatenate([np.empty(0, np.int64), *(i << 32 | j for i, j in relation.pairs())])
-    keys.sort()
-    return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
 
 
 def restricted(relation: Any, labels: np.ndarray) -> Lists:

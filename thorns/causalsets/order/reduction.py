@@ -7,14 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import lowest_bit
-from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.blocks import Blocks
 from causalsets.order.lists import Lists, store_lists
 
 PANEL = 2048  # rows of a dense set in one task
-ENTRIES_IN_A_TASK = 1 << 19
 LinkTask = Callable[[int], tuple[int, np.ndarray, np.ndarray]]  # see `store_lists`
 
 
@@ -54,19 +53,19 @@ def _pick(standing: np.ndarray, futures: np.ndarray, offsets: np.ndarray, links:
         offsets[i + 1] = count
 
 
-def _dense_tasks(relation: BitMatrix) -> tuple[LinkTask, int]:
-    size = relation.block_size
+def _dense_tasks(relation: Blocks) -> tuple[LinkTask, int]:
+    size = relation.size
     height = min(size, PANEL)
 
     def words(row: int, column: int) -> np.ndarray:
-        return relation.block(row, column).view(np.int64)
+        return relation.bits(row, column).view(np.int64)
 
     def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
         row, top = divmod(number * height, size)
         rows = min(height, relation.elements - number * height)
         found: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by column of blocks
         for column in range(row, relation.side):
-            standing = relation.block(row, column, top, top + rows).view(np.int64).copy()
+            standing = relation.bits(row, column, top, top + rows).view(np.int64).copy()
             if standing.any() and all(
                 _strike(standing, *links, words(middle, column)) for middle, links in found.items()
             ):
@@ -106,11 +105,11 @@ def count_between(
     return between
 
 
-def _sparse_tasks(relation: Lists) -> tuple[LinkTask, int]:
-    edges = relation.row_ranges(ENTRIES_IN_A_TASK)
+def _sparse_tasks(relation: Blocks) -> tuple[LinkTask, int]:
+    edges = relation.edges
 
     def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
-        rows, offsets, targets = relation.arrays
+        rows, offsets, targets = map(np.asarray, relation.lists)
         start, stop = edges[number : number + 2]
         places = np.flatnonzero(count_between(rows, offsets, targets, start, stop, True) == 0) + offsets[start]
         return (
@@ -119,18 +118,18 @@ def _sparse_tasks(relation: Lists) -> tuple[LinkTask, int]:
             targets[places],
         )
 
-    return task, len(edges) - 1
+    return task, len(relation)
 
 
-def _tasks(relation: BitMatrix | Lists) -> tuple[LinkTask, int]:
-    return _dense_tasks(relation) if isinstance(relation, BitMatrix) else _sparse_tasks(relation)
+def _tasks(relation: Blocks) -> tuple[LinkTask, int]:
+    return _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation)
 
 
-def find_links(relation: BitMatrix | Lists, workspace: Workspace) -> Lists:
-    rows = np.arange(relation.elements) if isinstance(relation, BitMatrix) else relation.rows[:]
+def find_links(relation: Blocks, workspace: Workspace) -> Lists:
+    rows = np.arange(relation.elements) if relation.storage == "dense" else relation.lists.rows[:]
     return store_lists(workspace, "links", rows, workspace.map("finding links", *_tasks(relation)))
 
 
-def count_links(relation: BitMatrix | Lists, workspace: Workspace) -> int:
+def count_links(relation: Blocks, workspace: Workspace) -> int:
     task, count = _tasks(relation)
     return int(workspace.map("counting links", lambda number: task(number)[:1], count).sum(0))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from causalsets.kernels.compiled import kernel
-from causalsets.order.lists import Lists
+from causalsets.order.blocks import Blocks
 
 
 @kernel
@@ -15,10 +15,10 @@ def _climb(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, steps: np
                     steps[targets[k]], previous[targets[k]] = steps[i] + 1, i
 
 
-def climb(links: Lists, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+def climb(links: Blocks, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
     """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the element before it."""
     steps, previous = np.full(links.elements, 0 if start is None else -1), np.full(links.elements, -1)
     if start is not None:
         steps[start] = 0
-    _climb(*links.arrays, steps, previous)
+    _climb(*map(np.asarray, links.lists), steps, previous)
     return steps, previous

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import lowest_bit
-from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
-from causalsets.order.lists import ENTRIES_AT_ONCE, Lists
+
+ENTRIES_IN_A_TASK = 1 << 22
 
 
 class Degrees(NamedTuple):
@@ -37,13 +38,13 @@ def _add_columns(words: np.ndarray, counts: np.ndarray) -> None:
                 word &= word - 1
 
 
-def _dense(relation: BitMatrix, workspace: Workspace, name: str) -> Degrees:
+def _dense(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
     def task(number: int) -> tuple[np.ndarray, np.ndarray]:
-        past, future = np.zeros((2, relation.block_size), np.int32)
+        past, future = np.zeros((2, relation.size), np.int32)
         for row in range(number + 1):
-            _add_columns(relation.block(row, number).view(np.int64), past)
+            _add_columns(relation.bits(row, number).view(np.int64), past)
         for column in range(number, relation.side):
-            future += np.bitwise_count(relation.block(number, column).view(np.uint64)).sum(axis=1, dtype=np.int32)
+            future += np.bitwise_count(relation.bits(number, column).view(np.uint64)).sum(axis=1, dtype=np.int32)
         return past, future
 
     results = workspace.map(name, task, relation.side)
@@ -52,22 +53,24 @@ def _dense(relation: BitMatrix, workspace: Workspace, name: str) -> Degrees:
     )
 
 
-def _sparse(relation: Lists, workspace: Workspace, name: str) -> Degrees:
+def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
+    rows, offsets, targets = relation.lists
+
     def task(number: int) -> tuple[np.ndarray, np.ndarray]:
-        counts = np.bincount(relation.targets[number * ENTRIES_AT_ONCE : (number + 1) * ENTRIES_AT_ONCE])
+        counts = np.bincount(targets[number * ENTRIES_IN_A_TASK : (number + 1) * ENTRIES_IN_A_TASK])
         labels = np.flatnonzero(counts)
         return labels.astype(np.int32), counts[labels].astype(np.int32)
 
-    results = workspace.map(name, task, -(-relation.count // ENTRIES_AT_ONCE))
+    results = workspace.map(name, task, -(-relation.count // ENTRIES_IN_A_TASK))
     past = np.zeros(relation.elements, np.int64)
     for number in range(len(results)):
         labels, counts = results[number]
         past[labels] += counts
-    return Degrees(past, np.diff(relation.offsets[:])[relation.rows[:]])
+    return Degrees(past, np.diff(offsets[:])[rows[:]])
 
 
 def degrees(causet: Causet, *, links: bool = False, workspace: Workspace | None = None) -> Degrees:
     """The sizes of each element's `past` and `future`; with `links`, only those linked to it."""
     workspace, name = workspace or Workspace(), "degrees in links" if links else "degrees"
-    relation = causet._link_lists(workspace) if links else causet._relation
-    return _dense(relation, workspace, name) if isinstance(relation, BitMatrix) else _sparse(relation, workspace, name)
+    relation = causet.blocks(links=links, workspace=workspace)
+    return _dense(relation, workspace, name) if relation.storage == "dense" else _sparse(relation, workspace, name)

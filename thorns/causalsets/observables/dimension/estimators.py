@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn import InputError
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import InputError, Workspace
 from causalsets.geometry.bounds import Bounds
 from causalsets.order.causet import Causet
 
@@ -54,10 +53,10 @@ class Walls:
         return False
 
 
-def _measure(relation: Any, members: np.ndarray) -> tuple[float, float]:
+def _measure(causet: Causet, members: np.ndarray) -> tuple[float, float]:
     """The ordering fraction of an interval, and log2(N / N_mid) with N_mid the largest smaller half."""
     first, second = np.triu_indices(len(members), 1)
-    related = relation.contains(members[first], members[second])
+    related = causet.precedes(members[first], members[second])
     halves = np.minimum(*(np.bincount(side[related], minlength=len(members)) for side in (first, second)))
     # The midpoint belongs to both of its halves.
     return related.mean(), math.log2(len(members) / (halves.max() + 1))
@@ -73,18 +72,18 @@ def sample_dimensions(
     seed: list[int],
     workspace: Workspace,
 ) -> dict[str, Any]:
-    relation, walls, radii = causet._relation.mapped(), Walls(causet, region), causet.events[:, 1]
+    causet, walls, radii = causet.mapped(), Walls(causet, region), causet.events[:, 1]
 
     def task(number: int) -> tuple[np.ndarray]:
         """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
         random, rows = np.random.RandomState([*seed, number]), []
         for i in random.randint(len(causet), size=min(TRIALS_IN_A_TASK, trials - number * TRIALS_IN_A_TASK)).tolist():
-            future = relation.future(i)
+            future = causet.future(i)
             if len(future) > smallest:
                 j = int(future[random.randint(len(future))])
-                members = future[relation.contains(future, np.full(len(future), j))]
+                members = future[causet.precedes(future, j)]
                 if smallest <= len(members) <= largest:
-                    measured = (math.nan, math.nan) if walls.cut(i, j) else _measure(relation, members)
+                    measured = (math.nan, math.nan) if walls.cut(i, j) else _measure(causet, members)
                     rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
         return (np.array(rows).reshape(-1, 4),)
 

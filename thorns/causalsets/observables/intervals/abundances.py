@@ -1,17 +1,18 @@
 """N_k, the number of related pairs with exactly k elements between them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from blackthorn.parallel.workspace import Task, Workspace
+from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits, lowest_bit
-from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
-from causalsets.order.lists import Lists
 from causalsets.order.reduction import count_between
 
 WIDEST_STRIP = 2048  # later elements in one task
-ENTRIES_IN_A_TASK = 1 << 19
+Task = Callable[[int], tuple[np.ndarray]]  # gives the abundances among some pairs
 
 
 @kernel
@@ -51,15 +52,15 @@ def _tally(futures: np.ndarray, pasts: np.ndarray, offset: int, first_word: int,
                 related &= related - 1
 
 
-def _dense_tasks(relation: BitMatrix) -> tuple[Task, int]:
-    size = relation.block_size
+def _dense_tasks(relation: Blocks) -> tuple[Task, int]:
+    size = relation.size
     width, words = min(size, WIDEST_STRIP), size // 64
 
     def task(number: int) -> tuple[np.ndarray]:
         column, left = divmod(number * width, size)
         pasts, counts = np.empty((width, (column + 1) * words), np.int64), np.zeros(relation.elements, np.int64)
         for row in range(column, -1, -1):
-            futures = np.concatenate([relation.block(row, later) for later in range(row, column + 1)], axis=1).view(
+            futures = np.concatenate([relation.bits(row, later) for later in range(row, column + 1)], axis=1).view(
                 np.int64
             )
             first_word = (column - row) * words + left // 64
@@ -70,17 +71,18 @@ def _dense_tasks(relation: BitMatrix) -> tuple[Task, int]:
     return task, -(-relation.elements // width)
 
 
-def _sparse_tasks(relation: Lists) -> tuple[Task, int]:
-    edges = relation.row_ranges(ENTRIES_IN_A_TASK)
-    return lambda number: (np.bincount(count_between(*relation.arrays, edges[number], edges[number + 1], False)),), len(
-        edges
-    ) - 1
+def _sparse_tasks(relation: Blocks) -> tuple[Task, int]:
+    def task(number: int) -> tuple[np.ndarray]:
+        start, stop = relation.edges[number : number + 2]
+        return (np.bincount(count_between(*map(np.asarray, relation.lists), start, stop, False)),)
+
+    return task, len(relation)
 
 
 def interval_abundances(causet: Causet, *, workspace: Workspace | None = None) -> np.ndarray:
     """Entry k is the number of related pairs with exactly k elements between them; entry 0 counts the links."""
-    relation = causet._relation
-    tasks = _dense_tasks(relation) if isinstance(relation, BitMatrix) else _sparse_tasks(relation)
+    relation = causet.blocks()
+    tasks = _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation)
     results, total = (workspace or Workspace()).map("intervals", *tasks), np.zeros(len(causet) + 1, np.int64)
     for number in range(len(results)):
         (counts,) = results[number]

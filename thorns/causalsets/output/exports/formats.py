@@ -7,6 +7,7 @@ import numpy as np
 
 from blackthorn.errors import printable
 from causalsets.geometry.events import COORDINATES
+from causalsets.order.blocks import sorted_pairs
 from causalsets.order.causet import Causet
 
 
@@ -30,7 +31,7 @@ def write_dot(causet: Causet, path: Path, links: bool) -> None:
 
 
 def _write_edges(causet: Causet, file: TextIO, links: bool, line: str) -> None:
-    for first, second in (causet._link_lists() if links else causet._relation).pairs():
+    for first, second in causet.blocks(links=links):
         file.write("".join(map(line.format, first.tolist(), second.tolist())))
 
 
@@ -59,7 +60,7 @@ def write_edges(causet: Causet, path: Path, links: bool) -> None:
 
 
 def write_npz(causet: Causet, path: Path, links: bool) -> None:
-    edges = {"links" if links else "relations": causet._pairs(links, bytes_each=32)}
+    edges = {"links" if links else "relations": sorted_pairs(causet.blocks(links=links))}
     with path.open("wb") as file:
         np.savez(file, events=causet.events, input_index=causet.input_index, **edges)  # type: ignore[arg-type]
 

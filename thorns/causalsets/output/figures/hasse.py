@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import connected_components
 
-from causalsets.observables.chains.heights import climb
+from causalsets.observables.chains import longest
 from causalsets.order.causet import Causet
 from causalsets.output.figures.style import BLUE, GREY, ORANGE, is_inside, legend_below
 
@@ -69,7 +69,7 @@ def _anneal(x: np.ndarray, y: np.ndarray, links: np.ndarray, slots: int) -> None
 
 def layout(causet: Causet) -> np.ndarray:
     """Positions, with shape (N, 2). Connected parts stand side by side, and elements with no relation in rows below."""
-    links, layers = causet.links(), climb(causet._link_lists())[0]
+    links, layers = causet.links(), longest.layers(causet)
     parts = connected_components(causet.to_sparse(links=True), directed=False)[1] if len(causet) else layers
     sizes, positions, left = np.bincount(parts), np.zeros((len(causet), 2)), 0.0
     for part in np.argsort(-sizes, kind="stable")[: (sizes > 1).sum()]:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
-from causalsets.order.bit_matrix import BitMatrix
+from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
 from causalsets.output.figures.style import HORIZON_LINE, unit_of
 
@@ -29,15 +29,15 @@ def density(causet: Causet, ax: Any) -> None:
     ax.set(xlabel=f"$r{name}$", ylabel=f"$t{name}$")
 
 
-def _dense_shares(relation: BitMatrix, side: int) -> np.ndarray:
+def _dense_shares(relation: Blocks, side: int) -> np.ndarray:
     """`side` labels to a pixel: a power of two, and so either within a block or a number of blocks."""
-    size, pixels = relation.block_size, -(-relation.elements // side)
+    size, pixels = relation.size, -(-relation.elements // side)
     shares = np.zeros((pixels, pixels))
     for pixel in range(pixels):
         row, top = divmod(pixel * side, size)
         rows = min(side, ROWS_IN_A_PIXEL, relation.elements - pixel * side)
         strip = np.concatenate(
-            [relation.block(row, column, top, top + rows) for column in range(row, relation.side)], axis=1
+            [relation.bits(row, column, top, top + rows) for column in range(row, relation.side)], axis=1
         )
         counts = np.unpackbits(strip, axis=1, bitorder="little").sum(axis=0)[: relation.elements - row * size]
         shares[pixel] = np.bincount((row * size + np.arange(len(counts))) // side, counts, pixels) / (rows * side)
@@ -45,13 +45,13 @@ def _dense_shares(relation: BitMatrix, side: int) -> np.ndarray:
 
 
 def matrix(causet: Causet, ax: Any) -> None:
-    relation, side = causet._relation, 1 << (max(len(causet) - 1, 0) // PIXELS).bit_length()
+    relation, side = causet.blocks(), 1 << (max(len(causet) - 1, 0) // PIXELS).bit_length()
     pixels = max(-(-len(causet) // side), 1)
-    if isinstance(relation, BitMatrix) and len(causet):
+    if relation.storage == "dense" and len(causet):
         shares = _dense_shares(relation, side)
     else:
         counts = sum(
-            (np.bincount(i // side * pixels + j // side, minlength=pixels**2) for i, j in relation.pairs()),
+            (np.bincount(i // side * pixels + j // side, minlength=pixels**2) for i, j in relation),
             np.zeros(pixels**2),
         )
         shares = counts.reshape(pixels, pixels) / side**2

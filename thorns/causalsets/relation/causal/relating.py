@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn import InputError
-from blackthorn.parallel.workspace import Workspace
+from blackthorn import InputError, Workspace
+from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.events import EventList, checked_events
 from causalsets.geometry.spacetime import PAIRS_AT_ONCE, Spacetime
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
 from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
-from causalsets.order.causet import Causet, refuse_if_larger_than_memory
+from causalsets.order.causet import Causet
 from causalsets.order.checksums import checksum, store_pieces
 from causalsets.order.lists import Lists, inverse, store_lists
 from causalsets.relation.causal.neighbours import Grid, as_lists

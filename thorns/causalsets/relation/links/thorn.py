@@ -15,7 +15,7 @@ def reduce(run: Run) -> None:
 
     causet = run["Causet"]
     if run.is_wanted("Links"):
-        run["Links"] = causet._link_lists(run.workspace)
+        run["Links"] = causet.blocks(links=True, workspace=run.workspace)
         run.report("links", run["Links"].count)
     else:
-        run.report("links", count_links(causet._relation, run.workspace))
+        run.report("links", count_links(causet.blocks(), run.workspace))

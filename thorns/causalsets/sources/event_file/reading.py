@@ -14,7 +14,7 @@ import numpy as np
 from blackthorn import InputError
 from blackthorn.text import decode, missing_file
 from causalsets.geometry.events import as_numbers, refuse_faults
-from causalsets.geometry.spacetime import Spacetime
+from causalsets.geometry.spacetime import Spacetime, converted
 from causalsets.sources.event_file.text_table import find_layout, read_rows
 
 ALIASES = {
@@ -121,6 +121,6 @@ def read_events(
     values, name_row = _read_table(path, COLUMNS.get(coordinates, SPHERICAL), angles == "degrees")
     if angles == "degrees" and coordinates != "cartesian":
         values[:, 2:] = values[:, 2:] / 180 * np.pi
-    events = spacetime._converted(values, coordinates, -1, name_row)
+    events = converted(spacetime, values, coordinates, -1, name_row)
     refuse_faults(events, spacetime.faults(events), name_row, distinct=True)
     return events

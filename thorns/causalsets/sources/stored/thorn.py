@@ -14,14 +14,14 @@ def open_file(run: Run) -> None:
     import numpy as np
 
     from causalsets.geometry.events import EventList
-    from causalsets.order.reader import load
+    from causalsets.order.reader import load, read_attributes
 
     causet = run["Causet"] = load(run.parameters.path)
     run.info(repr(causet).strip("<>"))
     run.require(f"{len(causet):,} elements", memory=130 * len(causet), seconds=1e-10 * len(causet) ** 2)
     spacetime = run["Spacetime"] = causet.spacetime
     region = causet.bounds and spacetime.region(causet.bounds)
-    density = causet._provenance.get("region", {}).get("density")
+    density = read_attributes(run.parameters.path).get("region", {}).get("density")
     source = run["Events"] = EventList(causet.events[np.argsort(causet.input_index)], region, density)
     if region and density:
         source.expected_count = density * region.volume
