@@ -51,7 +51,7 @@ def _cache_folder(package: Path) -> Path | None:
         return None
     files = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(package.glob("*.py"))]
     sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
-    compiled = [source for source in sources if b"causalsets.kernels" in source[0] or b"numba" in source[0]]
+    compiled = [source for source in sources if b"kernels.compiled import" in source[0] or b"numba" in source[0]]
     cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
     folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__)}"
     folder.mkdir(exist_ok=True)

@@ -1,1 +1,30 @@
-"""The causal order of a static, spherical black hole with f(r) = 1 − 2M/r + Q²/r²."""
+"""The causal order of a static, spherical black hole with f(r) = 1 − 2M/r + Q²/r².
+
+Notation: u = 1/r, s = √r, V(u) = u² f, and v = t + r is the advanced time. Φ is the widest angle that a causal curve
+covers between two points of the (t, r) plane, and σ = Φ². A pair is related when its *separation*, 1 − cos(angle), is
+at most its *reach*, 1 − cos Φ. `hole` has the calls that users make; the other files are the way of a pair.
+
+One pair alone:
+
+    pairs           is it in the radial light cone, and do bounds in closed form decide it? If not:
+    window          the exact solver finds the light ray that covers the angle, and the times at which it can arrive,
+    rays, metric    from the ray in closed form, and the functions of f.
+
+A pair in a dense block. Each step says "related", "unrelated" or "ask the next", and only the first few see most pairs:
+
+    cells           The labelling makes each run of 256 events a *cell*, small in t and r.
+    blocks          A block is split until one polynomial for σ, a *model*, fits a square of cells. Pairs of cells
+                    that lie wholly inside or outside the cone are filled in.
+    tile            The pairs of any other two cells are a *tile*, which is handed down the tiers:
+    sweep           all of its pairs, in 16-bit integers, by the model to second order;
+    tiers           those still *open* by the whole model (or, with none, by the grid), then by the table,
+    pairs           and the last few alone, as above.
+
+Where the polynomials come from:
+
+    world_function  gives σ at a point, by shooting a geodesic;
+    model           fits a polynomial to such values on a box, and bounds its error;
+    table           keeps a tree of those boxes, which grows where it is asked. Models are fitted to it.
+
+docs/method.md lists the errors that each step allows for. `times`, `limits` and `parameters` serve the thorns.
+"""

@@ -11,9 +11,15 @@ from causalsets.spacetimes.spherical.pairs import STAR, R, T, X, Z
 
 # Columns of Cells.extents; each low is followed by its high.
 S_LOW, S_HIGH, V_LOW, V_HIGH, OUT_LOW, OUT_HIGH = range(6)
-# Rows of Cells.singles.
-HALF_NORM, S_OFFSET, V_OFFSET = 3, 4, 5
-FEATURE_SCALE = 32767
+# Rows of Cells.singles: the direction m, measured from the mean; |m|²/2; and the offsets in √r and v, from −1 to 1.
+M_X, M_Y, M_Z, HALF_NORM, S_OFFSET, V_OFFSET = range(6)
+SINGLES = V_OFFSET + 1
+FEATURE_ROWS = 4
+FEATURE_SCALE = 32767  # the 16-bit integer that stands for 1
+EXTENT_SLACK = 1e-8  # relative; no extent is then empty, and rounding moves no member by more than 1e-7 of one
+LEAST_SPREAD = 1e-20
+ADVANCED, RADIUS, OUTGOING, INDEX = range(4)  # columns of the rows that are cut
+CACHE_LINE = 64  # bytes
 
 
 def _order(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
@@ -39,7 +45,7 @@ def _select(values: np.ndarray, count: int, place: int) -> int:
     """The value that would stand at `place` if the first `count`, all different, were sorted. They get shuffled."""
     low, high, state = 0, count, 1
     while True:
-        state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+        state = (state * 1103515245 + 12345) & 0x7FFFFFFF  # a congruential generator: any pivot gives the same value
         chosen = low + state % (high - low)
         pivot, values[chosen], below = values[chosen], values[high - 1], low
         for k in range(low, high - 1):
@@ -55,10 +61,11 @@ def _select(values: np.ndarray, count: int, place: int) -> int:
 @inlined
 def _roughness(mass: float, rows: np.ndarray, start: int, stop: int) -> float:
     """The squared size of a part, in units of the distances over which σ changes: r in radius, r + 3M in v."""
-    low = high = rows[start, 1]
+    low = high = rows[start, RADIUS]
     for k in range(start, stop):
-        low, high = min(low, rows[np.uint64(k), 1]), max(high, rows[np.uint64(k), 1])
-    across, along = (high - low) / (high + low), (rows[stop - 1, 0] - rows[start, 0]) / (high + low + 6 * mass)
+        low, high = min(low, rows[np.uint64(k), RADIUS]), max(high, rows[np.uint64(k), RADIUS])
+    across = (high - low) / (high + low)
+    along = (rows[stop - 1, ADVANCED] - rows[start, ADVANCED]) / (high + low + 6 * mass)
     return (stop - start) * (across * across + along * along)
 
 
@@ -72,17 +79,18 @@ def _cut(mass: float, rows: np.ndarray) -> None:
         for start in range(0, len(rows) - size // 2, size):
             middle, stop = start + size // 2, min(start + size, len(rows))
             for k in range(start, stop):
-                ranks[k - start] = rows[k, 2]
+                ranks[k - start] = rows[k, OUTGOING]
             median, early = _select(ranks, stop - start, size // 2), 0
             for k in range(start, stop):
-                is_early = rows[k, 2] < median
+                is_early = rows[k, OUTGOING] < median
                 to = np.uint64(start + early if is_early else middle + (k - start - early))
-                other[to, 0], other[to, 1], other[to, 2], other[to, 3] = rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3]
+                for column in range(INDEX + 1):
+                    other[to, column] = rows[k, column]
                 early += is_early
             by_outgoing = _roughness(mass, other, start, middle) + _roughness(mass, other, middle, stop)
             if by_outgoing < _roughness(mass, rows, start, middle) + _roughness(mass, rows, middle, stop):
                 for k in range(start, stop):
-                    for column in range(4):
+                    for column in range(INDEX + 1):
                         rows[np.uint64(k), column] = other[np.uint64(k), column]
         size //= 2
 
@@ -94,16 +102,21 @@ def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
     """
     outgoing, v = _outgoing_ranks(metric, points), points[:, T] + points[:, R]
     order = _order(v, outgoing)
-    rows = np.empty((len(points), 4))
-    rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = v[order], points[order, R], outgoing[order], order
+    rows = np.empty((len(points), INDEX + 1))
+    rows[:, ADVANCED], rows[:, RADIUS], rows[:, OUTGOING], rows[:, INDEX] = (
+        v[order],
+        points[order, R],
+        outgoing[order],
+        order,
+    )
     _cut(metric.mass, rows)
-    return rows[:, 3].astype(np.int64)
+    return rows[:, INDEX].astype(np.int64)
 
 
 class Cells(NamedTuple):
     points: np.ndarray  # padded to whole cells with copies of the last
     extents: np.ndarray  # of each cell, in √r, in v and in outgoing rank
-    singles: np.ndarray  # (cell, row, member) in single precision: direction, and offsets in the cell from −1 to 1
+    singles: np.ndarray  # (cell, row, member) in single precision
     features: np.ndarray  # (cell, row, member): eight numbers from −1 to 1 in 16 bits each, two to a row
     spread: float  # the largest squared distance of a direction from the mean direction
     elements: int
@@ -114,29 +127,29 @@ def make_cells(metric: Metric, points: np.ndarray) -> Cells:
     outgoing = np.pad(_outgoing_ranks(metric, points), (0, padding), mode="edge").reshape(-1, CELL)
     points = np.pad(points, ((0, padding), (0, 0)), mode="edge")
     s, v = np.sqrt(points[:, R]).reshape(-1, CELL), (points[:, T] + points[:, R]).reshape(-1, CELL)
-    extents = np.empty((len(s), 6))
+    extents = np.empty((len(s), OUT_HIGH + 1))
     extents[:, OUT_LOW], extents[:, OUT_HIGH] = outgoing.min(axis=1), outgoing.max(axis=1)
-    singles = aligned((len(s), 6, CELL))
-    # The extents are a little wide: none is empty, and rounding moves no member by more than 1e-7 of them.
+    singles = aligned((len(s), SINGLES, CELL))
     for values, low, row, slack in ((s, S_LOW, S_OFFSET, s), (v, V_LOW, V_OFFSET, abs(v) + s * s)):
-        least, most = (values - 1e-8 * slack).min(axis=1), (values + 1e-8 * slack).max(axis=1)
+        least, most = (values - EXTENT_SLACK * slack).min(axis=1), (values + EXTENT_SLACK * slack).max(axis=1)
         extents[:, low], extents[:, low + 1] = least, most
         singles[:, row] = (2 * values - (least + most)[:, None]) / (most - least)[:, None]
     # Measured from their mean, the directions in a narrow cone keep their digits in single precision.
     directions = points[:, X : Z + 1] - points[:, X : Z + 1].mean(axis=0)
     squares = (directions**2).sum(axis=1)
-    singles[:, :3] = directions.reshape(-1, CELL, 3).transpose(0, 2, 1)
+    singles[:, M_X : M_Z + 1] = directions.reshape(-1, CELL, 3).transpose(0, 2, 1)
     singles[:, HALF_NORM] = 0.5 * squares.reshape(-1, CELL)
-    spread = max(float(squares.max()), 1e-20)
-    (mx, my, mz), y, z = singles.transpose(1, 0, 2)[:3] / spread**0.5, singles[:, S_OFFSET], singles[:, V_OFFSET]
-    features = aligned((len(s), 4, CELL)).view(np.int16).reshape(-1, 4, CELL, 2)
+    spread = max(float(squares.max()), LEAST_SPREAD)
+    mx, my, mz = (singles[:, row] / spread**0.5 for row in (M_X, M_Y, M_Z))
+    y, z = singles[:, S_OFFSET], singles[:, V_OFFSET]
+    features = aligned((len(s), FEATURE_ROWS, CELL)).view(np.int16).reshape(-1, FEATURE_ROWS, CELL, 2)
     for place, feature in enumerate((mx, my, mz, y, z, y * y, y * z, z * z)):
         features[:, place // 2, :, place % 2] = np.rint(FEATURE_SCALE * feature)
-    return Cells(points, extents, singles, features.view(np.int32).reshape(-1, 4, CELL), spread, count)
+    return Cells(points, extents, singles, features.view(np.int32).reshape(-1, FEATURE_ROWS, CELL), spread, count)
 
 
 def aligned(shape: tuple[int, ...]) -> np.ndarray:
     """Single precision, from the start of a cache line."""
     size = int(np.prod(shape))
-    memory = np.empty(size + 16, np.float32)
-    return memory[-memory.ctypes.data % 64 // 4 :][:size].reshape(shape)
+    memory = np.empty(size + CACHE_LINE // 4, np.float32)
+    return memory[-memory.ctypes.data % CACHE_LINE // 4 :][:size].reshape(shape)

@@ -16,12 +16,13 @@ from causalsets.geometry.events import Faults, as_numbers
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
 from causalsets.kernels.vectors import CELL
-from causalsets.spacetimes.spherical import blocks, cells, pairs
+from causalsets.spacetimes.spherical import blocks, cells, pairs, tile
 from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
-from causalsets.spacetimes.spherical.table import Table, make_table
+from causalsets.spacetimes.spherical.table import ROOT, Table, box_of, make_table
 from causalsets.spacetimes.spherical.times import time_shifts
 
+TABLE_MARGIN = 0.02  # relative; lets one table serve the sets of an ensemble, whose extents differ a little
 _last = threading.local()  # kernels change their table as they run, so threads do not share one
 
 
@@ -30,7 +31,7 @@ class StaticHole(Spacetime):
 
     mass: float
     charge: float = 0.0
-    tiers: ClassVar[tuple[str, ...]] = blocks.TIERS
+    tiers: ClassVar[tuple[str, ...]] = tile.TIERS
 
     def __post_init__(self) -> None:
         if not (isinstance(self.mass, Real) and SMALLEST_MASS <= self.mass <= LARGEST_MASS):
@@ -154,7 +155,7 @@ class StaticHole(Spacetime):
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
         prepared = cells.make_cells(self._metric, points)
-        table, scratch = self._table_for(prepared.extents), blocks.make_scratch()
+        table, scratch = self._table_for(prepared.extents), tile.make_scratch()
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             tally = np.zeros(len(self.tiers), np.int64)
@@ -176,10 +177,11 @@ class StaticHole(Spacetime):
         """The last set's table if it fits this one, as it does within an ensemble; otherwise a new one."""
         low, high = extents[:, cells.S_LOW].min(), extents[:, cells.S_HIGH].max()
         longest = extents[:, cells.V_HIGH].max() - extents[:, cells.V_LOW].min()
-        margin = min(0.02 * (high - low), low / 2)
+        margin = min(TABLE_MARGIN * (high - low), low / 2)
         if getattr(_last, "metric", None) == self._metric:
-            centre, _, _, width, _, reach = _last.table.boxes[0, :6]
-            if centre - width < low and high < centre + width and width < high - low and longest < reach < 2 * longest:
+            root = box_of(_last.table.boxes, ROOT)
+            covers = root.s1 - root.s1_width < low and high < root.s1 + root.s1_width and longest < root.dv_width
+            if covers and root.s1_width < high - low and root.dv_width < 2 * longest:
                 return _last.table
-        _last.metric, _last.table = self._metric, make_table(low - margin, high + margin, 1.02 * longest)
+        _last.metric, _last.table = self._metric, make_table(low - margin, high + margin, (1 + TABLE_MARGIN) * longest)
         return _last.table

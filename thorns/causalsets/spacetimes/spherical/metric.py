@@ -1,7 +1,4 @@
-"""The metric function f(r), and all that follows from it in closed form.
-
-Notation in this package: u = 1/r, V(u) = u² f = u² − 2Mu³ + Q²u⁴, and v = t + r is the advanced time.
-"""
+"""The metric function f(r), and all that follows from it in closed form. V(u) = u² − 2Mu³ + Q²u⁴."""
 
 import math
 from typing import NamedTuple

@@ -14,7 +14,7 @@ NODES = np.cos(np.pi * np.arange(ORDER) / (ORDER - 1))  # Chebyshev's extrema, s
 TO_CHEBYSHEV = np.ascontiguousarray(np.linalg.inv(chebvander(NODES, ORDER - 1)))
 TO_POWERS = np.linalg.solve(np.vander(NODES, increasing=True), chebvander(NODES, ORDER - 1)).round()
 LEBESGUE = 8.0  # interpolation on these nodes magnifies errors in the samples by less than 2 along each axis
-SAFETY = 2.0
+SAFETY = 2.0  # interpolation errs by at most twice the coefficients that it lacks
 LARGEST_ERROR = 0.05  # a coarser polynomial may have stepped over a feature between its nodes
 SHOOTING_ERROR = 2e-6  # relative to σ's variation on the box; also covers the rounding of coordinates
 QUADRATURE_ERROR = 2e-7  # relative to σ
@@ -23,6 +23,7 @@ SAMPLES = ORDER**3
 # A polynomial is the coefficients of x^i y^j z^k in this order, which is that of Horner's rule.
 EXPONENTS: np.ndarray = np.array([e for e in np.ndindex(ORDER, ORDER, ORDER) if sum(e) < ORDER][::-1])
 TERMS = len(EXPONENTS)
+CONSTANT = TERMS - 1  # the term with no x, y or z
 IN_CUBE = EXPONENTS @ (ORDER * ORDER, ORDER, 1)
 PLACE = np.full((ORDER, ORDER, ORDER), TERMS)
 PLACE[tuple(EXPONENTS.T)] = range(TERMS)
@@ -42,6 +43,15 @@ def _shift_steps(axis: int) -> list[tuple[int, int]]:
 
 
 SHIFT_STEPS = np.array([_shift_steps(axis) for axis in range(3)], np.uint8)
+LOWER, HIGHER = range(2)  # the two terms of a step
+
+
+class Point(NamedTuple):
+    """The place of a pair: √r of its two events, and the advanced time between them."""
+
+    s1: float
+    s2: float
+    dv: float
 
 
 class Box(NamedTuple):
@@ -55,9 +65,23 @@ class Box(NamedTuple):
     dv_width: float
 
 
+class Fit(NamedTuple):
+    error: float  # a bound; infinite if the series does not converge well
+    variation: float  # of σ over the box
+    roughest: int  # the axis along which σ is least smooth
+
+
+class Sizes(NamedTuple):
+    """Bounds on a polynomial's terms over its box, by degree."""
+
+    linear: Numbers
+    quadratic: Numbers
+    higher: Numbers
+
+
 @inlined
-def node(box: Box, i: int, j: int, k: int) -> tuple[float, float, float]:
-    return box.s1 + box.s1_width * NODES[i], box.s2 + box.s2_width * NODES[j], box.dv + box.dv_width * NODES[k]
+def node(box: Box, i: int, j: int, k: int) -> Point:
+    return Point(box.s1 + box.s1_width * NODES[i], box.s2 + box.s2_width * NODES[j], box.dv + box.dv_width * NODES[k])
 
 
 @helper
@@ -75,12 +99,8 @@ def _transform(matrix: np.ndarray, cube: np.ndarray) -> None:
 
 
 @helper
-def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -> tuple[float, float, int]:
-    """Fit the values at the nodes, which are used up.
-
-    Returns a bound on the error (infinite if the series does not converge well), how much σ varies over the box,
-    and the axis along which it is least smooth.
-    """
+def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -> Fit:
+    """Fill `polynomial` from the values at the nodes, which are used up."""
     _transform(TO_CHEBYSHEV, cube)
     layers = cube[SAMPLES:]  # Σ|coefficient| by axis and by degree along it
     for n in range(3 * ORDER):
@@ -101,8 +121,8 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
     noise = LEBESGUE * sample_error + SHOOTING_ERROR * variation + QUADRATURE_ERROR * abs(cube[0])
     error, roughest, largest_tail = dropped + noise, 0, 0.0
     for axis in range(3):
-        # Interpolation errs by at most twice the coefficients that it lacks. While each is under half the one before,
-        # they sum to less than the last that it has. That one may be small by chance, so its trend counts as well.
+        # While each missing coefficient is under half the one before, they sum to less than the last that is there.
+        # That one may be small by chance, so its trend counts as well.
         end = (axis + 1) * ORDER
         last, second, third = layers[end - 1], layers[end - 2], layers[end - 3]
         tail = max(last, second * min(second / (third + noise), 1.0))
@@ -114,18 +134,18 @@ def interpolate(cube: np.ndarray, sample_error: float, polynomial: np.ndarray) -
     _transform(TO_POWERS, cube)
     for term in range(TERMS):
         polynomial[term] = cube[IN_CUBE[term]]
-    return error if error < LARGEST_ERROR else math.inf, variation, roughest
+    return Fit(error if error < LARGEST_ERROR else math.inf, variation, roughest)
 
 
 @inlined
-def evaluate(polynomials: np.ndarray, row: int, box: Box, s1: Numbers, s2: Numbers, dv: Numbers) -> Numbers:
-    x, y = (s1 - box.s1) / box.s1_width, (s2 - box.s2) / box.s2_width
-    return evaluate_scaled(polynomials, row, x, y, (dv - box.dv) / box.dv_width)
+def evaluate(polynomials: np.ndarray, row: int, box: Box, point: Point) -> float:
+    x, y = (point.s1 - box.s1) / box.s1_width, (point.s2 - box.s2) / box.s2_width
+    return evaluate_scaled(polynomials, row, x, y, (point.dv - box.dv) / box.dv_width)
 
 
 @inlined
 def evaluate_scaled(polynomials: np.ndarray, row: int, x: Numbers, y: Numbers, z: Numbers) -> Numbers:
-    # Spelt out by degree, so that every coefficient has a fixed place.
+    # Spelt out, so that every coefficient has a fixed place. The plane of degree n starts at n(n + 1)(n + 2)/6.
     value = polynomials[row, 0] + 0.0 * x
     value = multiply_add(value, x, evaluate_plane(polynomials, row, 1, 1, y, z))
     value = multiply_add(value, x, evaluate_plane(polynomials, row, 4, 2, y, z))
@@ -136,6 +156,7 @@ def evaluate_scaled(polynomials: np.ndarray, row: int, x: Numbers, y: Numbers, z
 
 @inlined
 def evaluate_plane(polynomials: np.ndarray, row: int, term: int, degree: int, y: Numbers, z: Numbers) -> Numbers:
+    """The polynomial in y and z of a total `degree` whose coefficients start at `term`."""
     plane = polynomials[row, term] + 0.0 * y
     for length in range(1, ORDER):
         if length <= degree:
@@ -149,22 +170,19 @@ def evaluate_plane(polynomials: np.ndarray, row: int, term: int, degree: int, y:
 
 
 @helper
-def restrict(polynomial: np.ndarray, box: Box, part: Box, result: np.ndarray) -> tuple[float, float, float]:
-    """The same polynomial in the coordinates of a part of the box.
-
-    Returns bounds on its linear terms, its quadratic terms and the higher ones.
-    """
+def restrict(polynomial: np.ndarray, box: Box, part: Box, result: np.ndarray) -> Sizes:
+    """Fill `result` with the same polynomial in the coordinates of a part of the box."""
     for term in range(TERMS):
         result[term] = polynomial[term]
     shifts = (part.s1 - box.s1) / box.s1_width, (part.s2 - box.s2) / box.s2_width, (part.dv - box.dv) / box.dv_width
     for axis in range(3):
         shift = shifts[axis]
         for step in range(SHIFT_STEPS.shape[1]):
-            result[SHIFT_STEPS[axis, step, 0]] += shift * result[SHIFT_STEPS[axis, step, 1]]
+            result[SHIFT_STEPS[axis, step, LOWER]] += shift * result[SHIFT_STEPS[axis, step, HIGHER]]
     x, y = powers_of(part.s1_width / box.s1_width), powers_of(part.s2_width / box.s2_width)
     z = powers_of(part.dv_width / box.dv_width)
     linear = quadratic = higher = 0.0
-    for term in range(TERMS - 1):
+    for term in range(CONSTANT):
         result[term] *= x[EXPONENTS[term, 0]] * y[EXPONENTS[term, 1]] * z[EXPONENTS[term, 2]]
         size = abs(result[term])
         if DEGREES[term] > 2:
@@ -173,7 +191,7 @@ def restrict(polynomial: np.ndarray, box: Box, part: Box, result: np.ndarray) ->
             quadratic += size
         else:
             linear += size
-    return linear, quadratic, higher
+    return Sizes(linear, quadratic, higher)
 
 
 @inlined

@@ -12,6 +12,7 @@ from causalsets.spacetimes.spherical.window import inward_ray, window
 # A point is an event prepared for testing: t, r, its direction as a unit vector, and twice the tortoise coordinate r*.
 T, R, X, Y, Z, STAR = range(6)
 MARGIN = 1e-9  # a shortcut stays this far, relatively, from the light cone; the solver errs by less
+SHORTEST_DETOUR = 8  # in Δv/M; the detour by the photon sphere always takes longer, so it is not tried below
 UNRELATED, RELATED, UNSURE = 0, 1, 2
 
 # 1 − cos √σ = Σ VERSINE[k] σ^k, to 4e-12 for σ ≤ π².
@@ -32,7 +33,7 @@ def reach(sigma: Numbers) -> Numbers:
 
 @kernel
 def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
-    points = np.empty((len(events), 6))
+    points = np.empty((len(events), STAR + 1))
     for i in range(len(events)):
         t, r, theta, phi = events[i, 0] / unit, events[i, 1] / unit, events[i, 2], events[i, 3]
         sine = math.sin(theta)
@@ -126,7 +127,11 @@ def bounded(metric: Metric, points: np.ndarray, i: int, j: int) -> int:
         return RELATED
     if h > reach(dv * (fall + high * dv) + slack) * (1 + MARGIN):
         return UNRELATED
-    if dv > 8 * metric.mass and r1 > metric.outer and dt > detour_time(metric, r1, r2, math.pi) * (1 + MARGIN):
+    if (
+        dv > SHORTEST_DETOUR * metric.mass
+        and r1 > metric.outer
+        and dt > detour_time(metric, r1, r2, math.pi) * (1 + MARGIN)
+    ):
         return RELATED
     return UNSURE
 

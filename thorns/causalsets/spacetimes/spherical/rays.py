@@ -18,8 +18,11 @@ _nodes, _weights = np.polynomial.legendre.leggauss(LANES)
 _legendre = np.polynomial.legendre.legvander(_nodes, LANES - 1)
 # Rows: the Gauss nodes on [0, 1], their weights, and the weights that give the last two Legendre coefficients.
 GAUSS = np.array([(_nodes + 1) / 2, _weights / 2, *((n + 0.5) * _weights * _legendre[:, n] for n in (14, 15))])
+NODES, WEIGHTS, SECOND_LAST, LAST = range(0, 4 * LANES, LANES)  # where those rows start
 SMOOTH_ENOUGH = 1e-6  # last coefficients over the mean; Gauss's rule errs by about the square of this
 MOST_PANELS = 400
+PANEL_GROWTH, PANEL_SHRINKAGE = 3, 0.4  # after a smooth panel, and after a rough one
+LARGEST_G2, LARGEST_G3 = 200, 900  # with larger invariants, λ = 1 lies beyond about one period of ℘
 
 
 class Ray(NamedTuple):
@@ -27,6 +30,20 @@ class Ray(NamedTuple):
     slope: float  # du/dλ there
     c: float
     sigma: float
+
+
+class State(NamedTuple):
+    """A place along a ray."""
+
+    u: Numbers
+    slope: Numbers  # du/dλ
+    rate: Numbers  # dv/dλ
+
+
+class Weierstrass(NamedTuple):
+    value: Numbers  # ℘(z)
+    slope: Numbers  # ℘′(z)
+    halfway_slope: Numbers  # ℘′(z/2), which is negative while z is within one period
 
 
 @inlined
@@ -40,7 +57,7 @@ def invariants(metric: Metric, sigma: float, c_squared: float) -> tuple[float, f
 @inlined
 def series_converges(g2: float, g3: float) -> bool:
     """Is λ = 1 within about one period of ℘? Every true ray of angle ≤ 2π is."""
-    return abs(g2) < 200 and abs(g3) < 900
+    return abs(g2) < LARGEST_G2 and abs(g3) < LARGEST_G3
 
 
 @inlined
@@ -53,8 +70,8 @@ def _doubled(g2: float, g3: float, x: Numbers, y: Numbers) -> tuple[Numbers, Num
 
 
 @inlined
-def weierstrass(g2: float, g3: float, z: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-    """℘(z), ℘′(z) and ℘′(z/2), from the Laurent series at z/8."""
+def weierstrass(g2: float, g3: float, z: Numbers) -> Weierstrass:
+    """From the Laurent series at z/8, doubled three times."""
     c2, c3 = g2 * (1 / 20), g3 * (1 / 28)
     c4, c5 = c2 * c2 * (1 / 3), c2 * c3 * (3 / 11)
     c6, c7 = (2 * c2 * c2 * c2 + 3 * c3 * c3) * (1 / 39), c2 * c2 * c3 * (2 / 33)
@@ -66,26 +83,28 @@ def weierstrass(g2: float, g3: float, z: Numbers) -> tuple[Numbers, Numbers, Num
     x, y = _doubled(g2, g3, x, y - 2.0 * inverse * inverse * inverse)
     x, halfway = _doubled(g2, g3, x, y)
     x, y = _doubled(g2, g3, x, halfway)
-    return x, y, halfway
+    return Weierstrass(x, y, halfway)
 
 
 @inlined
-def state(metric: Metric, ray: Ray, at: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-    """u, du/dλ and dv/dλ at λ = `at` > 0."""
+def state(metric: Metric, ray: Ray, at: Numbers) -> State:
+    """At λ = `at` > 0."""
     u, p, sigma = 1 / ray.r, ray.slope, ray.sigma
     # c² − σV(u + δ) = a0 + a1 δ + … + a4 δ⁴
     a0, a1, a4 = p * p, -sigma * potential_slope(metric, u, u), -sigma * metric.charge_squared
     a2 = sigma * (6 * u * (metric.mass - metric.charge_squared * u) - 1)
     a3 = 2 * sigma * metric.mass + 4 * a4 * u
     g2, g3 = invariants(metric, sigma, ray.c * ray.c)
-    x, y, _ = weierstrass(g2, g3, at)
+    elliptic = weierstrass(g2, g3, at)
+    x, y = elliptic.value, elliptic.slope
     # The addition theorem: A δ² − B δ + C = 0, with discriminant (4py)². The root is (B − 4py)/2A, but where that
     # nears 0/0 it is taken as 2C/(B + 4py).
     shifted = x - a2 * (1 / 12)
     b, root = 2 * a1 * shifted + a0 * a3, 4 * p * y
     b_rate, root_rate = 2 * a1 * y, p * (24.0 * x * x - 2 * g2)
     twice_a, size = 8.0 * shifted * shifted - 2 * a0 * a4, magnitude(x) + abs(a2) * (1 / 12)
-    turned = if_positive(b * root, 0.2 * size * size + 0.05 * abs(a0 * a4) - magnitude(twice_a), 0.0)
+    cancelled = 0.2 * size * size + 0.05 * abs(a0 * a4)  # a fortieth of the two terms of 2A
+    turned = if_positive(b * root, cancelled - magnitude(twice_a), 0.0)
     above = if_positive(turned, 0.5 * a1 * a1 - 2 * a0 * a2 - 8 * a0 * shifted, b - root)
     below = 1.0 / if_positive(turned, b + root, twice_a)
     above_rate = if_positive(turned, -8 * a0 * y, b_rate - root_rate)
@@ -96,7 +115,8 @@ def state(metric: Metric, ray: Ray, at: Numbers) -> tuple[Numbers, Numbers, Numb
     here = u + delta
     f = ((ray.r - metric.outer) * u - metric.outer * delta) * ((ray.r - metric.inner) * u - metric.inner * delta)
     alike = ray.c * slope
-    return here, slope, if_positive(alike, sigma, ray.c - slope) / if_positive(alike, ray.c + slope, here * here * f)
+    rate = if_positive(alike, sigma, ray.c - slope) / if_positive(alike, ray.c + slope, here * here * f)
+    return State(here, slope, rate)
 
 
 @helper
@@ -106,17 +126,17 @@ def advanced_time(metric: Metric, ray: Ray, smooth_enough: float, most_panels: i
     for _ in range(most_panels):
         is_last = width >= 1 - start
         width = min(width, 1 - start)
-        u, _, rate = state(metric, ray, start + width * load(GAUSS, 0))
-        if as_bits(u < 0.0):
+        nodes = state(metric, ray, start + width * load(GAUSS, NODES))
+        if as_bits(nodes.u < 0.0):
             break
-        mean = total(rate * load(GAUSS, LANES))
-        tail = abs(total(rate * load(GAUSS, 2 * LANES))) + abs(total(rate * load(GAUSS, 3 * LANES)))
+        mean = total(nodes.rate * load(GAUSS, WEIGHTS))
+        tail = abs(total(nodes.rate * load(GAUSS, SECOND_LAST))) + abs(total(nodes.rate * load(GAUSS, LAST)))
         if tail <= smooth_enough * abs(mean):
             elapsed += width * mean
             if is_last:
                 return elapsed
             start += width
-            width *= 3
+            width *= PANEL_GROWTH
         else:
-            width *= 0.4
+            width *= PANEL_SHRINKAGE
     return math.nan

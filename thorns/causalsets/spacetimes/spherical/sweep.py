@@ -7,6 +7,7 @@ if that exceeds the row's doubt, unrelated if it is below minus the doubt, and o
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,29 +28,85 @@ from causalsets.kernels.vectors import (
     rounded,
     store,
 )
-from causalsets.spacetimes.spherical.cells import FEATURE_SCALE, HALF_NORM, S_HIGH, S_OFFSET, V_OFFSET, Cells
+from causalsets.spacetimes.spherical.cells import (
+    FEATURE_ROWS,
+    FEATURE_SCALE,
+    HALF_NORM,
+    M_X,
+    M_Y,
+    M_Z,
+    S_HIGH,
+    S_OFFSET,
+    SINGLES,
+    V_OFFSET,
+    Cells,
+)
 from causalsets.spacetimes.spherical.metric import Metric, potential
-from causalsets.spacetimes.spherical.model import EXPONENTS, ORDER, TERMS, evaluate_plane, powers_of
+from causalsets.spacetimes.spherical.model import CONSTANT, EXPONENTS, ORDER, Sizes, evaluate_plane, powers_of
 from causalsets.spacetimes.spherical.pairs import ANTIPODE, STAR, VERSINE, R, T, outgoing, reach
 
-LOW, HIGH, COLUMN = 4 * CELL, 5 * CELL, 6 * CELL  # in an array of terms, after the rows' four packed coefficients
+# In an array of terms, after the rows' packed coefficients: each row's two thresholds, and each column's own term.
+LOW, HIGH, COLUMN = range(FEATURE_ROWS * CELL, (FEATURE_ROWS + 3) * CELL, CELL)
 WORDS = CELL // 64
+SURE, POSSIBLE = range(2)  # the two planes of a tile's bits: surely related, and possibly related
 ROW_SCALE = 16000
-ONE = FEATURE_SCALE * ROW_SCALE  # the integer that stands for one unit; four units fit in 32 bits
-OUT_OF_RANGE = (
-    int(3.9 * ONE) >> 16
-)  # a sum is at most 3.5 units: 1 from the directions, 2 from the row, 1/2 from the column
+ONE = FEATURE_SCALE * ROW_SCALE  # the integer that stands for one unit
+# In units. A sum is at most 3.5: 1 from the directions, 2 from the row, 1/2 from the column. 4 fit in 32 bits.
+LARGEST_ROW, LARGEST_SUM = 2, 4.0
+OUT_OF_RANGE = int(3.9 * ONE) >> 16  # a threshold, in its upper 16 bits, that no sum reaches
+STEEPEST_DELAY = 1.9  # keeps the rows of `bound_terms` below LARGEST_ROW
+LARGEST_COLUMN = 2.5  # in `bound_terms`; no separation is as large
+BEYOND_ALL = 20.0  # a reach that is far larger than every separation
+NULL_ROUNDING = 1e-14  # relative, of a null coordinate
 # Rounding to integers, in units: |coefficients| sum to at most √3 + 2, and |features| to at most √3 + 5.
 QUANTUM = 0.51 * (3.8 / FEATURE_SCALE + 6.8 / ROW_SCALE) + 1e-5
 SINGLE_ROUNDING = 64 * 2.0**-24  # no term passes through more roundings than this
 KEPT = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))  # the powers of y and z that a row has coefficients for
+BY_ONE, BY_Y, BY_Z, BY_YY, BY_YZ, BY_ZZ = range(len(KEPT))  # for each of these, a *plane*: a polynomial in x and z1
+PLANE_TERMS = ORDER * (ORDER + 1) // 2
+# Columns of EXPANSION: the model's term, the powers of z2 and z1, their binomial factor, the plane (−1 for none), and
+# the term there.
+TERM, COLUMN_POWER, ROW_POWER, BINOMIAL, PLANE, PLANE_TERM = range(6)
+
+
+class Row(NamedTuple):
+    """The coefficients of a column's offsets."""
+
+    y: Numbers
+    z: Numbers
+    yy: Numbers
+    yz: Numbers
+    zz: Numbers
+
+
+class Packed(NamedTuple):
+    """The eight factors of a row or a column, two to an integer."""
+
+    mx_my: Numbers
+    mz_y: Numbers
+    z_yy: Numbers
+    yz_zz: Numbers
+
+
+class Columns(NamedTuple):
+    factors: Packed
+    term: Numbers
+
+
+class Reach(NamedTuple):
+    """If σ changes by linear terms L, quadratic ones Q and higher ones, the reach is gain·L + slope·Q + bend·L² plus a
+    number from `low` to `high`.
+    """
+
+    low: Numbers
+    high: Numbers
+    gain: Numbers
+    slope: Numbers
+    bend: Numbers
 
 
 def _expansion() -> np.ndarray:
-    """Each term x^i y^j (z2 + z1)^n of the model, spread over the rows' polynomials in x and z1.
-
-    Columns: the term, the powers of z2 and z1, the binomial factor, which polynomial (−1 for none), the place in it.
-    """
+    """Each term x^i y^j (z2 + z1)^n of the model, spread over the planes."""
     steps = []
     for term, (i, j, n) in enumerate(EXPONENTS):
         for k in range(n + 1):
@@ -64,6 +121,7 @@ EXPANSION = _expansion()
 
 @inlined
 def _versine_and_derivatives(sigma: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """The first three Taylor coefficients of 1 − cos √σ."""
     value = slope = half_curvature = 0.0 * sigma
     for k in range(len(VERSINE) - 1, -1, -1):
         half_curvature = multiply_add(half_curvature, sigma, slope)
@@ -73,11 +131,9 @@ def _versine_and_derivatives(sigma: Numbers) -> tuple[Numbers, Numbers, Numbers]
 
 
 @inlined
-def quadratic_reach(sigma: Numbers, linear: Numbers, quadratic: Numbers, rest: Numbers) -> tuple[Numbers, ...]:
-    """The reach near σ, given bounds on the linear, quadratic and remaining changes in σ.
-
-    Returns low, high, b, c and d: the reach is b·(linear) + c·(quadratic) + d·(linear)² plus a number from low to high.
-    """
+def quadratic_reach(sigma: Numbers, sizes: Sizes) -> Reach:
+    """The reach near σ, given bounds on the changes in σ."""
+    linear, quadratic, rest = sizes.linear, sizes.quadratic, sizes.higher
     centre = minimum(maximum(sigma, 0.0), ANTIPODE)
     h0, h1, h2 = _versine_and_derivatives(centre)
     offset, curved = sigma - centre, quadratic + rest
@@ -90,10 +146,11 @@ def quadratic_reach(sigma: Numbers, linear: Numbers, quadratic: Numbers, rest: N
     low, high = constant - error, constant + error + overshoot * overshoot * (1 / (8 * ANTIPODE))
     # Wholly past the antipode, or wholly spacelike: the reach is then set beyond every separation.
     spread = (linear + curved) * (1 + SINGLE_ROUNDING) + SINGLE_ROUNDING * magnitude(sigma)
-    settled, extreme = maximum(sigma - spread - ANTIPODE, 0.0 - sigma - spread), if_positive(sigma, 20.0, -20.0)
+    settled = maximum(sigma - spread - ANTIPODE, 0.0 - sigma - spread)
+    extreme = if_positive(sigma, BEYOND_ALL, -BEYOND_ALL)
     live = if_positive(settled, 0.0, 1.0)
     low, high = if_positive(settled, extreme, low), if_positive(settled, extreme, high)
-    return low, high, live * (h1 + 2.0 * h2 * offset), live * h1, live * h2
+    return Reach(low, high, live * (h1 + 2.0 * h2 * offset), live * h1, live * h2)
 
 
 @inlined
@@ -102,25 +159,31 @@ def _limited(value: Numbers, limit: float) -> Numbers:
 
 
 @inlined
+def _sixteen(cells: Cells, cell: int, row: int, first: int) -> Numbers:
+    return load(cells.singles, (cell * SINGLES + row) * CELL + first)
+
+
+@inlined
 def _store_rows(
-    cells: Cells, a: int, first: int, unit: float, terms: np.ndarray, row: tuple, low: Numbers, high: Numbers
+    cells: Cells, a: int, first: int, unit: float, terms: np.ndarray, row: Row, low: Numbers, high: Numbers
 ) -> None:
     """Store the coefficients of 16 rows as integers. Their constant term lies between `low` and `high`."""
-    at, singles = a * 6 * CELL + first, cells.singles
     turn, scale = ROW_SCALE * math.sqrt(cells.spread) / unit, ROW_SCALE / unit
-    mx, my, mz = turn * load(singles, at), turn * load(singles, at + CELL), turn * load(singles, at + 2 * CELL)
-    size = magnitude(row[0]) + magnitude(row[1]) + magnitude(row[2]) + magnitude(row[3]) + magnitude(row[4])
-    fits = 2 * unit - size  # a row with larger coefficients is left wholly open
+    mx, my = turn * _sixteen(cells, a, M_X, first), turn * _sixteen(cells, a, M_Y, first)
+    mz = turn * _sixteen(cells, a, M_Z, first)
+    size = magnitude(row.y) + magnitude(row.z) + magnitude(row.yy) + magnitude(row.yz) + magnitude(row.zz)
+    fits = LARGEST_ROW * unit - size  # a row with larger coefficients is left wholly open
     scales = if_positive(fits, scale, 0.0)
     store(terms, first, packed(mx, my))
-    store(terms, CELL + first, packed(mz, scales * row[0]))
-    store(terms, 2 * CELL + first, packed(scales * row[1], scales * row[2]))
-    store(terms, 3 * CELL + first, packed(scales * row[3], scales * row[4]))
-    half_norm = load(singles, at + HALF_NORM * CELL)
-    below = if_positive(fits, (half_norm - high) * (1 / unit) - QUANTUM, -4.0)
-    above = if_positive(fits, (half_norm - low) * (1 / unit) + QUANTUM, 4.0)
+    store(terms, CELL + first, packed(mz, scales * row.y))
+    store(terms, 2 * CELL + first, packed(scales * row.z, scales * row.yy))
+    store(terms, 3 * CELL + first, packed(scales * row.yz, scales * row.zz))
+    half_norm = _sixteen(cells, a, HALF_NORM, first)
+    below = if_positive(fits, (half_norm - high) * (1 / unit) - QUANTUM, -LARGEST_SUM)
+    above = if_positive(fits, (half_norm - low) * (1 / unit) + QUANTUM, LARGEST_SUM)
     # The sweep compares floor(sum / 2^16). These round to at most floor(below) − 1, and to at least floor(above).
-    below, above = (ONE / 2**16) * _limited(below, 4.0) - 1.51, (ONE / 2**16) * _limited(above, 4.0) - 0.49
+    below = (ONE / 2**16) * _limited(below, LARGEST_SUM) - 1.51
+    above = (ONE / 2**16) * _limited(above, LARGEST_SUM) - 0.49
     store(terms, LOW + first, packed(below, below))
     store(terms, HIGH + first, packed(above, above))
 
@@ -140,27 +203,33 @@ def model_terms(
     column_powers, row_powers = powers_of(1 - row_share), powers_of(-row_share)
     rest, swing = error, 0.0
     for step in range(len(EXPANSION)):
-        part = polynomial[EXPANSION[step, 0]] * EXPANSION[step, 3]
-        part *= column_powers[EXPANSION[step, 1]] * row_powers[EXPANSION[step, 2]]
-        if EXPANSION[step, 4] < 0:
+        part = polynomial[EXPANSION[step, TERM]] * EXPANSION[step, BINOMIAL]
+        part *= column_powers[EXPANSION[step, COLUMN_POWER]] * row_powers[EXPANSION[step, ROW_POWER]]
+        if EXPANSION[step, PLANE] < 0:
             rest += abs(part)
         else:
-            planes[EXPANSION[step, 4], EXPANSION[step, 5]] = part
-    for term in range(TERMS - 1):
+            planes[EXPANSION[step, PLANE], EXPANSION[step, PLANE_TERM]] = part
+    for term in range(CONSTANT):
         swing += abs(polynomial[term])
-    rest += SINGLE_ROUNDING * (swing + abs(polynomial[TERMS - 1]))
-    singles, unit = cells.singles, max(cells.spread, min(0.5 * swing, 2.0))
+    rest += SINGLE_ROUNDING * (swing + abs(polynomial[CONSTANT]))
+    unit = max(cells.spread, min(0.5 * swing, 2.0))
     for first in range(0, CELL, LANES):
-        store(terms, COLUMN + first, rounded((-ONE / unit) * load(singles, (b * 6 + HALF_NORM) * CELL + first)))
-        x, z1 = load(singles, (a * 6 + S_OFFSET) * CELL + first), load(singles, (a * 6 + V_OFFSET) * CELL + first)
-        sigma = evaluate_plane(planes, 0, 0, 5, x, z1)
-        y, z = evaluate_plane(planes, 1, 0, 4, x, z1), evaluate_plane(planes, 2, 0, 4, x, z1)
-        yy, yz = evaluate_plane(planes, 3, 0, 3, x, z1), evaluate_plane(planes, 4, 0, 3, x, z1)
-        zz = evaluate_plane(planes, 5, 0, 3, x, z1)
+        store(terms, COLUMN + first, rounded((-ONE / unit) * _sixteen(cells, b, HALF_NORM, first)))
+        x, z1 = _sixteen(cells, a, S_OFFSET, first), _sixteen(cells, a, V_OFFSET, first)
+        sigma = evaluate_plane(planes, BY_ONE, 0, 5, x, z1)
+        y, z = evaluate_plane(planes, BY_Y, 0, 4, x, z1), evaluate_plane(planes, BY_Z, 0, 4, x, z1)
+        yy, yz = evaluate_plane(planes, BY_YY, 0, 3, x, z1), evaluate_plane(planes, BY_YZ, 0, 3, x, z1)
+        zz = evaluate_plane(planes, BY_ZZ, 0, 3, x, z1)
         linear, quadratic = magnitude(y) + magnitude(z), magnitude(yy) + magnitude(yz) + magnitude(zz)
-        low, high, gain, slope, bend = quadratic_reach(sigma, linear, quadratic, rest)
-        row = gain * y, gain * z, slope * yy + bend * y * y, slope * yz + 2.0 * bend * y * z, slope * zz + bend * z * z
-        _store_rows(cells, a, first, unit, terms, row, low, high)
+        near = quadratic_reach(sigma, Sizes(linear, quadratic, rest))
+        row = Row(
+            y=near.gain * y,
+            z=near.gain * z,
+            yy=near.slope * yy + near.bend * y * y,
+            yz=near.slope * yz + 2.0 * near.bend * y * z,
+            zz=near.slope * zz + near.bend * z * z,
+        )
+        _store_rows(cells, a, first, unit, terms, row, near.low, near.high)
 
 
 @inlined
@@ -186,49 +255,59 @@ def bound_terms(
     earliest = math.inf
     for k in range(CELL):
         earliest = min(earliest, _null_coordinate(metric, points, i + k, mirrored))
-    rounding = 1e-14 * (abs(earliest) + largest_r + 1e3 * metric.mass)
+    rounding = NULL_ROUNDING * (abs(earliest) + largest_r + 1e3 * metric.mass)  # the last term covers r*
     summit, steepest = 0.0 if inside else potential(metric, metric.photon), 1e-300
     for k in range(CELL):
-        dv = max(_null_coordinate(metric, points, j + k, mirrored) - earliest, 0.0) * (1 + 1e-14) + rounding
+        dv = max(_null_coordinate(metric, points, j + k, mirrored) - earliest, 0.0) * (1 + NULL_ROUNDING) + rounding
         rate = max(2 / points[j + k, R] - 2 / largest_r + summit * dv, 0.0)
-        terms[COLUMN + k] = ONE * (min(reach(dv * rate) / unit, 2.5) - cells.singles[b, HALF_NORM, k] / unit)
+        terms[COLUMN + k] = ONE * (min(reach(dv * rate) / unit, LARGEST_COLUMN) - cells.singles[b, HALF_NORM, k] / unit)
         # The reach's slope, sin Φ / 2Φ, is at least (1 − Φ²/6)/2. Where the term above was cut off, none is used.
-        delays[k] = rate * max(0.5 - dv * rate / 12, 0.0) * (reach(dv * rate) < 2.5 * unit)
+        delays[k] = rate * max(0.5 - dv * rate / 12, 0.0) * (reach(dv * rate) < LARGEST_COLUMN * unit)
         steepest = max(steepest, delays[k])
     for k in range(CELL):
-        features[0, 0, k] = cells.features[b, 0, k]
+        features[0, 0, k] = cells.features[b, 0, k]  # the direction as it is, and the delay in place of y
         features[0, 1, k] = cells.features[b, 1, k] & 0xFFFF | int(FEATURE_SCALE * delays[k] / steepest) << 16
-        delays[k] = -min(steepest * (_null_coordinate(metric, points, i + k, mirrored) - earliest), 1.9 * unit)
+        delays[k] = -min(
+            steepest * (_null_coordinate(metric, points, i + k, mirrored) - earliest), STEEPEST_DELAY * unit
+        )
     for first in range(0, CELL, LANES):
         zero = 0.0 * load(delays, first)
-        _store_rows(cells, a, first, unit, terms, (load(delays, first), zero, zero, zero, zero), zero - math.inf, zero)
+        row = Row(load(delays, first), zero, zero, zero, zero)
+        _store_rows(cells, a, first, unit, terms, row, zero - math.inf, zero)
 
 
 @inlined
-def _columns(features: np.ndarray, terms: np.ndarray, b: int, first: int) -> tuple:
-    at = b * 4 * CELL + first
-    halves = load(features, at), load(features, at + CELL), load(features, at + 2 * CELL), load(features, at + 3 * CELL)
-    return (*halves, load(terms, COLUMN + first))
+def _columns(features: np.ndarray, terms: np.ndarray, b: int, first: int) -> Columns:
+    at = b * FEATURE_ROWS * CELL + first
+    factors = Packed(
+        load(features, at), load(features, at + CELL), load(features, at + 2 * CELL), load(features, at + 3 * CELL)
+    )
+    return Columns(factors, load(terms, COLUMN + first))
 
 
 @inlined
-def _product(columns: tuple, row: tuple) -> Numbers:
-    closeness = add_packed_products(add_packed_products(columns[4], columns[0], row[0]), columns[1], row[1])
-    return add_packed_products(add_packed_products(closeness, columns[2], row[2]), columns[3], row[3])
+def _product(columns: Columns, row: Packed) -> Numbers:
+    total = add_packed_products(columns.term, columns.factors.mx_my, row.mx_my)
+    total = add_packed_products(total, columns.factors.mz_y, row.mz_y)
+    total = add_packed_products(total, columns.factors.z_yy, row.z_yy)
+    return add_packed_products(total, columns.factors.yz_zz, row.yz_zz)
 
 
 @helper
 def sweep(features: np.ndarray, b: int, terms: np.ndarray, verdicts: np.ndarray) -> None:
-    """Fill verdicts[0] with the bits of the surely related pairs, and verdicts[1] with the possibly related."""
+    """Fill both planes of `verdicts`, in 32-bit words."""
     for word in range(WORDS):
         c0, c1 = _columns(features, terms, b, 64 * word), _columns(features, terms, b, 64 * word + 16)
         c2, c3 = _columns(features, terms, b, 64 * word + 32), _columns(features, terms, b, 64 * word + 48)
         for i in range(CELL):
-            row = terms[i], terms[CELL + i], terms[2 * CELL + i], terms[3 * CELL + i]
+            row = Packed(terms[i], terms[CELL + i], terms[2 * CELL + i], terms[3 * CELL + i])
             low, high, at = terms[LOW + i], terms[HIGH + i], 2 * (WORDS * i + word)
             if low >> 16 >= OUT_OF_RANGE or high >> 16 <= -OUT_OF_RANGE:  # no product could change this row
-                verdicts[0, at] = verdicts[0, at + 1] = verdicts[1, at] = verdicts[1, at + 1] = 0xFFFFFFFF * (high < 0)
+                verdicts[SURE, at] = verdicts[SURE, at + 1] = 0xFFFFFFFF * (high < 0)
+                verdicts[POSSIBLE, at] = verdicts[POSSIBLE, at + 1] = 0xFFFFFFFF * (high < 0)
                 continue
             p0, p1, p2, p3 = _product(c0, row), _product(c1, row), _product(c2, row), _product(c3, row)
-            verdicts[0, at], verdicts[0, at + 1] = high_halves_above(p0, p1, high), high_halves_above(p2, p3, high)
-            verdicts[1, at], verdicts[1, at + 1] = high_halves_above(p0, p1, low), high_halves_above(p2, p3, low)
+            verdicts[SURE, at] = high_halves_above(p0, p1, high)
+            verdicts[SURE, at + 1] = high_halves_above(p2, p3, high)
+            verdicts[POSSIBLE, at] = high_halves_above(p0, p1, low)
+            verdicts[POSSIBLE, at + 1] = high_halves_above(p2, p3, low)

@@ -7,9 +7,19 @@ import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined
 from causalsets.kernels.vectors import CELL, LANES, as_bits, bits_below, if_positive, load, lowest_bit
-from causalsets.spacetimes.spherical.cells import S_OFFSET, V_OFFSET, Cells
+from causalsets.spacetimes.spherical.cells import M_X, M_Y, M_Z, S_OFFSET, V_OFFSET, Cells
 from causalsets.spacetimes.spherical.metric import Metric
-from causalsets.spacetimes.spherical.model import PLACE, TERMS, Box, evaluate, evaluate_scaled, restrict
+from causalsets.spacetimes.spherical.model import (
+    CONSTANT,
+    PLACE,
+    TERMS,
+    Box,
+    Point,
+    Sizes,
+    evaluate,
+    evaluate_scaled,
+    restrict,
+)
 from causalsets.spacetimes.spherical.pairs import (
     MARGIN,
     RELATED,
@@ -23,31 +33,54 @@ from causalsets.spacetimes.spherical.pairs import (
     reach,
     separation,
 )
-from causalsets.spacetimes.spherical.sweep import SINGLE_ROUNDING, WORDS, quadratic_reach
-from causalsets.spacetimes.spherical.table import DEMAND, ERROR, GRID, WORTH_A_FIT, Table, box_of, descend, fold, holds
+from causalsets.spacetimes.spherical.sweep import POSSIBLE, SINGLE_ROUNDING, SURE, WORDS, quadratic_reach
+from causalsets.spacetimes.spherical.table import (
+    BY_DV,
+    BY_S1,
+    BY_S2,
+    DEMAND,
+    DOUBT,
+    ERROR,
+    GRID_DV,
+    GRID_S,
+    NO_ENTRY,
+    REACH,
+    ROOT,
+    SOURCE,
+    WORTH_A_FIT,
+    Table,
+    box_of,
+    descend,
+    fold,
+    holds,
+)
 
-QUEUE = 256
-DOUBT, SOURCE = 4, 5  # in a cell of the grid, after the reach and its three slopes; SOURCE is 0 until it is filled
+QUEUE = 256  # pairs that are gathered at once
+QUEUED_X, QUEUED_Y, QUEUED_Z, CHORD_SQUARED = range(4)  # the rows of a queue: the model's coordinates, and |Δm|²
+CLEARLY_SPACELIKE = 1e-3  # in cells of the grid, below Δv = 0
+TIME_ROUNDING = 1e-12  # relative; covers that of t + r
+GRID_ROUNDING, LEAST_DOUBT = 1e-6, 1e-30  # relative and absolute; the grid is in single precision
 
 
 class Tile(NamedTuple):
     """The pairs of two cells, while they are being decided."""
 
-    words: np.ndarray  # two rows of bits: surely related, and possibly related
+    words: np.ndarray  # its bits, in the planes SURE and POSSIBLE
     open_pairs: np.ndarray  # row·CELL + column
     queue: np.ndarray  # scratch space, in single precision
-    coefficients: np.ndarray
+    coefficients: np.ndarray  # likewise
 
 
 @helper
 def list_open_pairs(tile: Tile, diagonal: bool, rows: int, columns: int) -> int:
+    """List those that are possibly related but not surely, of the pairs that exist: cells may be part full."""
     words, open_pairs, count = tile.words, tile.open_pairs, 0
     if diagonal or rows < CELL or columns < CELL:
         for at in range(CELL * WORDS):
             i, first = at // WORDS, 64 * (at % WORDS)
             wanted = bits_below((columns if i < rows else 0) - first) & ~bits_below((i + 1) * diagonal - first)
-            words[0, at] &= wanted
-            words[1, at] &= wanted
+            words[SURE, at] &= wanted
+            words[POSSIBLE, at] &= wanted
     for start in range(0, CELL * WORDS, 64):
         differing = 0
         for first in range(0, 64, LANES):
@@ -55,7 +88,7 @@ def list_open_pairs(tile: Tile, diagonal: bool, rows: int, columns: int) -> int:
         while differing:
             at = start + lowest_bit(differing)
             differing &= differing - 1
-            unknown = words[0, np.uint64(at)] ^ words[1, np.uint64(at)]
+            unknown = words[SURE, np.uint64(at)] ^ words[POSSIBLE, np.uint64(at)]
             while unknown:
                 open_pairs[np.uint64(count)] = 64 * at + lowest_bit(unknown)
                 unknown &= unknown - 1
@@ -65,6 +98,7 @@ def list_open_pairs(tile: Tile, diagonal: bool, rows: int, columns: int) -> int:
 
 @inlined
 def members(a: int, b: int, pair: int) -> tuple[np.uint64, np.uint64]:
+    """The labels of a pair of the cells a and b."""
     row, column = np.uint32(pair) // np.uint32(CELL), np.uint32(pair) % np.uint32(CELL)
     return np.uint64(a * CELL) + row, np.uint64(b * CELL) + column
 
@@ -72,7 +106,7 @@ def members(a: int, b: int, pair: int) -> tuple[np.uint64, np.uint64]:
 @inlined
 def record(tile: Tile, pair: int, yes: int, no: int, remaining: int) -> int:
     """Set the pair's bit, or keep it open, with no branch for the CPU to mispredict."""
-    tile.words[0, np.uint64(pair >> 6)] |= np.int64(yes) << (pair & 63)
+    tile.words[SURE, np.uint64(pair >> 6)] |= np.int64(yes) << (pair & 63)
     tile.open_pairs[np.uint64(remaining)] = pair
     return remaining + 1 - (yes | no)
 
@@ -98,15 +132,15 @@ def by_model(
         length = min(QUEUE, count - start)
         for k in range(length):
             i, j = members(0, 0, open_pairs[np.uint64(start + k)])
-            queue[0, k], queue[1, k] = rows[S_OFFSET, i], columns[S_OFFSET, j]
-            queue[2, k] = columns[V_OFFSET, j] - share * (columns[V_OFFSET, j] + rows[V_OFFSET, i])
-            dx, dy, dz = columns[0, j] - rows[0, i], columns[1, j] - rows[1, i], columns[2, j] - rows[2, i]
-            queue[3, k] = dx * dx + dy * dy + dz * dz
+            queue[QUEUED_X, k], queue[QUEUED_Y, k] = rows[S_OFFSET, i], columns[S_OFFSET, j]
+            queue[QUEUED_Z, k] = columns[V_OFFSET, j] - share * (columns[V_OFFSET, j] + rows[V_OFFSET, i])
+            dx, dy, dz = columns[M_X, j] - rows[M_X, i], columns[M_Y, j] - rows[M_Y, i], columns[M_Z, j] - rows[M_Z, i]
+            queue[CHORD_SQUARED, k] = dx * dx + dy * dy + dz * dz
         for first in range(0, length, LANES):
-            sigma = evaluate_scaled(
-                coefficients, 0, load(queue, first), load(queue, QUEUE + first), load(queue, 2 * QUEUE + first)
-            )
-            h = 0.5 * load(queue, 3 * QUEUE + first)
+            x, y = load(queue, QUEUED_X * QUEUE + first), load(queue, QUEUED_Y * QUEUE + first)
+            z = load(queue, QUEUED_Z * QUEUE + first)
+            sigma = evaluate_scaled(coefficients, 0, x, y, z)
+            h = 0.5 * load(queue, CHORD_SQUARED * QUEUE + first)
             spare = if_positive(sigma, reach(sigma), 0.5 * sigma) - h
             yes, no = as_bits(spare > doubt), as_bits(spare < -doubt)
             for lane in range(min(LANES, length - first)):
@@ -116,17 +150,18 @@ def by_model(
 
 
 @inlined
-def _table_point(metric: Metric, points: np.ndarray, i: np.uint64, j: np.uint64) -> tuple[float, float, float]:
+def _table_point(metric: Metric, points: np.ndarray, i: np.uint64, j: np.uint64) -> Point:
     r1, r2 = points[i, R], points[j, R]
     outside, inside = min(r1, r2) > metric.outer, max(r1, r2) < metric.outer
     dv, star = points[j, T] - points[i, T] + (r2 - r1), points[j, STAR] - points[i, STAR]
-    return fold(outside, inside, math.sqrt(r1), math.sqrt(r2), dv, star)
+    return fold(outside, inside, Point(math.sqrt(r1), math.sqrt(r2), dv), star)
 
 
 @inlined
-def _grid_position(root: Box, point: tuple[float, float, float]) -> tuple[float, float, float]:
-    x, y = (point[0] - root.s1) * (0.5 / root.s1_width) + 0.5, (point[1] - root.s2) * (0.5 / root.s2_width) + 0.5
-    return GRID[0] * x, GRID[1] * y, point[2] * (GRID[2] / root.dv_width)
+def _grid_position(root: Box, point: Point) -> tuple[float, float, float]:
+    """Along s1, s2 and Δv, in cells."""
+    x, y = (point.s1 - root.s1) * (0.5 / root.s1_width) + 0.5, (point.s2 - root.s2) * (0.5 / root.s2_width) + 0.5
+    return GRID_S * x, GRID_S * y, point.dv * (GRID_DV / root.dv_width)
 
 
 @inlined
@@ -137,46 +172,51 @@ def _grid_index(position: float, cells: int) -> np.uint64:
 @helper
 def by_grid(metric: Metric, points: np.ndarray, table: Table, tile: Tile, a: int, b: int, count: int) -> int:
     """A linear model of the reach in each cell of a regular grid: quick to find, for the cells that have no model."""
-    grid, root, remaining = table.grid, box_of(table.boxes, 0), 0
-    spacelike = -1e-3 - 1e-12 * abs(points[a * CELL, T]) * GRID[2] / root.dv_width  # clear of rounding in t + r
+    grid, root, remaining = table.grid, box_of(table.boxes, ROOT), 0
+    spacelike = -CLEARLY_SPACELIKE - TIME_ROUNDING * abs(points[a * CELL, T]) * GRID_DV / root.dv_width
     for k in range(count):
         pair = tile.open_pairs[k]
         i, j = members(a, b, pair)
         x, y, z = _grid_position(root, _table_point(metric, points, i, j))
-        p, q, n = _grid_index(x, GRID[0]), _grid_index(y, GRID[1]), _grid_index(z, GRID[2])
-        spare = grid[p, q, n, 0] - separation(points, i, j)
-        spare += grid[p, q, n, 1] * (x - p - 0.5) + grid[p, q, n, 2] * (y - q - 0.5) + grid[p, q, n, 3] * (z - n - 0.5)
+        p, q, n = _grid_index(x, GRID_S), _grid_index(y, GRID_S), _grid_index(z, GRID_DV)
+        spare = grid[p, q, n, REACH] - separation(points, i, j)
+        across = grid[p, q, n, BY_S1] * (x - p - 0.5) + grid[p, q, n, BY_S2] * (y - q - 0.5)
+        spare += across + grid[p, q, n, BY_DV] * (z - n - 0.5)
         sure = (abs(spare) > grid[p, q, n, DOUBT]) & (grid[p, q, n, SOURCE] > 0) & (z >= 0)
         remaining = record(tile, pair, sure & (spare > 0), (z < spacelike) | (sure & (spare < 0)), remaining)
     return remaining
 
 
 @helper
-def _copy_to_grid(table: Table, entry: int, point: tuple[float, float, float], local: np.ndarray) -> None:
+def _copy_to_grid(table: Table, entry: int, point: Point, local: np.ndarray) -> None:
     """Fill the grid's cell at a point from an entry of the table, if that holds all of it and is new to it."""
-    root, box, grid = box_of(table.boxes, 0), box_of(table.boxes, entry), table.grid
+    root, box, grid = box_of(table.boxes, ROOT), box_of(table.boxes, entry), table.grid
     x, y, z = _grid_position(root, point)
-    p, q, n = _grid_index(x, GRID[0]), _grid_index(y, GRID[1]), _grid_index(z, GRID[2])
+    p, q, n = _grid_index(x, GRID_S), _grid_index(y, GRID_S), _grid_index(z, GRID_DV)
     if grid[p, q, n, SOURCE] >= entry:  # a finer entry has a higher number
         return
-    dx, dy, dz = root.s1_width / GRID[0], root.s2_width / GRID[1], 0.5 * root.dv_width / GRID[2]
-    centre = (
+    dx, dy, dz = root.s1_width / GRID_S, root.s2_width / GRID_S, 0.5 * root.dv_width / GRID_DV
+    centre = Point(
         root.s1 - root.s1_width + (2 * p + 1.0) * dx,
         root.s2 - root.s2_width + (2 * q + 1.0) * dy,
         (2 * n + 1.0) * dz,
     )
-    # Cells and entries both come from halving the root, so one that is no narrower and holds the centre holds it all.
+    # Cells and entries both come from halving the root, so the ratio of their widths is a power of two, and one that
+    # is no narrower and holds the centre holds it all.
     if not holds(box, centre) or min(box.s1_width / dx, box.s2_width / dy, box.dv_width / dz) < 0.9:
         return
-    linear, quadratic, rest = restrict(table.polynomials[entry], box, Box(*centre, dx, dy, dz), local)
-    low, high, gain, slope, bend = quadratic_reach(
-        local[TERMS - 1], linear, quadratic, rest + table.boxes[entry, ERROR]
+    sizes = restrict(table.polynomials[entry], box, Box(centre.s1, centre.s2, centre.dv, dx, dy, dz), local)
+    near = quadratic_reach(
+        local[CONSTANT], Sizes(sizes.linear, sizes.quadratic, sizes.higher + table.boxes[entry, ERROR])
     )
-    grid[p, q, n, 0], grid[p, q, n, 1] = 0.5 * (low + high), 2 * gain * local[PLACE[1, 0, 0]]
-    grid[p, q, n, 2], grid[p, q, n, 3] = 2 * gain * local[PLACE[0, 1, 0]], 2 * gain * local[PLACE[0, 0, 1]]
-    grid[p, q, n, DOUBT] = (0.5 * (high - low) + abs(slope) * quadratic + abs(bend) * linear * linear) * (
-        1 + 1e-6
-    ) + 1e-30
+    doubt = (
+        0.5 * (near.high - near.low) + abs(near.slope) * sizes.quadratic + abs(near.bend) * sizes.linear * sizes.linear
+    )
+    grid[p, q, n, REACH] = 0.5 * (near.low + near.high)
+    grid[p, q, n, BY_S1] = 2 * near.gain * local[PLACE[1, 0, 0]]
+    grid[p, q, n, BY_S2] = 2 * near.gain * local[PLACE[0, 1, 0]]
+    grid[p, q, n, BY_DV] = 2 * near.gain * local[PLACE[0, 0, 1]]
+    grid[p, q, n, DOUBT] = doubt * (1 + GRID_ROUNDING) + LEAST_DOUBT
     grid[p, q, n, SOURCE] = entry
 
 
@@ -192,19 +232,19 @@ def by_table(
     local: np.ndarray,
     fill_grid: bool,
 ) -> tuple[int, int]:
-    """Bounds, then the table's best polynomial. Also returns an entry that is worth improving, or −1."""
-    remaining, wanted, best, last = 0, -1, 0, 0
+    """Bounds, then the table's best polynomial. Also returns an entry that is worth improving, or NO_ENTRY."""
+    remaining, wanted, best, last = 0, NO_ENTRY, ROOT, ROOT
     for k in range(count):
         pair = tile.open_pairs[k]
         i, j = members(a, b, pair)
         point, h = _table_point(metric, points, i, j), separation(points, i, j)
         verdict = UNSURE if in_radial_cone(metric, points, i, j) else UNRELATED
-        if verdict == UNSURE and h > 0 and holds(box_of(table.boxes, 0), point):
-            if last == 0 or not holds(box_of(table.boxes, last), point):
+        if verdict == UNSURE and h > 0 and holds(box_of(table.boxes, ROOT), point):
+            if last == ROOT or not holds(box_of(table.boxes, last), point):
                 best, last = descend(table, point, 0.0)
             error = table.boxes[best, ERROR]
             if error < math.inf:
-                sigma = evaluate(table.polynomials, best, box_of(table.boxes, best), *point)
+                sigma = evaluate(table.polynomials, best, box_of(table.boxes, best), point)
                 verdict = RELATED if h < reach(sigma - error) * (1 - MARGIN) else verdict
                 verdict = UNRELATED if h > reach(sigma + error) * (1 + MARGIN) else verdict
                 if fill_grid:

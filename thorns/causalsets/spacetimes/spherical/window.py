@@ -30,7 +30,12 @@ from causalsets.spacetimes.spherical.rays import (
 
 RADIAL = 1e-60  # a smaller angle changes no digit of the time
 CONVERGED = 1e-14  # relative error in the angle
+NARROWEST_BRACKET = 1e-15  # relative
+NEARLY_CONVERGED, SMALL_STEP = 1e-11, 1e-9  # from such an error, such a secant step more than doubles the digits
 MOST_STEPS = 400
+FREE_STEPS = 12  # after these every other step bisects, so the search ends however the secant behaves
+ON_PHOTON_SPHERE = 1e-4  # relative; closer to it, the slopes of the ray that winds round it are lost in rounding
+PLUNGE = 11  # a fast ray from infinity to r = 0 covers the angle (PLUNGE·L/ME)^(1/3)
 
 
 class Family(NamedTuple):
@@ -50,6 +55,14 @@ class Family(NamedTuple):
     plunges: bool
 
 
+class Member(NamedTuple):
+    """One ray of a family."""
+
+    c_squared: float
+    x: float  # ℘ of the angle that it covers
+    y: float  # ℘′ of that angle
+
+
 @inlined
 def _family(metric: Metric, r1: float, r2: float, angle: float) -> Family:
     u1, u2, sigma = 1 / r1, 1 / r2, angle * angle
@@ -65,8 +78,7 @@ def _first_slope(family: Family, parameter: float) -> float:
 
 
 @inlined
-def _covered(metric: Metric, family: Family, parameter: float) -> tuple[float, float, float]:
-    """c² of a member, and ℘ and ℘′ of the angle that it covers."""
+def _member(metric: Metric, family: Family, parameter: float) -> Member:
     u1, u2, gap, sigma = family.u1, family.u2, family.gap, family.sigma
     mass, charge2, both = metric.mass, metric.charge_squared, family.u1 + family.u2
     p1 = _first_slope(family, parameter)
@@ -76,21 +88,22 @@ def _covered(metric: Metric, family: Family, parameter: float) -> tuple[float, f
         polar = c_squared - sigma * (both * both * (1 / 6) + u1 * u2 * (1 / 3 - mass * both + charge2 * u1 * u2))
         from1 = p1 * p1 / gap - 0.25 * sigma * potential_slope(metric, u1, u1)
         from2 = p2 * p2 / gap + 0.25 * sigma * potential_slope(metric, u2, u2)
-        return c_squared, (polar + p1 * p2) / (2 * gap * gap), -(from1 * p2 + from2 * p1) / (gap * gap)
+        return Member(c_squared, (polar + p1 * p2) / (2 * gap * gap), -(from1 * p2 + from2 * p1) / (gap * gap))
     m = parameter
     bend = 1 - 2 * mass * (both + u2) + charge2 * (both * both + 2 * u2 * u2)
     x = 0.25 * m * m + sigma * (1 / 6 - 0.5 * mass * both + 0.25 * charge2 * both * both)
     y = 0.5 * sigma * (m * gap - p1) * (charge2 * both - mass) - 0.25 * m * (m * m + sigma * bend)
-    return c_squared, x, y
+    return Member(c_squared, x, y)
 
 
 @inlined
 def _excess(metric: Metric, family: Family, parameter: float) -> float:
     """By how much a member's angle exceeds the wanted one, relatively. Far from zero only the sign is right."""
-    c_squared, x, y = _covered(metric, family, parameter)
-    g2, g3 = invariants(metric, family.sigma, c_squared)
-    wanted_x, wanted_y, halfway = weierstrass(g2, g3, 1.0)
-    if not (series_converges(g2, g3) and halfway < 0):
+    member = _member(metric, family, parameter)
+    g2, g3 = invariants(metric, family.sigma, member.c_squared)
+    wanted = weierstrass(g2, g3, 1.0)
+    x, y, wanted_x, wanted_y = member.x, member.y, wanted.value, wanted.slope
+    if not (series_converges(g2, g3) and wanted.halfway_slope < 0):
         return -math.inf  # the whole period of ℘ is shorter than the wanted angle
     # The trapezoid rule on ℘′ or on ℘″; on the curve y² = 4x³ − g2 x − g3 the two are equal.
     mean_y, mean_rate = 0.5 * (y + wanted_y), 2 * (x * x + x * wanted_x + wanted_x * wanted_x) - 0.5 * g2
@@ -111,8 +124,8 @@ def _lowest_parameter(metric: Metric, family: Family, r1: float, r2: float) -> f
         return p1 if inside or r1 > metric.photon else -p1
     if inside:
         return (p1 + p2) / family.gap
-    if max(abs(r1 - metric.photon), abs(r2 - metric.photon)) < 1e-4 * metric.photon:
-        # p1 and p2 are lost in rounding. The limit there is the instability rate of the circular orbit.
+    if max(abs(r1 - metric.photon), abs(r2 - metric.photon)) < ON_PHOTON_SPHERE * metric.photon:
+        # The limit there is the instability rate of the circular orbit.
         return math.sqrt(family.sigma * (3 * metric.mass - 4 * metric.charge_squared / metric.photon) / metric.photon)
     return (p1 + p2) / family.gap if r2 < metric.photon < r1 else abs(family.rise) / (p1 + p2)
 
@@ -126,8 +139,7 @@ def _first_guess(metric: Metric, family: Family, angle: float) -> float:
     )
     if not family.plunges:
         return m
-    # A fast ray from infinity to r = 0 covers 2.23 (ME/L)^(−1/3).
-    return min(0.5 * (m * family.gap + family.rise / m), 11 / (family.sigma * metric.mass))
+    return min(0.5 * (m * family.gap + family.rise / m), PLUNGE / (family.sigma * metric.mass))
 
 
 @helper
@@ -138,7 +150,7 @@ def inward_ray(metric: Metric, r1: float, r2: float, angle: float) -> Ray:
     scale = angle * family.u1 if family.plunges else 0.0  # p1 may vanish, m cannot
     guess = _first_guess(metric, family, angle)
     if not guess > low:
-        guess = low + 0.1 * (abs(low) + scale)
+        guess = low + 0.1 * (abs(low) + scale)  # a little way into the family
     previous = previous_excess = math.nan
     for step in range(MOST_STEPS):
         excess = _excess(metric, family, guess)
@@ -149,15 +161,15 @@ def inward_ray(metric: Metric, r1: float, r2: float, angle: float) -> Ray:
         else:
             high = guess
         size = abs(guess) + scale
-        if high - low <= 1e-15 * size:
+        if high - low <= NARROWEST_BRACKET * size:
             break
         rate = (excess - previous_excess) / (guess - previous)
         change = -excess / rate if -math.inf < rate < 0 else excess * size
         previous, previous_excess = guess, excess
-        if low < guess + change < high and (step < 12 or step % 2 == 0):
+        if low < guess + change < high and (step < FREE_STEPS or step % 2 == 0):
             guess += change
-            if abs(excess) < 1e-11 and abs(change) < 1e-9 * size and -math.inf < rate < 0:
-                break  # the secant step has more than doubled these digits
+            if abs(excess) < NEARLY_CONVERGED and abs(change) < SMALL_STEP * size and -math.inf < rate < 0:
+                break
         else:
             guess = 0.5 * (low + high) if high < math.inf else guess + size
     slope = _first_slope(family, guess)

@@ -13,11 +13,40 @@ from causalsets.spacetimes.spherical.metric import Metric, potential, tortoise_d
 from causalsets.spacetimes.spherical.rays import Ray, advanced_time, invariants, series_converges, state
 
 CLOSE_ENOUGH = 5e-4  # of the target's scales; the last correction squares this
-NUDGE = 1e-4
+NUDGE = 1e-4  # relative step of the finite differences
+MOST_CORRECTIONS = 10
+SLOW_GAIN, FAR_MISS = 0.2, 0.3  # if a miss exceeds this share of the last, or this size, the Jacobian is renewed
+SMOOTH_ENOUGH, MOST_PANELS = 5e-5, 24  # of the quadrature, which may be rougher than the exact solver's
 WALKING_STEPS = 8
 
-Jacobian = tuple[float, float, float, float]  # of the misses in s2 and Δv by κ and μ
-UNKNOWN = (0.0, 0.0, 0.0, 0.0)
+
+class Jacobian(NamedTuple):
+    """The derivatives of the misses in s2 and in Δv, by κ and by μ."""
+
+    s_kappa: float
+    s_mu: float
+    v_kappa: float
+    v_mu: float
+
+
+UNKNOWN = Jacobian(0.0, 0.0, 0.0, 0.0)
+
+
+class Shot(NamedTuple):
+    """The end of a search for a geodesic."""
+
+    sigma: float  # nan if it failed
+    kappa: float
+    mu: float
+    jacobian: Jacobian
+
+
+class Miss(NamedTuple):
+    """By how much a geodesic misses, in the target's scales."""
+
+    s: float
+    v: float
+    sigma: float  # that it implies at the target
 
 
 class Target(NamedTuple):
@@ -47,63 +76,62 @@ def _is_timelike(metric: Metric, target: Target) -> bool:
 
 
 @helper
-def _miss(metric: Metric, target: Target, kappa: float, mu: float) -> tuple[float, float, float]:
-    """By how much a geodesic misses in s2 and in Δv, and the σ that it implies at the target."""
+def _miss(metric: Metric, target: Target, kappa: float, mu: float) -> Miss:
     r1 = target.s1 * target.s1
     height = mu * potential(metric, r1)
     ray = Ray(r1, 0.5 * (kappa - height), 0.5 * (kappa + height), kappa * mu)
     g2, g3 = invariants(metric, ray.sigma, ray.c * ray.c)
-    u, _, rate = state(metric, ray, 1.0)
-    if not (series_converges(g2, g3) and u > 0 and rate * mu >= 0):  # dv/dλ changes sign at the singularity
-        return math.nan, math.nan, math.nan
-    dv = advanced_time(metric, ray, 5e-5, 24)
+    end = state(metric, ray, 1.0)
+    if not (series_converges(g2, g3) and end.u > 0 and end.rate * mu >= 0):  # dv/dλ changes sign at the singularity
+        return Miss(math.nan, math.nan, math.nan)
+    dv = advanced_time(metric, ray, SMOOTH_ENOUGH, MOST_PANELS)
     # Gauss's lemma: dσ = 2 (c dv + (dv/dλ) du) at the far end.
-    sigma = ray.sigma + 2 * (ray.c * (target.dv - dv) + rate * (1 / (target.s2 * target.s2) - u))
-    return (1 / math.sqrt(u) - target.s2) / target.s_scale, (dv - target.dv) / target.dv_scale, sigma
+    sigma = ray.sigma + 2 * (ray.c * (target.dv - dv) + end.rate * (1 / (target.s2 * target.s2) - end.u))
+    return Miss((1 / math.sqrt(end.u) - target.s2) / target.s_scale, (dv - target.dv) / target.dv_scale, sigma)
 
 
 @helper
-def shoot(
-    metric: Metric, target: Target, kappa: float, mu: float, jacobian: Jacobian
-) -> tuple[float, float, float, Jacobian]:
-    """Newton's method from a guess, and a neighbour's Jacobian. Returns σ (nan on failure), κ, μ and the Jacobian."""
-    s_kappa, s_mu, v_kappa, v_mu = jacobian
-    previous = math.inf if s_kappa else 0.0
-    for _ in range(10):
-        s_miss, v_miss, sigma = _miss(metric, target, kappa, mu)
-        distance = abs(s_miss) + abs(v_miss)
+def shoot(metric: Metric, target: Target, kappa: float, mu: float, jacobian: Jacobian) -> Shot:
+    """Newton's method from a guess, and a neighbour's Jacobian or UNKNOWN."""
+    previous = math.inf if jacobian.s_kappa else 0.0
+    for _ in range(MOST_CORRECTIONS):
+        miss = _miss(metric, target, kappa, mu)
+        distance = abs(miss.s) + abs(miss.v)
         if distance < CLOSE_ENOUGH:
-            if sigma < 0 and _is_timelike(metric, target):
+            if miss.sigma < 0 and _is_timelike(metric, target):
                 break
-            return sigma, kappa, mu, (s_kappa, s_mu, v_kappa, v_mu)
+            return Shot(miss.sigma, kappa, mu, jacobian)
         if math.isnan(distance):
             break
-        if distance > 0.2 * previous or distance > 0.3:
+        if distance > SLOW_GAIN * previous or distance > FAR_MISS:
             d_kappa = NUDGE * (abs(kappa) + target.s_scale / target.s1**3)
             d_mu = NUDGE * (abs(mu) + target.dv_scale)
-            s, v, _ = _miss(metric, target, kappa + d_kappa, mu)
-            s_kappa, v_kappa = (s - s_miss) / d_kappa, (v - v_miss) / d_kappa
-            s, v, _ = _miss(metric, target, kappa, mu + d_mu)
-            s_mu, v_mu = (s - s_miss) / d_mu, (v - v_miss) / d_mu
-        determinant = s_kappa * v_mu - s_mu * v_kappa
-        kappa -= (v_mu * s_miss - s_mu * v_miss) / determinant
-        mu -= (s_kappa * v_miss - v_kappa * s_miss) / determinant
+            by_kappa, by_mu = _miss(metric, target, kappa + d_kappa, mu), _miss(metric, target, kappa, mu + d_mu)
+            jacobian = Jacobian(
+                s_kappa=(by_kappa.s - miss.s) / d_kappa,
+                s_mu=(by_mu.s - miss.s) / d_mu,
+                v_kappa=(by_kappa.v - miss.v) / d_kappa,
+                v_mu=(by_mu.v - miss.v) / d_mu,
+            )
+        determinant = jacobian.s_kappa * jacobian.v_mu - jacobian.s_mu * jacobian.v_kappa
+        kappa -= (jacobian.v_mu * miss.s - jacobian.s_mu * miss.v) / determinant
+        mu -= (jacobian.s_kappa * miss.v - jacobian.v_kappa * miss.s) / determinant
         previous = distance
-    return math.nan, kappa, mu, UNKNOWN
+    return Shot(math.nan, kappa, mu, UNKNOWN)
 
 
 @merged
-def walk(metric: Metric, target: Target) -> tuple[float, float, float, Jacobian]:
+def walk(metric: Metric, target: Target) -> Shot:
     """As `shoot`, with no guess: the far end moves to the target in small steps."""
-    sigma = kappa = mu = last_kappa = last_mu = 0.0
-    jacobian = UNKNOWN
+    before = last = Shot(0.0, 0.0, 0.0, UNKNOWN)
     for step in range(1, WALKING_STEPS + 1):
         rest = 1 - step / WALKING_STEPS
         s2, dv = target.s2 + rest * (target.s1 - target.s2), target.dv - rest * target.dv
         stage = Target(target.s1, s2, dv, target.s_scale, target.dv_scale)
-        guess = flat_tangent(metric, stage) if step == 1 else (2 * kappa - last_kappa, 2 * mu - last_mu)
-        last_kappa, last_mu = kappa, mu
-        sigma, kappa, mu, jacobian = shoot(metric, stage, guess[0], guess[1], UNKNOWN)
-        if math.isnan(sigma):
+        kappa, mu = (
+            flat_tangent(metric, stage) if step == 1 else (2 * last.kappa - before.kappa, 2 * last.mu - before.mu)
+        )
+        before, last = last, shoot(metric, stage, kappa, mu, UNKNOWN)
+        if math.isnan(last.sigma):
             break
-    return sigma, kappa, mu, jacobian
+    return last

@@ -1,0 +1,126 @@
+"""All pairs of two cells, handed down the tiers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from causalsets.kernels.compiled import helper, merged
+from causalsets.kernels.vectors import CELL
+from causalsets.spacetimes.spherical.cells import FEATURE_ROWS, V_HIGH, V_LOW, Cells, aligned
+from causalsets.spacetimes.spherical.metric import Metric
+from causalsets.spacetimes.spherical.model import SAMPLES, TERMS, Box
+from causalsets.spacetimes.spherical.pairs import solved
+from causalsets.spacetimes.spherical.sweep import COLUMN, KEPT, PLANE_TERMS, bound_terms, model_terms, sweep
+from causalsets.spacetimes.spherical.table import NO_ENTRY, Table, improve
+from causalsets.spacetimes.spherical.tiers import (
+    CHORD_SQUARED,
+    QUEUE,
+    Tile,
+    by_grid,
+    by_model,
+    by_table,
+    list_open_pairs,
+    members,
+    record,
+)
+
+# A tally counts the pairs that each tier decides; whole cells decide the rest.
+TIERS = ("sweep", "model", "grid", "table", "solver")
+SWEEP, MODEL, GRID, TABLE, SOLVER = range(len(TIERS))
+BATCH = 2048  # open pairs between two improvements of the table
+
+
+class Scratch(NamedTuple):
+    """The memory that one thread works in."""
+
+    verdicts: np.ndarray  # the bits of a tile in 16-bit words; `half_words` and `tile.words` are the same memory
+    half_words: np.ndarray
+    tile: Tile
+    cube: np.ndarray  # σ at the nodes of a model
+    model: np.ndarray
+    local: np.ndarray  # the model, restricted to two cells
+    planes: np.ndarray  # this and the rest are the sweep's
+    terms: np.ndarray
+    features: np.ndarray  # in place of the cell's own, where there is no model
+    delays: np.ndarray
+
+
+def make_scratch() -> Scratch:
+    verdicts = aligned((2, CELL * CELL // 32)).view(np.uint16)
+    queue = aligned((CHORD_SQUARED + 1, QUEUE))
+    queue.fill(0)
+    return Scratch(
+        verdicts,
+        half_words=verdicts.view(np.uint32),
+        tile=Tile(verdicts.view(np.int64), np.empty(CELL * CELL, np.int32), queue, aligned((1, TERMS))),
+        cube=np.empty(2 * SAMPLES),
+        model=np.empty(TERMS),
+        local=np.empty(TERMS),
+        planes=aligned((len(KEPT), PLANE_TERMS)),
+        terms=aligned((COLUMN + CELL,)).view(np.int32),
+        features=np.zeros((1, FEATURE_ROWS, CELL), np.int32),
+        delays=aligned((CELL,)),
+    )
+
+
+@helper
+def _by_solver(metric: Metric, points: np.ndarray, tile: Tile, a: int, b: int, count: int) -> None:
+    for k in range(count):
+        i, j = members(a, b, tile.open_pairs[k])
+        record(tile, tile.open_pairs[k], solved(metric, points, i, j), True, k)
+
+
+@merged
+def _settle(
+    metric: Metric,
+    points: np.ndarray,
+    table: Table,
+    tile: Tile,
+    a: int,
+    b: int,
+    count: int,
+    has_model: bool,
+    local: np.ndarray,
+    tally: np.ndarray,
+) -> None:
+    """The slow tiers, in batches, so that the table learns from the first pairs of a hard tile."""
+    for start in range(0, count, BATCH):
+        batch = Tile(tile.words, tile.open_pairs[start:], tile.queue, tile.coefficients)
+        size = min(BATCH, count - start)
+        looked_up = size if has_model else by_grid(metric, points, table, batch, a, b, size)
+        unsolved, wanted = by_table(metric, points, table, batch, a, b, looked_up, local, not has_model)
+        _by_solver(metric, points, batch, a, b, unsolved)
+        if wanted != NO_ENTRY:
+            improve(metric, table, wanted)
+        tally[GRID] += size - looked_up
+        tally[TABLE] += looked_up - unsolved
+        tally[SOLVER] += unsolved
+
+
+@merged
+def decide_tile(
+    metric: Metric,
+    cells: Cells,
+    table: Table,
+    a: int,
+    b: int,
+    part: Box,
+    error: float,
+    scratch: Scratch,
+    tally: np.ndarray,
+) -> None:
+    """All pairs of two cells, into scratch.verdicts: with the model `scratch.local`, or none if `error` is infinite."""
+    rows, columns = min(CELL, cells.elements - a * CELL), min(CELL, cells.elements - b * CELL)
+    has_model, tile = error < math.inf, scratch.tile
+    row_share = 0.5 * (cells.extents[a, V_HIGH] - cells.extents[a, V_LOW]) / part.dv_width
+    if has_model:
+        model_terms(cells, a, b, scratch.local, error, row_share, scratch.planes, scratch.terms)
+    else:
+        bound_terms(metric, cells, a, b, scratch.terms, scratch.features, scratch.delays)
+    sweep(cells.features if has_model else scratch.features, b * has_model, scratch.terms, scratch.half_words)
+    swept = list_open_pairs(tile, a == b, rows, columns)
+    count = by_model(cells, tile, a, b, swept, scratch.local, error, row_share) if has_model else swept
+    tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept
+    tally[MODEL] += swept - count
+    _settle(metric, cells.points, table, tile, a, b, count, has_model, scratch.local, tally)
