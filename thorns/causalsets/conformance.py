@@ -1,5 +1,7 @@
 """The test that every spacetime must pass, ours or yours."""
 
+from __future__ import annotations
+
 import os
 import shutil
 import subprocess
@@ -80,11 +82,12 @@ def check_spacetime(
     elements: int = 1200,
     ranks: int = 2,
 ) -> None:
-    """Raise AssertionError unless a spacetime gives a strict partial order, the same from its fast paths as from its
-    exact test and from any number of ranks, and is sprinkled with the right density.
+    """Test a spacetime. Returns nothing if it passes, and otherwise raises AssertionError.
 
-    The parameter file activates the spacetime, Sprinkler, CausalRelation and Output, and sets a region.
-    `volume_element(t, r)` is √−g integrated over the region's angles, worked out independently of the spacetime's code.
+    It must give a strict partial order of so many `elements`, the same from its fast paths as from its exact test and
+    from one process as from `ranks`, and be sprinkled with the right density. The `parameter_file` activates the
+    spacetime, Sprinkler, CausalRelation and Output, and sets a region. `volume_element(t, r)` is √−g integrated over
+    the region's angles, worked out independently of the spacetime's code.
     """
     with tempfile.TemporaryDirectory() as name:
         one, many = Path(name, "one"), Path(name, "many")

@@ -1,19 +1,32 @@
 """The driver from Python."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from blackthorn.errors import Stopped
 from blackthorn.parfile.values import show
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
-    """Run a parameter file in this process, as `blackthorn run` does, and return the content of its summary.json.
+    from blackthorn.running.summary import Measurement
+
+
+def run(
+    parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
+) -> dict[str, dict[str, Measurement]]:
+    """Run a `parameter_file` in this process, as `blackthorn run` does.
 
     `overrides` maps names such as "Sprinkler::seed" to values. Bad input raises InputError, and a stop by
     TerminationTrigger raises InterruptedError.
+
+    Returns the content of summary.json: for each thorn and each of its quantities, a dictionary with the `mean` and
+    its standard `error`. Both are lists for a histogram, and the error of a single realisation is None.
     """
     from blackthorn.parallel.stopping import StopRequests
     from blackthorn.parallel.team import Team
@@ -28,8 +41,8 @@ def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, Any] | N
         raise InterruptedError(str(stopped)) from None
 
 
-def load_ensemble(path: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
-    """The values in an ensemble.h5, or in the one in a run's folder, as arrays[thorn][quantity][realisation]."""
+def load_ensemble(path: str | os.PathLike[str]) -> dict[str, dict[str, NDArray[np.number]]]:
+    """Returns the values in the ensemble.h5 at `path`, or in a run's folder, as [thorn][quantity][realisation]."""
     from blackthorn.storage.ensemble_file import read_ensemble
 
     return read_ensemble(Path(path))

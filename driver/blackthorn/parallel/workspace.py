@@ -9,7 +9,7 @@ Task = Callable[[int], Sequence[Any]]  # from its number to a tuple of numeric a
 
 
 class Results:
-    """What the tasks of one `map` returned."""
+    """What the tasks of one `map` returned: `results[task]` is one task's tuple, and a *part* is a place in it."""
 
     def __init__(self, parts: list[list[Any]]) -> None:
         self._parts = parts  # arrays, or what stands for one on disk
@@ -24,18 +24,26 @@ class Results:
         return np.asarray(self._parts[task][part])
 
     def column(self, part: int) -> list[np.ndarray]:
+        """Returns this `part` of every task's result."""
         return [np.asarray(parts[part]) for parts in self._parts]
 
     def sum(self, part: int) -> Any:
-        """Added in the order of the tasks, so that the ranks make no difference."""
+        """Returns the sum of a `part`, added in the order of the tasks, so that the ranks make no difference."""
         return sum(np.asarray(parts[part]) for parts in self._parts)
 
 
 class Workspace:
-    """Plain functions take one of these, and so run alike in a notebook and across the ranks of a job."""
+    """Where work is done. Plain functions take one, and so run alike in a notebook and across the ranks of a job.
+
+    `Workspace()` is this process and its memory, and `run.workspace` is the job's.
+    """
 
     def map(self, name: str, task: Task, count: int) -> Results:
-        """Do tasks 0 to count − 1, which must not depend on each other. `name` is unique within the thorn."""
+        """Call `task(k)` for k from 0 to `count` − 1. `name` is unique within the thorn.
+
+        Tasks must not depend on each other, and each returns a tuple of numbers or numeric arrays. Returns these, to
+        be read by `[task]`, `.column(part)` and `.sum(part)`.
+        """
         return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:

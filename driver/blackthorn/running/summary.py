@@ -3,12 +3,21 @@
 import json
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 Reports = dict[str, dict[str, Any]]  # by thorn and quantity
-Summary = dict[str, dict[str, dict[str, Any]]]
+
+
+class Measurement(TypedDict):
+    """Numbers, or lists of them for a histogram; None where undefined."""
+
+    mean: Any
+    error: Any
+
+
+Summary = dict[str, dict[str, Measurement]]
 
 
 def tabulate(realisations: Sequence[Reports]) -> dict[str, dict[str, np.ndarray]]:
@@ -29,7 +38,7 @@ def tabulate(realisations: Sequence[Reports]) -> dict[str, dict[str, np.ndarray]
     return table
 
 
-def _mean_and_error(values: np.ndarray) -> dict[str, Any]:
+def _mean_and_error(values: np.ndarray) -> Measurement:
     """Over the realisations in which the quantity is defined."""
     if len(values) == 1:
         return {"mean": _plain(values[0]), "error": None}

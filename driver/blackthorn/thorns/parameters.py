@@ -21,7 +21,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A default of None means "not set". With `size` the parameter is an array, and its value a tuple.
+    """Every parameter has a `name`, a `description` for the manual, and a `default`, where None means "not set".
+    With `size` it is an array, and its value a tuple.
 
     `restart` says what a changed value means to a run that has started: "fixed" is refused, "free" does not affect
     the result, and a larger value of one that "extends" reopens a finished run. `excludes` names a parameter that
@@ -37,6 +38,9 @@ class Parameter:
     excludes: str | None = None
     kind: ClassVar[str]
 
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = f"{cls.__doc__}\n\n    {Parameter.__doc__}"  # help() on each kind then has all its arguments
+
     def convert(self, value: Value, setting: Setting) -> Any:
         raise NotImplementedError
 
@@ -47,7 +51,7 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True)
 class Real(Parameter):
-    """A finite number. `minimum` and `maximum` are allowed values; `above` is not."""
+    """A parameter that is a finite number. `minimum` and `maximum` are allowed values; `above` is not."""
 
     minimum: float | None = None
     maximum: float | None = None
@@ -81,6 +85,8 @@ class Real(Parameter):
 
 @dataclass(frozen=True)
 class Integer(Real):
+    """A parameter that is a whole number. `minimum` and `maximum` are allowed values; `above` is not."""
+
     kind: ClassVar[str] = "integer"
 
     def convert(self, value: Value, setting: Setting) -> int:
@@ -92,6 +98,8 @@ class Integer(Real):
 
 @dataclass(frozen=True)
 class Boolean(Parameter):
+    """A parameter that is yes or no."""
+
     kind: ClassVar[str] = "yes or no"
 
     def convert(self, value: Value, setting: Setting) -> bool:
@@ -103,6 +111,8 @@ class Boolean(Parameter):
 
 @dataclass(frozen=True)
 class String(Parameter):
+    """A parameter that is any text."""
+
     kind: ClassVar[str] = "text"
 
     def convert(self, value: Value, setting: Setting) -> str:
@@ -111,6 +121,8 @@ class String(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Keyword(Parameter):
+    """A parameter that is one of the texts in `choices`, in any case."""
+
     choices: Sequence[str]
 
     def convert(self, value: Value, setting: Setting) -> str:

@@ -39,7 +39,7 @@ class Run(ABC):
 
     @abstractmethod
     def is_wanted(self, interface: str) -> bool:
-        """Does another active thorn read this interface?"""
+        """Returns whether another active thorn reads this `interface`."""
 
     @property
     @abstractmethod
@@ -52,20 +52,20 @@ class Run(ABC):
         """For the `workspace` argument of plain functions, which then run across the ranks, with checkpoints."""
 
     def map(self, name: str, task: Task, count: int) -> Results:
-        """Share `task(0)` to `task(count − 1)` among the ranks, and return all results to each; see `Workspace.map`."""
+        """Share `task(0)` to `task(count − 1)` among the ranks, under a `name`. Returns what `Workspace.map` does."""
         return self.workspace.map(name, task, count)
 
     @abstractmethod
     def once(self, function: Callable[[], Result]) -> Result:
-        """Call a function on one rank, and return its result to all."""
+        """Call a `function` on one rank. Returns its result, on all."""
 
     @abstractmethod
     def report(self, quantity: str, value: ArrayLike) -> None:
-        """Put a number, or a list of numbers, into the log and summary.json, under the name `quantity`."""
+        """Put a `value`, a number or a list of them, into the log and summary.json, under the name `quantity`."""
 
     @abstractmethod
     def result_path(self, name: str) -> Path:
-        """Where to write the result file `name`, inside `once`. It moves into `out_dir` when the run is complete."""
+        """Returns where to write the result file `name`, inside `once`. It moves into `out_dir` when the run ends."""
 
     @abstractmethod
     def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
@@ -76,16 +76,16 @@ class Run(ABC):
 
     @abstractmethod
     def provenance(self) -> dict[str, str | int]:
-        """What to store with a result: `code_version`, `parameters` (as JSON), `parameter_file` and `realisation`."""
+        """Returns `code_version`, `parameters` (as JSON), `parameter_file` and `realisation`, to store in a result."""
 
     @abstractmethod
     def info(self, text: str) -> None:
-        """Write a line to the log."""
+        """Write a line of `text` to the log."""
 
     @abstractmethod
     def warn(self, text: str) -> None:
-        """Write a warning to the log."""
+        """Write `text` to the log as a warning."""
 
     @abstractmethod
     def reject(self, cause: str, *parameters: str) -> NoReturn:
-        """Refuse the run, pointing at the first of these parameters that the user set, or else at the thorn's name."""
+        """Refuse the run for a `cause`, pointing at the first of the `parameters` that is set, or else at the thorn."""

@@ -40,10 +40,10 @@ class Routine:
 
 @dataclass(eq=False)
 class Thorn:
-    """Parameters and scheduled routines. Thorns share data through named interfaces alone.
+    """A module of a run: its `name` in parameter files, a `description`, its `parameters` and its scheduled routines.
 
-    One active thorn may provide each interface. Those in `needs` must have a provider, and those in `uses` may.
-    `writes` names result files, which a run then never replaces unasked.
+    Thorns share data through named interfaces alone. Only one active thorn `provides` each. Those in `needs` must have
+    a provider, and those in `uses` may. `writes` names result files, which a run then never replaces unasked.
     """
 
     name: str
@@ -63,7 +63,7 @@ class Thorn:
     def scheduled(
         self, bin: str, *, before: Sequence[str] = (), after: Sequence[str] = ()
     ) -> Callable[[Function], Function]:
-        """Schedule a function of one argument, a `Run`.
+        """Returns a decorator that schedules a function of one argument, a `Run`, in a `bin`.
 
         Within a bin it follows the providers of what its thorn reads. `before` and `after` name further thorns,
         interfaces or routines (Thorn::routine); those that are not active are passed over.

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Bounds(NamedTuple):
+    """The range of each coordinate, with angles in radians."""
+
     t_min: float = 0.0
     t_max: float = 8.0
     r_min: float = 0.0
@@ -36,3 +38,11 @@ class Bounds(NamedTuple):
             yield "theta must lie from 0 to pi; angles are in radians.", ("theta_max", "theta_min")
         if self.phi_max - self.phi_min > 2 * math.pi * (1 + 1e-12):
             yield "phi spans more than a full turn; angles are in radians, and a turn is 2*$pi.", ("phi_max", "phi_min")
+
+
+DEFAULT = Bounds()
+
+
+def given_bounds(*values: float | None) -> dict[str, float]:
+    """Those that are not None, by name, of all eight in the order of `Bounds`."""
+    return {name: float(value) for name, value in zip(Bounds._fields, values, strict=True) if value is not None}

@@ -42,7 +42,7 @@ def _inverse_haversine(values: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """The weight x^power, for the powers 0 to 3."""
+    """The weight x^`power`, for the powers 0 to 3, on a coordinate from `low` to `high`: a part of a `Region`."""
 
     low: float
     high: float
@@ -80,9 +80,10 @@ class Latitudes:
 
 @dataclass(frozen=True)
 class Region:
-    """A range of each coordinate, with a measure that is a weight in t times one in r times that of the sphere.
+    """The part of a spacetime within some `bounds`. Its measure is the weight `times` in t, by `radii` in r, by that
+    of the sphere. Each weight is a `PowerLaw` or `Weighted`.
 
-    In three dimensions the events lie on the equator, and in two on the radial line at φ = phi_min, which
+    With `dimension` 3 the events lie on the equator, and with 2 on the radial line at φ = phi_min, which
     `through_origin` continues to the other side.
     """
 

@@ -1,5 +1,7 @@
 """What a spacetime supplies. Everything after it serves any spacetime."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections import Counter
 from collections.abc import Callable
@@ -7,6 +9,7 @@ from importlib import import_module
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
 from blackthorn.thorns.registry import Registry
@@ -17,7 +20,7 @@ from causalsets.geometry.region import PowerLaw, Region
 # Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
 BlockKernel = Callable[[int, int, np.ndarray], Counter[str]]
 PAIRS_AT_ONCE = 1 << 20
-_CLASSES: dict[str, type["Spacetime"]] = {}  # all that have been defined, by name
+_CLASSES: dict[str, type[Spacetime]] = {}  # all that have been defined, by name
 
 
 class Spacetime:
@@ -34,19 +37,20 @@ class Spacetime:
         _CLASSES[cls.__name__] = cls
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """For each k, whether points[first[k]] precedes points[second[k]]. The points are from `prepare`."""
+        """Returns, for each k, whether `points[first[k]]` precedes `points[second[k]]`. Points are from `prepare`."""
         raise NotImplementedError(f"{type(self).__name__} must define related")
 
     def related_exactly(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        """The same with no shortcut, for checking."""
+        """Returns what `related` does for the `points` at `first` and `second`, with no shortcut: for checking."""
         return self.related(points, first, second)
 
     def region(self, bounds: Bounds) -> Region:
+        """Returns the part of the spacetime within the `bounds`, with its measure."""
         times, radii = PowerLaw(bounds.t_min, bounds.t_max), PowerLaw(bounds.r_min, bounds.r_max, self.dimension - 2)
         return Region(bounds, self.dimension, times, radii)
 
     def faults(self, events: np.ndarray) -> Faults:
-        """Masks of the rows that are not events of this spacetime, each with its reason."""
+        """Yields masks of the rows of `events` that do not lie in this spacetime, each with its reason."""
         yield events[:, 1] <= 0, "r must be positive"
         yield from self._angle_faults(events)
 
@@ -60,19 +64,26 @@ class Spacetime:
         yield (events[:, 2] < 0) | (events[:, 2] > np.pi), "θ must lie from 0 to π, in radians"
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
-        """One row for each event, with whatever the tests need again and again."""
+        """Returns a *point* for each of the `events`: a row with whatever `related` needs again and again."""
         return events
 
     def natural_order(self, points: np.ndarray) -> np.ndarray:
-        """A permutation in which every point comes after all that precede it."""
+        """Returns a permutation of the `points` in which each comes after all that precede it."""
         return np.lexsort(points.T[::-1]) if len(np.unique(points[:, 0])) < len(points) else np.argsort(points[:, 0])
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
-        """t, x, y, z, w with shape (5, N), such that related points have |Δ(x, y, z, w)| ≤ Δt; they find neighbours."""
+        """Returns t, x, y, z, w with shape (5, N), such that related `points` have |Δ(x, y, z, w)| ≤ Δt; or None.
+
+        With them, neighbours are found on a grid, and a thin region takes linear time.
+        """
         return None
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
-        """For points in natural order."""
+        """Returns `fill(first_row, first_column, bits)` for `points` in natural order.
+
+        That fills a square block of the relation, laid out as `Blocks.bits`, and returns a Counter of the pairs that
+        each of the `tiers` decided.
+        """
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             size, step = len(bits), max(PAIRS_AT_ONCE // len(bits), 1)
@@ -86,10 +97,11 @@ class Spacetime:
 
         return fill
 
-    def precedes(self, a: Any, b: Any) -> Any:
-        """Whether event a can influence event b. Both have shape (..., 4), for t, r, θ, φ, and are broadcast.
+    def precedes(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_] | bool:
+        """Returns whether event `a` can influence event `b`.
 
-        Null separation counts as related; no event precedes itself.
+        Both have shape (..., 4), for t, r, θ, φ, and are broadcast. Null separation counts as related, and no event
+        precedes itself.
         """
         a, b = as_events(a, "a"), as_events(b, "b")
         try:
@@ -109,27 +121,27 @@ class Spacetime:
         return verdicts.reshape(shape) if shape else bool(verdicts[0])
 
     def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
-        """Other time coordinates, by name: each is t plus a function of r."""
+        """Returns the other time coordinates, by name: each is t plus the given function of r."""
         return {}
 
-    def to_coordinates(self, events: Any, coordinates: str) -> np.ndarray:
-        """Events in other coordinates: "cartesian" (t, x, y, z), or for a black hole with the time of "schwarzschild",
-        "advanced" or "painleve-gullstrand" in place of t.
+    def to_coordinates(self, events: ArrayLike, coordinates: str) -> NDArray[np.float64]:
+        """Returns `events` in other `coordinates`: "cartesian" (t, x, y, z), or for a black hole with the time of
+        "schwarzschild", "advanced" or "painleve-gullstrand" in place of t.
         """
         events = as_events(events)
         flat = events.reshape(-1, 4)
         refuse_faults(flat, self.faults(flat), "events, row {}".format)
         return converted(self, flat, coordinates, 1, "events, row {}".format).reshape(events.shape)
 
-    def from_coordinates(self, values: Any, coordinates: str) -> np.ndarray:
-        """The inverse of `to_coordinates`."""
+    def from_coordinates(self, values: ArrayLike, coordinates: str) -> NDArray[np.float64]:
+        """Returns the events whose `values` are given in other `coordinates`: the inverse of `to_coordinates`."""
         values = as_events(values, "values")
         events = converted(self, values.reshape(-1, 4), coordinates, -1, "values, row {}".format)
         refuse_faults(events, self.faults(events), "values, row {}".format)
         return events.reshape(values.shape)
 
     def description(self) -> dict[str, Any]:
-        """What a file needs in order to make this spacetime again."""
+        """Returns what a file needs in order to make this spacetime again: its class's `name`, and its `arguments`."""
         return {
             "name": type(self).__name__,
             "arguments": dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {},

@@ -11,7 +11,10 @@ from blackthorn import InputError
 
 
 class Weighted:
-    """A smooth weight on a range. Its quantiles are interpolated, to 1e-12 in probability."""
+    """A smooth function `weight` of a coordinate from `low` to `high`: a part of a `Region`.
+
+    Its quantiles are interpolated, to 1e-12 in probability.
+    """
 
     def __init__(self, weight: Callable[[float], float], low: float, high: float) -> None:
         self._weight, self._low, self._high = weight, low, high

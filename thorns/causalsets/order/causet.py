@@ -1,9 +1,11 @@
 """A causal set: events and their order."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -15,16 +17,27 @@ from causalsets.order.bit_matrix import BitMatrix
 from causalsets.order.blocks import Blocks, sorted_pairs
 from causalsets.order.lists import Lists, restricted
 
+if TYPE_CHECKING:
+    from networkx import DiGraph
+    from numpy.typing import ArrayLike, NDArray
+    from scipy.sparse import csr_array
+
+    from causalsets.geometry.spacetime import Spacetime
+
 
 class Causet:
-    """Elements are labelled 0 to N − 1, naturally: if i precedes j then i < j. `relate` and `load` make these."""
+    """A causal set. `relate` and `load` return one; it is not made directly.
+
+    Its `len` elements are labelled 0 to N − 1, naturally: if i precedes j then i < j. A label is not the row that an
+    event had in the input; `input_index` gives that.
+    """
 
     def __init__(
         self,
         events: Any,
         input_index: Any,
         relation: BitMatrix | Lists,
-        make_spacetime: Callable[[], Any],
+        make_spacetime: Callable[[], Spacetime],
         links: Lists | None = None,
         provenance: dict[str, Any] | None = None,
     ) -> None:
@@ -45,17 +58,18 @@ class Causet:
         )
 
     @cached_property
-    def events(self) -> np.ndarray:
+    def events(self) -> NDArray[np.float64]:
         """t, r, θ, φ of each element, with shape (N, 4)."""
         return self._events[:]
 
     @cached_property
-    def input_index(self) -> np.ndarray:
+    def input_index(self) -> NDArray[np.int64]:
         """Each element's row among the events as they were given or sprinkled."""
         return self._input_index[:]
 
     @cached_property
-    def spacetime(self) -> Any:
+    def spacetime(self) -> Spacetime:
+        """The spacetime that the events lie in."""
         return self._make_spacetime()
 
     @property
@@ -88,27 +102,33 @@ class Causet:
             raise IndexError(f"There is no element {labels[outside][0]}: the set has {len(self)}, labelled from 0.")
         return labels.astype(np.int64)
 
-    def precedes(self, i: Any, j: Any) -> Any:
-        """Whether element i precedes element j. Arrays of labels are broadcast."""
+    @overload
+    def precedes(self, i: int, j: int) -> bool: ...
+
+    @overload
+    def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_]: ...
+
+    def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_] | bool:
+        """Returns whether element `i` precedes element `j`. Arrays of labels are broadcast."""
         i, j = np.broadcast_arrays(self._labels(i), self._labels(j))
         verdicts = self._relation.contains(i.flatten(), j.flatten()).reshape(i.shape)
         return verdicts if i.ndim else bool(verdicts)
 
-    def future(self, i: int) -> np.ndarray:
-        """The labels of the elements that i precedes, in order."""
+    def future(self, i: int) -> NDArray[np.int64]:
+        """Returns the labels of the elements that `i` precedes, in order."""
         return self._relation.future(int(self._labels(operator.index(i))))
 
-    def past(self, i: int) -> np.ndarray:
-        """The labels of the elements that precede i, in order."""
+    def past(self, i: int) -> NDArray[np.int64]:
+        """Returns the labels of the elements that precede `i`, in order."""
         return self._relation.past(int(self._labels(operator.index(i))))
 
-    def interval(self, i: int, j: int) -> np.ndarray:
-        """The labels of the elements between i and j, in order; neither end is among them."""
+    def interval(self, i: int, j: int) -> NDArray[np.int64]:
+        """Returns the labels of the elements between `i` and `j`, in order; neither end is among them."""
         future = self.future(i)
         return future[self.precedes(future, operator.index(j))]
 
-    def subset(self, labels: Any) -> "Causet":
-        """The set of some elements, given by labels or a mask. They keep their order and their `input_index`."""
+    def subset(self, labels: ArrayLike) -> Causet:
+        """Returns the set of some elements, given by `labels` or a mask. They keep their order and `input_index`."""
         labels = np.asarray(labels)
         if labels.dtype == bool and labels.shape != (len(self),):
             raise IndexError(
@@ -119,15 +139,15 @@ class Causet:
             self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime
         )
 
-    def to_sparse(self, *, links: bool = False) -> Any:
-        """The relation, or the links, as a boolean scipy.sparse.csr_array."""
+    def to_sparse(self, *, links: bool = False) -> csr_array:
+        """Returns the relation, or with `links` the links, as a boolean scipy.sparse.csr_array."""
         from scipy.sparse import csr_array
 
         pairs = sorted_pairs(self.blocks(links=links), bytes_each=40)
         return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
 
-    def to_networkx(self, *, links: bool = True) -> Any:
-        """The links, or the whole relation, as a networkx.DiGraph whose nodes carry their coordinates."""
+    def to_networkx(self, *, links: bool = True) -> DiGraph:
+        """Returns the `links`, or else the whole relation, as a networkx.DiGraph with coordinates on its nodes."""
         import networkx
 
         graph = networkx.DiGraph()
@@ -137,15 +157,15 @@ class Causet:
         graph.add_edges_from(sorted_pairs(self.blocks(links=links), bytes_each=350).tolist())
         return graph
 
-    def matrix(self) -> np.ndarray:
-        """The relation as N × N booleans, strictly upper triangular."""
+    def matrix(self) -> NDArray[np.bool_]:
+        """Returns the relation as N × N booleans, strictly upper triangular."""
         refuse_if_larger_than_memory(
             len(self) ** 2, "The matrix", "future, past and precedes read only what they need."
         )
         return self._relation.matrix()
 
-    def links(self) -> np.ndarray:
-        """The related pairs with no element between them, with shape (L, 2), in order."""
+    def links(self) -> NDArray[np.int64]:
+        """Returns the related pairs with no element between them, with shape (L, 2), in order."""
         return sorted_pairs(self.blocks(links=True))
 
     def blocks(self, *, links: bool = False, workspace: Workspace | None = None) -> Blocks:
@@ -161,7 +181,7 @@ class Causet:
             self._links = find_links(self.blocks(), workspace or Workspace())
         return Blocks(self._links)
 
-    def mapped(self) -> "Causet":
+    def mapped(self) -> Causet:
         """Returns the same set, for many scattered queries: a relation on disk is checked once, and then mapped."""
         relation = self._relation.mapped()
         return Causet(self.events, self.input_index, relation, self._make_spacetime, self._links, self._provenance)

@@ -1,5 +1,7 @@
 """Reading a stored causal set, lazily, with every piece checked when it is first read."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Callable
@@ -89,7 +91,10 @@ def read_attributes(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def load(path: str | os.PathLike[str]) -> Causet:
-    """Open a causet.h5, or the one in a run's folder. Only what is asked for is read, so it may exceed the memory."""
+    """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
+
+    Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.
+    """
     return _causet(*_open(path), CheckedArray)
 
 

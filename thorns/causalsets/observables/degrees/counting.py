@@ -1,8 +1,11 @@
 """The sizes of every element's past and future."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
@@ -14,16 +17,18 @@ ENTRIES_IN_A_TASK = 1 << 22
 
 
 class Degrees(NamedTuple):
-    past: np.ndarray
-    future: np.ndarray
+    """The number of elements in the past and in the future of each element."""
+
+    past: NDArray[np.int64]
+    future: NDArray[np.int64]
 
     @property
-    def minimal(self) -> np.ndarray:
+    def minimal(self) -> NDArray[np.intp]:
         """The labels of the elements with no past."""
         return np.flatnonzero(self.past == 0)
 
     @property
-    def maximal(self) -> np.ndarray:
+    def maximal(self) -> NDArray[np.intp]:
         """The labels of the elements with no future."""
         return np.flatnonzero(self.future == 0)
 
@@ -70,7 +75,11 @@ def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
 
 
 def degrees(causet: Causet, *, links: bool = False, workspace: Workspace | None = None) -> Degrees:
-    """The sizes of each element's `past` and `future`; with `links`, only those linked to it."""
+    """Count the past and the future of each element of a `causet`; with `links`, only the elements linked to it.
+
+    Returns the counts as `.past` and `.future`, and the labels of the elements with none as `.minimal` and `.maximal`.
+    A thorn passes its `workspace` to share the work among the ranks.
+    """
     workspace, name = workspace or Workspace(), "degrees in links" if links else "degrees"
     relation = causet.blocks(links=links, workspace=workspace)
     return _dense(relation, workspace, name) if relation.storage == "dense" else _sparse(relation, workspace, name)

@@ -6,13 +6,16 @@ elements.
 A cut that no probe finds takes away about one element or less.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import Any, TypedDict, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blackthorn import InputError, Workspace
-from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.bounds import Bounds, given_bounds
 from causalsets.order.causet import Causet
 
 TRIALS_IN_A_TASK = 50
@@ -20,8 +23,22 @@ PROBES = 2000, 2_000_000  # fewest and most on a wall
 PROBES_AT_ONCE = 1 << 14
 
 
+class Dimensions(TypedDict):
+    myrheim_meyer: float
+    midpoint: float
+    intervals: int
+    cut: int
+    mean_size: float
+    radius: NDArray[np.float64]
+    myrheim_meyer_by_radius: NDArray[np.float64]
+    midpoint_by_radius: NDArray[np.float64]
+    intervals_by_radius: NDArray[np.int64]
+    cut_by_radius: NDArray[np.int64]
+    mean_size_by_radius: NDArray[np.float64]
+
+
 def myrheim_meyer_dimension(fraction: float) -> float:
-    """The d in which a flat interval has this ordering fraction, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
+    """Returns the d in which a flat interval has this ordering `fraction`, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
     from scipy.optimize import brentq
 
     if not 1e-12 < fraction <= 1:
@@ -71,7 +88,7 @@ def sample_dimensions(
     bins: int,
     seed: list[int],
     workspace: Workspace,
-) -> dict[str, Any]:
+) -> Dimensions:
     causet, walls, radii = causet.mapped(), Walls(causet, region), causet.events[:, 1]
 
     def task(number: int) -> tuple[np.ndarray]:
@@ -94,10 +111,11 @@ def sample_dimensions(
     places = np.clip(np.digitize(rows[:, 0], edges) - 1, 0, bins - 1)
     by_radius = [_pooled(rows[places == place]) for place in range(bins)]
     overall = _pooled(rows)
-    return (
+    return cast(
+        "Dimensions",
         overall
         | {"radius": (edges[1:] + edges[:-1]) / 2}
-        | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall}
+        | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall},
     )
 
 
@@ -123,13 +141,35 @@ def dimension(
     bins: int = 8,
     seed: int = 1,
     workspace: Workspace | None = None,
-    **bounds: float,
-) -> dict[str, Any]:
-    """The quantities of the thorn Dimension. Give the `bounds` of the sprinkling; a stored set knows its own."""
+    t_min: float | None = None,
+    t_max: float | None = None,
+    r_min: float | None = None,
+    r_max: float | None = None,
+    theta_min: float | None = None,
+    theta_max: float | None = None,
+    phi_min: float | None = None,
+    phi_max: float | None = None,
+) -> Dimensions:
+    """Estimate the dimension of a `causet` from its intervals, as the thorn Dimension does.
+
+    `trials` related pairs are drawn, selected by `seed`, and those with `smallest` to `largest` elements between them
+    are used. Intervals that the region's edge cuts are left out. A stored set knows its region; for another give
+    `t_min`, `t_max`, `r_min`, `r_max`, `theta_min`, `theta_max`, `phi_min` and `phi_max` as they were sprinkled.
+    A thorn passes its `workspace` to share the work among the ranks.
+
+    Returns a dictionary:
+        myrheim_meyer, midpoint   the two estimates; nan if no whole interval was found
+        intervals, cut            how many were used, and how many left out
+        mean_size                 of those used
+        radius                    the centres of the `bins` of radius, in which the same five are
+                                  myrheim_meyer_by_radius, midpoint_by_radius, intervals_by_radius, cut_by_radius
+                                  and mean_size_by_radius
+    """
     if not (trials >= 1 and 2 <= smallest <= largest <= 5000 and bins >= 1 and 0 <= seed < 2**32):
         raise InputError(
             "Needed: trials and bins of at least 1, 2 <= smallest <= largest <= 5000, and a seed below 2**32."
         )
+    bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     limits = Bounds(**bounds) if bounds else causet.bounds
     if limits is None:
         raise InputError(

@@ -1,3 +1,6 @@
+from collections.abc import Mapping
+from typing import Any
+
 from blackthorn import Integer, Run, Thorn
 
 thorn = Thorn(
@@ -39,7 +42,7 @@ def measure(run: Run) -> None:
             "These events have no known region, so intervals that its edge cuts are not recognised, "
             "and bias the result."
         )
-    found = sample_dimensions(
+    found: Mapping[str, Any] = sample_dimensions(
         run["Causet"],
         region,
         given.trials,

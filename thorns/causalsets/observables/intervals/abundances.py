@@ -1,8 +1,11 @@
 """N_k, the number of related pairs with exactly k elements between them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
@@ -79,8 +82,11 @@ def _sparse_tasks(relation: Blocks) -> tuple[Task, int]:
     return task, len(relation)
 
 
-def interval_abundances(causet: Causet, *, workspace: Workspace | None = None) -> np.ndarray:
-    """Entry k is the number of related pairs with exactly k elements between them; entry 0 counts the links."""
+def interval_abundances(causet: Causet, *, workspace: Workspace | None = None) -> NDArray[np.int64]:
+    """Returns N_k, the number of related pairs of a `causet` with exactly k elements between them. N_0 counts links.
+
+    A thorn passes its `workspace` to share the work among the ranks.
+    """
     relation = causet.blocks()
     tasks = _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation)
     results, total = (workspace or Workspace()).map("intervals", *tasks), np.zeros(len(causet) + 1, np.int64)

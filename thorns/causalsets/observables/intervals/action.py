@@ -1,9 +1,11 @@
 """The Benincasa-Dowker action, in units of ħ with the discreteness length as the Planck length."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from blackthorn import InputError
 from causalsets.observables.intervals.abundances import interval_abundances
@@ -17,9 +19,12 @@ COEFFICIENTS = {
 }
 
 
-def action(causet: Causet, *, dimension: int | None = None, epsilon: float = 1.0, abundances: Any = None) -> float:
-    """The local action, or with `epsilon` below 1 the smeared one. The dimension is by default the spacetime's.
+def action(
+    causet: Causet, *, dimension: int | None = None, epsilon: float = 1.0, abundances: ArrayLike | None = None
+) -> float:
+    """Returns the Benincasa-Dowker action of a `causet`: the local one, or with `epsilon` below 1 the smeared one.
 
+    The `dimension`, 2 to 4, is by default the spacetime's.
     Smearing gives an interval of i elements the weight Σ C_k binom(i, k) ε^k (1 − ε)^(i − k).
     Pass `abundances`, from `interval_abundances`, to spare computing them again.
     """

@@ -1,24 +1,48 @@
-"""Horizon molecules: elements just outside the horizon with almost nothing in their future, below a slice of constant
-t.
+"""Horizon molecules: elements just outside the horizon with almost nothing in their future, below a slice of time.
 
 An n-molecule is an element outside whose future is exactly n elements, all inside; n = 1 is a link (Barton et al.).
 A Λ_n is an element inside that is the only future element of exactly n outside (Homšak and Veroni).
 A V is an element outside whose future is one element inside and one outside; it is closed if those two are related.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import Any, TypedDict, cast
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.bounds import Bounds, given_bounds
 from causalsets.geometry.events import checked_events
 from causalsets.geometry.region import Latitudes
+from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.observables.molecules.candidates import candidate_pairs
 
 Counts = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # n-molecules, Λ_n, open and closed V, positions
+
+
+class Molecules(TypedDict):
+    area: float
+    links: np.int64
+    molecules: NDArray[np.int64]
+    lambdas: NDArray[np.int64]
+    v: np.int64
+    v_open: np.int64
+    v_closed: np.int64
+    links_per_area: float
+    molecules_per_area: NDArray[np.float64]
+    lambdas_per_area: NDArray[np.float64]
+    v_per_area: float
+    v_open_per_area: float
+    v_closed_per_area: float
+    link_outside: NDArray[np.int64]
+    link_inside: NDArray[np.int64]
+    link_depth: NDArray[np.int64]
+    v_outside: NDArray[np.int64]
+    v_depth: NDArray[np.int64]
 
 
 def _relations(spacetime: Any, events: np.ndarray, length: float) -> tuple[np.ndarray, ...]:
@@ -74,7 +98,7 @@ def horizon_area(spacetime: Any, bounds: Bounds, length: float) -> float:
     return math.prod(factors[: spacetime.dimension - 2])
 
 
-def quantities(counts: Counts, area: float) -> dict[str, Any]:
+def quantities(counts: Counts, area: float) -> Molecules:
     molecules, lambdas, (v_open, v_closed), positions = counts
     counted = {
         "links": molecules[1],
@@ -84,20 +108,45 @@ def quantities(counts: Counts, area: float) -> dict[str, Any]:
         "v_open": v_open,
         "v_closed": v_closed,
     }
-    return {
+    found = {
         "area": area,
         **counted,
         **{f"{name}_per_area": count / area for name, count in counted.items()},
         **dict(zip(POSITIONS, positions, strict=True)),
     }
+    return cast("Molecules", found)
 
 
-def horizon_molecules(spacetime: Any, events: Any, *, density: float, **bounds: float) -> dict[str, Any]:
-    """The quantities of the thorn HorizonMolecules, for events that were sprinkled with this density.
+def horizon_molecules(
+    spacetime: Spacetime,
+    events: ArrayLike,
+    *,
+    density: float,
+    t_min: float | None = None,
+    t_max: float | None = None,
+    r_min: float | None = None,
+    r_max: float | None = None,
+    theta_min: float | None = None,
+    theta_max: float | None = None,
+    phi_min: float | None = None,
+    phi_max: float | None = None,
+) -> Molecules:
+    """Count the molecules among `events` that were sprinkled with this `density` round the horizon of a `spacetime`.
 
-    Of the `bounds`, t_max is the slice (by default the latest event), and those of θ and φ give the area.
-    In the lists `molecules` and `lambdas`, entry n is for n, up to 16.
+    `t_max` is the slice, by default the latest event; `theta_min`, `theta_max`, `phi_min` and `phi_max` give the area.
+    `t_min`, `r_min` and `r_max` complete the region.
+
+    Returns a dictionary, as the thorn HorizonMolecules reports it. Lengths are in units of ℓ = density^(−1/d).
+        area                      of the horizon
+        molecules, lambdas        entry n, up to 16, counts the n-molecules and the Λ_n
+        links                     molecules[1]
+        v, v_open, v_closed       the V molecules
+        links_per_area, molecules_per_area, lambdas_per_area, v_per_area, v_open_per_area, v_closed_per_area
+        link_outside, link_inside, v_outside
+                                  histograms of an element's distance from the horizon, in 20 bins of 0.2 ℓ
+        link_depth, v_depth       the same for the outside element's time below the slice
     """
+    bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     if not hasattr(spacetime, "horizon"):
         raise InputError(f"{type(spacetime).__name__} has no horizon.")
     if not 0 < density < math.inf:

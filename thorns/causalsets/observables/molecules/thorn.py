@@ -1,4 +1,6 @@
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from blackthorn import Run, Thorn
 
@@ -75,5 +77,6 @@ def count(run: Run) -> None:
 
     results = run.map("tiles", task, len(tiling) if tiling else 1)
     counts = results.sum(0), results.sum(1), results.sum(2), results.sum(3)
-    for name, value in quantities(counts, horizon_area(spacetime, bounds, length)).items():
+    found: Mapping[str, Any] = quantities(counts, horizon_area(spacetime, bounds, length))
+    for name, value in found.items():
         run.report(name, value)

@@ -1,13 +1,17 @@
 """The area law and the Λ_n distribution, fitted to a scan of HorizonMolecules over the mass."""
 
+from __future__ import annotations
+
 import math
-from typing import Any, NamedTuple
+import os
+from typing import NamedTuple, TypedDict
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from blackthorn import InputError
 from causalsets.observables.molecules.bins import LARGEST_N
-from causalsets.output.figures.charts import DOTS, Place, numbers, read_scan
+from causalsets.output.figures.charts import DOTS, numbers, read_scan
 from causalsets.output.figures.style import BLUE, GREY, VERMILION, axes_or_new
 
 
@@ -17,6 +21,16 @@ class Line(NamedTuple):
     intercept_error: float
     slope_error: float
     chi_squared: float
+
+
+class AreaLaw(TypedDict):
+    a0: float
+    a0_error: float
+    a1: float
+    a1_error: float
+    chi_squared: float
+    decay: float
+    decay_error: float
 
 
 def _fit_line(x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line:
@@ -46,18 +60,31 @@ def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.nd
     return np.arange(1, LARGEST_N + 1)[known], mean[known], error[known]
 
 
-def fit_area_law(scan: Place) -> dict[str, float]:
-    """From a scan of HorizonMolecules over the mass: links per area = a0 + a1/√A, and Λ_n ∝ exp(−χn), with errors."""
+def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
+    """Fit the folder, or the scan.csv, of a `scan` of HorizonMolecules over the mass.
+
+    Returns a dictionary:
+        a0, a0_error, a1, a1_error   links per area = a0 + a1/√A, with standard errors
+        chi_squared                  of that fit
+        decay, decay_error           χ in Λ_n ∝ exp(−χn)
+    """
     table = read_scan(scan)
     law = _fit_line(_measured(table, "area")[0] ** -0.5, *_measured(table, "links_per_area"))
     n, mean, error = _lambda_distribution(table)
     decay = _fit_line(n, np.log(mean), error / mean) if len(n) > 1 else Line(*[math.nan] * 5)
-    fitted = {"a0": law.intercept, "a0_error": law.intercept_error, "a1": law.slope, "a1_error": law.slope_error}
-    return fitted | {"chi_squared": law.chi_squared, "decay": -decay.slope, "decay_error": decay.slope_error}
+    return AreaLaw(
+        a0=law.intercept,
+        a0_error=law.intercept_error,
+        a1=law.slope,
+        a1_error=law.slope_error,
+        chi_squared=law.chi_squared,
+        decay=-decay.slope,
+        decay_error=decay.slope_error,
+    )
 
 
-def plot_area_law(scan: Place, ax: Any = None) -> Any:
-    """Draw links per area against 1/√A, with the fit, and links against area in an inset. Returns the axes."""
+def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+    """Draw links per area against 1/√A for a `scan`'s folder, with the fit, into `ax` or new axes. Returns the axes."""
     table, fit, ax = read_scan(scan), fit_area_law(scan), axes_or_new(ax)
     area = _measured(table, "area")[0]
     ends = np.array([0, 1.08 * area.min() ** -0.5])
@@ -78,8 +105,8 @@ def plot_area_law(scan: Place, ax: Any = None) -> Any:
     return ax
 
 
-def plot_lambdas(scan: Place, ax: Any = None) -> Any:
-    """Draw the Λ_n distribution, averaged over a scan, with an exponential fit. Returns the axes."""
+def plot_lambdas(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+    """Draw the Λ_n distribution, averaged over a `scan`, with its fit, into `ax` or new axes. Returns the axes."""
     (n, mean, error), ax = _lambda_distribution(read_scan(scan)), axes_or_new(ax)
     line = _fit_line(n, np.log(mean), error / mean)
     ax.errorbar(n, mean, error, **DOTS, label="measured")

@@ -1,5 +1,7 @@
 """Charts of what runs have measured: histograms and scans."""
 
+from __future__ import annotations
+
 import csv
 import json
 import os
@@ -7,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from blackthorn import InputError
@@ -15,7 +18,6 @@ from blackthorn.text import decode, missing_file
 from causalsets.observables.molecules.bins import BIN_WIDTH, POSITIONS
 from causalsets.output.figures.style import BLUE, GREY, VERMILION, axes_or_new
 
-Place = str | os.PathLike[str]
 DOTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "capsize": 2, "linewidth": 1, "zorder": 3}
 INDICES = {
     "Degrees": "degree",
@@ -25,14 +27,14 @@ INDICES = {
 }
 
 
-def _text(place: Place, name: str) -> str:
+def _text(place: str | os.PathLike[str], name: str) -> str:
     path = Path(place) / name if Path(place).is_dir() else Path(place)
     if not path.is_file():
         raise InputError(missing_file(path))
     return decode(path.read_bytes(), str(path))
 
 
-def read_histograms(run: Place) -> dict[str, dict[str, Any]]:
+def read_histograms(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
     """The lists in a summary.json, by Thorn.quantity."""
     text = _text(run, "summary.json")
     try:
@@ -46,7 +48,7 @@ def read_histograms(run: Place) -> dict[str, dict[str, Any]]:
         raise InputError(f"The summary.json of {run} is damaged.") from None
 
 
-def read_scan(scan: Place) -> dict[str, list[str]]:
+def read_scan(scan: str | os.PathLike[str]) -> dict[str, list[str]]:
     """The columns of a scan.csv."""
     rows = list(csv.reader(_text(scan, "scan.csv").splitlines(keepends=True)))
     if len(rows) < 2 or "::" not in "".join(rows[0][:1]) or len({len(row) for row in rows if row}) > 1:
@@ -63,8 +65,8 @@ def numbers(table: dict[str, list[str]], name: str) -> np.ndarray:
         raise InputError(f"The scan's column {name} does not hold numbers.") from None
 
 
-def plot_histogram(run: Place, quantity: str, ax: Any = None) -> Any:
-    """Draw a list from a run's summary.json, such as "Layers.sizes", with its errors. Returns the axes."""
+def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
+    """Draw a `quantity` such as "Layers.sizes" from the folder of a `run`, into `ax` or new axes. Returns the axes."""
     lists = read_histograms(run)
     if quantity not in lists:
         raise InputError(f"The run has no histogram {quantity}.{suggestion(quantity, lists, 'It has')}")
@@ -93,8 +95,11 @@ def plot_histogram(run: Place, quantity: str, ax: Any = None) -> Any:
     return ax
 
 
-def plot_scan(scan: Place, quantity: str, ax: Any = None) -> Any:
-    """Draw a quantity of a scan, such as "Links.links", against the first scanned parameter. Returns the axes."""
+def plot_scan(scan: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
+    """Draw a `quantity` such as "Links.links" from the folder of a `scan`, against the first scanned parameter.
+
+    It is drawn into `ax` or new axes. Returns the axes.
+    """
     table = read_scan(scan)
     first, *others = (name for name in table if "::" in name)
     mean, error, ax = numbers(table, quantity), numbers(table, f"{quantity}.error"), axes_or_new(ax)

@@ -33,10 +33,10 @@ def _draw(causet: Causet, ax: Any, positions: np.ndarray) -> None:
         "zorder": 2,
         "label": "link",
     }
-    if len(links):
-        ax.add_collection3d(Line3DCollection(positions[links], **lines)) if positions.shape[
-            1
-        ] == 3 else ax.add_collection(LineCollection(positions[links], **lines))
+    if len(links) and positions.shape[1] == 3:
+        ax.add_collection3d(Line3DCollection(positions[links], **lines))
+    elif len(links):
+        ax.add_collection(LineCollection(list(positions[links]), **lines))
     flat = {"depthshade": False} if positions.shape[1] == 3 else {}
     outer_name = "outside" if hasattr(causet.spacetime, "horizon") else "element"
     for chosen, colour, marker, name in ((~inside, ORANGE, "o", outer_name), (inside, BLUE, "s", "inside")):

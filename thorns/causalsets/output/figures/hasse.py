@@ -94,7 +94,7 @@ def hasse(causet: Causet, ax: Any) -> None:
     positions, inside = layout(causet), is_inside(causet)
     scale = min(1.0, 32 / (np.ptp(positions[:, 0]) + 1)) if len(causet) else 1.0
     ax.add_collection(
-        LineCollection(positions[causet.links()], colors=GREY, linewidths=max(0.8 * scale, 0.2), zorder=1)
+        LineCollection(list(positions[causet.links()]), colors=GREY, linewidths=max(0.8 * scale, 0.2), zorder=1)
     )
     has_horizon = hasattr(causet.spacetime, "horizon")
     ax.scatter(

@@ -1,9 +1,13 @@
 """Drawing a causal set."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from matplotlib.axes import Axes
 
 from blackthorn import InputError
 from blackthorn.errors import suggestion
@@ -18,12 +22,12 @@ PROJECTIONS = {"perspective": "3d"}
 def plot(
     causet: Causet,
     picture: str | None = None,
-    ax: Any = None,
+    ax: Axes | None = None,
     *,
     element: int | None = None,
     delay: float | None = None,
-) -> Any:
-    """Draw a set into matplotlib axes, new ones by default, and return them.
+) -> Axes:
+    """Draw a `picture` of a `causet` into the matplotlib axes `ax`, or new ones. Returns the axes.
 
     The pictures are "hasse", "perspective", "top", "r_phi", "t_r" and "t_r2", for up to 1,000 elements, and
     "light_cone", "density" and "matrix" for any number. The default is "t_r", or "density" for a large set.

@@ -1,11 +1,14 @@
 """From events to their causal relation."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from blackthorn import InputError, Workspace
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
@@ -117,8 +120,8 @@ def compute(spacetime: Spacetime, events: np.ndarray, plan: Plan, workspace: Wor
     return outcome
 
 
-def relate(spacetime: Spacetime, events: Any, *, storage: str = "auto") -> Causet:
-    """The causal set of events, given as an array of shape (N, 4) with t, r, θ, φ.
+def relate(spacetime: Spacetime, events: ArrayLike, *, storage: str = "auto") -> Causet:
+    """Returns the causal set of `events` in a `spacetime`. They are rows of t, r, θ, φ, with shape (N, 4).
 
     `storage` is "dense" (a bit for each pair), "sparse" (lists) or "auto". The set is the same either way.
     """

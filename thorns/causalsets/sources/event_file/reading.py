@@ -1,5 +1,7 @@
 """Events from a file: text, NumPy or HDF5."""
 
+from __future__ import annotations
+
 import os
 import re
 import unicodedata
@@ -10,6 +12,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from blackthorn import InputError
 from blackthorn.text import decode, missing_file
@@ -108,10 +111,11 @@ def _read_table(path: Path, columns: tuple[str, ...], degrees: bool) -> Table:
 
 def read_events(
     path: str | os.PathLike[str], spacetime: Spacetime, *, coordinates: str = "native", angles: str = "radians"
-) -> np.ndarray:
-    """Checked events, with shape (N, 4), from a text table, a .npy or .npz file, or an HDF5 file.
+) -> NDArray[np.float64]:
+    """Returns the events in the file at `path`, checked against a `spacetime`, as rows of t, r, θ, φ.
 
-    `coordinates` names those of the file, as for `Spacetime.from_coordinates`; `angles` is "radians" or "degrees".
+    The file is a text table, a .npy or .npz file, or HDF5. `coordinates` names those of the file, as for
+    `Spacetime.from_coordinates`, and `angles` is "radians" or "degrees".
     """
     path = Path(path)
     if not path.is_file():

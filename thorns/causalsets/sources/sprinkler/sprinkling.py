@@ -6,15 +6,18 @@ make any patch, and gets the same events. Only Philox's raw bits and `RandomStat
 both.
 """
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from functools import cached_property
 from numbers import Integral, Real
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.bounds import DEFAULT, Bounds, given_bounds
 from causalsets.geometry.events import MOST_ELEMENTS
 from causalsets.geometry.region import Latitudes, Region, cube_root
 from causalsets.geometry.spacetime import Spacetime
@@ -118,7 +121,7 @@ class Sprinkler:
         edges, _, patch_counts = self.bands
         return Tiling(self.region.bounds, edges, patch_counts, events / PATCH, margin)
 
-    def realise(self, realisation: int) -> "Sprinkling":
+    def realise(self, realisation: int) -> Sprinkling:
         return Sprinkling(self, realisation)
 
     def events(self, realisation: int) -> np.ndarray:
@@ -195,16 +198,27 @@ def sprinkle(
     seed: int = 1,
     realisation: int = 0,
     radial_distribution: str = "true",
-    **bounds: float,
-) -> np.ndarray:
-    """Random events, even in the spacetime's volume, as an array of shape (N, 4).
+    t_min: float = DEFAULT.t_min,
+    t_max: float = DEFAULT.t_max,
+    r_min: float = DEFAULT.r_min,
+    r_max: float = DEFAULT.r_max,
+    theta_min: float = DEFAULT.theta_min,
+    theta_max: float = DEFAULT.theta_max,
+    phi_min: float = DEFAULT.phi_min,
+    phi_max: float = DEFAULT.phi_max,
+) -> NDArray[np.float64]:
+    """Returns random events, even in the volume of a `spacetime`, as rows of t, r, θ, φ with shape (N, 4).
 
-    The arguments are the parameters of the thorn Sprinkler, and give the same events: `density` or `elements`,
-    and any of t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min and phi_max.
+    Give `density`, the mean number in unit volume of a Poisson sprinkling, or a fixed number of `elements`. The region
+    runs from `t_min` to `t_max`, `r_min` to `r_max`, `theta_min` to `theta_max` and `phi_min` to `phi_max`.
+    `seed` selects the events, and `realisation` one of an ensemble. `radial_distribution` is "true", or "paper" for
+    He and Rideout's. The thorn Sprinkler gives the same events for the same values.
     """
     if not (isinstance(realisation, Integral) and 0 <= realisation < 2**63):
         raise InputError(f"realisation must be a whole number, zero or more, not {realisation!r}.")
     region = make_region(
-        spacetime, Bounds(**{name: float(value) for name, value in bounds.items()}), radial_distribution
+        spacetime,
+        Bounds(**given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)),
+        radial_distribution,
     )
     return Sprinkler(region, density, elements, seed).events(realisation)

@@ -1,9 +1,7 @@
 import math
 
 from blackthorn import InputError, Integer, Keyword, Real, Run, Thorn
-from causalsets.geometry.bounds import Bounds
-
-DEFAULT = Bounds()
+from causalsets.geometry.bounds import DEFAULT, Bounds
 
 thorn = Thorn(
     "Sprinkler",

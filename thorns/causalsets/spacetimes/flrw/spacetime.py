@@ -28,11 +28,11 @@ class Closed(Region):
 
 @dataclass(frozen=True)
 class FLRW(Homogeneous):
-    """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), with conformal time t and S = sinh, id or sin for curvature −1, 0 or 1.
+    """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), with conformal time t and S = sinh, id or sin for `curvature` −1, 0, 1.
 
-    a/scale is 4 S(t/2)² for "dust" and S(t) for "radiation", from the big bang at t = 0. For "lambda", de Sitter space
-    of radius `scale`, it is −1/S(t) with t < 0, or 1/cos t with |t| < π/2 in the closed slicing.
-    Only de Sitter comes in 2 and 3 dimensions too; in two, the line runs through the origin, with φ 0 or π.
+    a/`scale` is 4 S(t/2)² if the `matter` is "dust" and S(t) for "radiation", from the big bang at t = 0. For "lambda",
+    de Sitter space of radius `scale`, it is −1/S(t) with t < 0, or 1/cos t with |t| < π/2 in the closed slicing.
+    Only de Sitter may have `dimension` 2 or 3; in two, the line runs through the origin, with φ 0 or π.
     """
 
     curvature: int = 0
@@ -59,7 +59,7 @@ class FLRW(Homogeneous):
         return 0.0, math.inf if self.curvature <= 0 else 2 * math.pi if self.matter == "dust" else math.pi
 
     def scale_factor(self, t: float) -> float:
-        """a(t)."""
+        """Returns a at the conformal time `t`."""
         sine = SINES[self.curvature]
         if self.matter == "lambda":
             return self.scale / (math.cos(t) if self.curvature > 0 else -sine(t))

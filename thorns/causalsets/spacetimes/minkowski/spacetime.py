@@ -71,7 +71,7 @@ class Box(Region):
 
 @dataclass(frozen=True)
 class Minkowski(Homogeneous):
-    """Flat spacetime, in spherical coordinates. In two dimensions the line runs through the origin: φ is 0 or π.
+    """Flat spacetime of `dimension` 2 to 4, in spherical coordinates. In two, φ is 0 or π, for the two sides of r = 0.
 
     `shape` says what is sprinkled, from t_min to t_max: the "cylinder" within the bounds of r, θ and φ; the causal
     "diamond" whose tips are at r = 0; or the "box" with |x|, |y|, |z| ≤ r_max.

@@ -7,7 +7,11 @@ from causalsets.spacetimes.spherical.hole import StaticHole
 
 @dataclass(frozen=True)
 class ReissnerNordstrom(StaticHole):
-    """The black hole with f = 1 − 2M/r + Q²/r² and |Q| ≤ M, above its inner horizon. Used like `Schwarzschild`."""
+    """The black hole with f = 1 − 2M/r + Q²/r², above its inner horizon, in the coordinates of `Schwarzschild`.
+
+    M is the `mass` and Q the `charge`, with |Q| ≤ M, both in the unit of t and r. `dimension` says where events lie:
+    4 everywhere, 3 on the equatorial plane, 2 on a radial line.
+    """
 
     mass: float = 1.0
     charge: float = 0.0

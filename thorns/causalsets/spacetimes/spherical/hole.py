@@ -1,14 +1,17 @@
 """The calls of a static, spherical black hole."""
 
+from __future__ import annotations
+
 import math
 import threading
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
-from typing import Any, ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
 from causalsets.geometry.bounds import Bounds
@@ -22,6 +25,7 @@ from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
 from causalsets.spacetimes.spherical.table import ROOT, Table, box_of, make_table
 from causalsets.spacetimes.spherical.times import time_shifts
 
+Radii = TypeVar("Radii", float, NDArray[np.float64])
 TABLE_MARGIN = 0.02  # relative; lets one table serve the sets of an ensemble, whose extents differ a little
 _last = threading.local()  # kernels change their table as they run, so threads do not share one
 
@@ -60,8 +64,8 @@ class StaticHole(Spacetime):
         """The radius of the circular light rays."""
         return self._metric.photon * self._unit
 
-    def lapse_squared(self, r: Any) -> Any:
-        """f(r)."""
+    def lapse_squared(self, r: Radii) -> Radii:
+        """Returns f at the radius `r`, or at an array of them."""
         return lapse_squared(self._metric, r / self._unit)
 
     def _radius_faults(self, r: np.ndarray) -> Faults:
@@ -87,10 +91,13 @@ class StaticHole(Spacetime):
             )
         return super().region(bounds)
 
-    def arrival_window(self, r1: Any, r2: Any, angle: Any) -> tuple[Any, Any]:
-        """The earliest and the latest t2 − t1 for which an event at r1 precedes one at r2, `angle` away on the sphere.
+    def arrival_window(
+        self, r1: ArrayLike, r2: ArrayLike, angle: ArrayLike
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Returns the earliest and the latest t2 − t1 for which an event at `r1` precedes one at `r2`.
 
-        Broadcasts. The latest is infinite unless r1 is inside the horizon; both are nan where there is no window.
+        `angle` separates them on the sphere, and all three are broadcast. The latest time is infinite unless r1 is
+        inside the horizon. Both are nan where there is no window.
         """
         arrays = as_numbers(r1, "r1"), as_numbers(r2, "r2"), as_numbers(angle, "angle")
         try:
@@ -113,7 +120,7 @@ class StaticHole(Spacetime):
         return time_shifts(self.mass, self.horizon, self._metric.inner * self._unit)
 
     def energy_squared(self, r1: float, r2: float, angle: float) -> float:
-        """(E/L)² of the earliest ray; there must be a window, and the angle must not be zero."""
+        """Returns (E/L)² of the earliest ray from `r1` to `r2`; there must be one, and `angle` must not be zero."""
         return pairs.energy_squared(self._metric, r1 / self._unit, r2 / self._unit, angle) / self._unit**2
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
@@ -132,12 +139,12 @@ class StaticHole(Spacetime):
         return cells.natural_order(self._metric, points)
 
     def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
-        """The smallest 1 − f along causal curves between these radii and no longer than `duration`."""
+        """Returns the smallest 1 − f on causal curves that end from `r_low` to `r_high`, and last up to `duration`."""
         ends = min(r_low, self.horizon), r_high + duration / 2  # in between, 1 − f has only a maximum
         return max(min((2 * self.mass - self.charge * self.charge / r) / r for r in ends), 0.0)
 
     def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
-        """A bound on the angle between related events that lie between two radii and at most `duration` apart."""
+        """Returns a bound on the angle between related events from `r_low` to `r_high`, up to `duration` apart."""
         if r_low <= 0:
             return math.pi
         # Δt² ≥ r1 r2 chord² + Δr² + (1 − f)(Δt + Δr)², and the last two sum to at least Δt² (1 − f)/(2 − f).
@@ -145,7 +152,7 @@ class StaticHole(Spacetime):
         return 2 * math.asin(min(duration / (2 * r_low * math.sqrt(1 + curving)) * (1 + 1e-9), 1.0))
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray:
-        """Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they meet gives a fifth coordinate."""
+        # Causal curves have dt² ≥ dx² + (1 − f) dv², so the least 1 − f that they meet gives a fifth coordinate.
         t, r = points[:, pairs.T], points[:, pairs.R]
         curving = self.least_curving(r.min() * self._unit, r.max() * self._unit, np.ptp(t) * self._unit)
         positions = np.empty((5, len(points)))

@@ -1,0 +1,88 @@
+"""What an editor, a type checker and help() show of the public names."""
+
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import jedi
+import pytest
+
+import blackthorn
+import causalsets as cs
+
+from helpers import ROOT
+
+REFERENCE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+PUBLIC = {name: getattr(home, name) for home in (blackthorn, cs) for name in home.__all__ if name[0] != "_"}
+FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)} | {
+    f"{owner.__name__}.{name}": value
+    for owner in (cs.Causet, cs.Blocks, cs.Spacetime, cs.Schwarzschild, cs.FLRW, blackthorn.Run, blackthorn.Thorn)
+    for name, value in vars(owner if owner is not cs.Schwarzschild else owner.__base__).items()
+    if inspect.isfunction(value) and name[0] != "_" and re.search(rf"\.{name}\b", REFERENCE) and value.__doc__
+}
+START = "import blackthorn\nimport causalsets as cs\nhole = cs.Schwarzschild()\n"
+
+
+def editor(text):
+    return jedi.Script(START + text, environment=jedi.InterpreterEnvironment())
+
+
+def test_completion_and_signatures():
+    for prefix, home in (("cs.", cs), ("blackthorn.", blackthorn)):
+        assert set(home.__all__) <= {offer.name for offer in editor(prefix).complete()}
+    assert "future" in {offer.name for offer in editor("cs.relate(hole, []).").complete()}
+    for name in ("sprinkle", "dimension", "horizon_molecules"):
+        [signature] = editor(f"cs.{name}(").get_signatures()
+        assert {"r_max", "phi_min"} <= {argument.name for argument in signature.params}
+
+
+def test_a_type_checker_finds_slips_and_real_types():
+    lines = {
+        "causet = cs.relate(hole, cs.sprinkle(hole, elements=5, r_max=2))": None,
+        "cs.sprinkel(1)": 'no attribute "sprinkel"',
+        "blackthorn.rnu": 'no attribute "rnu"',
+        "cs.sprinkle(hole, rmax=1)": 'Unexpected keyword argument "rmax"',
+        "cs.height(causet.events)": "incompatible type",
+        "cs.dimension(causet)['midpiont']": 'no key "midpiont"',
+        "reveal_type(causet.precedes(0, 1))": "bool",
+        "reveal_type(cs.plot(causet))": "Axes",
+        "reveal_type(cs.__version__)": "str",
+        "reveal_type(cs.InputError())": "InputError",
+    }
+    Path("user.py").write_text(START + "\n".join(lines))
+    said = subprocess.run([sys.executable, "-m", "mypy", "user.py"], capture_output=True, text=True).stdout
+    for number, expected in enumerate(lines.values(), START.count("\n") + 1):
+        found = "".join(re.findall(rf"^user.py:{number}: .*", said, re.MULTILINE))
+        assert (expected in found) if expected else not found, said
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_help_says_what_a_function_takes_and_returns(name):
+    signature, text = inspect.signature(FUNCTIONS[name]), FUNCTIONS[name].__doc__
+    arguments = [entry for entry in signature.parameters.values() if entry.name != "self"]
+    assert [entry.name for entry in arguments if not re.search(rf"`[^` ]*\b{entry.name}\b", text)] == []
+    assert signature.return_annotation in (None, "None", "NoReturn") or re.search("[Rr]eturns|Yields", text)
+    assert all(entry.kind is not entry.VAR_KEYWORD for entry in arguments)
+    assert not {"Any", "typing.Any"} & {str(signature.return_annotation), *(str(e.annotation) for e in arguments)}
+
+
+@pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isclass(value)])
+def test_help_says_what_a_class_takes(name):
+    kind = PUBLIC[name]
+    is_made_by_users = name not in ("Causet", "Blocks", "InputError")
+    arguments = inspect.signature(kind).parameters if is_made_by_users else ()
+    assert not kind.__doc__.startswith(f"{name}(")
+    assert [argument for argument in arguments if f"`{argument}`" not in kind.__doc__] == []
+
+
+def test_help_names_the_keys_of_a_dictionary():
+    hole, bounds = cs.Schwarzschild(3), {"r_min": 3, "r_max": 9, "t_max": 4}
+    events = cs.sprinkle(hole, density=0.2, **bounds)
+    for function, found in (
+        (cs.dimension, cs.dimension(cs.relate(hole, events), trials=1, **bounds)),
+        (cs.horizon_molecules, cs.horizon_molecules(hole, events, density=1, **bounds)),
+    ):
+        declared = vars(inspect.getmodule(function))[inspect.signature(function).return_annotation]
+        assert set(found) == set(declared.__annotations__) <= set(re.findall(r"\w+", function.__doc__))
