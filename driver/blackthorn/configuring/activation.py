@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from blackthorn.configuring.habits import WithoutEffect, why_without_effect
 from blackthorn.errors import InputError, Place, PlacedError, shortened, suggestion
 from blackthorn.parfile.evaluation import AlreadyReported, Evaluator
 from blackthorn.parfile.syntax import Problems, Statement
@@ -116,6 +117,8 @@ class Activation:
             hint = suggestion(prefix, [*active, *self._registry.names], "There are")
             raise InputError(f"There is no thorn {shortened(prefix)}.{hint}")
         parameter = thorn.parameter(short_name)
+        if parameter is None and (reason := why_without_effect(thorn.name, short_name)):
+            raise WithoutEffect(f"{name} has no effect here: {reason}.")
         if parameter is None:
             elsewhere = (
                 f" Did you mean {other.name}::{short_name}?" for other in self.thorns if other.parameter(short_name)

@@ -7,6 +7,7 @@ from typing import Any
 
 from blackthorn.configuring.activation import Activation
 from blackthorn.configuring.configuration import Configuration
+from blackthorn.configuring.habits import WithoutEffect
 from blackthorn.configuring.overrides import COMMAND_LINE, statements_of, target_of
 from blackthorn.errors import InputError, Place, PlacedError
 from blackthorn.parfile.evaluation import AlreadyReported, Evaluator, whole_index
@@ -36,6 +37,8 @@ class Assigner:
             yield
         except PlacedError as error:
             self.problems += error.problems
+        except WithoutEffect as habit:
+            self.result.warnings.append((place, str(habit)))
         except InputError as error:
             self.problems.append((place, str(error)))
         except AlreadyReported:
@@ -85,15 +88,25 @@ class Assigner:
     def _assign_from_file(self, statement: Statement) -> None:
         key, parameter = self.activation.declaration(statement.head)
         index, earlier = self._index(statement, parameter), self.assigned.setdefault(key, {})
+        is_in_force = self.overridden.isdisjoint([(key, index), (key, None), (_rival(key, parameter), None)])
         for other, place in earlier.items():
+            if index == other and not (is_in_force and self._would_change(statement, key, parameter, index)):
+                self.result.warnings.append((statement.place(), f"{key} was already set on line {place.line}."))
+                return
             if index == other or None in (index, other):
                 raise InputError(f"{key} was already set on line {place.line}. Keep one of the two.")
         earlier[index] = statement.place()
-        if self.overridden.isdisjoint([(key, index), (key, None), (_rival(key, parameter), None)]):
+        if is_in_force:
             if any(index == other or None in (index, other) for other in self.was_read.get(key, ())):
                 raise InputError(f"{key} is set after an expression has read it. Move this line up.")
             self._assign(statement, key, parameter, index)
         self._apply_overrides(key)
+
+    def _would_change(self, statement: Statement, key: str, parameter: Parameter, index: int | None) -> bool:
+        if key in self.failed:
+            raise AlreadyReported
+        current, value = self.result.values[key], self.evaluator.evaluate(statement, statement.value)
+        return _converted(parameter, current, index, value, Setting(self.folder, lambda _: None)) != current
 
     def _assign(self, statement: Statement, key: str, parameter: Parameter, index: int | None) -> None:
         place = self.result.places[key] = statement.place(statement.value)

@@ -126,7 +126,7 @@ class Evaluator:
         if node.data == "prefix":
             return not truth(values[0]) if head == "!" else -numeric(values[0]) if head == "-" else numeric(values[0])
         result = call(str(head), values)
-        if head.lower() == "int" and isinstance(values[0], float) and result != int(values[0]):
+        if head.lower() == "int" and isinstance(values[0], float) and result != call("trunc", values):
             self.warnings.append(
                 (statement.place(node), f"int() rounds, as in Cactus: this is {result}. trunc() cuts off.")
             )

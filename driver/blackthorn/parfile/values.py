@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from blackthorn.errors import InputError, shortened, suggestion
@@ -100,6 +101,11 @@ def _nearest(a: float) -> int:
     return a if isinstance(a, int) else int(math.copysign(math.floor(abs(a) + 0.5), a))
 
 
+def _whole(rounding: Callable[[float], int], a: float) -> float:
+    """A real number that is too large to become an integer is whole already."""
+    return rounding(a) if abs(a) <= LARGEST_INTEGER else a
+
+
 ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -121,9 +127,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
         name: getattr(math, name)
         for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt", "cbrt")
     },
-    **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh", "floor", "ceil", "trunc")},
+    **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
+    **{name: partial(_whole, getattr(math, name)) for name in ("floor", "ceil", "trunc")},
     "abs": abs,
-    "int": _nearest,
+    "int": partial(_whole, _nearest),
     "real": float,
     "bool": bool,
     "min": lambda *numbers: min(numbers) + 0 * _kind(numbers),

@@ -82,6 +82,8 @@ VALUES = {
         "real($ENV{COUNT})/8": 1.5,
         "1 # note": 1,
         "floor(-0.5)": -1,
+        "trunc(1.0e30) / 1.0e29": 10,
+        "min(floor(-1.0e300), ceil(inf), int(1e19))": -1e300,
     },
     "n": {"3.0": 3, "1e3": 1000, "9223372036854775807": 2**63 - 1, "$ENV{'COUNT'}": 12},
     "flag": {
@@ -153,6 +155,12 @@ def test_an_override_takes_the_place_of_the_assignment():
         ("Sample::x = -2**2", "this is 4"),
         ("Sample::n = int(2.7)", "rounds"),
         ("Sample::flag = 0", "yes or no"),
+        ("Sample::x = 2.0 face::X = 4/2", "already set on line 2"),
+        ("Sample::mode = fast Sample::mode = 'FAST'", "already set on line 2"),
+        ("Sample::list[1] = 1 Sample::list[1] = 1.0", "already set on line 2"),
+        ("TerminationTrigger::termination_from_file = yes", "always on"),
+        ("IO::checkpoint_on_terminate = no", "always on"),
+        ('IO::recover_dir = "saved"', "the folder checkpoint inside IO::out_dir"),
     ],
 )
 def test_warnings(text, words):
@@ -180,7 +188,7 @@ def test_sound_divisions_get_no_warning():
         ("Sample::flag = 2", "yes or no"),
         ("Sample::mode = fats", "Did you mean Fast?"),
         ("Sample::file = absent.csv", "no file absent.csv"),
-        ("Sample::x = 1 Face::X = 1", "already set on line 2"),
+        ("Sample::x = 1 Face::X = 2", "already set on line 2"),
         ("Sample::x = Sample::n Sample::n = 1", "after an expression has read it"),
         ("Sample::x = Sample::x + 1", "depends on itself"),
         ("Sample::list[3] = 1", "indices 0 to 2"),
