@@ -100,6 +100,22 @@ def test_a_scan():
     assert not Path("bad").exists()
 
 
+def test_a_further_scan_keeps_the_earlier_rows():
+    def scanned(*words, code=0):
+        command("run", "run.par", *words, code=code)
+        with open("run/scan.csv") as file:
+            return [tuple(row.values())[:-1] for row in csv.DictReader(file)]
+
+    parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 4 Sprinkler::r_max = 3 * Schwarzschild::mass")
+    scanned("--scan", "Sprinkler::elements=5,6")
+    assert scanned("--scan", "Sprinkler::elements=7,5") == [("5", "5"), ("6", "6"), ("7", "7")]
+    both = [("5", "1.0", "5"), ("6", "1.0", "6"), ("7", "1.0", "7"), ("6", "2.0", "6")]
+    assert scanned("Sprinkler::elements=6", "--scan", "Schwarzschild::mass=2,1") == both
+    assert scanned("Sprinkler::seed=2", "--scan", "Sprinkler::elements=8", code=2) == both  # they would not compare
+    assert not Path("run/elements=8").exists()
+    assert scanned("Sprinkler::seed=2", "--scan", "Sprinkler::elements=8", "--overwrite") == [("8", "1.0", "8")]
+
+
 def test_a_scan_that_overwrites_stops_and_gets_on():
     scan = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 1"), "--scan", "Sprinkler::seed=1,2,3"
     command(*scan)
@@ -117,4 +133,7 @@ def test_text_in_a_scan_stays_text():
     )
     with open("run/scan.csv") as file:
         assert [row["Cactus::cctk_run_title"] for row in csv.DictReader(file)] == ["'=1+2, or", "../up"]
+    command("run.par", "--scan", "Cactus::cctk_run_title='$more'")
+    with open("run/scan.csv") as file:
+        assert [row["Cactus::cctk_run_title"] for row in csv.DictReader(file)] == ["'=1+2, or", "../up", "$more"]
     assert sorted(path.name for path in Path().iterdir()) == ["run", "run.par"]

@@ -1,0 +1,99 @@
+"""scan.csv: a row for each run, with the scanned parameters and then the quantities."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from blackthorn.configuring.configuration import Configuration
+from blackthorn.errors import InputError
+from blackthorn.parfile.values import show
+from blackthorn.running.summary import Summary
+from blackthorn.storage.files import write_whole
+from blackthorn.storage.record import RECORD, differences, make_record, read_record
+from blackthorn.text import decode
+
+TABLE = "scan.csv"
+LONGEST_LIST = 32  # longer histograms stay in each run's summary.json
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would take a text that starts so for a formula
+Row = dict[str, Any]
+
+
+def _as_cell(value: Any) -> Any:
+    text = show(value) if isinstance(value, bool | tuple) else value
+    return "'" + text if isinstance(text, str) and text.startswith(FORMULA_STARTS) else text
+
+
+def _as_override(key: str, cell: str) -> str:
+    text = cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+    return f"{key}={text if text.startswith('[') else show(text)}"
+
+
+def quantities(summary: Summary) -> Row:
+    row: Row = {}
+    for thorn, entries in summary.items():
+        for quantity, entry in entries.items():
+            mean, error = entry["mean"], entry["error"]
+            if not isinstance(mean, list):
+                row |= {f"{thorn}.{quantity}": mean, f"{thorn}.{quantity}.error": error}
+            elif len(mean) <= LONGEST_LIST:
+                for k, value in enumerate(mean):
+                    row |= {f"{thorn}.{quantity}[{k}]": value, f"{thorn}.{quantity}[{k}].error": error and error[k]}
+    return row
+
+
+class ScanTable:
+    """A row is known by the values of all parameters that this scan or an earlier one into its folder has varied."""
+
+    def __init__(self, folder: Path, keys: Iterable[str]) -> None:
+        self.path, self._keys = folder / TABLE, list(keys)
+        self._rows: dict[tuple[Any, ...], Row] = {}
+
+    def add(self, configuration: Configuration, row: Row) -> None:
+        self._rows[tuple(configuration.values[key] for key in self._keys)] = row
+
+    def take_over(self, configure: Callable[[dict[str, str]], Configuration], overwrite: bool) -> None:
+        """Keep the rows of earlier scans. `configure` gives what this command would run with a row's overrides."""
+        if not self.path.exists():
+            return
+        folder = self.path.parent
+        reader = csv.DictReader(io.StringIO(decode(self.path.read_bytes(), str(self.path)), newline=""))
+        keys = [key for key in reader.fieldnames or () if "::" in key]
+        records = [record for path in folder.glob(f"*/{RECORD}") if (record := read_record(path.parent))]
+        if not keys or not records:
+            raise InputError(f"{self.path} is not from a scan. Move it away, or choose another IO::out_dir.")
+        self._keys, rows = list(dict.fromkeys(keys + self._keys)), list(reader)
+        for row in rows:
+            point = {key: _as_override(key, row[key]) for key in keys if row[key]}
+            try:
+                configuration = configure(point)
+                changes = _changes(records, make_record(configuration), point)
+            except InputError as error:
+                changes = [str(error)]
+            if not changes:
+                self.add(configuration, {name: cell for name, cell in row.items() if name not in keys})
+            elif not overwrite:
+                listed = "".join(f"\n    {change}" for change in changes)
+                raise InputError(
+                    f"{self.path} holds a scan with other parameters, at {' '.join(point.values())}.{listed}\n"
+                    "Choose another IO::out_dir; or --overwrite leaves such rows out of the table."
+                )
+
+    def write(self) -> None:
+        rows = [dict(zip(self._keys, map(_as_cell, point), strict=True)) | row for point, row in self._rows.items()]
+        text = io.StringIO()
+        writer = csv.DictWriter(
+            text, list(dict.fromkeys(column for row in rows for column in row)), lineterminator="\n"
+        )
+        writer.writeheader()
+        writer.writerows(rows)
+        write_whole(self.path, text.getvalue())
+
+
+def _changes(records: list[dict[str, Any]], wanted: dict[str, Any], keys: Iterable[str]) -> list[str]:
+    """How the stored run at the same values of the `keys` differs from the wanted one. A deleted run does not."""
+    at_point = (
+        record for record in records if all(record["fixed"].get(key) == wanted["fixed"].get(key) for key in keys)
+    )
+    return min((differences(record, wanted) for record in at_point), key=len, default=[])
