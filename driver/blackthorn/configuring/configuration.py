@@ -9,7 +9,7 @@ from typing import Any
 from blackthorn.errors import Place
 from blackthorn.parfile.syntax import Problems
 from blackthorn.parfile.values import show
-from blackthorn.thorns.parameters import Parameter
+from blackthorn.thorns.parameters import Parameter, given
 from blackthorn.thorns.schedule import Schedule
 from blackthorn.thorns.thorn import Thorn
 
@@ -44,6 +44,6 @@ class Configuration:
             names = [f"{thorn.name}::{parameter.name}" for parameter in thorn.parameters]
             names = [name for name in names if name not in DESTRUCTIVE]
             lines += [""] * bool(names) + [
-                f"{name} = {show(self.values[name])}" for name in names if self.values[name] is not None
+                f"{name} = {show(value)}" for name in names if (value := given(self.values[name])) is not None
             ]
         return "\n".join(lines) + "\n"

@@ -13,6 +13,7 @@ from blackthorn.running.summary import Summary
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.record import RECORD, differences, make_record, read_record
 from blackthorn.text import decode
+from blackthorn.thorns.parameters import given
 
 TABLE = "scan.csv"
 LONGEST_LIST = 32  # longer histograms stay in each run's summary.json
@@ -21,7 +22,7 @@ Row = dict[str, Any]
 
 
 def _as_cell(value: Any) -> Any:
-    text = show(value) if isinstance(value, bool | tuple) else value
+    text = show(given(value) or []) if isinstance(value, tuple) else show(value) if isinstance(value, bool) else value
     return "'" + text if isinstance(text, str) and text.startswith(FORMULA_STARTS) else text
 
 

@@ -16,6 +16,7 @@ from blackthorn.storage.journal import read_index
 from blackthorn.storage.out_dir import LOG, SUMMARY
 from blackthorn.storage.reading import reporting_damage
 from blackthorn.storage.record import RECORD, read_record
+from blackthorn.thorns.parameters import given
 
 FILES_NAMED = 12
 
@@ -57,7 +58,8 @@ def describe_run(folder: Path) -> Iterator[str]:
         yield from (f"  {run.name}: {'unfinished' if (run / 'checkpoint').exists() else 'finished'}" for run in runs)
         return
     yield f"{folder}: {'an unfinished' if begun else 'a finished'} run of {' '.join(record['thorns'])}"
-    settings = {name: value for name, value in (record["fixed"] | record["extends"]).items() if value is not None}
+    values = record["fixed"] | record["extends"]
+    settings = {name: given(value) for name, value in values.items() if given(value) is not None}
     for thorn in dict.fromkeys(name.partition("::")[0] for name in settings):
         own = {name.partition("::")[2]: value for name, value in settings.items() if name.startswith(f"{thorn}::")}
         yield f"  {thorn}: " + ", ".join(

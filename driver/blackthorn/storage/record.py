@@ -10,6 +10,7 @@ from blackthorn.configuring.configuration import Configuration
 from blackthorn.errors import InputError
 from blackthorn.parfile.values import show
 from blackthorn.thorns.builtin import ALWAYS_ACTIVE
+from blackthorn.thorns.parameters import Parameter, given
 from blackthorn.version import __version__
 
 RECORD = "run.json"
@@ -31,9 +32,19 @@ def _fingerprint(value: Any) -> Any:
     return f"a file of {size} bytes with checksum {digest.hexdigest()}"
 
 
+def _is_set(parameter: Parameter, value: Any) -> bool:
+    return parameter.restart == "fixed" and value not in (
+        parameter.default,
+        (parameter.default,) * (parameter.size or 1),
+    )
+
+
 def make_record(configuration: Configuration) -> dict[str, Any]:
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "code_version": __version__, "fixed": {}, "extends": {}}
     record["thorns"] = sorted(thorn.name for thorn in configuration.thorns if thorn not in ALWAYS_ACTIVE)
+    record["set"] = [
+        name for name, parameter in configuration.declarations() if _is_set(parameter, configuration.values[name])
+    ]
     for name, parameter in configuration.declarations():
         if parameter.restart != "free":
             record[parameter.restart][name] = _fingerprint(configuration.values[name])
@@ -57,12 +68,16 @@ def read_record(folder: Path) -> dict[str, Any] | None:
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    """A parameter that only one of them knows came with a later release, whose default keeps the old behaviour."""
+    """A parameter that only the new one knows came with a later release, and its default keeps the old behaviour."""
     found = [f"{name} was active" for name in old["thorns"] if name not in new["thorns"]]
     found += [f"{name} was not active" for name in new["thorns"] if name not in old["thorns"]]
     for name, value in new["fixed"].items():
-        if old["fixed"].get(name, value) != value:
-            was, now = ("not set" if entry is None else show(entry) for entry in (old["fixed"][name], value))
+        is_new = name not in old["fixed"] and name.partition("::")[0] in old["thorns"] and name in new["set"]
+        if is_new or old["fixed"].get(name, value) != value:
+            was, now = (
+                show(given(entry)) if given(entry) is not None else "not set"
+                for entry in (old["fixed"].get(name), value)
+            )
             found.append(f"{name} was {was} and is now {now}")
     return found
 

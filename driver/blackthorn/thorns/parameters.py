@@ -157,3 +157,10 @@ class InputFile(Parameter):
         except (OSError, RuntimeError) as error:
             raise InputError(f"This cannot be a file's name: {shortened(str(error))}") from None
         raise InputError(missing_file(path))
+
+
+def given(value: Any) -> Any:
+    """An array without the entries at its end that are not set, or None if none is. Other values stay as they are."""
+    if not isinstance(value, tuple | list):
+        return value
+    return value[: max((k + 1 for k, entry in enumerate(value) if entry is not None), default=0)] or None
