@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from blackthorn.arguments import checked
 from blackthorn.errors import Stopped
 from blackthorn.parfile.values import show
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from blackthorn.running.summary import Measurement
 
 
+@checked
 def run(
     parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
 ) -> dict[str, dict[str, Measurement]]:
@@ -41,6 +43,7 @@ def run(
         raise InterruptedError(str(stopped)) from None
 
 
+@checked
 def load_ensemble(path: str | os.PathLike[str]) -> dict[str, dict[str, NDArray[np.number]]]:
     """Returns the values in the ensemble.h5 at `path`, or in a run's folder, as [thorn][quantity][realisation]."""
     from blackthorn.storage.ensemble_file import read_ensemble

@@ -1,7 +1,7 @@
 """Parameter declarations. One declaration drives checking, help and the manual."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal
@@ -164,3 +164,13 @@ def given(value: Any) -> Any:
     if not isinstance(value, tuple | list):
         return value
     return value[: max((k + 1 for k, entry in enumerate(value) if entry is not None), default=0)] or None
+
+
+def check_values(parameters: Sequence[Parameter], values: Mapping[str, Any]) -> None:
+    """Hold a plain function's arguments to the ranges that its thorn declares. None is not set."""
+    for parameter in parameters:
+        if values.get(parameter.name) is not None:
+            try:
+                parameter.convert(values[parameter.name], Setting(Path(), lambda _: None))
+            except InputError as error:
+                raise InputError(f"{parameter.name}: {error}") from None
