@@ -11,8 +11,7 @@ import numpy as np
 
 import causalsets as cs
 from blackthorn.running.distributed import ROUND, deal
-from causalsets.order.bit_matrix import block_at, block_count
-from causalsets.relation.causal.planning import block_size_for
+from causalsets.order.bit_matrix import block_at, block_count, block_size_for
 
 ELEMENTS = 1_000_000
 

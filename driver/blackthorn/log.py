@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 FIRST_PROGRESS_LINE, LATER_PROGRESS_LINES = 5.0, 60.0  # seconds
+FIRST_REWRITE, LATER_REWRITES = 1.0, 0.25
 LONGEST_LOGGED_LIST = 8
 
 
@@ -106,6 +108,45 @@ class Log:
         finally:
             if bar is not None:
                 bar.stop()
+
+
+class CallProgress:
+    """Of a plain call, which any of its threads may advance: one line that is rewritten, in a notebook or on a
+    terminal, and otherwise occasional lines. A script's own output is left alone.
+    """
+
+    def __init__(self, name: str, total: int) -> None:
+        self.done, self._name, self._total, self._lock = 0, name, total, threading.Lock()
+        in_notebook = "ipykernel" in sys.modules  # which shows stderr as an error
+        self._stream = sys.stdout if in_notebook else sys.stderr
+        self._rewrites = in_notebook or (self._stream is not None and self._stream.isatty())
+        self._first_done = self._next_line = 0.0
+        self._width = 0
+
+    def __enter__(self) -> "CallProgress":
+        return self
+
+    def advance(self) -> None:
+        with self._lock:
+            self.done, now = self.done + 1, time.monotonic()
+            if self.done == 1:  # the first task may have compiled kernels, so the clock starts after it
+                self._first_done = now
+                self._next_line = now + (FIRST_REWRITE if self._rewrites else FIRST_PROGRESS_LINE)
+            elif now >= self._next_line and self.done < self._total:
+                elapsed = now - self._first_done
+                left = duration(elapsed * (self._total - self.done) / (self.done - 1))
+                self._show(f"{self._name}: {self.done / self._total:.0%} done, about {left} left")
+                self._next_line = now + (LATER_REWRITES if self._rewrites else min(elapsed, LATER_PROGRESS_LINES))
+
+    def _show(self, line: str) -> None:
+        self._width = max(self._width, len(line))
+        with suppress(OSError, AttributeError):
+            self._stream.write(f"\r{line:<{self._width}}\r" if self._rewrites else line + "\n")
+            self._stream.flush()
+
+    def __exit__(self, *_: object) -> None:
+        if self._rewrites and self._width:
+            self._show("")
 
 
 @contextmanager

@@ -1,9 +1,10 @@
-"""The estimate of memory and disk, and the refusal of what cannot fit."""
+"""What the machine offers, the estimate of memory and disk, and the refusal of what cannot fit."""
 
 import math
 import os
 import resource
 import shutil
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,17 +15,43 @@ from blackthorn.log import byte_size
 INTERPRETER = 2.5e8  # Python, the libraries and the compiled kernels
 
 
-def node_memory() -> float:
-    """What this node's ranks may use together: the machine's memory, or less under SLURM or in a container."""
-    limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
+def _group_settings(controller: str, old_names: str, new_names: str) -> Iterator[list[str]]:
+    """The words of the files that limit this process, at each level of its control group, in version 1 or 2."""
     with suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)
-            for level in (Path(group), *Path(group).parents) if controllers in ("", "memory") else ():
-                with suppress(OSError, ValueError):
-                    name = "memory.limit_in_bytes" if controllers else "memory.max"
-                    limits.append(float(Path(f"/sys/fs/cgroup/{controllers}{level}/{name}").read_text()))
-    return min(limits)
+            is_relevant = not controllers or controller in controllers.split(",")
+            for level in (Path(group), *Path(group).parents) if is_relevant else ():
+                folder, names = f"/sys/fs/cgroup/{controllers}{level}", old_names if controllers else new_names
+                with suppress(OSError):
+                    yield [word for name in names.split() for word in Path(folder, name).read_text().split()]
+
+
+def node_memory() -> float:
+    """What this node's ranks may use together: the machine's memory, or less under SLURM or in a container."""
+    limits = (words[0] for words in _group_settings("memory", "memory.limit_in_bytes", "memory.max"))
+    return min([os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *map(int, filter(str.isdigit, limits))])
+
+
+def memory_for_each(ranks: int) -> float:
+    own_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return min(node_memory() / ranks, own_limit if own_limit > 0 else math.inf)
+
+
+def usable_cores() -> int:
+    """Those that the process is bound to, or fewer if a container gives it less time than they have."""
+    bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    quotas = _group_settings("cpu", "cpu.cfs_quota_us cpu.cfs_period_us", "cpu.max")
+    return min([bound, *(math.ceil(int(quota) / int(period)) for quota, period in quotas if quota.isdigit())])
+
+
+def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
+    """For a plain function, which holds its result in one process."""
+    Resources(Path(), ranks_on_node=1, memory=INTERPRETER + size).check_memory(what, advice)
+
+
+def refuse_if_larger_than_disk(size: float, folder: Path, what: str, advice: str) -> None:
+    Resources(folder, disk=size).check_disk(what, advice)
 
 
 @dataclass
@@ -40,9 +67,12 @@ class Resources:
     seconds: float = 0.0
 
     def check(self, what: str, advice: str) -> None:
+        self.check_memory(what, advice)
+        self.check_disk(what, advice)
+
+    def check_memory(self, what: str, advice: str) -> None:
         if ranks := self.ranks_on_node:
-            own_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-            available = min(node_memory() / ranks, own_limit if own_limit > 0 else math.inf)
+            available = memory_for_each(ranks)
             if self.memory > available:
                 whose = f"each of the {ranks} ranks on this node has" if ranks > 1 else "there is"
                 advice += " Fewer ranks on each node would leave more for each." * (ranks > 1)
@@ -50,6 +80,8 @@ class Resources:
                     f"{what} would need {byte_size(self.memory)} of memory, "
                     f"but {whose} {byte_size(available)}. {advice}"
                 )
+
+    def check_disk(self, what: str, advice: str) -> None:
         folder = next(path for path in (self.out_dir.absolute(), *self.out_dir.absolute().parents) if path.exists())
         needed, free = self.disk * self.realisations, shutil.disk_usage(folder).free
         if needed - self.already_written > free:
@@ -59,11 +91,3 @@ class Resources:
 
     def __str__(self) -> str:
         return f"{byte_size(self.memory)} of memory for each rank, {byte_size(self.disk * self.realisations)} of disk"
-
-
-def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
-    """For a plain function, which holds its result in one process."""
-    if size > node_memory():
-        raise InputError(
-            f"{what} would take {byte_size(size)}, but there is {byte_size(node_memory())} of memory. {advice}"
-        )

@@ -35,8 +35,10 @@ class Results:
 class Workspace:
     """Where work is done. Plain functions take one, and so run alike in a notebook and across the ranks of a job.
 
-    `Workspace()` is this process and its memory, and `run.workspace` is the job's.
+    `Workspace()` is one thread and its memory, and `run.workspace` is the job's.
     """
+
+    is_on_disk = False  # are the arrays that it allocates?
 
     def map(self, name: str, task: Task, count: int) -> Results:
         """Call `task(k)` for k from 0 to `count` − 1. `name` is unique within the thorn.
@@ -49,6 +51,10 @@ class Workspace:
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
         """An array that tasks may write, by `array[start:stop] = ...`, and that all may read after their `map`."""
         return np.empty(shape, dtype)
+
+    def holds(self, name: str) -> bool:
+        """Is an array of this name stored here, as opposed to merely in memory?"""
+        return False
 
     def keep(self, name: str, values: np.ndarray) -> None:
         """Store a small array, the same on all ranks, beside the allocated ones."""

@@ -20,6 +20,8 @@ ROUND = 0.5  # seconds between the moments at which the ranks agree on progress,
 class DistributedWorkspace(Workspace):
     """All methods are collective."""
 
+    is_on_disk = True
+
     def __init__(
         self, team: Team, log: Log, stop: StopRequests, journal: Journal, file: SharedFile, checkpoint_seconds: float
     ) -> None:
@@ -28,6 +30,7 @@ class DistributedWorkspace(Workspace):
         self._team, self._log, self._stop, self._journal, self.file = team, log, stop, journal, file
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
+        self._arrays: set[str] = set()
 
     def map(self, name: str, task: Task, count: int) -> Results:
         # With the count in its name, work that has been cut up differently is never taken for this.
@@ -76,7 +79,13 @@ class DistributedWorkspace(Workspace):
                 return
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+        if self.holds(name):
+            raise ValueError(f"the run's file has its {name} already; for a second set, leave the workspace out")
+        self._arrays.add(name)
         return self.file.allocate(name, shape, np.dtype(dtype))
+
+    def holds(self, name: str) -> bool:
+        return name in self._arrays
 
     def keep(self, name: str, values: np.ndarray) -> None:
         self.file.keep(name, values)

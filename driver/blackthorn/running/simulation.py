@@ -10,6 +10,7 @@ from blackthorn.errors import InputError
 from blackthorn.log import Log, library_messages_in
 from blackthorn.parallel.stopping import FILE_INTERVAL, StopRequests
 from blackthorn.parallel.team import Team
+from blackthorn.parallel.threads import in_job
 from blackthorn.running.checking import check, set_up
 from blackthorn.running.ensemble import run_ensemble
 from blackthorn.running.realisation import Realisation
@@ -51,7 +52,7 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
             ranks = f"{team.size} rank{'s' * (team.size > 1)}"
             log.info("Cactus", f"Blackthorn {__version__} runs {path} on {ranks}, {time.strftime('%Y-%m-%d %H:%M:%S')}")
             log.info("IOUtil", f"{STATES[state]} {out_dir.path}")
-            with library_messages_in(log):
+            with library_messages_in(log), in_job():
                 _work(realisation, out_dir, extends, stop)
             team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
             _log_timers(realisation, time.monotonic() - start)
