@@ -2,9 +2,13 @@
 
 import errno
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from blackthorn.errors import InputError
+from blackthorn.parallel.resources import refuse_if_larger_than_disk
 
 
 @contextmanager
@@ -31,14 +35,39 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_whole(path: Path, content: bytes | str) -> None:
-    """Afterwards the file holds the old content or the new, never a part."""
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Gives a file to write in place of `path`, which afterwards holds the old content or the new, never a part."""
     draft = path.with_name(f".{path.name}.draft")
-    with naming(path):
-        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-    sync(draft)
-    draft.replace(path)
+    try:
+        with naming(path):
+            yield draft
+        sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
     sync(path.parent)
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    with drafting(path) as draft:
+        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def make_way(paths: list[Path], size: float, overwrite: bool) -> None:
+    """Before a user's files of about `size` bytes are written into one folder."""
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file.")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists. Choose another name, or give overwrite=True (in a command, --overwrite).")
+    folder = paths[0].parent
+    refuse_if_larger_than_disk(size, folder, str(paths[0]), "Choose another place.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{paths[0]} cannot be written: {folder}: {error.strerror}.") from None
 
 
 def write_at(descriptor: int, offset: int, data: memoryview) -> None:

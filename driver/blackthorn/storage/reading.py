@@ -37,6 +37,11 @@ def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[s
             if "locking" not in str(error):
                 raise
             file = h5py.File(path, "r")  # this process has it open already, and HDF5 wants the same setting
+    return file, checked_attributes(file, path, format, newest)
+
+
+def checked_attributes(file: h5py.File, path: Path, format: str, newest: int) -> dict[str, Any]:
+    with reporting_damage(path):
         attributes: dict[str, Any] = {
             name: value.decode() if isinstance(value, bytes) else value for name, value in file.attrs.items()
         }
@@ -47,4 +52,4 @@ def open_result(path: Path, format: str, newest: int) -> tuple[h5py.File, dict[s
                 f"{path} has format version {attributes['format_version']}, from a newer Blackthorn "
                 f"({attributes.get('code_version')}); this one reads up to version {newest}. Upgrade to open it."
             )
-    return file, attributes
+    return attributes
