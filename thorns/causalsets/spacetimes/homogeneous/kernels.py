@@ -14,6 +14,10 @@ from causalsets.kernels.vectors import CELL, LANES, as_bits, bits_below, load, l
 
 T, R, X, Y, Z, SIZE = range(6)  # a point: time, radius, direction, and S(r)
 WORDS = CELL // 64
+# A pair within the rounding of its coordinates of the light cone is null, and so related.
+LAST_DIGITS = 2 * 2.0**-52  # relative, of t and of r
+DIRECTION_ROUNDING = 16 * 2.0**-52  # of a unit vector, which may have come from x, y, z by way of two angles
+LATTICE_ROUNDING = 2.0**-45  # relative to Δt: coordinates near 0 carry the rounding of the lattice's far end
 ROUNDING = 24 * 2.0**-24  # of single precision, relative to the squared lengths of both points
 
 
@@ -37,12 +41,16 @@ def prepare(k: int, events: np.ndarray) -> np.ndarray:
 @inlined
 def _related(k: int, points: np.ndarray, i: int, j: int) -> bool:
     dt, chord = points[j, T] - points[i, T], 0.0
-    if dt <= 0 or (k > 0 and dt >= math.pi):
-        return dt > 0
+    if dt <= 0:
+        return False
+    dt += LATTICE_ROUNDING * dt + LAST_DIGITS * (abs(points[i, T]) + abs(points[j, T]) + points[i, R] + points[j, R])
+    if k > 0 and dt >= math.pi:
+        return True
     is_far = k > 0 and dt > math.pi / 2  # then the distance from the antipode is compared, which keeps its digits
     for axis in (X, Y, Z):
         chord += (points[j, axis] + (points[i, axis] if is_far else -points[i, axis])) ** 2
-    turn = points[i, SIZE] * points[j, SIZE] * chord / 4
+    chord = max(math.sqrt(chord) + (DIRECTION_ROUNDING if is_far else -DIRECTION_ROUNDING), 0.0)
+    turn = points[i, SIZE] * points[j, SIZE] * chord * chord / 4
     if is_far:
         return math.cos((points[j, R] + points[i, R]) / 2) ** 2 + turn >= math.cos(dt / 2) ** 2
     return _sine(k, (points[j, R] - points[i, R]) / 2) ** 2 + turn <= _sine(k, dt / 2) ** 2
@@ -70,8 +78,8 @@ def embed(k: int, points: np.ndarray) -> np.ndarray:
         coordinates = np.concatenate([points[:, SIZE] * points[:, X : Z + 1].T, others])
         size = abs(coordinates).max() + abs(points[:, :2]).max()
         coordinates -= coordinates.mean(axis=1, keepdims=True)
-        # In units of the extent, but no finer than the rounding of the numbers above, and of t itself.
-        return coordinates / (abs(coordinates).max() + 1e-7 * size + 1e-300)
+        # In units of the extent, but so coarse that the doubt covers the rounding of the numbers above, and of events.
+        return coordinates / (abs(coordinates).max() + 1e-6 * size + 1e-300)
 
 
 def as_columns(coordinates: np.ndarray, padding: int) -> np.ndarray:

@@ -14,6 +14,9 @@ T, R, X, Y, Z, STAR = range(6)
 MARGIN = 1e-9  # a shortcut stays this far, relatively, from the light cone; the solver errs by less
 SHORTEST_DETOUR = 8  # in Δv/M; the detour by the photon sphere always takes longer, so it is not tried below
 UNRELATED, RELATED, UNSURE = 0, 1, 2
+# A pair within the rounding of its coordinates of the light cone is null, and so related. See also `ties`.
+LAST_DIGITS = 4 * 2.0**-52  # relative, of t and of r
+SOLVER_ROUNDING = 1e-13  # relative, of a time
 
 # 1 − cos √σ = Σ VERSINE[k] σ^k, to 4e-12 for σ ≤ π².
 VERSINE = (0.0, *((-1.0) ** (k + 1) / math.factorial(2 * k) for k in range(1, 12)))
@@ -36,7 +39,7 @@ def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
     points = np.empty((len(events), STAR + 1))
     for i in range(len(events)):
         t, r, theta, phi = events[i, 0] / unit, events[i, 1] / unit, events[i, 2], events[i, 3]
-        sine = math.sin(theta)
+        r, sine = metric.outer if abs(r - metric.outer) <= LAST_DIGITS * r else r, math.sin(theta)
         points[i, T], points[i, R] = t, r
         points[i, X], points[i, Y], points[i, Z] = sine * math.cos(phi), sine * math.sin(phi), math.cos(theta)
         # Each side of the horizon has its own origin, which inside keeps the digits of the smallest radii.
@@ -85,7 +88,10 @@ def solved(metric: Metric, points: np.ndarray, i: int, j: int) -> bool:
     if angle == 0:
         return True
     earliest, latest = window(metric, points[i, R], points[j, R], angle)
-    return earliest <= points[j, T] - points[i, T] <= latest
+    dt = points[j, T] - points[i, T]
+    rounding = LAST_DIGITS * (abs(points[i, T]) + abs(points[j, T]) + points[i, R] + points[j, R])
+    slack = min(rounding + SOLVER_ROUNDING * dt, MARGIN / 10 * dt)  # the shortcuts stay clear of this
+    return earliest - slack <= dt <= latest + slack
 
 
 @inlined
