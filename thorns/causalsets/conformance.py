@@ -15,8 +15,8 @@ import numpy as np
 from scipy import integrate, stats
 
 import blackthorn
-from causalsets.order.causet import Causet
-from causalsets.order.reader import load
+from blackthorn.arguments import checked
+from causalsets.order.causet import Causet, load
 from causalsets.relation.causal.relating import relate
 from causalsets.sources.sprinkler.sprinkling import Sprinkler
 
@@ -75,6 +75,7 @@ def _check_density(causet: Causet, volume_element: Callable[[float, float], floa
     )
 
 
+@checked
 def check_spacetime(
     parameter_file: str | os.PathLike[str],
     volume_element: Callable[[float, float], float],

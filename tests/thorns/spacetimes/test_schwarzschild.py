@@ -189,3 +189,11 @@ def test_broadcasting():
 def test_bad_arguments(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_the_energy_of_a_ray_is_given_only_where_there_is_one():
+    hole = cs.Schwarzschild(2)
+    assert hole.energy_squared(6, 6, 1) == pytest.approx(1 / (27 * 2**2))  # round the photon sphere
+    assert hole.energy_squared(9, 3, 0) == np.inf
+    for no_ray in ((2, 3, 0.1), (2, 9, 0), (4, 5, 1), (2, 1.8, 3), (5, 5, 0)):
+        assert np.isnan(hole.energy_squared(*no_ray))

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import causalsets as cs
-from causalsets.spacetimes.spherical import hole as static_hole
-from causalsets.spacetimes.spherical import model
+from causalsets.spacetimes.spherical import model, tables
 from causalsets.spacetimes.spherical import table as sigma_table
 
 
@@ -13,8 +12,8 @@ from causalsets.spacetimes.spherical import table as sigma_table
 def test_the_tables_error_bounds_hold(charge, r_min, r_max):
     """σ from the table's polynomials against the square of the angle that the exact solver was given."""
     hole = cs.ReissnerNordstrom(1, charge)
-    cs.relate(hole, cs.sprinkle(hole, elements=12_000, r_min=r_min, r_max=r_max, t_max=8 * r_max / 3))
-    grown, random, worst, checked = static_hole._last.table, np.random.default_rng(4), 0.0, 0
+    cs.relate(hole, cs.sprinkle(hole, elements=12_000, r_min=r_min, r_max=r_max, t_max=8 * r_max / 3), threads=1)
+    grown, random, worst, checked = tables.latest.idle[0][0], np.random.default_rng(4), 0.0, 0
     for entry in np.flatnonzero(np.isfinite(grown.boxes[: grown.used[0], sigma_table.ERROR])):
         s1, s2, dv, s1_width, s2_width, dv_width, bound = grown.boxes[entry]
         x, y, angle = *random.uniform(-1, 1, (2, 150)), random.uniform(0, np.pi, 150)

@@ -1,11 +1,13 @@
 """Events are rows of t, r, θ, φ."""
 
+import os
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.arguments import ArgumentError, described
 
 COORDINATES = ("t", "r", "theta", "phi")
 MOST_ELEMENTS = 2**31 - 1  # in a set with a relation: labels are stored in 32 bits
@@ -16,9 +18,15 @@ Faults = Iterable[tuple[np.ndarray, str]]  # which rows are wrong, and why
 class EventSource(Protocol):
     """The interface `Events`."""
 
-    expected_count: float
-    region: Any  # that the events fill, or None
-    density: float | None
+    @property
+    def expected_count(self) -> float: ...
+
+    @property
+    def region(self) -> Any:
+        """That the events fill, or None."""
+
+    @property
+    def density(self) -> float | None: ...
 
     def events(self, realisation: int) -> np.ndarray: ...
 
@@ -43,23 +51,17 @@ class EventList:
 
 
 def as_numbers(values: Any, name: str) -> np.ndarray:
+    if values is None or isinstance(values, str | os.PathLike | type) or hasattr(values, "input_index"):
+        hint = " Read the file first." * isinstance(values, str | os.PathLike) + " Give its .events." * hasattr(
+            values, "input_index"
+        )
+        raise ArgumentError(f"{name} must be an array of real numbers, not {described(values)}.{hint}")
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers: {error}") from None
-
-
-def as_events(values: Any, name: str = "events") -> np.ndarray:
-    """An array of shape (..., 4)."""
-    events = as_numbers(values, name)
-    if events.shape == (0,):
-        return events.reshape(0, 4)
-    if events.shape[-1:] != (4,):
-        hint = " Transpose it." if events.ndim == 2 and len(events) == 4 else ""
-        raise InputError(f"{name} must have t, r, θ, φ along its last axis, but its shape is {events.shape}.{hint}")
-    return events
 
 
 def coincidences(events: np.ndarray) -> np.ndarray:
@@ -97,15 +99,6 @@ def refuse_faults(events: np.ndarray, faults: Faults, name_row: Callable[[int], 
         lines += [f"and {len(pairs) - ROWS_NAMED:,} more like this"] * (len(pairs) > ROWS_NAMED)
     if lines:
         raise InputError("\n    ".join(lines))
-
-
-def checked_events(spacetime: Any, values: Any) -> np.ndarray:
-    """A list of distinct events of the spacetime, with shape (N, 4)."""
-    events = as_events(values)
-    if events.ndim != 2:
-        raise InputError(f"events must have the shape (N, 4), not {events.shape}.")
-    refuse_faults(events, spacetime.faults(events), "events, row {}".format, distinct=True)
-    return events
 
 
 def directions(events: np.ndarray) -> np.ndarray:

@@ -1,11 +1,15 @@
 """Regions of spacetime, as maps that take the unit cube's even measure to the true one."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from blackthorn import InputError
+from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.kernels.compiled import kernel
 
@@ -40,6 +44,7 @@ def _inverse_haversine(values: np.ndarray) -> np.ndarray:
     return angles
 
 
+@checked
 @dataclass(frozen=True)
 class PowerLaw:
     """The weight x^`power`, for the powers 0 to 3, on a coordinate from `low` to `high`: a part of a `Region`."""
@@ -47,6 +52,10 @@ class PowerLaw:
     low: float
     high: float
     power: int = 0
+
+    def __post_init__(self) -> None:
+        if self.power not in range(4):
+            raise InputError(f"The power must be 0, 1, 2 or 3, not {self.power}. Weighted takes any weight.")
 
     @property
     def total(self) -> float:
@@ -78,6 +87,7 @@ class Latitudes:
         return np.clip(angles, self.low, self.high)
 
 
+@checked
 @dataclass(frozen=True)
 class Region:
     """The part of a spacetime within some `bounds`. Its measure is the weight `times` in t, by `radii` in r, by that

@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from blackthorn.thorns.registry import Registry
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.events import Faults, as_events, from_cartesian, refuse_faults, to_cartesian
+from causalsets.geometry.coordinates import as_events, converted
+from causalsets.geometry.events import Faults
 from causalsets.geometry.region import PowerLaw, Region
 
 # Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
@@ -32,6 +34,7 @@ class Spacetime:
 
     dimension: int = 4
     tiers: ClassVar[tuple[str, ...]] = ()  # of the block kernel
+    is_thread_safe: ClassVar[bool] = False  # may several threads call its tests, and one block kernel, at once?
 
     def __init_subclass__(cls) -> None:
         _CLASSES[cls.__name__] = cls
@@ -57,7 +60,6 @@ class Spacetime:
     def _check_dimension(self) -> None:
         if self.dimension not in (2, 3, 4):
             raise InputError(f"The dimension must be 2, 3 or 4, not {self.dimension!r}.")
-        object.__setattr__(self, "dimension", int(self.dimension))
 
     @staticmethod
     def _angle_faults(events: np.ndarray) -> Faults:
@@ -97,19 +99,18 @@ class Spacetime:
 
         return fill
 
+    @checked
     def precedes(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_] | bool:
         """Returns whether event `a` can influence event `b`.
 
         Both have shape (..., 4), for t, r, θ, φ, and are broadcast. Null separation counts as related, and no event
         precedes itself.
         """
-        a, b = as_events(a, "a"), as_events(b, "b")
+        a, b = as_events(self, a, "a"), as_events(self, b, "b")
         try:
             shape = np.broadcast_shapes(a.shape[:-1], b.shape[:-1])
         except ValueError:
             raise InputError(f"The shapes of a and b, {a.shape} and {b.shape}, do not broadcast.") from None
-        for name, events in (("a", a.reshape(-1, 4)), ("b", b.reshape(-1, 4))):
-            refuse_faults(events, self.faults(events), f"{name}, row {{}}".format)
         points = self.prepare(np.concatenate([a.reshape(-1, 4), b.reshape(-1, 4)]))
         rows = np.arange(len(points))
         first = np.broadcast_to(rows[: a.size // 4].reshape(a.shape[:-1]), shape)
@@ -124,21 +125,21 @@ class Spacetime:
         """Returns the other time coordinates, by name: each is t plus the given function of r."""
         return {}
 
+    @checked
     def to_coordinates(self, events: ArrayLike, coordinates: str) -> NDArray[np.float64]:
         """Returns `events` in other `coordinates`: "cartesian" (t, x, y, z), or for a black hole with the time of
         "schwarzschild", "advanced" or "painleve-gullstrand" in place of t.
         """
-        events = as_events(events)
-        flat = events.reshape(-1, 4)
-        refuse_faults(flat, self.faults(flat), "events, row {}".format)
-        return converted(self, flat, coordinates, 1, "events, row {}".format).reshape(events.shape)
+        events = as_events(self, events, "events")
+        return converted(self, events.reshape(-1, 4), coordinates, 1, "events, row {}".format).reshape(events.shape)
 
+    @checked
     def from_coordinates(self, values: ArrayLike, coordinates: str) -> NDArray[np.float64]:
-        """Returns the events whose `values` are given in other `coordinates`: the inverse of `to_coordinates`."""
-        values = as_events(values, "values")
-        events = converted(self, values.reshape(-1, 4), coordinates, -1, "values, row {}".format)
-        refuse_faults(events, self.faults(events), "values, row {}".format)
-        return events.reshape(values.shape)
+        """Returns the events whose `values` are given in other `coordinates`: the inverse of `to_coordinates`.
+
+        With a lower dimension it takes (t, x) or (t, x, y) as "cartesian", and (t, r) or (t, r, φ) as "polar".
+        """
+        return as_events(self, values, "values", coordinates).copy()
 
     def description(self) -> dict[str, Any]:
         """Returns what a file needs in order to make this spacetime again: its class's `name`, and its `arguments`."""
@@ -146,24 +147,6 @@ class Spacetime:
             "name": type(self).__name__,
             "arguments": dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {},
         }
-
-
-def converted(
-    spacetime: Spacetime, values: np.ndarray, coordinates: str, sign: int, name_row: Callable[[int], str]
-) -> np.ndarray:
-    """Rows in other coordinates if `sign` is 1, and from them if it is −1."""
-    shifts: dict[str, Callable[[np.ndarray], np.ndarray]] = {"native": np.zeros_like, **spacetime.time_shifts()}
-    if coordinates == "cartesian":
-        return to_cartesian(values) if sign > 0 else from_cartesian(values)
-    if coordinates not in shifts:
-        raise InputError(
-            f"{type(spacetime).__name__} has no coordinates {coordinates!r}. It has {', '.join(shifts)} and cartesian."
-        )
-    refuse_faults(values, spacetime.faults(values), name_row)
-    result = values.copy()
-    result[:, 0] += sign * shifts[coordinates](values[:, 1])
-    refuse_faults(values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row)
-    return result
 
 
 def from_description(described: dict[str, Any]) -> Spacetime:

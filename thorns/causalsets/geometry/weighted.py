@@ -1,5 +1,7 @@
 """Any smooth weight on a coordinate, for a measure with no closed form."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from types import SimpleNamespace
@@ -8,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 
 
+@checked
 class Weighted:
     """A smooth function `weight` of a coordinate from `low` to `high`: a part of a `Region`.
 

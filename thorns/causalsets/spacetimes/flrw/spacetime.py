@@ -1,13 +1,15 @@
 """The Friedmann universes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
 from causalsets.geometry.region import Region
@@ -26,6 +28,7 @@ class Closed(Region):
         return [wall for wall in super().walls if wall != (1, 1.0)]
 
 
+@checked
 @dataclass(frozen=True)
 class FLRW(Homogeneous):
     """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), with conformal time t and S = sinh, id or sin for `curvature` −1, 0, 1.
@@ -44,12 +47,10 @@ class FLRW(Homogeneous):
         self._check_dimension()
         if self.curvature not in SINES or self.matter not in MATTERS:
             raise InputError(f"The curvature must be -1, 0 or 1, and the matter one of {', '.join(MATTERS)}.")
-        if not (isinstance(self.scale, Real) and 1e-60 <= self.scale <= 1e60):
+        if not (1e-60 <= self.scale <= 1e60):
             raise InputError(f"The scale must be a number from 1e-60 to 1e60, not {self.scale!r}.")
         if self.dimension != 4 and self.matter != "lambda":
             raise InputError(f"A universe of {self.matter} has 4 dimensions here; only lambda comes in 2 and 3.")
-        object.__setattr__(self, "curvature", int(self.curvature))
-        object.__setattr__(self, "scale", float(self.scale))
 
     @property
     def lifetime(self) -> tuple[float, float]:
@@ -58,8 +59,15 @@ class FLRW(Homogeneous):
             return (-math.pi / 2, math.pi / 2) if self.curvature > 0 else (-math.inf, 0.0)
         return 0.0, math.inf if self.curvature <= 0 else 2 * math.pi if self.matter == "dust" else math.pi
 
+    @checked
     def scale_factor(self, t: float) -> float:
         """Returns a at the conformal time `t`."""
+        start, end = self.lifetime
+        if not start <= t <= end or (self.matter == "lambda" and t in (start, end)):
+            raise InputError(f"This universe has the conformal times {start:g} to {end:g}, and not t = {t:g}.")
+        return self._scale_factor(t)
+
+    def _scale_factor(self, t: float) -> float:
         sine = SINES[self.curvature]
         if self.matter == "lambda":
             return self.scale / (math.cos(t) if self.curvature > 0 else -sine(t))
@@ -85,7 +93,7 @@ class FLRW(Homogeneous):
                 f"r_max can be at most {'$pi, the antipode' if self.curvature > 0 else f'{farthest:g}'}."
             )
         weights = (
-            (lambda t: self.scale_factor(t) ** self.dimension),
+            (lambda t: self._scale_factor(t) ** self.dimension),
             (lambda r: SINES[self.curvature](r) ** (self.dimension - 2)),
         )
         try:

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from causalsets.geometry.events import Faults
+from causalsets.geometry.reach import FUTURE, in_cone_at, least_angle, may_reach, past_radii
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.homogeneous import kernels
@@ -18,6 +19,7 @@ class Homogeneous(Spacetime):
 
     curvature: int = 0
     tiers: ClassVar[tuple[str, ...]] = ("sweep", "solver")
+    is_thread_safe: ClassVar[bool] = True
 
     def faults(self, events: np.ndarray) -> Faults:
         farthest = FARTHEST[self.curvature]
@@ -51,3 +53,26 @@ class Homogeneous(Spacetime):
             )
 
         return fill
+
+
+@past_radii.register
+def _past_radii(space: Homogeneous, tip: np.ndarray, t_min: float) -> tuple[float, float]:
+    duration = tip[0] - t_min
+    return max(tip[1] - duration, 0.0), min(tip[1] + duration, FARTHEST[space.curvature])
+
+
+@may_reach.register
+def _may_reach(space: Homogeneous, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
+    """By the box's nearest place: the foot of the perpendicular from the tip onto its nearest radius, or an end."""
+    angle = least_angle(tip, low, high)
+    if space.curvature > 0:
+        foot = np.arctan2(np.sin(tip[1]) * np.cos(angle), np.cos(tip[1]))
+    elif space.curvature < 0:  # tanh(foot) = tanh r cos(angle), in a form that keeps its digits at large r
+        inner, tangent = np.exp(-2 * tip[1]), np.tan(angle / 2) ** 2
+        foot = np.log((1 + inner * tangent) / (inner + tangent)) / 2
+    else:
+        foot = tip[1] * np.cos(angle)
+    t, radii = (high if sense == FUTURE else low)[:, 0], (foot.clip(low[:, 1], high[:, 1]), high[:, 1])
+    return np.logical_or.reduce(
+        [in_cone_at(space, tip, t, r, angle, sense) for r in radii[: 1 + (space.curvature > 0)]]
+    )

@@ -1,74 +1,25 @@
-"""Flat spacetime and its three shapes."""
+"""Flat spacetime."""
 
-import math
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import Bounds
+from blackthorn.arguments import checked
+from causalsets.geometry.bounds import DEFAULT, Bounds
+from causalsets.geometry.events import to_cartesian
+from causalsets.geometry.extent import enclosing_bounds
+from causalsets.geometry.interval import Envelope, Interval, envelope_of
 from causalsets.geometry.region import PowerLaw, Region
-from causalsets.kernels.compiled import kernel
 from causalsets.spacetimes.homogeneous.space import Homogeneous
+from causalsets.spacetimes.minkowski.shapes import Box, Diamond, FlatInterval
 
 SHAPES = ("cylinder", "diamond", "box")
 
 
-class Diamond(Region):
-    """The causal interval between r = 0 at t_min and at t_max. `radii` is that of the unit ball."""
-
-    @property
-    def volume(self) -> float:
-        return super().volume * self.radial_range[1] ** (self.dimension - 1) / self.dimension
-
-    @property
-    def radial_range(self) -> tuple[float, float]:
-        return 0.0, self.times.total / 2
-
-    @property
-    def walls(self) -> list[tuple[int, float]]:
-        return [wall for wall in super().walls if wall[0] != 1]
-
-    def place(self, fractions: np.ndarray) -> np.ndarray:
-        events, half = super().place(fractions), self.radial_range[1]
-        from_tip = half * PowerLaw(0.0, 1.0, self.dimension - 1).quantile(1 - abs(2 * fractions[:, 0] - 1))
-        events[:, 0] = np.where(fractions[:, 0] < 0.5, self.bounds.t_min + from_tip, self.bounds.t_max - from_tip)
-        events[:, 1] *= from_tip
-        return events
-
-
-@kernel
-def _to_spherical(events: np.ndarray) -> None:
-    for i in range(len(events)):
-        x, y, z = events[i, 1], events[i, 2], events[i, 3]
-        across = math.hypot(x, y)
-        events[i, 1] = math.hypot(across, z)
-        events[i, 2] = math.atan2(across, z)
-        events[i, 3] = math.atan2(y, x) % (2 * math.pi)
-
-
-class Box(Region):
-    """Each Cartesian coordinate runs from −r_max to r_max."""
-
-    @property
-    def volume(self) -> float:
-        return self.times.total * (2 * self.bounds.r_max) ** (self.dimension - 1)
-
-    @property
-    def radial_range(self) -> tuple[float, float]:
-        return 0.0, self.bounds.r_max * math.sqrt(self.dimension - 1)
-
-    @property
-    def walls(self) -> list[tuple[int, float]]:
-        return [(axis, side) for axis in range(1, self.dimension) for side in (0.0, 1.0)]
-
-    def place(self, fractions: np.ndarray) -> np.ndarray:
-        events = self.bounds.r_max * (2 * fractions - 1)
-        events[:, 0], events[:, self.dimension :] = self.times.quantile(fractions[:, 0]), 0.0
-        _to_spherical(events)
-        return events
-
-
+@checked
 @dataclass(frozen=True)
 class Minkowski(Homogeneous):
     """Flat spacetime of `dimension` 2 to 4, in spherical coordinates. In two, φ is 0 or π, for the two sides of r = 0.
@@ -95,3 +46,20 @@ class Minkowski(Homogeneous):
                 raise InputError(f"A {self.shape} is given by {size}. Leave {name} unset.")
         kind = Diamond if self.shape == "diamond" else Box
         return kind(bounds, self.dimension, cylinder.times, PowerLaw(0.0, 1.0, self.dimension - 2), through_origin=True)
+
+
+@envelope_of.register
+def _envelope(flat: Minkowski, interval: Interval) -> Envelope:
+    if type(flat).region is not Minkowski.region:  # a subclass with a measure of its own
+        return envelope_of.dispatch(Homogeneous)(flat, interval)
+    return Envelope(FlatInterval(interval, flat.dimension), 1.0, is_exact=True)
+
+
+@enclosing_bounds.register
+def _enclosing_bounds(flat: Minkowski, events: np.ndarray) -> Bounds:
+    bounds, (t, r) = enclosing_bounds.dispatch(Homogeneous)(flat, events), events[:, :2].T
+    if flat.shape == "diamond":
+        return bounds._replace(t_min=(t - r).min(), t_max=(t + r).max(), r_min=DEFAULT.r_min, r_max=DEFAULT.r_max)
+    if flat.shape == "box":
+        return Bounds(bounds.t_min, bounds.t_max, r_max=abs(to_cartesian(events)[:, 1:]).max())
+    return bounds

@@ -1,10 +1,13 @@
+from __future__ import annotations
+
 from dataclasses import dataclass
-from numbers import Real
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from causalsets.spacetimes.spherical.hole import StaticHole
 
 
+@checked
 @dataclass(frozen=True)
 class ReissnerNordstrom(StaticHole):
     """The black hole with f = 1 − 2M/r + Q²/r², above its inner horizon, in the coordinates of `Schwarzschild`.
@@ -19,9 +22,8 @@ class ReissnerNordstrom(StaticHole):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not (isinstance(self.charge, Real) and abs(self.charge) <= self.mass):
+        if not (abs(self.charge) <= self.mass):
             raise InputError(
                 f"The charge must be a number with |Q| <= M = {self.mass:g}, not {self.charge!r}: "
                 "a larger one has no horizon."
             )
-        object.__setattr__(self, "charge", float(self.charge))

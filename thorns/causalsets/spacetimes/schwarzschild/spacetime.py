@@ -1,8 +1,12 @@
+from __future__ import annotations
+
 from dataclasses import dataclass
 
+from blackthorn.arguments import checked
 from causalsets.spacetimes.spherical.hole import StaticHole
 
 
+@checked
 @dataclass(frozen=True)
 class Schwarzschild(StaticHole):
     """The black hole with f = 1 − 2M/r, in ingoing Eddington-Finkelstein coordinates (t = v − r) and G = c = 1.

@@ -25,6 +25,8 @@ Where the polynomials come from:
     world_function  gives σ at a point, by shooting a geodesic;
     model           fits a polynomial to such values on a box, and bounds its error;
     table           keeps a tree of those boxes, which grows where it is asked. Models are fitted to it.
+    tables          lends one to each thread.
 
-docs/method.md lists the errors that each step allows for. `times`, `limits` and `parameters` serve the thorns.
+Before all this, `ties` settles the pairs that are null up to rounding. docs/method.md lists the errors that each step
+allows for. `times`, `limits`, `parameters` and `reach` serve the thorns.
 """

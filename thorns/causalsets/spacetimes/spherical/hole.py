@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from numbers import Real
-from typing import ClassVar, TypeVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults, as_numbers
+from causalsets.geometry.reach import may_reach, past_radii
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
 from causalsets.kernels.vectors import CELL
-from causalsets.spacetimes.spherical import blocks, cells, pairs, tile
+from causalsets.spacetimes.spherical import blocks, cells, pairs, reach, tile
 from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
-from causalsets.spacetimes.spherical.table import ROOT, Table, box_of, make_table
+from causalsets.spacetimes.spherical.tables import tables_for
+from causalsets.spacetimes.spherical.ties import settle_ties
 from causalsets.spacetimes.spherical.times import time_shifts
-
-Radii = TypeVar("Radii", float, NDArray[np.float64])
-TABLE_MARGIN = 0.02  # relative; lets one table serve the sets of an ensemble, whose extents differ a little
-_last = threading.local()  # kernels change their table as they run, so threads do not share one
+from causalsets.spacetimes.spherical.window import RADIAL
 
 
 class StaticHole(Spacetime):
@@ -36,13 +34,13 @@ class StaticHole(Spacetime):
     mass: float
     charge: float = 0.0
     tiers: ClassVar[tuple[str, ...]] = tile.TIERS
+    is_thread_safe: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.mass, Real) and SMALLEST_MASS <= self.mass <= LARGEST_MASS):
+        if not (SMALLEST_MASS <= self.mass <= LARGEST_MASS):
             raise InputError(
                 f"The mass must be a number from {SMALLEST_MASS:g} to {LARGEST_MASS:g}, not {self.mass!r}."
             )
-        object.__setattr__(self, "mass", float(self.mass))
         self._check_dimension()
 
     @cached_property
@@ -64,9 +62,17 @@ class StaticHole(Spacetime):
         """The radius of the circular light rays."""
         return self._metric.photon * self._unit
 
-    def lapse_squared(self, r: Radii) -> Radii:
+    @checked
+    def lapse_squared(self, r: ArrayLike) -> NDArray[np.float64]:
         """Returns f at the radius `r`, or at an array of them."""
-        return lapse_squared(self._metric, r / self._unit)
+        return lapse_squared(self._metric, self._radii(r, "r", anywhere=True) / self._unit)
+
+    def _radii(self, given: ArrayLike, name: str, anywhere: bool = False) -> np.ndarray:
+        r = as_numbers(given, name)
+        for wrong, cause in [(~(r > 0), "r must be positive"), *(() if anywhere else self._radius_faults(r))]:
+            if wrong.any():
+                raise InputError(f"{name} holds {r[wrong][0]:g}, but {cause}.")
+        return r
 
     def _radius_faults(self, r: np.ndarray) -> Faults:
         yield (r > 0) & (r < SMALLEST_RADIUS * self.mass), f"r must be at least {SMALLEST_RADIUS:g} M"
@@ -91,6 +97,7 @@ class StaticHole(Spacetime):
             )
         return super().region(bounds)
 
+    @checked
     def arrival_window(
         self, r1: ArrayLike, r2: ArrayLike, angle: ArrayLike
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -99,17 +106,13 @@ class StaticHole(Spacetime):
         `angle` separates them on the sphere, and all three are broadcast. The latest time is infinite unless r1 is
         inside the horizon. Both are nan where there is no window.
         """
-        arrays = as_numbers(r1, "r1"), as_numbers(r2, "r2"), as_numbers(angle, "angle")
+        arrays = self._radii(r1, "r1"), self._radii(r2, "r2"), as_numbers(angle, "angle")
         try:
             r1, r2, angle = np.broadcast_arrays(*arrays)
         except ValueError:
             raise InputError(
                 f"The shapes of r1, r2 and angle, {[array.shape for array in arrays]}, do not broadcast."
             ) from None
-        for name, r in (("r1", arrays[0]), ("r2", arrays[1])):
-            for wrong, cause in [(~(r > 0), "r must be positive"), *self._radius_faults(r)]:
-                if wrong.any():
-                    raise InputError(f"{name} holds {r[wrong][0]:g}, but {cause}.")
         if not (good := (angle >= 0) & (angle <= np.pi)).all():
             raise InputError(f"angle holds {angle[~good][0]:g}, but it must lie from 0 to π, in radians.")
         times = pairs.windows(self._metric, r1.ravel() / self._unit, r2.ravel() / self._unit, angle.flatten())
@@ -119,12 +122,19 @@ class StaticHole(Spacetime):
     def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
         return time_shifts(self.mass, self.horizon, self._metric.inner * self._unit)
 
+    @checked
     def energy_squared(self, r1: float, r2: float, angle: float) -> float:
-        """Returns (E/L)² of the earliest ray from `r1` to `r2`; there must be one, and `angle` must not be zero."""
+        """Returns (E/L)² of the earliest ray from `r1` to `r2` at `angle`: nan for none, inf if it is radial."""
+        if np.isnan(self.arrival_window(r1, r2, angle)[0]) or (r1 == r2 and angle == 0):
+            return math.nan
+        if angle <= RADIAL:
+            return math.inf
         return pairs.energy_squared(self._metric, r1 / self._unit, r2 / self._unit, angle) / self._unit**2
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
-        return pairs.prepare(self._metric, np.require(events, np.float64, ["C", "W"]), self._unit)
+        points = pairs.prepare(self._metric, np.require(events, np.float64, ["C", "W"]), self._unit)
+        settle_ties(self._metric, points)
+        return points
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         verdicts = pairs.bounded_pairs(self._metric, points, first, second)
@@ -138,11 +148,19 @@ class StaticHole(Spacetime):
     def natural_order(self, points: np.ndarray) -> np.ndarray:
         return cells.natural_order(self._metric, points)
 
+    @checked
     def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
         """Returns the smallest 1 − f on causal curves that end from `r_low` to `r_high`, and last up to `duration`."""
+        if not (0 <= r_low <= r_high and duration >= 0):
+            raise InputError(
+                f"Needed: 0 <= r_low <= r_high and duration >= 0, not {r_low:g}, {r_high:g}, {duration:g}."
+            )
+        if r_low == 0:
+            return 0.0
         ends = min(r_low, self.horizon), r_high + duration / 2  # in between, 1 − f has only a maximum
         return max(min((2 * self.mass - self.charge * self.charge / r) / r for r in ends), 0.0)
 
+    @checked
     def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
         """Returns a bound on the angle between related events from `r_low` to `r_high`, up to `duration` apart."""
         if r_low <= 0:
@@ -162,33 +180,16 @@ class StaticHole(Spacetime):
 
     def block_kernel(self, points: np.ndarray) -> BlockKernel:
         prepared = cells.make_cells(self._metric, points)
-        table, scratch = self._table_for(prepared.extents), tile.make_scratch()
+        tables = tables_for(self._metric, prepared.extents)
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
-            tally = np.zeros(len(self.tiers), np.int64)
-            blocks.fill_block(
-                self._metric,
-                prepared,
-                table,
-                first_row // CELL,
-                first_column // CELL,
-                bits.view(np.uint16),
-                scratch,
-                tally,
-            )
+            tally, row, column = np.zeros(len(self.tiers), np.int64), first_row // CELL, first_column // CELL
+            with tables.borrowed() as (table, scratch):
+                blocks.fill_block(self._metric, prepared, table, row, column, bits.view(np.uint16), scratch, tally)
             return Counter(dict(zip(self.tiers, tally.tolist(), strict=True)))
 
         return fill
 
-    def _table_for(self, extents: np.ndarray) -> Table:
-        """The last set's table if it fits this one, as it does within an ensemble; otherwise a new one."""
-        low, high = extents[:, cells.S_LOW].min(), extents[:, cells.S_HIGH].max()
-        longest = extents[:, cells.V_HIGH].max() - extents[:, cells.V_LOW].min()
-        margin = min(TABLE_MARGIN * (high - low), low / 2)
-        if getattr(_last, "metric", None) == self._metric:
-            root = box_of(_last.table.boxes, ROOT)
-            covers = root.s1 - root.s1_width < low and high < root.s1 + root.s1_width and longest < root.dv_width
-            if covers and root.s1_width < high - low and root.dv_width < 2 * longest:
-                return _last.table
-        _last.metric, _last.table = self._metric, make_table(low - margin, high + margin, (1 + TABLE_MARGIN) * longest)
-        return _last.table
+
+past_radii.register(StaticHole, reach.past_radii)
+may_reach.register(StaticHole, reach.may_reach)

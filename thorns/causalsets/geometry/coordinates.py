@@ -1,0 +1,158 @@
+"""From the columns that a user gives to a spacetime's own four coordinates, and back."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from blackthorn import InputError
+from blackthorn.errors import suggestion
+from causalsets.geometry.events import (
+    Faults,
+    as_numbers,
+    directions,
+    from_cartesian,
+    refuse_faults,
+    to_cartesian,
+)
+
+AXES = {2: [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}  # of t, r, θ, φ, those that vary in each dimension
+SAME_ANGLE, ROUNDED_ANGLE = 1e-9, 1e-3  # the second lets a constant π/2 or π be written as 1.57 or 3.141
+RowNamer = Callable[[int], str]
+
+
+class Charted(Protocol):
+    """What is needed here of a spacetime."""
+
+    @property
+    def dimension(self) -> int: ...
+
+    def faults(self, events: np.ndarray) -> Faults: ...
+
+    def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]: ...
+
+
+def is_hole(spacetime: object) -> bool:
+    return hasattr(spacetime, "horizon")
+
+
+def converted(spacetime: Charted, values: np.ndarray, coordinates: str, sign: int, name_row: RowNamer) -> np.ndarray:
+    """Rows of four in other coordinates if `sign` is 1, and from them if it is −1."""
+    shifts = spacetime.time_shifts()
+    if coordinates == "cartesian":
+        return to_cartesian(values) if sign > 0 else from_cartesian(values)
+    if coordinates in ("native", "polar"):
+        return values.copy()
+    if coordinates not in shifts:
+        known = ["native", "polar", *shifts, "cartesian"]
+        raise InputError(
+            f"{type(spacetime).__name__} has no coordinates {coordinates!r}.{suggestion(coordinates, known, 'It has')}"
+        )
+    refuse_faults(values, spacetime.faults(values), name_row)
+    result = values.copy()
+    result[:, 0] += sign * shifts[coordinates](values[:, 1])
+    refuse_faults(values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row)
+    return result
+
+
+def padded(values: np.ndarray, axes: list[int], coordinates: str) -> np.ndarray:
+    """Rows of four from those that have only some `axes`. The others are 0, except that θ is the equator's."""
+    full = np.zeros((len(values), 4))
+    full[:, 2] = 0.0 if coordinates == "cartesian" else np.pi / 2
+    full[:, axes] = values
+    return full
+
+
+def meaning_of_columns(spacetime: Charted, values: np.ndarray, coordinates: str, name: str) -> tuple[list[int], str]:
+    """The axes and the coordinates of rows whose columns have no names."""
+    width = values.shape[1]
+    if coordinates == "native" and width < 4 and not is_hole(spacetime):
+        if (values[:, 1] < 0).any():  # no radius, so x
+            coordinates = "cartesian"
+        elif width == 3 and len(values):
+            raise InputError(
+                f'{name} could hold t, x, y or t, r, φ. Say which, with the coordinates "cartesian" or "polar": '
+                "relate, read_events, from_coordinates and EventFile take them."
+            )
+    return list(range(width)) if coordinates == "cartesian" else AXES[width], coordinates
+
+
+def as_events(spacetime: Charted, given: Any, name: str, coordinates: str = "native") -> np.ndarray:
+    """Events with shape (..., 4), from an array with four columns or one for each dimension."""
+    values = as_numbers(given, name)
+    values = values.reshape(0, 4) if values.shape == (0,) else values
+    if values.shape[-1:] not in ((4,), (spacetime.dimension,)):
+        raise InputError(
+            f"{name} must have {_wanted(spacetime)}, but its shape is {values.shape}.{_hint(spacetime, values)}"
+        )
+    rows, name_row = values.reshape(-1, values.shape[-1]), f"{name}, row {{}}".format
+    axes, coordinates = meaning_of_columns(spacetime, rows, coordinates, name)
+    if len(axes) < 4 or coordinates != "native":
+        rows = converted(spacetime, padded(rows, axes, coordinates), coordinates, -1, name_row)
+    refuse_faults(rows, spacetime.faults(rows), name_row)
+    return rows.reshape(*values.shape[:-1], 4)
+
+
+def _wanted(spacetime: Charted) -> str:
+    fewer = {2: ", or two coordinates,", 3: ", or three coordinates,"}.get(spacetime.dimension, "")
+    return f"t, r, θ, φ{fewer} along its last axis"
+
+
+def _hint(spacetime: Charted, values: np.ndarray) -> str:
+    if values.ndim == 2 and values.shape[0] == values.shape[1] > 4:
+        return " If it is the matrix of an order, use from_order."
+    if values.ndim == 2 and len(values) in (4, spacetime.dimension) and values.shape[1] > 4:
+        return " Transpose it."
+    return (
+        f" For {values.shape[-1]} columns, give the spacetime that dimension."
+        if values.shape[-1:] in ((2,), (3,))
+        else ""
+    )
+
+
+def refuse_matrix(values: np.ndarray, coordinates: str, name: str) -> None:
+    """The matrix of an order of three or four elements has the shape of as many events."""
+    if coordinates != "native" or values.shape not in ((3, 3), (4, 4)) or not np.isin(values, (0, 1)).all():
+        return
+    off_diagonal = values * (1 - np.eye(len(values)))
+    if np.ptp(values.diagonal()) == 0 and not (off_diagonal * off_diagonal.T).any():
+        raise InputError(
+            f"{name} looks like the matrix of an order, which from_order, read_order and OrderFile take. "
+            'If these are events, name the columns, or say that the coordinates are "polar" or "cartesian".'
+        )
+
+
+def _off_the_plane(events: np.ndarray) -> np.ndarray:
+    usual = np.median(events[:, 2])
+    return abs(events[:, 2] - (usual if abs(usual - np.pi / 2) < ROUNDED_ANGLE else np.pi / 2)) > SAME_ANGLE
+
+
+def _off_the_line(events: np.ndarray, has_two_sides: bool) -> np.ndarray:
+    """The line is that of the first event."""
+    units = directions(events)
+    is_behind = has_two_sides & (np.linalg.norm(units + units[0], axis=1) < ROUNDED_ANGLE)
+    return (
+        np.linalg.norm(units - np.where(is_behind[:, None], units[is_behind.argmax()], units[0]), axis=1) > SAME_ANGLE
+    )
+
+
+def dimension_faults(spacetime: Charted, events: np.ndarray) -> Faults:
+    """In three dimensions events lie on the equator, and in two on one radial line."""
+    wrong, away = np.zeros(len(events), bool), (events[:, 1] > 0) & np.isfinite(events).all(axis=1)
+    if spacetime.dimension == 3 and away.any():
+        wrong[away] = _off_the_plane(events[away])
+        yield wrong, "with dimension 3 events lie in the plane θ = π/2, or z = 0"
+    if spacetime.dimension == 2 and away.any():
+        wrong[away] = _off_the_line(events[away], not is_hole(spacetime))
+        yield wrong, "with dimension 2 all events lie on one radial line, and this is off that of the first"
+
+
+def checked_events(spacetime: Charted, given: Any, coordinates: str = "native") -> np.ndarray:
+    """A list of distinct events of the spacetime and its dimension, with shape (N, 4)."""
+    values = as_numbers(given, "events")
+    refuse_matrix(values, coordinates, "events")
+    events = as_events(spacetime, values, "events", coordinates)
+    if events.ndim != 2:
+        raise InputError(f"events must have a row for each event, not the shape {values.shape}.")
+    refuse_faults(events, dimension_faults(spacetime, events), "events, row {}".format, distinct=True)
+    return events
