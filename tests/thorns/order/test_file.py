@@ -12,8 +12,8 @@ import blackthorn
 import causalsets as cs
 from blackthorn import InputError
 from causalsets.commands.verification import verify
+from causalsets.order.bit_matrix import dense_bytes
 from causalsets.order.checksums import checksum
-from causalsets.relation.causal.planning import Plan, block_size_for
 
 from helpers import SHELL, STORED, command, run_here
 
@@ -51,7 +51,7 @@ def test_size():
     run_here("Schwarzschild Sprinkler CausalRelation Output", "Sprinkler::elements = 16500")
     assert Path("run/causet.h5").stat().st_size < 0.55 * 16500**2 / 8 + 32 * 16500
     for elements in np.geomspace(8200, 1e8, 3000).astype(int).tolist():
-        assert Plan("dense", block_size_for(elements), 0).dense_bytes(elements) <= 0.55 * elements**2 / 8
+        assert dense_bytes(elements) <= 0.55 * elements**2 / 8
 
 
 def test_block_size_changes_nothing():

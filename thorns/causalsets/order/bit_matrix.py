@@ -8,6 +8,8 @@ import numpy as np
 from causalsets.order.lists import read_only
 
 FEW_QUERIES = 16  # up to so many in one block, rows are read singly
+SMALLEST_BLOCK, LARGEST_BLOCK = 256, 4096
+MOST_BLOCKS = 200_000  # beyond this blocks grow, since every rank keeps a few numbers for each
 
 
 def block_number(row: Any, column: Any) -> Any:
@@ -21,6 +23,19 @@ def block_at(number: int) -> tuple[int, int]:
 
 def block_count(elements: int, block_size: int) -> int:
     return block_number(0, -(-elements // block_size))
+
+
+def block_size_for(elements: float) -> int:
+    """At most N/32, which keeps the padding of the triangle under a tenth."""
+    size = SMALLEST_BLOCK
+    while (size < LARGEST_BLOCK and 64 * size <= elements) or block_count(int(elements), size) > MOST_BLOCKS:
+        size *= 2
+    return size
+
+
+def dense_bytes(elements: float, block_size: int = 0) -> float:
+    size = block_size or block_size_for(elements)
+    return block_count(int(elements), size) * size**2 / 8
 
 
 class BitMatrix:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.order.bit_matrix import BitMatrix
 from causalsets.order.lists import Lists, read_only
@@ -74,6 +75,7 @@ class Blocks:
         """Dense: the blocks along a side of the matrix."""
         return self._dense().side
 
+    @checked
     def bits(self, row: int, column: int, start: int = 0, stop: int | None = None) -> NDArray[np.uint8]:
         """Dense: returns the block at `row` ≤ `column`, or its rows from `start` to `stop`, as read-only bytes.
 

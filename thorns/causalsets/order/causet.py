@@ -1,76 +1,105 @@
-"""A causal set: events and their order."""
+"""A causal set: an order, and the events that it may have come from."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
+import copy
+import io
+import os
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from blackthorn import Workspace
+from blackthorn import InputError, Workspace
+from blackthorn.arguments import ArgumentError, checked, described
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
+from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.storage.files import drafting, make_way
+from blackthorn.storage.own_file import writing_into
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import COORDINATES
+from causalsets.order import reader, writer
 from causalsets.order.bit_matrix import BitMatrix
 from causalsets.order.blocks import Blocks, sorted_pairs
+from causalsets.order.file_format import FILE_NAME
 from causalsets.order.lists import Lists, restricted
+from causalsets.order.origin import Origin
 
 if TYPE_CHECKING:
     from networkx import DiGraph
     from numpy.typing import ArrayLike, NDArray
     from scipy.sparse import csr_array
 
+    from causalsets.geometry.interval import Interval
+    from causalsets.geometry.region import Region
     from causalsets.geometry.spacetime import Spacetime
+
+NO_EVENTS = "This set is an order alone, with no events and no spacetime"
 
 
 class Causet:
-    """A causal set. `relate` and `load` return one; it is not made directly.
+    """A causal set. `generate`, `relate`, `from_order`, `read_order`, `random_order` and `load` return one.
 
     Its `len` elements are labelled 0 to N − 1, naturally: if i precedes j then i < j. A label is not the row that an
-    event had in the input; `input_index` gives that.
+    element had in the input; `input_index` gives that. A set can be pickled; one from `load` pickles as its path.
     """
 
     def __init__(
         self,
-        events: Any,
-        input_index: Any,
         relation: BitMatrix | Lists,
-        make_spacetime: Callable[[], Spacetime],
+        input_index: Any,
+        events: Any = None,
+        origin: Origin | None = None,
         links: Lists | None = None,
-        provenance: dict[str, Any] | None = None,
+        source: reader.Source | None = None,
     ) -> None:
-        self._events, self._input_index, self._make_spacetime = events, input_index, make_spacetime
-        self._relation, self._links = relation, links
-        self._provenance = provenance or {}
+        if not isinstance(relation, BitMatrix | Lists):
+            raise ArgumentError("A Causet is made by generate, relate, from_order, read_order, random_order or load.")
+        self._relation, self._input_index, self._events = relation, input_index, events
+        self._origin, self._links, self._source = origin or Origin(), links, source
 
     def __len__(self) -> int:
         return self._relation.elements
 
     def __repr__(self) -> str:
-        links = "" if self._links is None else f", {self._links.count:,} links"
-        described = self._provenance.get("spacetime") or self.spacetime.description()
-        arguments = ", ".join(f"{name}={value!r}" for name, value in described["arguments"].items())
-        return (
-            f"<Causet of {len(self):,} elements in {described['name']}({arguments}): "
-            f"{self.relations:,} relations{links}, {self.storage}>"
-        )
+        links, where = "" if self._links is None else f", {self._links.count:,} links", "with no events"
+        if spacetime := self._origin.described.get("spacetime"):
+            arguments = ", ".join(f"{name}={value!r}" for name, value in spacetime["arguments"].items())
+            where = f"in {spacetime['name']}({arguments})"
+        return f"<Causet of {len(self):,} elements {where}: {self.relations:,} relations{links}, {self.storage}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._source is not None:
+            return _reopen, (str(self._source.path), self._source.fingerprint)
+        self._write(image := io.BytesIO())
+        spacetime = self._origin.given_spacetime  # ours are made again from the file, wherever their classes move
+        is_ours = type(spacetime).__module__.startswith("causalsets.")
+        return _restore, (image.getvalue(), None if is_ours else spacetime)
+
+    @property
+    def has_events(self) -> bool:
+        """False for an order alone, whose `events` and `spacetime` raise InputError."""
+        return self._events is not None
 
     @cached_property
     def events(self) -> NDArray[np.float64]:
-        """t, r, θ, φ of each element, with shape (N, 4)."""
+        """t, r, θ, φ of each element, by label, with shape (N, 4)."""
+        if not self.has_events:
+            raise InputError(f"{NO_EVENTS}.")
         return self._events[:]
 
     @cached_property
     def input_index(self) -> NDArray[np.int64]:
-        """Each element's row among the events as they were given or sprinkled."""
+        """For each label, the element's row or node in the input. `values[causet.input_index]` orders by label."""
         return self._input_index[:]
 
-    @cached_property
+    @property
     def spacetime(self) -> Spacetime:
         """The spacetime that the events lie in."""
-        return self._make_spacetime()
+        if not self.has_events:
+            raise InputError(f"{NO_EVENTS}.")
+        return self._origin.spacetime
 
     @property
     def relations(self) -> int:
@@ -85,22 +114,42 @@ class Causet:
     @property
     def parameters(self) -> dict[str, Any]:
         """Of the run that made a stored set, by Thorn::parameter."""
-        return dict(self._provenance.get("parameters", {}))
+        return dict(self._origin.described.get("parameters", {}))
 
     @property
     def bounds(self) -> Bounds | None:
-        """The ranges of t, r, θ and φ that a stored set was sprinkled into."""
-        region = self._provenance.get("region")
-        return region and Bounds(*(region[name] for name in Bounds._fields))
+        """The ranges of t, r, θ and φ that were sprinkled; None if they are not known, and for a causal interval."""
+        return self._origin.bounds
 
-    def _labels(self, labels: Any) -> np.ndarray:
-        labels = np.asarray(labels)
+    @property
+    def region(self) -> Region | Interval | None:
+        """What was sprinkled, for a set from `generate` or from a run; else None."""
+        return self._origin.region
+
+    @property
+    def volume(self) -> float | None:
+        """Of the `region`, or None."""
+        return self._origin.volume
+
+    @property
+    def density(self) -> float | None:
+        """Of the sprinkling, which for a fixed number of elements is N over the volume; None if unknown or uneven."""
+        return self._origin.density(len(self))
+
+    def description(self) -> dict[str, Any]:
+        """Returns what the set's file says of its origin, as far as that is known: `spacetime`, `region` or
+        `interval`, `seed`, `realisation`, `parameters` and `parameter_file`.
+        """
+        return copy.deepcopy(self._origin.described)
+
+    def _labels(self, given: Any) -> np.ndarray:
+        labels = _as_array(given)
         if labels.size and labels.dtype.kind not in "iu":
-            raise TypeError(f"Labels are whole numbers, not {labels.dtype}.")
-        outside = (labels < 0) | (labels >= len(self))
-        if outside.any():
-            raise IndexError(f"There is no element {labels[outside][0]}: the set has {len(self)}, labelled from 0.")
-        return labels.astype(np.int64)
+            raise ArgumentError(f"Labels are whole numbers, not {described(given)}.")
+        if labels.size and not 0 <= labels.min() <= labels.max() < len(self):
+            label = labels.min() if labels.min() < 0 else labels.max()
+            raise IndexError(f"There is no element {label}: the set has {len(self)}, labelled from 0.")
+        return labels.astype(np.int64, copy=False)
 
     @overload
     def precedes(self, i: int, j: int) -> bool: ...
@@ -108,37 +157,46 @@ class Causet:
     @overload
     def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_]: ...
 
+    @checked
     def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_] | bool:
         """Returns whether element `i` precedes element `j`. Arrays of labels are broadcast."""
-        i, j = np.broadcast_arrays(self._labels(i), self._labels(j))
-        verdicts = self._relation.contains(i.flatten(), j.flatten()).reshape(i.shape)
+        i, j = self._labels(i), self._labels(j)
+        try:
+            i, j = np.broadcast_arrays(i, j)
+        except ValueError:
+            raise InputError(f"The shapes of i and j, {i.shape} and {j.shape}, do not broadcast.") from None
+        verdicts = self._relation.contains(i.ravel(), j.ravel()).reshape(i.shape)
         return verdicts if i.ndim else bool(verdicts)
 
+    @checked
     def future(self, i: int) -> NDArray[np.int64]:
         """Returns the labels of the elements that `i` precedes, in order."""
-        return self._relation.future(int(self._labels(operator.index(i))))
+        return self._relation.future(int(self._labels(i)))
 
+    @checked
     def past(self, i: int) -> NDArray[np.int64]:
         """Returns the labels of the elements that precede `i`, in order."""
-        return self._relation.past(int(self._labels(operator.index(i))))
+        return self._relation.past(int(self._labels(i)))
 
+    @checked
     def interval(self, i: int, j: int) -> NDArray[np.int64]:
         """Returns the labels of the elements between `i` and `j`, in order; neither end is among them."""
         future = self.future(i)
-        return future[self.precedes(future, operator.index(j))]
+        return future[self.precedes(future, j)]
 
+    @checked
     def subset(self, labels: ArrayLike) -> Causet:
         """Returns the set of some elements, given by `labels` or a mask. They keep their order and `input_index`."""
-        labels = np.asarray(labels)
-        if labels.dtype == bool and labels.shape != (len(self),):
+        is_mask = _as_array(labels).dtype == bool
+        if is_mask and np.shape(labels) != (len(self),):
             raise IndexError(
-                f"A mask needs one entry for each of the {len(self)} elements, not the shape {labels.shape}."
+                f"A mask needs one entry for each of the {len(self)} elements, not the shape {np.shape(labels)}."
             )
-        labels = np.flatnonzero(labels) if labels.dtype == bool else np.unique(self._labels(labels))
-        return Causet(
-            self.events[labels], self.input_index[labels], restricted(self._relation, labels), self._make_spacetime
-        )
+        kept = np.flatnonzero(labels) if is_mask else np.unique(self._labels(labels))
+        events = self.events[kept] if self.has_events else None
+        return Causet(restricted(self._relation, kept), self.input_index[kept], events, self._origin.of_a_part())
 
+    @checked
     def to_sparse(self, *, links: bool = False) -> csr_array:
         """Returns the relation, or with `links` the links, as a boolean scipy.sparse.csr_array."""
         from scipy.sparse import csr_array
@@ -146,14 +204,14 @@ class Causet:
         pairs = sorted_pairs(self.blocks(links=links), bytes_each=40)
         return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
 
+    @checked
     def to_networkx(self, *, links: bool = True) -> DiGraph:
-        """Returns the `links`, or else the whole relation, as a networkx.DiGraph with coordinates on its nodes."""
+        """Returns the `links`, or else the whole relation, as a networkx.DiGraph; nodes have any coordinates."""
         import networkx
 
         graph = networkx.DiGraph()
-        graph.add_nodes_from(
-            (label, dict(zip(COORDINATES, event, strict=True))) for label, event in enumerate(self.events.tolist())
-        )
+        events = self.events.tolist() if self.has_events else [()] * len(self)
+        graph.add_nodes_from((label, dict(zip(COORDINATES, event, strict=False))) for label, event in enumerate(events))
         graph.add_edges_from(sorted_pairs(self.blocks(links=links), bytes_each=350).tolist())
         return graph
 
@@ -164,24 +222,87 @@ class Causet:
         )
         return self._relation.matrix()
 
-    def links(self) -> NDArray[np.int64]:
-        """Returns the related pairs with no element between them, with shape (L, 2), in order."""
-        return sorted_pairs(self.blocks(links=True))
+    @checked
+    def links(self, *, threads: int | None = None) -> NDArray[np.int64]:
+        """Returns the related pairs with no element between them, with shape (L, 2), in order.
 
-    def blocks(self, *, links: bool = False, workspace: Workspace | None = None) -> Blocks:
+        They are found on all usable cores, or on at most `threads`.
+        """
+        return sorted_pairs(self.blocks(links=True, threads=threads))
+
+    @checked
+    def blocks(self, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None) -> Blocks:
         """Returns the related pairs, or with `links` the links, as `Blocks`: for work on sets of any size.
 
-        Links are found when they are first asked for, across the ranks of a `workspace`, and are then kept.
+        Links are found when they are first asked for, by a `workspace`'s ranks or at most `threads`, and are kept.
         """
         if not links:
             return Blocks(self._relation)
         if self._links is None:
             from causalsets.order.reduction import find_links
 
-            self._links = find_links(self.blocks(), workspace or Workspace())
+            self._links = find_links(self.blocks(), chosen_workspace(workspace, threads))
         return Blocks(self._links)
 
     def mapped(self) -> Causet:
         """Returns the same set, for many scattered queries: a relation on disk is checked once, and then mapped."""
-        relation = self._relation.mapped()
-        return Causet(self.events, self.input_index, relation, self._make_spacetime, self._links, self._provenance)
+        return Causet(self._relation.mapped(), self._input_index, self._events, self._origin, self._links, self._source)
+
+    @checked
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the set, with any links that have been found, as a file that `load` and StoredCauset open.
+
+        If `path` is a folder, the file is causet.h5 in it. A file that exists is replaced only with `overwrite`.
+        """
+        path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
+        size = writer.BYTES_OF_AN_ELEMENT * len(self) + sum(map(writer.stored_bytes, self._parts().values()))
+        make_way([path], size, overwrite)
+        with drafting(path) as draft, draft.open("w+b") as raw:
+            self._write(raw)
+
+    def _parts(self) -> dict[str, Blocks]:
+        return {"relation": self.blocks()} | ({} if self._links is None else {"links": self.blocks(links=True)})
+
+    def _write(self, raw: IO[bytes]) -> None:
+        with writing_into(raw) as workspace:
+            for group, blocks in self._parts().items():
+                writer.write_pairs(workspace, group, blocks)
+            events = self.events if self.has_events else None
+            writer.write_elements(workspace, events, self.input_index, self._origin.described)
+
+
+def _as_array(labels: Any) -> np.ndarray:
+    try:
+        return np.asarray(labels)
+    except ValueError:  # lists of unequal length
+        return np.array(None)
+
+
+def from_contents(
+    contents: reader.Contents, source: reader.Source | None = None, spacetime: Spacetime | None = None
+) -> Causet:
+    origin = Origin(contents.attributes, spacetime)
+    return Causet(contents.relation, contents.input_index, contents.events, origin, contents.links, source)
+
+
+@checked
+def load(path: str | os.PathLike[str]) -> Causet:
+    """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
+
+    Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.
+    """
+    return from_contents(*reader.read_file(Path(path)))
+
+
+# Pickles that users have stored name these two, so they stay in this module.
+
+
+def _reopen(path: str, fingerprint: int) -> Causet:
+    contents, source = reader.read_file(Path(path))
+    if source.fingerprint != fingerprint:
+        raise InputError(f"{path} has been replaced since this set was pickled as its path.")
+    return from_contents(contents, source)
+
+
+def _restore(image: bytes, spacetime: Spacetime | None) -> Causet:
+    return from_contents(reader.read_image(image), spacetime=spacetime)

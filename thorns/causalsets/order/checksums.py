@@ -16,6 +16,10 @@ def checksum(values: np.ndarray) -> np.uint64:
     return np.uint64(xxhash.xxh3_64_intdigest(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data))
 
 
+def keep_checksums(workspace: Workspace, name: str, ends: Sequence[int] | np.ndarray, checksums: Any) -> None:
+    workspace.keep(f"checksums/{name}", np.stack([np.array(ends, np.uint64), np.array(checksums, np.uint64)], axis=1))
+
+
 def store_pieces(
     workspace: Workspace,
     name: str,
@@ -38,9 +42,7 @@ def store_pieces(
         return checksum(piece), *further
 
     results = workspace.map(name, task, len(ends))
-    workspace.keep(
-        f"checksums/{name}", np.stack([np.array(ends, np.uint64), np.array(results.column(0), np.uint64)], axis=1)
-    )
+    keep_checksums(workspace, name, ends, results.column(0))
     return array, results
 
 

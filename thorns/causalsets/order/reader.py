@@ -2,40 +2,34 @@
 
 from __future__ import annotations
 
+import io
 import json
-import os
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
 
 from blackthorn import InputError
-from blackthorn.storage.reading import open_result, reporting_damage
+from blackthorn.storage.reading import checked_attributes, open_result, reporting_damage
 from causalsets.order.bit_matrix import BitMatrix, block_count
-from causalsets.order.causet import Causet
 from causalsets.order.checksums import checksum
-from causalsets.order.file_format import FILE_NAME, FORMAT, FORMAT_VERSION
+from causalsets.order.file_format import FILE_NAME, FORMAT, JSON_ATTRIBUTES, ORDER_ALONE, WITH_EVENTS
 from causalsets.order.lists import Lists
-
-JSON_ATTRIBUTES = ("spacetime", "parameters", "region")
 
 
 class CheckedArray:
     """A dataset, read by slices of its first axis."""
 
-    def __init__(self, file: h5py.File, name: str, length: int, eagerly: bool = False) -> None:
+    def __init__(self, file: h5py.File, name: str, length: int) -> None:
         self._path, self._name, self._dataset = Path(file.filename), name, file[name]
         self.shape, self.dtype = self._dataset.shape, self._dataset.dtype
-        ends, self._checksums = file[f"checksums/{name}"][:].T
+        ends, self.checksums = file[f"checksums/{name}"][:].T
         self._edges = np.append(0, ends.astype(np.int64))
         if self._edges[-1] != len(self) or (np.diff(self._edges) < 0).any() or length != len(self):
             raise InputError(f"{self._path} is damaged: {name} does not have the length that it should.")
         self._is_checked = np.zeros(len(ends), bool)
-        if eagerly:
-            self.check()
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -49,7 +43,7 @@ class CheckedArray:
         last = np.searchsorted(self._edges[:-1], len(self) if stop is None else stop)
         for piece in first + np.flatnonzero(~self._is_checked[first:last]):
             low, high = self._edges[piece : piece + 2].tolist()
-            if checksum(self._read(low, high)) != self._checksums[piece]:
+            if checksum(self._read(low, high)) != self.checksums[piece]:
                 raise InputError(
                     f"{self._path} is damaged: rows {low} to {high - 1} of {self._name} fail their checksum."
                 )
@@ -71,52 +65,65 @@ class CheckedArray:
             return np.memmap(file, self.dtype, "r", offset, self.shape)
 
 
-def _make_spacetime(described: dict[str, Any]) -> Any:
-    from causalsets.geometry.spacetime import from_description  # imports numba, which reading does without
-
-    return from_description(described)
-
-
-def _open(path: str | os.PathLike[str]) -> tuple[h5py.File, dict[str, Any]]:
-    """The file and its attributes, with their JSON decoded, its `path`, and whether it `has_links`."""
-    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
-    file, attributes = open_result(path, FORMAT, FORMAT_VERSION)
-    with reporting_damage(path):
-        decoded = {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
-        return file, attributes | decoded | {"path": path, "has_links": "links" in file}
+class Contents(NamedTuple):
+    relation: BitMatrix | Lists
+    input_index: Any  # this and the events are read by slicing
+    events: Any
+    links: Lists | None
+    attributes: dict[str, Any]  # with their JSON decoded
 
 
-def read_attributes(path: str | os.PathLike[str]) -> dict[str, Any]:
-    return _open(path)[1]
+class Source(NamedTuple):
+    """Which file a set is read from. The fingerprint tells it from a later one of the same name."""
+
+    path: Path
+    fingerprint: int
 
 
-def load(path: str | os.PathLike[str]) -> Causet:
-    """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
+def _contents(file: h5py.File, path: Path, attributes: dict[str, Any], read: Callable[[CheckedArray], Any]) -> Contents:
+    def array(name: str, length: int) -> Any:
+        return read(CheckedArray(file, name, length))
 
-    Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.
-    """
-    return _causet(*_open(path), CheckedArray)
-
-
-def load_checked(path: str | os.PathLike[str]) -> Causet:
-    """As `load`, with every checksum tested at once."""
-    return _causet(*_open(path), partial(CheckedArray, eagerly=True))
-
-
-def _causet(file: h5py.File, attributes: dict[str, Any], array: Callable[..., CheckedArray]) -> Causet:
     def lists(group: str) -> Lists:
-        rows, offsets = array(file, f"{group}/rows", elements), array(file, f"{group}/offsets", elements + 1)
-        return Lists(rows, offsets, array(file, f"{group}/targets", file[group].attrs["count"]))
+        rows, offsets = array(f"{group}/rows", elements), array(f"{group}/offsets", elements + 1)
+        return Lists(rows, offsets, array(f"{group}/targets", file[group].attrs["count"]))
 
-    with reporting_damage(attributes["path"]):
+    with reporting_damage(path):
         elements = int(attributes["elements"])
         relation: BitMatrix | Lists
         if "blocks" in file["relation"]:
             size = int(file["relation"].attrs["block_size"])
-            bits = array(file, "relation/blocks", block_count(elements, size) * size)
+            bits = array("relation/blocks", block_count(elements, size) * size)
             relation = BitMatrix(bits, elements, int(file["relation"].attrs["count"]))
         else:
             relation = lists("relation")
-        links = lists("links") if "links" in file else None
-        events, input_index = array(file, "events", elements), array(file, "input_index", elements)
-    return Causet(events, input_index, relation, partial(_make_spacetime, attributes["spacetime"]), links, attributes)
+        return Contents(
+            relation,
+            array("input_index", elements),
+            array("events", elements) if attributes["format_version"] == WITH_EVENTS or "events" in file else None,
+            lists("links") if "links" in file else None,
+            attributes | {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes},
+        )
+
+
+def read_file(path: Path, check_all: bool = False) -> tuple[Contents, Source]:
+    """Of a causet.h5, or of the one in a run's folder."""
+    path = path / FILE_NAME if path.is_dir() else path
+    file, attributes = open_result(path, FORMAT, ORDER_ALONE)
+    checksums = []
+
+    def noted(array: CheckedArray) -> CheckedArray:
+        checksums.append(array.checksums)
+        if check_all:
+            array.check()
+        return array
+
+    contents = _contents(file, path, attributes, noted)
+    return contents, Source(path.absolute(), int(checksum(np.concatenate(checksums))))
+
+
+def read_image(image: bytes) -> Contents:
+    """Of the bytes of a file, into memory."""
+    name = Path("The pickled set")
+    with reporting_damage(name), h5py.File(io.BytesIO(image)) as file:
+        return _contents(file, name, checked_attributes(file, name, FORMAT, ORDER_ALONE), lambda array: array[:])

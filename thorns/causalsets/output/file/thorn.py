@@ -1,10 +1,12 @@
+import json
+
 from blackthorn import Run, Thorn
 
 thorn = Thorn(
     "Output",
-    "Stores the events, the relation and any links in causet.h5.",
-    needs=["Causet", "Events"],
-    uses=["Links"],
+    "Stores the relation, any events and any links in causet.h5.",
+    needs=["Causet"],
+    uses=["Events", "Links"],
     writes=["causet.h5"],
 )
 
@@ -12,17 +14,25 @@ thorn = Thorn(
 @thorn.scheduled("BASEGRID")
 def estimate(run: Run) -> None:
     """Add the events to the estimate."""
+    from causalsets.order.writer import BYTES_OF_AN_ELEMENT
+
     if "StoredCauset" in run:
         run.reject("The set is stored already. Remove Output; the analyses' results go to summary.json.")
-    run.require(
-        "the events", disk=40 * run["Events"].expected_count, advice="Use fewer elements or another IO::out_dir."
-    )
+    if "Events" in run:
+        size = BYTES_OF_AN_ELEMENT * run["Events"].expected_count
+        run.require("the events", disk=size, advice="Use fewer elements or another IO::out_dir.")
 
 
 @thorn.scheduled("ANALYSIS")
 def write(run: Run) -> None:
     """Complete the file, into which every rank has written its own blocks."""
-    from causalsets.order.file_format import FILE_NAME, describe_set
+    from causalsets.order.file_format import FILE_NAME
+    from causalsets.order.writer import write_elements, write_pairs
 
-    describe_set(run.workspace, run["Causet"], run.provenance(), run["Events"])
+    causet, provenance = run["Causet"], run.provenance()
+    write_pairs(run.workspace, "relation", causet.blocks())
+    if "Links" in run:
+        write_pairs(run.workspace, "links", run["Links"])
+    described = causet.description() | provenance | {"parameters": json.loads(str(provenance["parameters"]))}
+    write_elements(run.workspace, causet.events if causet.has_events else None, causet.input_index, described)
     run.workspace.publish(FILE_NAME)

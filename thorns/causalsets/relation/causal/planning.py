@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blackthorn import InputError
+from blackthorn.parallel.resources import refuse_if_larger_than_memory
+from causalsets.geometry.events import MOST_ELEMENTS, EventSource
 from causalsets.geometry.spacetime import Spacetime
-from causalsets.kernels.vectors import CELL
-from causalsets.order.bit_matrix import block_count
+from causalsets.order.bit_matrix import block_size_for, dense_bytes
 from causalsets.relation.causal.neighbours import Grid
 
-LARGEST_BLOCK = 4096
-MOST_BLOCKS = 200_000  # beyond this blocks grow, since every rank keeps a few numbers for each
 SPARSE_BELOW = 0.005  # a candidate costs about as much as 200 pairs of a dense block
 ENOUGH_CANDIDATES = 1000
 LARGEST_SAMPLE = 1 << 20
@@ -23,17 +23,6 @@ class Plan:
     storage: str
     block_size: int
     candidates: float  # expected for each element: pairs within the flat light cone
-
-    def dense_bytes(self, elements: float) -> float:
-        return block_count(int(elements), self.block_size) * self.block_size**2 / 8
-
-
-def block_size_for(elements: float) -> int:
-    """At most N/32, which keeps the padding of the triangle under a tenth."""
-    size = CELL
-    while (size < LARGEST_BLOCK and 64 * size <= elements) or block_count(int(elements), size) > MOST_BLOCKS:
-        size *= 2
-    return size
 
 
 def sample_pairs(
@@ -72,3 +61,29 @@ def expected_relations(spacetime: Spacetime, sample: Callable[[int], np.ndarray]
     if sampled is None:
         return elements * elements / 2
     return float(spacetime.related(*sampled).sum()) * (elements / len(sampled[0])) ** 2
+
+
+def refuse_if_too_many(elements: float) -> None:
+    if elements > 0.999 * MOST_ELEMENTS:
+        raise InputError(
+            f"{elements:,.0f} elements are too many to relate: the limit is {MOST_ELEMENTS:,}. Use fewer elements."
+        )
+
+
+def checked_plan(spacetime: Spacetime, source: EventSource, storage: str, is_on_disk: bool) -> Plan:
+    """For a plain function, which needs what a rank does, and mostly holds the relation as well."""
+    if storage not in ("auto", "dense", "sparse"):
+        raise InputError(f'storage must be "auto", "dense" or "sparse", not {storage!r}.')
+    elements = source.expected_count
+    refuse_if_too_many(elements)
+    refuse_if_larger_than_memory(SPARSE_BYTES * elements, f"{elements:,.0f} elements", "Use fewer elements.")
+    plan = make_plan(spacetime, source.sample, elements, storage)
+    if is_on_disk:
+        return plan
+    if plan.storage == "dense":
+        size = DENSE_BYTES * elements + dense_bytes(elements)
+    else:
+        size = SPARSE_BYTES * elements + 8 * expected_relations(spacetime, source.sample, elements)
+    advice = "Use fewer elements, or `blackthorn run`, which writes it to disk block by block."
+    refuse_if_larger_than_memory(size, f"The relation of {elements:,.0f} elements", advice)
+    return plan

@@ -11,8 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blackthorn import InputError, Workspace
-from blackthorn.parallel.resources import refuse_if_larger_than_memory
-from causalsets.geometry.events import EventList, checked_events
+from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
+from causalsets.geometry.coordinates import checked_events
+from causalsets.geometry.events import EventList, EventSource
+from causalsets.geometry.interval import Interval
 from causalsets.geometry.spacetime import PAIRS_AT_ONCE, Spacetime
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
@@ -20,14 +23,16 @@ from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
 from causalsets.order.causet import Causet
 from causalsets.order.checksums import checksum, store_pieces
 from causalsets.order.lists import Lists, inverse, store_lists
+from causalsets.order.origin import Origin
 from causalsets.relation.causal.neighbours import Grid, as_lists
-from causalsets.relation.causal.planning import Plan, expected_relations, make_plan
+from causalsets.relation.causal.planning import Plan, checked_plan
 
 CANDIDATES_IN_A_TASK = 1 << 21
 
 
 @dataclass
 class Outcome:
+    elements: int
     relations: int
     decided: Counter[str]  # pairs, by the tier that decided them
     causet: Causet | None = None
@@ -44,11 +49,11 @@ def _count_set_bits(words: np.ndarray) -> int:
 def _dense(
     spacetime: Spacetime, points: np.ndarray, size: int, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
-    blocks, bits = block_count(len(points), size), np.empty((size, size // 8), np.uint8)
+    blocks = block_count(len(points), size)
     fill = spacetime.block_kernel(points) if blocks else None
 
     def task(number: int) -> tuple[np.ndarray, list[int]]:
-        row, column = block_at(number)
+        (row, column), bits = block_at(number), np.empty((size, size // 8), np.uint8)
         decided = fill(row * size, column * size, bits)  # type: ignore[misc]
         return bits, [_count_set_bits(bits.reshape(-1).view(np.int64)), *(decided[tier] for tier in spacetime.tiers)]
 
@@ -58,7 +63,7 @@ def _dense(
     else:
         results = workspace.map("counting relations", lambda number: (0, task(number)[1]), blocks)
     relations, *decided = (results.sum(1) + np.zeros(1 + len(spacetime.tiers), np.int64)).tolist()
-    outcome = Outcome(relations, Counter(dict(zip(spacetime.tiers, decided, strict=True))))
+    outcome = Outcome(len(points), relations, Counter(dict(zip(spacetime.tiers, decided, strict=True))))
     if not keep:
         return outcome, None
     workspace.annotate("relation", {"count": relations, "block_size": size})
@@ -97,11 +102,24 @@ def _sparse(
 
     results = workspace.map("finding relations", task, -(-len(points) // step))
     relation: Lists | None = store_lists(workspace, "relation", inverse(grid.order), results) if keep else None
-    return Outcome(int(results.sum(0)), Counter()), relation
+    return Outcome(len(points), int(results.sum(0)), Counter()), relation
 
 
-def compute(spacetime: Spacetime, events: np.ndarray, plan: Plan, workspace: Workspace, keep: bool = True) -> Outcome:
+def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Origin:
+    described: dict[str, Any] = {"seed": getattr(source, "seed", -1), "realisation": realisation}
+    region, distribution = source.region, getattr(source, "radial_distribution", "true")
+    if isinstance(region, Interval):
+        described["interval"] = region.description() | {"density": source.density}
+    elif region is not None:
+        described["region"] = region.bounds._asdict() | {"density": source.density, "radial_distribution": distribution}
+    return Origin(described, spacetime, region if distribution == "true" else None)  # the paper's has another measure
+
+
+def compute(
+    spacetime: Spacetime, source: EventSource, realisation: int, plan: Plan, workspace: Workspace, keep: bool = True
+) -> Outcome:
     """The relation of valid events; unless `keep`, only its size."""
+    events = source.events(realisation)
     points = spacetime.prepare(events)
     order = spacetime.natural_order(points) if len(points) else np.arange(0)
     events, points = events.take(order, axis=0), points.take(order, axis=0)
@@ -116,28 +134,42 @@ def compute(spacetime: Spacetime, events: np.ndarray, plan: Plan, workspace: Wor
         outcome, relation = _dense(spacetime, points, plan.block_size, workspace, keep)
     else:
         outcome, relation = _sparse(spacetime, points, plan.candidates, workspace, keep)
-    outcome.causet = Causet(events, order, relation, lambda: spacetime) if keep else None
+    outcome.causet = Causet(relation, order, events, _origin(spacetime, source, realisation)) if keep else None
     return outcome
 
 
-def relate(spacetime: Spacetime, events: ArrayLike, *, storage: str = "auto") -> Causet:
-    """Returns the causal set of `events` in a `spacetime`. They are rows of t, r, θ, φ, with shape (N, 4).
+def causet_of(
+    spacetime: Spacetime,
+    source: EventSource,
+    realisation: int,
+    storage: str,
+    workspace: Workspace | None,
+    threads: int | None,
+) -> Causet:
+    workspace = chosen_workspace(workspace, threads, spacetime.is_thread_safe)
+    plan = checked_plan(spacetime, source, storage, workspace.is_on_disk)
+    return compute(spacetime, source, realisation, plan, workspace).causet  # type: ignore[return-value]
 
-    `storage` is "dense" (a bit for each pair), "sparse" (lists) or "auto". The set is the same either way.
+
+@checked
+def relate(
+    spacetime: Spacetime,
+    events: ArrayLike,
+    *,
+    storage: str = "auto",
+    coordinates: str = "native",
+    workspace: Workspace | None = None,
+    threads: int | None = None,
+) -> Causet:
+    """Returns the causal set of `events` in a `spacetime`. It puts them into a new order: see below.
+
+    The events are rows of t, r, θ, φ, or in other `coordinates`, as for `Spacetime.from_coordinates`. A spacetime of
+    dimension 2 or 3 also takes that many columns. `storage` is "dense" (a bit for each pair), "sparse" (lists) or
+    "auto"; the set is the same either way. It uses all cores, or at most `threads`, or a thorn's `workspace`.
+
+    Element i is not row i of the input, but row `causet.input_index[i]`. So compute a field from `causet.events`,
+    or reorder one from the input with `field[causet.input_index]`.
     """
-    if not isinstance(spacetime, Spacetime):
-        raise InputError(
-            f"The first argument must be a spacetime, such as Schwarzschild(mass=1.0), not {type(spacetime).__name__}."
-        )
-    if storage not in ("auto", "dense", "sparse"):
-        raise InputError(f'storage must be "auto", "dense" or "sparse", not {storage!r}.')
-    events = checked_events(spacetime, events)
-    source = EventList(events)
-    plan = make_plan(spacetime, source.sample, len(events), storage)
-    size = (
-        plan.dense_bytes(len(events))
-        if plan.storage == "dense"
-        else 8 * expected_relations(spacetime, source.sample, len(events))
+    return causet_of(
+        spacetime, EventList(checked_events(spacetime, events, coordinates)), 0, storage, workspace, threads
     )
-    refuse_if_larger_than_memory(size, "The relation", "`blackthorn run` writes it to disk block by block.")
-    return compute(spacetime, events, plan, Workspace()).causet  # type: ignore[return-value]

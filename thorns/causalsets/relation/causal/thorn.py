@@ -1,4 +1,4 @@
-from blackthorn import Integer, Keyword, Run, Thorn
+from blackthorn import InputError, Integer, Keyword, Run, Thorn
 
 thorn = Thorn(
     "CausalRelation",
@@ -35,21 +35,23 @@ def check_block_size(run: Run) -> None:
 @thorn.scheduled("BASEGRID")
 def plan(run: Run) -> None:
     """Choose the storage, and estimate memory and disk."""
-    from causalsets.geometry.events import MOST_ELEMENTS
+    from causalsets.order.bit_matrix import MOST_BLOCKS, block_count, dense_bytes
     from causalsets.relation.causal import planning
 
     spacetime, source, parameters = run["Spacetime"], run["Events"], run.parameters
     elements, what = source.expected_count, f"{source.expected_count:,.0f} elements"
-    if elements > 0.999 * MOST_ELEMENTS:
-        run.reject(f"{what} are too many to relate: the limit is {MOST_ELEMENTS:,}. {SMALLER}.")
+    try:
+        planning.refuse_if_too_many(elements)
+    except InputError as error:
+        run.reject(str(error))
     run.require(what, memory=planning.SPARSE_BYTES * elements, advice=f"{SMALLER}.")
     plan = run.memo.plan = planning.make_plan(
         spacetime, source.sample, elements, parameters.storage, parameters.block_size
     )
     if plan.storage == "dense":
-        disk, seconds = plan.dense_bytes(elements), 1.5e-10 * elements**2
+        disk, seconds = dense_bytes(elements, plan.block_size), 1.5e-10 * elements**2
         memory = (planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements + 10 * plan.block_size**2 / 8 + 3e7
-        if planning.block_count(int(elements), plan.block_size) > 20 * planning.MOST_BLOCKS:
+        if block_count(int(elements), plan.block_size) > 20 * MOST_BLOCKS:
             run.reject(f"block_size {plan.block_size} is too small for {what}. With 0 it is chosen.", "block_size")
         run.info(f"Storage: dense, in blocks of {plan.block_size} x {plan.block_size} bits")
     else:
@@ -68,12 +70,12 @@ def relate(run: Run) -> None:
     """Label the events and decide every pair."""
     from causalsets.relation.causal.relating import compute
 
-    events = run["Events"].events(run.realisation)
-    outcome = compute(run["Spacetime"], events, run.memo.plan, run.workspace, keep=run.is_wanted("Causet"))
+    source, keep = run["Events"], run.is_wanted("Causet")
+    outcome = compute(run["Spacetime"], source, run.realisation, run.memo.plan, run.workspace, keep)
     run["Causet"] = outcome.causet
     run.report("relations", outcome.relations)
     if outcome.decided.total():
-        pairs = len(events) * (len(events) - 1) // 2
+        pairs = outcome.elements * (outcome.elements - 1) // 2
         shares = {"whole cells": pairs - outcome.decided.total(), **outcome.decided}
         run.info(
             "Pairs decided by " + ", ".join(f"{tier} {100 * count / pairs:.3g}%" for tier, count in shares.items())

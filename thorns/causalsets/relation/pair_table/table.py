@@ -55,7 +55,7 @@ def pair_row(hole: Any, events: np.ndarray, i: int, j: int) -> Row:
         r0 = min(max(hole.photon_sphere, min(r1, r2)), max(r1, r2))  # where going round is quickest
         circling = angle * r0 / math.sqrt(hole.lapse_squared(r0))
         trip, angular = radial + circling, circling if r2 > r1 else angular
-    c_squared = hole.energy_squared(r1, r2, angle) if angle > 1e-50 and not math.isnan(earliest) else math.nan
+    c_squared = hole.energy_squared(r1, r2, angle) if angle > 1e-50 else math.nan
     related = hole.precedes(events[i], events[j])
     reasons = (
         (math.isnan(radial), "nothing moves outwards inside the horizon"),

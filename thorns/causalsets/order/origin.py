@@ -1,0 +1,71 @@
+"""What a set knows besides its order and its events."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from causalsets.geometry.bounds import Bounds
+
+if TYPE_CHECKING:
+    from causalsets.geometry.interval import Interval
+    from causalsets.geometry.region import Region
+    from causalsets.geometry.spacetime import Spacetime
+
+DESCRIBED = ("spacetime", "region", "interval", "seed", "realisation", "parameters", "parameter_file")
+
+
+class Origin:
+    """`described` is plain data, as in the file. The objects are made when asked for, since they import numba."""
+
+    def __init__(
+        self,
+        described: dict[str, Any] | None = None,
+        spacetime: Spacetime | None = None,
+        region: Region | Interval | None = None,
+    ) -> None:
+        self.described = {name: value for name, value in (described or {}).items() if name in DESCRIBED}
+        self.given_spacetime = spacetime
+        if spacetime is not None:
+            self.described["spacetime"] = spacetime.description()
+        if region is not None:
+            self.region = region
+
+    def of_a_part(self) -> Origin:
+        """Some of the elements fill no known region."""
+        return Origin(
+            {name: self.described[name] for name in {"spacetime"} & self.described.keys()}, self.given_spacetime
+        )
+
+    @cached_property
+    def spacetime(self) -> Spacetime:
+        from causalsets.geometry.spacetime import from_description
+
+        return self.given_spacetime or from_description(self.described["spacetime"])
+
+    @property
+    def bounds(self) -> Bounds | None:
+        region = self.described.get("region")
+        return region and Bounds(*(region[name] for name in Bounds._fields))
+
+    @cached_property
+    def region(self) -> Region | Interval | None:
+        if interval := self.described.get("interval"):
+            from causalsets.geometry.interval import Interval
+
+            return Interval.from_description(self.spacetime, interval)
+        return self.bounds and self.spacetime.region(self.bounds)
+
+    @property
+    def volume(self) -> float | None:
+        if "interval" in self.described:
+            return self.described["interval"]["volume"]
+        return None if self.region is None else self.region.volume
+
+    def density(self, elements: int) -> float | None:
+        sprinkling = self.described.get("interval") or self.described.get("region")
+        # Files of release 1.0.0 have the distribution among their parameters alone.
+        in_run = self.described.get("parameters", {}).get("Sprinkler::radial_distribution")
+        if not sprinkling or sprinkling.get("radial_distribution", in_run) == "paper":
+            return None
+        return elements / (self.volume or 1) if sprinkling["density"] is None else sprinkling["density"]
