@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,15 +12,14 @@ import numpy as np
 
 from blackthorn import InputError
 from blackthorn.errors import shortened
+from causalsets.sources.event_file.columns import ColumnFinder, Columns
+from causalsets.sources.spelling import COMMENT, HASH, NUMBER, SPELLINGS
 
-HASH = r"#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])"  # not a spreadsheet's #N/A, #DIV/0! or ####, which stand for a number
-COMMENT = re.compile(rf'[ \t"]*({HASH}|%|//|!)')
+SPACE_IN_UNIT = re.compile(r" +(?=[(\[/])|(?<=/) +| +(?=[^][(),;]{0,30}[])])")  # it would split the column's name
 LONGEST_PREAMBLE = 200  # lines that are not blank or comments
 LONGEST_LINE = 100_000
 CHUNK = 1 << 21  # characters parsed at once
-NUMBER = re.compile(r"[+-]?((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|nan|inf|infinity)", re.IGNORECASE)
-SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
-ColumnFinder = Callable[[list[str]], list[int] | None]  # the places of the four coordinates among some names
+COUNTS = {2: "two or four", 3: "three or four", 4: "four"}  # of the numbers in a row, by dimension
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,11 @@ def _number(field: str, decimal_comma: bool) -> float | None:
     return float(field.lower().replace("d", "e")) if NUMBER.fullmatch(field) else None
 
 
-def _data_format(line: str) -> tuple[str | None, list[str]] | None:
-    """The delimiter and the fields, if the line holds at least three numbers."""
+def _data_format(line: str, fewest: int) -> tuple[str | None, list[str]] | None:
+    """The delimiter and the fields, if the line holds so many numbers."""
     for delimiter in (";", "\t", "|", ",", None):
         fields = _split(line, delimiter)
-        if sum(_number(field, True) is not None for field in fields) >= 3 and not (
+        if sum(_number(field, True) is not None for field in fields) >= fewest and not (
             delimiter == "," and any(re.fullmatch(r"[\d.eE+-]+\s+[\d.+-]+", field) for field in fields)
         ):
             return delimiter, fields
@@ -67,34 +66,34 @@ def _header_names(line: str, delimiter: str | None, width: int) -> Iterator[list
     """Ways to read a line as the names of the columns. A comment's own delimiter may differ from the data's."""
     bare = re.sub(r"^[\s#%!/]*(columns?\s*:)?", "", line, flags=re.IGNORECASE) if COMMENT.match(line) else line
     for each in (delimiter, ",", None):
-        names = _split(re.sub(r"\s+(?=[(\[])", "", bare.replace("#", "no")), each)
+        names = _split(re.sub(SPACE_IN_UNIT, "", bare.replace("#", "no")), each)
         yield [""] * (width == len(names) + 1 and each is None and bare == line) + names  # an index column with no name
 
 
-def find_layout(text: str, source: str, find_columns: ColumnFinder, wanted: str) -> Layout | None:
+def find_layout(text: str, source: str, finder: ColumnFinder) -> Layout | None:
     """From the lines up to the first row of numbers. None for a header with no rows."""
     above: list[tuple[int, str]] = []
-    found = None
+    found, wanted, dimension = None, finder.wanted, finder.spacetime.dimension
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE)):
         line = match[0]
         if len(line) > LONGEST_LINE:
             raise InputError(
                 f"{source}:{number + 1}: this line is longer than {LONGEST_LINE:,} characters. Give one event a line."
             )
-        found = None if _is_skipped(line) else _data_format(line)
+        found = None if _is_skipped(line) else _data_format(line, min(dimension, 3))
         if found or len([0 for _, earlier in above if not _is_skipped(earlier)]) > LONGEST_PREAMBLE:
             break
         above = [*above[-2 * LONGEST_PREAMBLE :], (number, line)] if line.strip() else above
     if found is None:
         lines = [(at, line) for at, line in above if not _is_skipped(line)] or above[-1:]
-        if lines and any(find_columns(names) for each in ";\t," for names in _header_names(lines[-1][1], each, 0)):
+        if lines and any(finder.find(names) for each in ";\t," for names in _header_names(lines[-1][1], each, 0)):
             return None
         where = (
-            f":{lines[-1][0] + 1}: expected four numbers, but found {shortened(lines[-1][1])!r}"
+            f":{lines[-1][0] + 1}: expected {COUNTS[dimension]} numbers, but found {shortened(lines[-1][1])!r}"
             if lines
             else " is empty"
         )
-        raise InputError(f"{source}{where}. It needs a row for each event, with the columns {wanted}.")
+        raise InputError(f"{source}{where}. With dimension {dimension} it needs a row of {wanted} for each event.")
     delimiter, fields = found
     rows = [
         row for row in islice(text[match.start() : match.start() + CHUNK].split("\n"), 1000) if not _is_skipped(row)
@@ -106,30 +105,31 @@ def find_layout(text: str, source: str, find_columns: ColumnFinder, wanted: str)
     )
     for at, header in reversed(above):
         for names in _header_names(header, delimiter, len(fields)):
-            if columns := _columns_in(names, find_columns, f"{source}:{at + 1}"):
+            if columns := _columns_in(names, finder, f"{source}:{at + 1}"):
                 if _is_skipped(header) and len(names) != len(fields):
                     continue  # a comment that only mentions them
-                return Layout(delimiter, decimal_comma, columns, len(names), names, at + 1)
-    _refuse_other_header(above, source, delimiter, len(fields), wanted)
+                return Layout(delimiter, decimal_comma, columns.places, len(names), names, at + 1)
+    _refuse_other_header(above, source, delimiter, len(fields), finder)
     while fields and not fields[-1]:
         fields.pop()
-    if len(fields) != 4:
+    if len(fields) not in (4, dimension):
+        hint = " For the matrix of an order, use OrderFile or read_order." * (set(fields) <= {"0", "1"})
         raise InputError(
-            f"{source}:{number + 1}: found {len(fields)} columns and no header. Give four, "
-            f"or name them in a first line: {wanted}."
+            f"{source}:{number + 1}: found {len(fields)} columns and no header. Give {COUNTS[dimension]}, "
+            f"or name them in a first line: {wanted}.{hint}"
         )
-    return Layout(delimiter, decimal_comma, [0, 1, 2, 3], 4, None, number)
+    return Layout(delimiter, decimal_comma, list(range(len(fields))), len(fields), None, number)
 
 
-def _columns_in(names: list[str], find_columns: ColumnFinder, place: str) -> list[int] | None:
+def _columns_in(names: list[str], finder: ColumnFinder, place: str) -> Columns | None:
     try:
-        return find_columns(names)
+        return finder.find(names)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
 
 def _refuse_other_header(
-    above: list[tuple[int, str]], source: str, delimiter: str | None, width: int, wanted: str
+    above: list[tuple[int, str]], source: str, delimiter: str | None, width: int, finder: ColumnFinder
 ) -> None:
     """A line as wide as the data, just above it, is not a title: it names other columns, or is a broken row."""
     for at, line in above[-1:]:
@@ -140,11 +140,14 @@ def _refuse_other_header(
         ):
             return
         if names and _number(names[0], True) is not None:
-            raise InputError(f"{source}:{at + 1}: expected four numbers, but found {shortened(line)!r}.")
+            raise InputError(
+                f"{source}:{at + 1}: expected {COUNTS[finder.spacetime.dimension]} numbers, "
+                f"but found {shortened(line)!r}."
+            )
         if len(names) >= width - 1 and (delimiter or is_comment or sum(len(name) <= 2 for name in names) >= 2):
             raise InputError(
-                f"{source}:{at + 1}: the columns are {shortened(', '.join(names))}, but {wanted} are needed. "
-                "Rename them, or set EventFile::coordinates."
+                f"{source}:{at + 1}: the columns are {shortened(', '.join(names))}, but {finder.wanted} are needed. "
+                "Rename them, or set EventFile::coordinates or the spacetime's dimension."
             )
 
 
@@ -198,8 +201,13 @@ def _parse_line(line: str, layout: Layout, place: str) -> list[float] | None:
 
 
 def read_rows(text: str, source: str, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
-    """The four columns, and each row's line number."""
-    tables, numbers, start, line = [np.empty((0, 4))], [np.empty(0, np.int64)], 0, layout.first_line + 1
+    """The coordinates' columns, and each row's line number."""
+    tables, numbers, start, line = (
+        [np.empty((0, len(layout.columns)))],
+        [np.empty(0, np.int64)],
+        0,
+        layout.first_line + 1,
+    )
     for _ in range(layout.first_line):
         start = text.index("\n", start) + 1
     while start < len(text):
@@ -214,7 +222,7 @@ def read_rows(text: str, source: str, layout: Layout) -> tuple[np.ndarray, np.nd
             table = _parse_quickly("\n".join(row for _, row in kept), layout)
             if table is None:
                 kept = [(at, values) for at, row in kept if (values := _parse_line(row, layout, f"{source}:{at}"))]  # type: ignore[misc]
-                table = np.array([values for _, values in kept]).reshape(-1, 4)
+                table = np.array([values for _, values in kept]).reshape(-1, len(layout.columns))
             lines = np.array([at for at, _ in kept], np.int64)
         tables.append(table)
         numbers.append(lines)

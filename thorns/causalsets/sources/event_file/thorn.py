@@ -2,17 +2,17 @@ from blackthorn import InputFile, Keyword, Run, Thorn
 
 thorn = Thorn(
     "EventFile",
-    "Your own events, from a text table, a NumPy file or an HDF5 file.",
+    "Your own events, from a text table, or a NumPy, MATLAB or HDF5 file.",
     provides=["Events"],
     needs=["Spacetime"],
     parameters=[
-        InputFile("path", "The file, with the columns t, r, theta, phi.", required=True),
+        InputFile("path", "The file, with the columns t, r, theta, phi, or one for each dimension.", required=True),
         Keyword(
             "coordinates",
             "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, "
-            "z (Kerr-Schild).",
+            "z (Kerr-Schild); polar is native, where three columns could also be t, x, y.",
             "native",
-            choices=["native", "schwarzschild", "advanced", "painleve-gullstrand", "cartesian"],
+            choices=["native", "schwarzschild", "advanced", "painleve-gullstrand", "cartesian", "polar"],
         ),
         Keyword("angles", "The unit of theta and phi.", "radians", choices=["radians", "degrees"]),
     ],

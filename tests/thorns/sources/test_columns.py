@@ -1,0 +1,120 @@
+"""Events with fewer columns, with units, in sections, and where they do not belong."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import causalsets as cs
+
+from helpers import run_here
+
+PI = math.pi
+
+
+def read(text, spacetime, **options):
+    Path("events.txt").write_text(text, encoding="utf-8")
+    return cs.read_events("events.txt", spacetime, **options)
+
+
+def in_input_order(causet):
+    labels = np.argsort(causet.input_index)
+    return causet.matrix()[np.ix_(labels, labels)]
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_cartesian_columns_against_the_light_cone(dimension):
+    flat, rows = cs.Minkowski(dimension), np.random.RandomState(1).uniform(-1, 1, (60, dimension))
+    steps = rows[None] - rows[:, None]
+    expected = steps[..., 0] > np.linalg.norm(steps[..., 1:], axis=-1)
+    lines = "".join(",".join(map(repr, row)) + "\n" for row in rows.tolist())
+    for events in (rows, rows.tolist(), read(lines, flat), read("t,x,y"[: 2 * dimension - 1] + "\n" + lines, flat)):
+        np.testing.assert_array_equal(in_input_order(cs.relate(flat, events)), expected)
+    np.testing.assert_array_equal(flat.precedes(rows[:, None], rows[None]), expected)
+
+
+@pytest.mark.parametrize(("header", "axes"), [("t r", [0, 1]), ("t r phi", [0, 1, 3])])
+def test_polar_columns_round_a_hole(header, axes):
+    hole = cs.Schwarzschild(1, len(axes))
+    events = cs.sprinkle(hole, elements=60)
+    expected = in_input_order(cs.relate(cs.Schwarzschild(), events))
+    for top in ("", header):
+        np.savetxt("events.txt", events[:, axes], header=top, comments="")
+        for given in (events[:, axes], cs.read_events("events.txt", hole)):
+            np.testing.assert_array_equal(in_input_order(cs.relate(hole, given)), expected)
+    found = run_here(
+        "Schwarzschild EventFile CausalRelation",
+        f'Schwarzschild::dimension = {len(axes)} EventFile::path = "events.txt"',
+    )
+    assert found["CausalRelation"]["relations"]["mean"] == expected.sum()
+
+
+def test_three_columns_that_could_be_either_are_refused():
+    flat, rows = cs.Minkowski(3), [(0, 1, 0), (1.5, 1, 2)]
+    with pytest.raises(cs.InputError, match="could hold t, x, y or t, r, φ"):
+        cs.relate(flat, rows)
+    with pytest.raises(cs.InputError, match="could hold t, x, y or t, r, φ"):
+        read("0 1 0\n1.5 1 2\n", flat)
+    rows[1] = (1.9, 1, 2)  # the chord is 1.68, and the straight distance 2
+    assert [cs.relate(flat, rows, coordinates=name).relations for name in ("polar", "cartesian")] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("header", "factors"),
+    [
+        ("t/M,r/M,theta/pi,phi/pi", (10, 10, PI, PI)),
+        ("t [M],r [M],theta [rad],phi [rad]", (10, 10, 1, 1)),
+        ("t (GM/c^3),r/r_s,θ/π,φ/(2π)", (10, 20, PI, 2 * PI)),
+        (r"$t/M$,$r/2M$,$\theta$,$\phi$", (10, 20, 1, 1)),
+        ("t [km],r [km],theta,phi", (1, 1, 1, 1)),
+    ],
+)
+def test_units_in_the_header(header, factors):
+    found = read(f"{header}\n9,4,0.5,0.1\n", cs.Schwarzschild(10))
+    np.testing.assert_allclose(found, [np.multiply((9, 4, 0.5, 0.1), factors)], rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [
+        ("t [s],r [km],theta,phi", "cannot be converted"),
+        ("t,r/R,theta,phi", "'r/R' cannot be converted"),
+        ("t,r,theta [deg],phi [deg]", "is not in radians"),
+        ("t,r,theta [grad],phi", "is not known"),
+    ],
+)
+def test_a_unit_is_never_dropped(header, words):
+    with pytest.raises(cs.InputError, match=rf"events.txt:1: .*{words}"):
+        read(f"{header}\n9,4,0.5,0.1\n", cs.Schwarzschild(10))
+
+
+@pytest.mark.parametrize("make", [cs.Minkowski, lambda d: cs.Schwarzschild(1, d), lambda d: cs.FLRW(0, "lambda", 1, d)])
+@pytest.mark.parametrize(
+    ("dimension", "last", "words"), [(3, "1.5 1", "in the plane"), (2, f"{PI / 2} 2", "one radial line")]
+)
+def test_events_off_the_plane_or_the_line(make, dimension, last, words):
+    text = f"-3 3 {PI / 2} 1\n-2 3 {PI / 2} 1\n-1 3 {last}\n"
+    with pytest.raises(cs.InputError, match=f"events.txt:3 .*{words}"):
+        read(text, make(dimension))
+    with pytest.raises(cs.InputError, match=f"row 2: .*{words}"):
+        cs.relate(make(dimension), np.loadtxt("events.txt"))
+
+
+def test_the_matrix_of_an_order_is_not_taken_for_events():
+    for matrix in (np.tri(4, k=-1), np.tri(4).T):
+        np.savetxt("events.txt", matrix, fmt="%d")
+        for call in (
+            lambda: cs.read_events("events.txt", cs.Minkowski()),
+            lambda: cs.relate(cs.Minkowski(), np.loadtxt("events.txt")),
+        ):
+            with pytest.raises(cs.InputError, match="looks like the matrix of an order"):
+                call()
+    assert len(cs.relate(cs.Minkowski(), np.tri(4, k=-1), coordinates="cartesian")) == 4
+
+
+def test_a_file_of_sections_gives_its_events_and_its_order():
+    text = "Size, 3\nDimension, 2\nMatrix\n0,0,0\n1,0,0\n1,0,0\nCoordinates\n0,0\n1,-0.7\n1.1,0.7\n"
+    causet = cs.relate(cs.Minkowski(2), read(text, cs.Minkowski(2)))
+    assert causet.links().tolist() == [[0, 1], [0, 2]]
+    np.testing.assert_array_equal(cs.read_order("events.txt", convention="past").matrix(), causet.matrix())

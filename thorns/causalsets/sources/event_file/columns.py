@@ -1,0 +1,120 @@
+"""What the names of a table's columns say: which coordinate each is, and in what unit."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from blackthorn import InputError
+from causalsets.geometry.coordinates import AXES, is_hole
+from causalsets.geometry.events import COORDINATES
+from causalsets.geometry.spacetime import Spacetime
+
+ALIASES = {
+    "time": "t",
+    "radius": "r",
+    **dict.fromkeys(("θ", "th", "vartheta"), "theta"),
+    **dict.fromkeys(("φ", "ph", "varphi"), "phi"),
+    # θ and φ of the Greek and DOS code pages, as they look once read as Windows-1252
+    **dict.fromkeys(("è", "ÿ", "é"), "theta"),
+    **dict.fromkeys(("ö", "\xad", "í"), "phi"),
+}
+NAMES = {"advanced": ("v", *COORDINATES[1:]), "cartesian": ("t", "x", "y", "z")}
+LONGEST_NAME = 100
+IN_MASSES = {"M": 1, "GM": 1, "GM/c^2": 1, "GM/c2": 1, "GM/c^3": 1, "GM/c3": 1, "rg": 1, "tg": 1, "rs": 2}
+PLAIN_LENGTHS = {"", "code", "codeunits", "arb", "arb.", "a.u.", "-"}
+LENGTHS = {"m", "cm", "km", "au", "ly", "pc", "kpc", "mpc", "s", "lp"}  # the mass is then given in the same
+RADIANS, DEGREES = {"rad", "radian", "radians"}, {"deg", "degree", "degrees", "°"}
+
+
+class Columns(NamedTuple):
+    """The columns of a table that are coordinates."""
+
+    places: list[int]
+    axes: list[int]  # which of the four each is
+    factors: list[float]  # to the spacetime's unit, and to radians
+    coordinates: str
+
+
+def _stem_and_unit(name: str) -> tuple[str, str]:
+    """Names may be in any case, Greek or LaTeX, and carry a unit, as in `t/M`, `theta/pi`, `phi [rad]` or `phi_deg`."""
+    plain = re.sub(r"[$\\{}]", "", unicodedata.normalize("NFKC", name[:LONGEST_NAME])).strip()
+    stem, unit = re.fullmatch(r"(.*?)\s*([(\[/].*|_(?i:rad|deg)\w*)?", plain, re.DOTALL).groups("")  # type: ignore[union-attr]
+    return ALIASES.get(stem.lower(), stem.lower()), unit
+
+
+def _multiple_and_base(unit: str) -> tuple[float, str]:
+    """Of a unit such as `[2M]` or `/(2 pi)`."""
+    bare = re.sub(r"[][()\s_*]", "", unit).removeprefix("/").replace("π", "pi")
+    bare = re.sub(r"(?i)^(in)?(units?of)?(?=.)", "", bare)
+    number = re.match(r"[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?", bare)
+    return (float(number[0]), bare[number.end() :]) if number else (1.0, bare)
+
+
+@dataclass(frozen=True)
+class ColumnFinder:
+    spacetime: Spacetime
+    coordinates: str
+    degrees: bool
+
+    def _needed(self, coordinates: str) -> list[str]:
+        dimension = self.spacetime.dimension
+        axes = range(dimension) if coordinates == "cartesian" else AXES[dimension]
+        return [NAMES.get(coordinates, COORDINATES)[axis] for axis in axes]
+
+    @property
+    def wanted(self) -> str:
+        return ", ".join(self._needed(self.coordinates))
+
+    def unnamed_factors(self, axes: list[int], coordinates: str) -> list[float]:
+        return [math.pi / 180 if self.degrees and axis > 1 and coordinates != "cartesian" else 1.0 for axis in axes]
+
+    def find(self, names: list[str]) -> Columns | None:
+        """None if a coordinate is missing. Away from a black hole, x, y and z can mean only one thing."""
+        stems, units = zip(*map(_stem_and_unit, names), strict=True) if names else ((), ())
+        if self.coordinates == "advanced" and "v" not in stems:
+            stems = tuple("v" if stem == "t" else stem for stem in stems)
+        may_be_cartesian = self.coordinates == "native" and not is_hole(self.spacetime)
+        for coordinates in (self.coordinates, *["cartesian"] * may_be_cartesian):
+            if set(self._needed(coordinates)) <= set(stems):
+                present = {axis: name for axis, name in enumerate(NAMES.get(coordinates, COORDINATES)) if name in stems}
+                for name in present.values():
+                    if stems.count(name) > 1:
+                        raise InputError(f"{stems.count(name)} columns are named {name}. Keep one.")
+                places = [stems.index(name) for name in present.values()]
+                lengths = [units[place] for place in places if stems[place] not in COORDINATES[2:]]
+                factors = [
+                    self._angle(names[place], units[place])
+                    if stems[place] in COORDINATES[2:]
+                    else self._length(names[place], units[place], lengths)
+                    for place in places
+                ]
+                return Columns(places, list(present), factors, coordinates)
+        return None
+
+    def _angle(self, name: str, unit: str) -> float:
+        multiple, base = _multiple_and_base(unit.lower())
+        if base not in {"", "pi", *RADIANS, *DEGREES}:
+            raise InputError(f"the unit of the column {name!r} is not known. Angles may be in rad, deg or pi.")
+        if base and (base in DEGREES) != self.degrees:
+            raise InputError(
+                f"the column {name!r} is not in {'degrees' if self.degrees else 'radians'}. Set EventFile::angles."
+            )
+        return multiple * (math.pi if base == "pi" else math.pi / 180 if self.degrees else 1.0)
+
+    def _length(self, name: str, unit: str, all_units: list[str]) -> float:
+        (multiple, base), mass = _multiple_and_base(unit), getattr(self.spacetime, "mass", None)
+        if base.lower() in PLAIN_LENGTHS or base.lower() == "pi":
+            return multiple * (math.pi if base.lower() == "pi" else 1.0)
+        masses = next((count for known, count in IN_MASSES.items() if known.lower() == base.lower()), None)
+        may_be_metres = base == "m" and mass != 1
+        if mass is not None and masses and not may_be_metres:
+            return multiple * masses * mass
+        is_shared = all(_multiple_and_base(other)[1] == base for other in all_units)
+        if is_shared and (mass is None or (base.lower() in LENGTHS and not (may_be_metres and "/" in unit))):
+            return multiple
+        raise InputError(
+            f"the unit of the column {name!r} cannot be converted. Times and lengths must share one unit, with c = 1"
+            + (", which is that of the mass; or be in M, or in r_s = 2M." if mass else ".")
+        )
