@@ -119,3 +119,7 @@ def exact_matrix(spacetime, events):
     """Every ordered pair through the exact solver, with no shortcut."""
     points, labels = spacetime.prepare(events), np.arange(len(events))
     return np.array([spacetime.related_exactly(points, np.full(len(labels), i), labels) for i in labels])
+
+
+def assert_mean(values, expected):
+    assert abs(np.mean(values) - expected) <= 4 * np.std(values, ddof=1) / np.sqrt(len(values))

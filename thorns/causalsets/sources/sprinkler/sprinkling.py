@@ -10,23 +10,27 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from functools import cached_property
-from numbers import Integral, Real
+from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import DEFAULT, Bounds, given_bounds
+from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import MOST_ELEMENTS
 from causalsets.geometry.region import Latitudes, Region, cube_root
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.kernels.compiled import kernel
+from causalsets.sources.sprinkler.amount import (
+    BAND_COUNTS,
+    COORDINATES,
+    PATCH_COUNTS,
+    check_amount,
+    expected_count,
+    stream,
+)
 from causalsets.sources.sprinkler.tiling import Tiling
 
 PATCH = 256  # events, on average
-MOST_SPRINKLED = 1e13
-BAND_COUNTS, PATCH_COUNTS, COORDINATES = range(3)  # the random streams
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,29 +79,15 @@ class Sprinkler:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        if (self.density is None) == (self.elements is None):
-            raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
-        if self.density is not None and not (isinstance(self.density, Real) and 0 <= self.density < math.inf):
-            raise InputError(f"density must be a finite number, zero or more, not {self.density!r}.")
-        if self.elements is not None and not (
-            isinstance(self.elements, Real) and self.elements >= 0 and self.elements % 1 == 0
-        ):
-            raise InputError(f"elements must be a whole number, zero or more, not {self.elements!r}.")
-        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**63):
-            raise InputError(f"seed must be a whole number from 0 to 2**63 - 1, not {self.seed!r}.")
-        if not 0 < self.region.volume < math.inf:
-            raise InputError(
-                f"The region's volume comes out as {self.region.volume:g}. Use a unit of length nearer its size."
-            )
-        if self.expected_count > MOST_SPRINKLED:
-            raise InputError(
-                f"That is {self.expected_count:.3g} elements; the limit is {MOST_SPRINKLED:g}. "
-                "Lower the density or shrink the region."
-            )
+        check_amount(self.region.volume, self.density, self.elements, self.seed)
 
     @property
     def expected_count(self) -> float:
-        return self.elements if self.elements is not None else (self.density or 0.0) * self.region.volume
+        return expected_count(self.region.volume, self.density, self.elements)
+
+    @property
+    def radial_distribution(self) -> str:
+        return "paper" if isinstance(self.region.radii, PaperRadii) else "true"
 
     @cached_property
     def bands(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -123,6 +113,9 @@ class Sprinkler:
 
     def realise(self, realisation: int) -> Sprinkling:
         return Sprinkling(self, realisation)
+
+    def count(self, realisation: int) -> int:
+        return self.realise(realisation).count
 
     def events(self, realisation: int) -> np.ndarray:
         return self.realise(realisation).events()
@@ -152,16 +145,13 @@ class Sprinkling:
 
     def __init__(self, sprinkler: Sprinkler, realisation: int) -> None:
         self.sprinkler = sprinkler
-        self._key = np.array([sprinkler.seed, realisation], np.uint64)
+        self._stream = partial(stream, sprinkler.seed, realisation)
         random = np.random.RandomState(self._stream(BAND_COUNTS))
         self.count = int(
             sprinkler.elements if sprinkler.elements is not None else random.poisson(sprinkler.expected_count)
         )
         self._band_counts = random.multinomial(self.count, np.diff(sprinkler.bands[1]))
         self._starts: dict[int, np.ndarray] = {}
-
-    def _stream(self, purpose: int, band: int = 0, place: int = 0) -> np.random.Philox:
-        return np.random.Philox(key=self._key, counter=np.array([place, 0, band, purpose], np.uint64))
 
     def _patch_starts(self, band: int) -> np.ndarray:
         if band not in self._starts:
@@ -188,37 +178,3 @@ class Sprinkling:
             raise InputError(f"{self.count:,} events cannot be held together; the limit is {MOST_ELEMENTS:,}.")
         bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands[2])]
         return np.concatenate(bands, out=np.empty((self.count, 4)))
-
-
-def sprinkle(
-    spacetime: Spacetime,
-    *,
-    density: float | None = None,
-    elements: int | None = None,
-    seed: int = 1,
-    realisation: int = 0,
-    radial_distribution: str = "true",
-    t_min: float = DEFAULT.t_min,
-    t_max: float = DEFAULT.t_max,
-    r_min: float = DEFAULT.r_min,
-    r_max: float = DEFAULT.r_max,
-    theta_min: float = DEFAULT.theta_min,
-    theta_max: float = DEFAULT.theta_max,
-    phi_min: float = DEFAULT.phi_min,
-    phi_max: float = DEFAULT.phi_max,
-) -> NDArray[np.float64]:
-    """Returns random events, even in the volume of a `spacetime`, as rows of t, r, θ, φ with shape (N, 4).
-
-    Give `density`, the mean number in unit volume of a Poisson sprinkling, or a fixed number of `elements`. The region
-    runs from `t_min` to `t_max`, `r_min` to `r_max`, `theta_min` to `theta_max` and `phi_min` to `phi_max`.
-    `seed` selects the events, and `realisation` one of an ensemble. `radial_distribution` is "true", or "paper" for
-    He and Rideout's. The thorn Sprinkler gives the same events for the same values.
-    """
-    if not (isinstance(realisation, Integral) and 0 <= realisation < 2**63):
-        raise InputError(f"realisation must be a whole number, zero or more, not {realisation!r}.")
-    region = make_region(
-        spacetime,
-        Bounds(**given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)),
-        radial_distribution,
-    )
-    return Sprinkler(region, density, elements, seed).events(realisation)

@@ -1,11 +1,12 @@
 import math
 
 from blackthorn import InputError, Integer, Keyword, Real, Run, Thorn
+from blackthorn.thorns.parameters import given
 from causalsets.geometry.bounds import DEFAULT, Bounds
 
 thorn = Thorn(
     "Sprinkler",
-    "Random events, even in the spacetime's volume, in a range of each coordinate.",
+    "Random events, even in the spacetime's volume, in a range of each coordinate or in a causal interval.",
     provides=["Events"],
     needs=["Spacetime"],
     parameters=[
@@ -22,6 +23,13 @@ thorn = Thorn(
         Real("theta_max", "Largest polar angle; for dimension 4.", DEFAULT.theta_max, minimum=0, maximum=math.pi),
         Real("phi_min", "Smallest azimuth.", DEFAULT.phi_min),
         Real("phi_max", "Largest azimuth, at most a turn further; for dimensions 3 and 4.", DEFAULT.phi_max),
+        Real(
+            "between",
+            "In place of the ranges: the causal interval of two events, as [t, r, theta, phi, t, r, theta, phi].",
+            size=8,
+            excludes="past_of",
+        ),
+        Real("past_of", "Or the past of one event, [t, r, theta, phi], after t_min.", size=4, excludes="between"),
         Keyword(
             "radial_distribution",
             "true is the volume element. paper is He and Rideout's r sqrt(r^2 + 12 M^2), only for comparing with them.",
@@ -36,9 +44,22 @@ def _bounds(run: Run) -> Bounds:
     return Bounds(*(getattr(run.parameters, name) for name in Bounds._fields))
 
 
+def _events(run: Run, parameter: str, count: int) -> list | None:
+    """Each has four coordinates, or one for each dimension."""
+    values = given(getattr(run.parameters, parameter))
+    if values is None:
+        return None
+    if None in values or len(values) not in (2 * count, 3 * count, 4 * count):
+        run.reject(f"{parameter} needs t, r, theta, phi{' of both events' * (count > 1)}.", parameter)
+    width = len(values) // count
+    return [values[start : start + width] for start in range(0, len(values), width)]
+
+
 @thorn.scheduled("PARAMCHECK")
 def check_region(run: Run) -> None:
     """Check that the region is not empty."""
+    if _events(run, "between", 2) or _events(run, "past_of", 1):
+        return
     for cause, names in _bounds(run).faults(dimension=2):
         run.reject(cause, *names)
     for name in ("theta", "phi"):  # equal limits are judged once the dimension is known
@@ -56,21 +77,27 @@ def check_number(run: Run) -> None:
 @thorn.scheduled("BASEGRID")
 def set_up(run: Run) -> None:
     """Measure the region and lay out its patches."""
-    from causalsets.sources.sprinkler.sprinkling import Sprinkler, make_region
+    from causalsets.sources.sprinkler.generating import chosen_region, sprinkler_for
 
     spacetime, bounds, parameters = run["Spacetime"], _bounds(run), run.parameters
-    for cause, names in bounds.faults(spacetime.dimension):
-        run.reject(cause, *names)
-    for name in ("phi_max", "theta_min", "theta_max")[{2: 0, 3: 1, 4: 3}[spacetime.dimension] :]:
-        if getattr(bounds, name) != getattr(DEFAULT, name):
-            run.warn(f"{name} has no effect in {spacetime.dimension} dimensions.")
+    between, past_of = _events(run, "between", 2), _events(run, "past_of", 1)
+    is_set = {name: value for name, value in bounds._asdict().items() if value != getattr(DEFAULT, name)}
+    if between is None and past_of is None:
+        for cause, names in bounds.faults(spacetime.dimension):
+            run.reject(cause, *names)
+        for name in ("phi_max", "theta_min", "theta_max")[{2: 0, 3: 1, 4: 3}[spacetime.dimension] :]:
+            if name in is_set:
+                run.warn(f"{name} has no effect in {spacetime.dimension} dimensions.")
+    elif past_of is not None:
+        is_set["t_min"], (past_of,) = bounds.t_min, past_of
     try:
-        region = make_region(spacetime, bounds, parameters.radial_distribution)
+        region = chosen_region(spacetime, is_set, between, past_of, parameters.radial_distribution)
     except InputError as error:
         names = tuple(name for name in Bounds._fields if name in str(error))
-        run.reject(str(error), *["radial_distribution"] * (parameters.radial_distribution == "paper"), *names)
+        paper = ["radial_distribution"] * (parameters.radial_distribution == "paper")
+        run.reject(str(error), *paper, *names, "between", "past_of")
     try:
-        run["Events"] = Sprinkler(region, parameters.density, parameters.elements, parameters.seed)
+        run["Events"] = sprinkler_for(region, parameters.density, parameters.elements, parameters.seed)
     except InputError as error:
         run.reject(str(error), "density", "elements")
     if parameters.radial_distribution == "paper":
@@ -81,4 +108,4 @@ def set_up(run: Run) -> None:
 @thorn.scheduled("INITIAL")
 def count(run: Run) -> None:
     """Draw the number of events. The events themselves are made where they are needed."""
-    run.report("elements", run["Events"].realise(run.realisation).count)
+    run.report("elements", run["Events"].count(run.realisation))

@@ -1,0 +1,36 @@
+"""How many events are sprinkled, and by which random numbers."""
+
+import math
+
+import numpy as np
+
+from blackthorn import InputError
+
+MOST_SPRINKLED = 1e13
+BAND_COUNTS, PATCH_COUNTS, COORDINATES, INTERVAL_COUNT, INTERVAL_EVENTS = range(5)  # the random streams
+
+
+def stream(seed: int, realisation: int, purpose: int, band: int = 0, place: int = 0) -> np.random.Philox:
+    counter = np.array([place, 0, band, purpose], np.uint64)
+    return np.random.Philox(key=np.array([seed, realisation], np.uint64), counter=counter)
+
+
+def expected_count(volume: float, density: float | None, elements: int | None) -> float:
+    return elements if elements is not None else (density or 0.0) * volume
+
+
+def check_amount(volume: float, density: float | None, elements: int | None, seed: int) -> None:
+    if (density is None) == (elements is None):
+        raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
+    if density is not None and not 0 <= density < math.inf:
+        raise InputError(f"density must be a finite number, zero or more, not {density!r}.")
+    if elements is not None and elements < 0:
+        raise InputError(f"elements must be zero or more, not {elements!r}.")
+    if not 0 <= seed < 2**63:
+        raise InputError(f"seed must be from 0 to 2**63 - 1, not {seed!r}.")
+    if not 0 < volume < math.inf:
+        raise InputError(f"The region's volume comes out as {volume:g}. Use a unit of length nearer its size.")
+    if (count := expected_count(volume, density, elements)) > MOST_SPRINKLED:
+        raise InputError(
+            f"That is {count:.3g} elements; the limit is {MOST_SPRINKLED:g}. Lower the density or shrink the region."
+        )

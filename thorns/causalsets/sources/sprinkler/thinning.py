@@ -1,0 +1,52 @@
+"""Sprinkling a causal interval: a Poisson process in its envelope, less the events outside, is one within it."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from causalsets.geometry.interval import EVENTS_AT_ONCE, Interval
+from causalsets.sources.sprinkler.amount import INTERVAL_COUNT, INTERVAL_EVENTS, check_amount, expected_count, stream
+
+
+@dataclasses.dataclass(frozen=True)
+class IntervalSprinkler:
+    """All sprinklings of an interval with one seed: an `EventSource`. Give `density` or `elements`."""
+
+    region: Interval
+    density: float | None = None
+    elements: int | None = None
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        check_amount(self.region.volume, self.density, self.elements, self.seed)
+
+    @property
+    def expected_count(self) -> float:
+        return expected_count(self.region.volume, self.density, self.elements)
+
+    def _kept(self, realisation: int) -> Iterator[np.ndarray]:
+        shape, share, _ = self.region.envelope
+        bits, missing = (
+            stream(self.seed, realisation, INTERVAL_EVENTS),
+            math.inf if self.elements is None else self.elements,
+        )
+        counting = np.random.RandomState(stream(self.seed, realisation, INTERVAL_COUNT))
+        draws = math.inf if self.density is None else counting.poisson(self.density * shape.volume)
+        while draws and missing:
+            size = int(min(draws, missing / share + 16, EVENTS_AT_ONCE))
+            events = shape.place(((bits.random_raw((size, 5)) >> np.uint64(12)) + 0.5) * 2.0**-52)  # never 0 or 1
+            events[:, 3] %= 2 * math.pi
+            kept = events[self.region.holds(events)][: int(min(missing, size))]
+            draws, missing = draws - size, missing - len(kept)
+            yield kept
+
+    def count(self, realisation: int) -> int:
+        return sum(map(len, self._kept(realisation))) if self.elements is None else self.elements
+
+    def events(self, realisation: int) -> np.ndarray:
+        return np.concatenate([np.empty((0, 4)), *self._kept(realisation)])
+
+    def sample(self, count: int) -> np.ndarray:
+        return IntervalSprinkler(self.region, elements=count, seed=0).events(0)
