@@ -79,10 +79,10 @@ def test_help_says_what_a_class_takes(name):
 
 def test_help_names_the_keys_of_a_dictionary():
     hole, bounds = cs.Schwarzschild(3), {"r_min": 3, "r_max": 9, "t_max": 4}
-    events = cs.sprinkle(hole, density=0.2, **bounds)
+    causet = cs.generate(hole, density=1, **bounds)
     for function, found in (
-        (cs.dimension, cs.dimension(cs.relate(hole, events), trials=1, **bounds)),
-        (cs.horizon_molecules, cs.horizon_molecules(hole, events, density=1, **bounds)),
+        (cs.dimension, cs.dimension(causet, smallest=2, trials=100)),
+        (cs.horizon_molecules, cs.horizon_molecules(causet)),
     ):
         declared = vars(inspect.getmodule(function))[inspect.signature(function).return_annotation]
         assert set(found) == set(declared.__annotations__) <= set(re.findall(r"\w+", function.__doc__))

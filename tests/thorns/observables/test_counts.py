@@ -9,7 +9,7 @@ import pytest
 import causalsets as cs
 from causalsets.observables.intervals import abundances
 
-from helpers import between
+from helpers import assert_mean, between
 
 HOLE = cs.Schwarzschild()
 
@@ -17,10 +17,6 @@ HOLE = cs.Schwarzschild()
 def diamond(dimension, elements, realisation=0):
     flat = cs.Minkowski(dimension, "diamond")
     return cs.relate(flat, cs.sprinkle(flat, elements=elements, t_max=1, realisation=realisation))
-
-
-def assert_mean(values, expected):
-    assert abs(np.mean(values) - expected) < 4 * np.std(values, ddof=1) / math.sqrt(len(values))
 
 
 @pytest.mark.parametrize("storage", ["dense", "sparse"])

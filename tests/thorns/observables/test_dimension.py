@@ -1,7 +1,6 @@
 import pytest
 
 import causalsets as cs
-from blackthorn import InputError
 
 
 @pytest.mark.parametrize(("dimension", "shape"), [(2, "cylinder"), (3, "box"), (4, "diamond")])
@@ -18,9 +17,9 @@ def test_the_dimension_of_whole_intervals(dimension, shape):
 def test_cut_intervals_would_bias_the_dimension():
     flat, bounds = cs.Minkowski(), {"t_max": 6, "r_max": 0.7}
     causet = cs.relate(flat, cs.sprinkle(flat, elements=4000, **bounds))
-    unaware = cs.dimension(causet, trials=300, smallest=200, t_max=6, r_max=100)
-    aware = cs.dimension(causet, trials=300, smallest=200, **bounds)
+    with pytest.warns(UserWarning, match="An order alone has no known region"):
+        unaware = cs.dimension(cs.from_order(causet.matrix()), trials=300, smallest=200)
+    with pytest.warns(UserWarning, match="No whole interval"):
+        aware = cs.dimension(causet, trials=300, smallest=200, **bounds)
     assert unaware["myrheim_meyer"] < 3.6
     assert aware["cut"] == unaware["intervals"] - aware["intervals"] > 0.9 * unaware["intervals"]
-    with pytest.raises(InputError, match="Give the bounds"):
-        cs.dimension(causet)

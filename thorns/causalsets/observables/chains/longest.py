@@ -6,34 +6,58 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blackthorn import Workspace
+from blackthorn.arguments import checked
 from causalsets.observables.chains.heights import climb
 from causalsets.order.causet import Causet
 
 
-def layers(causet: Causet, *, workspace: Workspace | None = None) -> NDArray[np.int64]:
+@checked
+def layers(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> NDArray[np.int64]:
     """Returns the layer of each element of a `causet`: 0 if it is minimal, else one more than the highest in its past.
 
-    A thorn passes its `workspace` to share the work among the ranks.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    return climb(causet.blocks(links=True, workspace=workspace))[0]
+    return climb(causet.blocks(links=True, workspace=workspace, threads=threads))[0]
 
 
-def height(causet: Causet, *, workspace: Workspace | None = None) -> int:
+@checked
+def height(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> int:
     """Returns the number of elements in the longest chain of a `causet`, which is the number of its layers.
 
-    A thorn passes its `workspace` to share the work among the ranks.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    return int(layers(causet, workspace=workspace).max(initial=-1)) + 1
+    return int(layers(causet, workspace=workspace, threads=threads).max(initial=-1)) + 1
 
 
-def longest_chain(causet: Causet, i: int, j: int, *, workspace: Workspace | None = None) -> NDArray[np.int64]:
+@checked
+def longest_chain(
+    causet: Causet, i: int, j: int, *, workspace: Workspace | None = None, threads: int | None = None
+) -> NDArray[np.int64]:
     """Returns the labels along a longest chain of a `causet` from `i` to `j`, both included; empty if there is none.
 
-    A thorn passes its `workspace` to share the work among the ranks.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
     if not causet.precedes(i, j) and i != j:
         return np.empty(0, np.int64)
-    chain, (_, previous) = [int(j)], climb(causet.blocks(links=True, workspace=workspace), i)
+    chain, (_, previous) = [int(j)], climb(causet.blocks(links=True, workspace=workspace, threads=threads), i)
     while chain[-1] != i:
         chain.append(int(previous[chain[-1]]))
     return np.array(chain[::-1])
+
+
+def default_ends(
+    causet: Causet, first: int | None, last: int | None, workspace: Workspace
+) -> tuple[int | None, int | None]:
+    """The earliest element with a future and the latest in it; with no times, the ends of a longest chain."""
+    if not causet.relations:
+        return first, last
+    if causet.has_events:
+        times = causet.events[:, 0]
+        first = next(int(i) for i in times.argsort() if len(causet.future(i))) if first is None else first
+        future = causet.future(first)
+        return first, int(future[times[future].argmax()]) if last is None and len(future) else last
+    steps, previous = climb(causet.blocks(links=True, workspace=workspace), first)
+    start = last = int(steps.argmax()) if last is None else last
+    while previous[start] >= 0:
+        start = int(previous[start])
+    return start if first is None else first, last

@@ -9,9 +9,16 @@ longest_chain = Thorn(
     uses=["Links"],
     parameters=[
         Integer(
-            "first", "The earlier element, as a row of the input; by default the earliest that has a future.", minimum=0
+            "first",
+            "The earlier element, as a row or node of the input; by default the earliest that has a future. "
+            "An order alone starts from a longest chain.",
+            minimum=0,
         ),
-        Integer("last", "The later element, likewise; by default the latest in the first one's future.", minimum=0),
+        Integer(
+            "last",
+            "The later element, likewise; by default the latest in the first one's future, or the farthest.",
+            minimum=0,
+        ),
     ],
 )
 
@@ -30,8 +37,9 @@ def peel(run: Run) -> None:
 
 def _label(run: Run, parameter: str) -> int | None:
     row, causet = getattr(run.parameters, parameter), run["Causet"]
-    if row is not None and row >= len(causet):
-        run.reject(f"There is no row {row}: the set has {len(causet)} elements, counted from 0.", parameter)
+    if row is not None and row not in causet.input_index:
+        rows = f", from row {causet.input_index.min()} to {causet.input_index.max()}" if len(causet) else ""
+        run.reject(f"There is no row {row}: the set has {len(causet)} elements{rows}.", parameter)
     return None if row is None else int((causet.input_index == row).argmax())
 
 
@@ -40,15 +48,12 @@ def follow(run: Run) -> None:
     """Find the chain."""
     from causalsets.observables.chains import longest
 
-    causet, first, last = run["Causet"], _label(run, "first"), _label(run, "last")
-    times = causet.events[:, 0]
-    if first is None and causet.relations:
-        first = next(int(i) for i in times.argsort() if len(causet.future(i)))
-    if last is None and first is not None and len(future := causet.future(first)):
-        last = int(future[times[future].argmax()])
+    causet = run["Causet"]
+    first, last = longest.default_ends(causet, _label(run, "first"), _label(run, "last"), run.workspace)
     chain = () if first is None or last is None else longest.longest_chain(causet, first, last, workspace=run.workspace)
     if not len(chain):
         run.warn("The two elements are not related, so there is no chain between them.")
     run.report("length", max(len(chain) - 1, 0))
     run.report("between", len(causet.interval(first, last)) if len(chain) else 0)
-    run.report("elapsed", times[last] - times[first] if len(chain) else 0.0)
+    if causet.has_events:
+        run.report("elapsed", causet.events[last, 0] - causet.events[first, 0] if len(chain) else 0.0)

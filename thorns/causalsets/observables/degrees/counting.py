@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blackthorn import Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import lowest_bit
 from causalsets.order.blocks import Blocks
@@ -74,12 +76,15 @@ def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
     return Degrees(past, np.diff(offsets[:])[rows[:]])
 
 
-def degrees(causet: Causet, *, links: bool = False, workspace: Workspace | None = None) -> Degrees:
+@checked
+def degrees(
+    causet: Causet, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
+) -> Degrees:
     """Count the past and the future of each element of a `causet`; with `links`, only the elements linked to it.
 
     Returns the counts as `.past` and `.future`, and the labels of the elements with none as `.minimal` and `.maximal`.
-    A thorn passes its `workspace` to share the work among the ranks.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    workspace, name = workspace or Workspace(), "degrees in links" if links else "degrees"
+    workspace, name = chosen_workspace(workspace, threads), "degrees in links" if links else "degrees"
     relation = causet.blocks(links=links, workspace=workspace)
     return _dense(relation, workspace, name) if relation.storage == "dense" else _sparse(relation, workspace, name)

@@ -1,26 +1,36 @@
 """The Myrheim-Meyer and the midpoint dimension, on sampled intervals.
 
 Both assume a whole interval. One that pokes out of the region has lost elements, and would bias them, so it is counted
-and left out. It is recognised by probes: points strewn over the region's walls, as many on each as the set has
-elements.
-A cut that no probe finds takes away about one element or less.
+and left out.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any, TypedDict, cast
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blackthorn import InputError, Workspace
-from causalsets.geometry.bounds import Bounds, given_bounds
+from blackthorn import Workspace
+from blackthorn.arguments import checked, warn_caller
+from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.thorns.parameters import check_values
+from causalsets.geometry.bounds import given_bounds
+from causalsets.observables.dimension.parameters import PARAMETERS, check_sizes
+from causalsets.observables.dimension.walls import Walls, walled_region
 from causalsets.order.causet import Causet
 
 TRIALS_IN_A_TASK = 50
-PROBES = 2000, 2_000_000  # fewest and most on a wall
-PROBES_AT_ONCE = 1 << 14
+
+
+class Sampling(NamedTuple):
+    trials: int
+    smallest: int
+    largest: int
+    bins: int
+    seed: int
 
 
 class Dimensions(TypedDict):
@@ -37,6 +47,7 @@ class Dimensions(TypedDict):
     mean_size_by_radius: NDArray[np.float64]
 
 
+@checked
 def myrheim_meyer_dimension(fraction: float) -> float:
     """Returns the d in which a flat interval has this ordering `fraction`, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
     from scipy.optimize import brentq
@@ -46,28 +57,6 @@ def myrheim_meyer_dimension(fraction: float) -> float:
     return brentq(
         lambda d: math.lgamma(d + 1) + math.lgamma(d / 2) - math.lgamma(3 * d / 2) - math.log(2 * fraction), 0.9, 100
     )
-
-
-class Walls:
-    def __init__(self, causet: Causet, region: Any) -> None:
-        self._spacetime, random = causet.spacetime, np.random.RandomState(0)
-        probes = [np.empty((0, 4))]
-        for axis, side in region.walls if region else ():
-            fractions = random.random_sample((min(max(len(causet), PROBES[0]), PROBES[1]), 4))
-            fractions[:, axis] = side
-            probes.append(region.place(fractions))
-        self._points = self._spacetime.prepare(np.concatenate([causet.events, *probes]))
-        times = np.concatenate(probes)[:, 0]
-        self._by_time, self._times, self._events = len(causet) + np.argsort(times), np.sort(times), causet.events
-
-    def cut(self, i: int, j: int) -> bool:
-        start, stop = np.searchsorted(self._times, self._events[[i, j], 0])
-        for first in range(start, stop, PROBES_AT_ONCE):
-            probes = self._by_time[first : min(first + PROBES_AT_ONCE, stop)]
-            probes = probes[self._spacetime.related(self._points, np.full(len(probes), i), probes)]
-            if self._spacetime.related(self._points, probes, np.full(len(probes), j)).any():
-                return True
-        return False
 
 
 def _measure(causet: Causet, members: np.ndarray) -> tuple[float, float]:
@@ -81,36 +70,41 @@ def _measure(causet: Causet, members: np.ndarray) -> tuple[float, float]:
 
 def sample_dimensions(
     causet: Causet,
-    region: Any,
-    trials: int,
-    smallest: int,
-    largest: int,
-    bins: int,
-    seed: list[int],
+    bounds: dict[str, float],
+    sampling: Sampling,
+    realisation: int,
     workspace: Workspace,
+    warn: Callable[[str], None],
 ) -> Dimensions:
-    causet, walls, radii = causet.mapped(), Walls(causet, region), causet.events[:, 1]
+    trials, smallest, largest, bins, seed = sampling
+    causet, region = causet.mapped(), walled_region(causet, bounds, warn)
+    walls, radii = region and Walls(causet, region), causet.events[:, 1] if causet.has_events else np.zeros(len(causet))
 
     def task(number: int) -> tuple[np.ndarray]:
         """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
-        random, rows = np.random.RandomState([*seed, number]), []
+        random, rows = np.random.RandomState([seed, realisation, number]), []
         for i in random.randint(len(causet), size=min(TRIALS_IN_A_TASK, trials - number * TRIALS_IN_A_TASK)).tolist():
             future = causet.future(i)
             if len(future) > smallest:
                 j = int(future[random.randint(len(future))])
                 members = future[causet.precedes(future, j)]
                 if smallest <= len(members) <= largest:
-                    measured = (math.nan, math.nan) if walls.cut(i, j) else _measure(causet, members)
+                    measured = (math.nan, math.nan) if walls and walls.cut(i, j) else _measure(causet, members)
                     rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
         return (np.array(rows).reshape(-1, 4),)
 
     results = workspace.map("sampling intervals", task, -(-trials // TRIALS_IN_A_TASK) if len(causet) else 0)
     rows = np.concatenate([np.empty((0, 4)), *results.column(0)])
     low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
-    edges = np.linspace(low, high, bins + 1)
+    edges = np.linspace(low, high, bins + 1) if causet.has_events else np.zeros(1)
     places = np.clip(np.digitize(rows[:, 0], edges) - 1, 0, bins - 1)
-    by_radius = [_pooled(rows[places == place]) for place in range(bins)]
+    by_radius = [_pooled(rows[places == place]) for place in range(len(edges) - 1)]
     overall = _pooled(rows)
+    if not overall["intervals"]:
+        warn(
+            f"No whole interval of {smallest} to {largest} elements was found ({overall['cut']} were cut). "
+            "Use more elements or trials."
+        )
     return cast(
         "Dimensions",
         overall
@@ -132,6 +126,7 @@ def _pooled(rows: np.ndarray) -> dict[str, Any]:
     }
 
 
+@checked
 def dimension(
     causet: Causet,
     *,
@@ -141,6 +136,7 @@ def dimension(
     bins: int = 8,
     seed: int = 1,
     workspace: Workspace | None = None,
+    threads: int | None = None,
     t_min: float | None = None,
     t_max: float | None = None,
     r_min: float | None = None,
@@ -153,9 +149,10 @@ def dimension(
     """Estimate the dimension of a `causet` from its intervals, as the thorn Dimension does.
 
     `trials` related pairs are drawn, selected by `seed`, and those with `smallest` to `largest` elements between them
-    are used. Intervals that the region's edge cuts are left out. A stored set knows its region; for another give
-    `t_min`, `t_max`, `r_min`, `r_max`, `theta_min`, `theta_max`, `phi_min` and `phi_max` as they were sprinkled.
-    A thorn passes its `workspace` to share the work among the ranks.
+    are used. Intervals that the region's edge cuts are left out. The region is the set's own, or else the ranges of
+    its events. `t_min`, `t_max`, `r_min`, `r_max`, `theta_min`, `theta_max`, `phi_min` and `phi_max` say it exactly,
+    and must agree with the events.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
 
     Returns a dictionary:
         myrheim_meyer, midpoint   the two estimates; nan if no whole interval was found
@@ -163,18 +160,11 @@ def dimension(
         mean_size                 of those used
         radius                    the centres of the `bins` of radius, in which the same five are
                                   myrheim_meyer_by_radius, midpoint_by_radius, intervals_by_radius, cut_by_radius
-                                  and mean_size_by_radius
+                                  and mean_size_by_radius; all six are empty for an order alone
     """
-    if not (trials >= 1 and 2 <= smallest <= largest <= 5000 and bins >= 1 and 0 <= seed < 2**32):
-        raise InputError(
-            "Needed: trials and bins of at least 1, 2 <= smallest <= largest <= 5000, and a seed below 2**32."
-        )
+    sampling = Sampling(trials, smallest, largest, bins, seed)
+    check_values(PARAMETERS, sampling._asdict())
+    check_sizes(smallest, largest)
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
-    limits = Bounds(**bounds) if bounds else causet.bounds
-    if limits is None:
-        raise InputError(
-            "Give the bounds of the sprinkling, such as r_max=3, t_max=8, so that cut intervals are recognised."
-        )
-    return sample_dimensions(
-        causet, causet.spacetime.region(limits), trials, smallest, largest, bins, [seed, 0], workspace or Workspace()
-    )
+    workspace = chosen_workspace(workspace, threads, not causet.has_events or causet.spacetime.is_thread_safe)
+    return sample_dimensions(causet, bounds, sampling, 0, workspace, warn_caller)

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blackthorn import Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits, lowest_bit
 from causalsets.order.blocks import Blocks
@@ -82,14 +84,17 @@ def _sparse_tasks(relation: Blocks) -> tuple[Task, int]:
     return task, len(relation)
 
 
-def interval_abundances(causet: Causet, *, workspace: Workspace | None = None) -> NDArray[np.int64]:
+@checked
+def interval_abundances(
+    causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None
+) -> NDArray[np.int64]:
     """Returns N_k, the number of related pairs of a `causet` with exactly k elements between them. N_0 counts links.
 
-    A thorn passes its `workspace` to share the work among the ranks.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
     relation = causet.blocks()
     tasks = _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation)
-    results, total = (workspace or Workspace()).map("intervals", *tasks), np.zeros(len(causet) + 1, np.int64)
+    results, total = chosen_workspace(workspace, threads).map("intervals", *tasks), np.zeros(len(causet) + 1, np.int64)
     for number in range(len(results)):
         (counts,) = results[number]
         total[: len(counts)] += counts

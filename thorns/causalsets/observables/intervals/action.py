@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
+from causalsets.geometry.events import as_numbers
+from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.intervals.abundances import interval_abundances
 from causalsets.order.causet import Causet
 
@@ -19,21 +22,38 @@ COEFFICIENTS = {
 }
 
 
+def chosen_dimension(dimension: int | None, spacetime: Spacetime | None) -> int:
+    if dimension is None and spacetime is None:
+        raise InputError("The action depends on the dimension, and an order alone does not say it. Set dimension.")
+    dimension = spacetime.dimension if spacetime is not None and dimension is None else dimension
+    if dimension not in COEFFICIENTS:
+        raise InputError(f"The dimension must be 2, 3 or 4, not {dimension!r}.")
+    return dimension
+
+
+@checked
 def action(
-    causet: Causet, *, dimension: int | None = None, epsilon: float = 1.0, abundances: ArrayLike | None = None
+    causet: Causet,
+    *,
+    dimension: int | None = None,
+    epsilon: float = 1.0,
+    abundances: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> float:
     """Returns the Benincasa-Dowker action of a `causet`: the local one, or with `epsilon` below 1 the smeared one.
 
-    The `dimension`, 2 to 4, is by default the spacetime's.
+    The `dimension`, 2 to 4, is by default the spacetime's; an order alone needs it.
     Smearing gives an interval of i elements the weight Σ C_k binom(i, k) ε^k (1 − ε)^(i − k).
-    Pass `abundances`, from `interval_abundances`, to spare computing them again.
+    Pass `abundances`, from `interval_abundances`, to spare computing them again on all cores, or `threads`.
     """
-    dimension = causet.spacetime.dimension if dimension is None else dimension
-    if dimension not in COEFFICIENTS:
-        raise InputError(f"The dimension must be 2, 3 or 4, not {dimension!r}.")
+    dimension = chosen_dimension(dimension, causet.spacetime if causet.has_events else None)
     if not 0 < epsilon <= 1:
         raise InputError(f"epsilon must be above 0 and at most 1, not {epsilon!r}.")
-    counts = np.asarray(interval_abundances(causet) if abundances is None else abundances, np.float64)
+    counts = as_numbers(
+        interval_abundances(causet, threads=threads) if abundances is None else abundances, "abundances"
+    )
+    if counts.ndim != 1:
+        raise InputError(f"abundances must be a list of numbers, not of the shape {counts.shape}.")
     factor, weight, layer_coefficients = COEFFICIENTS[dimension]
     sizes, binomial, total = np.arange(len(counts)), np.ones(len(counts)), 0.0
     for k, coefficient in enumerate(layer_coefficients):

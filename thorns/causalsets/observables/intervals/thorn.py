@@ -1,4 +1,4 @@
-from blackthorn import Integer, Real, Run, Thorn
+from blackthorn import InputError, Integer, Real, Run, Thorn
 
 abundances = Thorn(
     "IntervalAbundances",
@@ -12,8 +12,14 @@ action = Thorn(
     "Action",
     "The Benincasa-Dowker action, local and smeared.",
     needs=["Causet", "Abundances"],
+    uses=["Spacetime"],
     parameters=[
-        Integer("dimension", "Whose coefficients are used; by default the spacetime's.", minimum=2, maximum=4),
+        Integer(
+            "dimension",
+            "Whose coefficients are used; by default the spacetime's. An order alone needs it.",
+            minimum=2,
+            maximum=4,
+        ),
         Real("epsilon", "The smearing: (discreteness length / nonlocality length)^dimension.", 0.1, above=0, maximum=1),
     ],
 )
@@ -26,6 +32,17 @@ def count(run: Run) -> None:
 
     counts = run["Abundances"] = interval_abundances(run["Causet"], workspace=run.workspace)
     run.report("abundances", counts[: run.parameters.largest + 1])
+
+
+@action.scheduled("BASEGRID")
+def check_dimension(run: Run) -> None:
+    """Check that the dimension is known, before the long work."""
+    from causalsets.observables.intervals.action import chosen_dimension
+
+    try:
+        chosen_dimension(run.parameters.dimension, (run["Spacetime"] or None) if "Spacetime" in run else None)
+    except InputError as error:
+        run.reject(str(error).replace("Set dimension", "Set Action::dimension"))
 
 
 @action.scheduled("ANALYSIS")

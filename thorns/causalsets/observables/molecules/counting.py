@@ -14,13 +14,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
+from blackthorn.arguments import checked, warn_caller
 from causalsets.geometry.bounds import Bounds, given_bounds
-from causalsets.geometry.events import checked_events
+from causalsets.geometry.coordinates import checked_events
+from causalsets.geometry.extent import bounds_of
 from causalsets.geometry.region import Latitudes
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.observables.molecules.candidates import candidate_pairs
+from causalsets.observables.molecules.checks import NEEDS_RANGES, check_horizon, check_region
+from causalsets.order.causet import Causet
 
+MUST_FILL = ("t_max", "theta_min", "theta_max", "phi_min", "phi_max")  # the bounds that the results depend on
+MOST_DEVIATIONS = 6
 Counts = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # n-molecules, Λ_n, open and closed V, positions
 
 
@@ -117,11 +123,12 @@ def quantities(counts: Counts, area: float) -> Molecules:
     return cast("Molecules", found)
 
 
+@checked
 def horizon_molecules(
-    spacetime: Spacetime,
-    events: ArrayLike,
+    spacetime: Spacetime | Causet,
+    events: ArrayLike | None = None,
     *,
-    density: float,
+    density: float | None = None,
     t_min: float | None = None,
     t_max: float | None = None,
     r_min: float | None = None,
@@ -133,8 +140,9 @@ def horizon_molecules(
 ) -> Molecules:
     """Count the molecules among `events` that were sprinkled with this `density` round the horizon of a `spacetime`.
 
-    `t_max` is the slice, by default the latest event; `theta_min`, `theta_max`, `phi_min` and `phi_max` give the area.
-    `t_min`, `r_min` and `r_max` complete the region.
+    A `Causet` may stand in place of all three. Only events below the slice `t_max` count, and `theta_min`, `theta_max`,
+    `phi_min` and `phi_max` give the area. These, `t_min`, `r_min` and `r_max` are the set's own, or else the ranges of
+    the events. Those that are given must agree with the events.
 
     Returns a dictionary, as the thorn HorizonMolecules reports it. Lengths are in units of ℓ = density^(−1/d).
         area                      of the horizon
@@ -147,14 +155,22 @@ def horizon_molecules(
         link_depth, v_depth       the same for the outside element's time below the slice
     """
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
-    if not hasattr(spacetime, "horizon"):
-        raise InputError(f"{type(spacetime).__name__} has no horizon.")
-    if not 0 < density < math.inf:
-        raise InputError(f"density must be positive, not {density!r}.")
+    known = None
+    if isinstance(spacetime, Causet):
+        if events is not None or (spacetime.region is not None and spacetime.bounds is None):
+            raise InputError(NEEDS_RANGES if events is None else "Give a Causet, or a spacetime and events, not both.")
+        known, density = spacetime.bounds, spacetime.density if density is None else density
+        events, spacetime = spacetime.events, spacetime.spacetime
+    check_horizon(spacetime)
     events = checked_events(spacetime, events)
-    top, length = bounds.get("t_max", events[:, 0].max(initial=-math.inf)), density ** (-1 / spacetime.dimension)
-    events = events[events[:, 0] <= top]
-    return quantities(
-        count_molecules(spacetime, events, np.ones(len(events), bool), top, length),
-        horizon_area(spacetime, Bounds(**bounds), length),
-    )
+    if density is None or not 0 < density < math.inf:
+        raise InputError(f"density must be that of the sprinkling, a positive number, not {density!r}.")
+    events, length = events[~(events[:, 0] > bounds.get("t_max", math.inf))], density ** (-1 / spacetime.dimension)
+    region = bounds_of(spacetime, events, bounds, known, MUST_FILL, warn_caller)
+    if len(events) > 1:
+        check_region(spacetime, region, length, warn_caller)
+        expected = density * spacetime.region(region).volume
+        if abs(len(events) - expected) > MOST_DEVIATIONS * math.sqrt(expected) + 0.01 * expected:
+            warn_caller(f"With density {density:g} the region would hold {expected:,.0f} events, not {len(events):,}.")
+    counts = count_molecules(spacetime, events, np.ones(len(events), bool), region.t_max, length)
+    return quantities(counts, horizon_area(spacetime, region, length))

@@ -1,12 +1,11 @@
-import math
 from collections.abc import Mapping
 from typing import Any
 
-from blackthorn import Run, Thorn
+from blackthorn import InputError, Run, Thorn
+from causalsets.observables.molecules.checks import DEPTH, NEEDS_RANGES, THICKNESS, check_horizon, check_region
 
 TILE = 200_000  # events: a smaller tile has too much margin, and a larger one leaves the cache
 BYTES = 200  # for each event of a tile
-THICKNESS, DEPTH = 3.0, 4.0  # in discreteness lengths: a shell this size holds practically all molecules
 
 thorn = Thorn(
     "HorizonMolecules",
@@ -19,35 +18,16 @@ thorn = Thorn(
 def lay_out(run: Run) -> None:
     """Check that the region holds the molecules, and cut it into tiles."""
     spacetime, source = run["Spacetime"], run["Events"]
-    if not hasattr(spacetime, "horizon"):
-        run.reject(f"HorizonMolecules needs a black hole; {type(spacetime).__name__} has no horizon.")
-    if source.region is None or not source.expected_count:
-        run.reject("HorizonMolecules needs a sprinkling, whose region and density give the slice and the unit of area.")
+    try:
+        check_horizon(spacetime)
+        if not hasattr(source.region, "bounds") or not source.expected_count:
+            raise InputError(NEEDS_RANGES)
+        length = run.memo.length = (source.expected_count / source.region.volume) ** (-1 / spacetime.dimension)
+        check_region(spacetime, source.region.bounds, length, run.warn)
+    except InputError as error:
+        run.reject(str(error))
     bounds, horizon = source.region.bounds, spacetime.horizon
-    if not bounds.r_min < horizon < bounds.r_max:
-        run.reject(
-            f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g})."
-        )
-    length = run.memo.length = (source.expected_count / source.region.volume) ** (-1 / spacetime.dimension)
     duration = bounds.t_max - bounds.t_min
-    for name, extent, needed in (
-        ("r_min", horizon - bounds.r_min, THICKNESS),
-        ("r_max", bounds.r_max - horizon, THICKNESS),
-        ("t_min", duration, DEPTH),
-    ):
-        if extent < 0.99 * needed * length:
-            origin = "the slice" if name == "t_min" else "the horizon"
-            run.warn(
-                f"The region is too small to hold the molecules: {name} is {extent / length:.2g} "
-                f"discreteness lengths from {origin}, and should be {needed:g}."
-            )
-    if (spacetime.dimension > 2 and not bounds.is_full_turn) or (
-        spacetime.dimension == 4 and bounds.theta_max - bounds.theta_min < math.pi
-    ):
-        run.warn(
-            "The region covers only part of the horizon. Elements at its edge lack some of their future, "
-            "which biases the counts."
-        )
     # Only elements outside start a molecule, so no future reaches deeper than this. A Λ needs neighbours of neighbours.
     margin = 2 * spacetime.widest_separation(max(bounds.r_min, horizon - duration), bounds.r_max, duration)
     tiling = run.memo.tiling = source.tiling(TILE, margin) if hasattr(source, "tiling") else None

@@ -1,0 +1,58 @@
+"""Which intervals poke out of a set's region.
+
+They are recognised by probes: points strewn over the region's walls, as many on each as the set has elements. A cut
+that no probe finds takes away about one element or less.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.extent import bounds_of
+from causalsets.geometry.interval import Interval
+from causalsets.geometry.region import Region
+from causalsets.order.causet import Causet
+
+FEWEST_PROBES, MOST_PROBES = 2000, 2_000_000  # on a wall
+PROBES_AT_ONCE = 1 << 14
+OF_SPACE = Bounds._fields[2:]
+
+
+def walled_region(causet: Causet, given: dict[str, float], warn: Callable[[str], None]) -> Region | None:
+    """None if there are no walls to look for: a causal interval holds every interval of its elements."""
+    if not causet.has_events or isinstance(causet.region, Interval):
+        kind = "fills a causal interval" if causet.has_events else "has no events"
+        for name in given:
+            raise InputError(f"This set {kind}, and so no bounds. Leave {name} out.")
+        if not causet.has_events:
+            warn("An order alone has no known region. Any intervals that an edge has cut bias the result.")
+        return None
+    if len(causet) < 2 or (causet.region is not None and not given):
+        return causet.region
+    is_part = "seed" not in causet.description()  # a subset need not reach the bounds of the whole
+    bounds = bounds_of(causet.spacetime, causet.events, given, causet.bounds, () if is_part else OF_SPACE, warn)
+    return None if any(bounds.faults(causet.spacetime.dimension)) else causet.spacetime.region(bounds)
+
+
+class Walls:
+    def __init__(self, causet: Causet, region: Region) -> None:
+        self._spacetime, random = causet.spacetime, np.random.RandomState(0)
+        probes = [np.empty((0, 4))]
+        for axis, side in region.walls:
+            fractions = random.random_sample((min(max(len(causet), FEWEST_PROBES), MOST_PROBES), 4))
+            fractions[:, axis] = side
+            probes.append(region.place(fractions))
+        self._points = self._spacetime.prepare(np.concatenate([causet.events, *probes]))
+        times = np.concatenate(probes)[:, 0]
+        self._by_time, self._times, self._events = len(causet) + np.argsort(times), np.sort(times), causet.events
+
+    def cut(self, i: int, j: int) -> bool:
+        start, stop = np.searchsorted(self._times, self._events[[i, j], 0])
+        for first in range(start, stop, PROBES_AT_ONCE):
+            probes = self._by_time[first : min(first + PROBES_AT_ONCE, stop)]
+            probes = probes[self._spacetime.related(self._points, np.full(len(probes), i), probes)]
+            if self._spacetime.related(self._points, probes, np.full(len(probes), j)).any():
+                return True
+        return False

@@ -1,0 +1,40 @@
+"""Whether a region can hold the molecules: the checks that the function and the thorn share."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from blackthorn import InputError
+from causalsets.geometry.bounds import Bounds
+
+THICKNESS, DEPTH = 3.0, 4.0  # in discreteness lengths: a shell this size holds practically all molecules
+NEEDS_RANGES = "Horizon molecules need a sprinkling in ranges of t and r, which give the slice and the unit of area."
+
+
+def check_horizon(spacetime: Any) -> None:
+    if not hasattr(spacetime, "horizon"):
+        raise InputError(f"Horizon molecules need a black hole; {type(spacetime).__name__} has no horizon.")
+
+
+def check_region(spacetime: Any, bounds: Bounds, length: float, warn: Callable[[str], None]) -> None:
+    horizon = spacetime.horizon
+    if not bounds.r_min < horizon < bounds.r_max:
+        raise InputError(
+            f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g})."
+        )
+    for name, extent, needed, origin in (
+        ("r_min", horizon - bounds.r_min, THICKNESS, "the horizon"),
+        ("r_max", bounds.r_max - horizon, THICKNESS, "the horizon"),
+        ("t_min", bounds.t_max - bounds.t_min, DEPTH, "the slice"),
+    ):
+        if extent < 0.99 * needed * length:
+            warn(
+                f"The region is too small to hold the molecules: {name} is {extent / length:.2g} "
+                f"discreteness lengths from {origin}, and should be {needed:g}."
+            )
+    lacks_latitudes = spacetime.dimension == 4 and bounds.theta_max - bounds.theta_min < math.pi
+    if lacks_latitudes or (spacetime.dimension > 2 and not bounds.is_full_turn):
+        warn(
+            "The region covers only part of the horizon. Elements at its edge lack some of their future, "
+            "which biases the counts."
+        )
