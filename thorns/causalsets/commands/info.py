@@ -15,10 +15,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _of_set(path: Path) -> Iterator[str]:
     from causalsets.geometry.events import COORDINATES
-    from causalsets.order.reader import load, read_attributes
+    from causalsets.order.causet import from_contents
+    from causalsets.order.reader import read_file
 
-    causet = load(path)
-    stored = read_attributes(path)
+    contents, _ = read_file(path)
+    causet, stored = from_contents(contents), contents.attributes
     yield repr(causet).strip("<>")
     yield (
         f"  {byte_size(path.stat().st_size)}, format {stored['format_version']}, "
@@ -26,7 +27,7 @@ def _of_set(path: Path) -> Iterator[str]:
     )
     if title := causet.parameters.get("Cactus::cctk_run_title"):
         yield f"  {title!r}"
-    if len(causet):
+    if len(causet) and causet.has_events:
         ranges = zip(COORDINATES, causet.events.min(axis=0), causet.events.max(axis=0), strict=True)
         yield "  " + ", ".join(f"{name} {low:.4g} to {high:.4g}" for name, low, high in ranges)
 

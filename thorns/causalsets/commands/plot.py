@@ -70,7 +70,7 @@ def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[st
 
 
 def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[str, Drawing], list[str]]:
-    from causalsets.order.reader import load
+    from causalsets.order.causet import load
     from causalsets.output.figures import charts
     from causalsets.output.figures.pictures import save_picture
 
@@ -84,7 +84,7 @@ def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[s
         causet = load(path if is_set else folder)
         if arguments.element is not None and not 0 <= arguments.element < len(causet):
             raise InputError(f"There is no element {arguments.element}: the set has {len(causet)}, labelled from 0.")
-        drawn = suitable(pictures, len(causet))
+        drawn = suitable(pictures, len(causet), causet.has_events)
         if pictures and drawn != pictures:
             print(f"Links are drawn for up to {MOST_DRAWN:,} elements; {len(causet):,} get {' and '.join(drawn)}.")
         offers |= {

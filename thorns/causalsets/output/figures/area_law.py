@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from causalsets.observables.molecules.bins import LARGEST_N
 from causalsets.output.figures.charts import DOTS, numbers, read_scan
 from causalsets.output.figures.style import BLUE, GREY, VERMILION, axes_or_new
@@ -60,6 +61,7 @@ def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.nd
     return np.arange(1, LARGEST_N + 1)[known], mean[known], error[known]
 
 
+@checked
 def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     """Fit the folder, or the scan.csv, of a `scan` of HorizonMolecules over the mass.
 
@@ -83,6 +85,7 @@ def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     )
 
 
+@checked
 def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     """Draw links per area against 1/√A for a `scan`'s folder, with the fit, into `ax` or new axes. Returns the axes."""
     table, fit, ax = read_scan(scan), fit_area_law(scan), axes_or_new(ax)
@@ -105,6 +108,7 @@ def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checked
 def plot_lambdas(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     """Draw the Λ_n distribution, averaged over a `scan`, with its fit, into `ax` or new axes. Returns the axes."""
     (n, mean, error), ax = _lambda_distribution(read_scan(scan)), axes_or_new(ax)

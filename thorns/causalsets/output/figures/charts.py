@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
 from blackthorn.text import decode, missing_file
 from causalsets.observables.molecules.bins import BIN_WIDTH, POSITIONS
@@ -65,6 +66,7 @@ def numbers(table: dict[str, list[str]], name: str) -> np.ndarray:
         raise InputError(f"The scan's column {name} does not hold numbers.") from None
 
 
+@checked
 def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
     """Draw a `quantity` such as "Layers.sizes" from the folder of a `run`, into `ax` or new axes. Returns the axes."""
     lists = read_histograms(run)
@@ -95,6 +97,7 @@ def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None =
     return ax
 
 
+@checked
 def plot_scan(scan: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
     """Draw a `quantity` such as "Links.links" from the folder of a `scan`, against the first scanned parameter.
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from causalsets.observables.chains import longest
 from causalsets.order.causet import Causet
-from causalsets.output.figures.style import BLUE, GREY, ORANGE, is_inside, legend_below
+from causalsets.output.figures.style import BLUE, GREY, ORANGE, has_horizon, is_inside, legend_below
 
 MOST_ANNEALED = 600  # links; a larger diagram is only sorted by barycentres
 MOVES = 260  # for each element
@@ -96,7 +96,6 @@ def hasse(causet: Causet, ax: Any) -> None:
     ax.add_collection(
         LineCollection(list(positions[causet.links()]), colors=GREY, linewidths=max(0.8 * scale, 0.2), zorder=1)
     )
-    has_horizon = hasattr(causet.spacetime, "horizon")
     ax.scatter(
         *positions[~inside].T,
         s=30 * scale**2 + 2,
@@ -104,7 +103,7 @@ def hasse(causet: Causet, ax: Any) -> None:
         edgecolors="black",
         linewidths=0.4,
         zorder=3,
-        label="outside the horizon" if has_horizon else None,
+        label="outside the horizon" if has_horizon(causet) else None,
     )
     if inside.any():
         ax.scatter(

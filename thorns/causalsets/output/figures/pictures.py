@@ -10,15 +10,17 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from blackthorn import InputError
+from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
 from causalsets.order.causet import Causet
 from causalsets.output.figures import cone, embedding, hasse, overview
-from causalsets.output.figures.names import FOR_ANY_SIZE, MOST_DRAWN, PICTURES
+from causalsets.output.figures.names import FOR_ANY_SIZE, MOST_DRAWN, OF_THE_ORDER, PICTURES, check_events
 from causalsets.output.figures.style import axes_or_new, save
 
 PROJECTIONS = {"perspective": "3d"}
 
 
+@checked
 def plot(
     causet: Causet,
     picture: str | None = None,
@@ -32,14 +34,18 @@ def plot(
     The pictures are "hasse", "perspective", "top", "r_phi", "t_r" and "t_r2", for up to 1,000 elements, and
     "light_cone", "density" and "matrix" for any number. The default is "t_r", or "density" for a large set.
     "light_cone" shows the cone of `element` (by default the earliest), cut `delay` later.
+    An order alone has "hasse" and "matrix".
     """
-    picture = picture or ("t_r" if len(causet) <= MOST_DRAWN else "density")
+    small, large = ("t_r", "density") if causet.has_events else OF_THE_ORDER
+    picture = picture or (small if len(causet) <= MOST_DRAWN else large)
     if picture not in PICTURES:
         raise InputError(f"There is no picture {picture}.{suggestion(picture, PICTURES, 'There are')}")
+    if not causet.has_events:
+        check_events([picture])
     if picture not in FOR_ANY_SIZE and len(causet) > MOST_DRAWN:
         raise InputError(
             f'"{picture}" is for up to {MOST_DRAWN:,} elements, and this set has {len(causet):,}. '
-            'Draw "density", "matrix" or a subset.'
+            'Draw "matrix", or a subset.'
         )
     drawings: dict[str, Any] = {
         "hasse": hasse.hasse,

@@ -29,8 +29,12 @@ def unit_of(spacetime: Any) -> tuple[float, str]:
     return (spacetime.mass, "/M") if hasattr(spacetime, "mass") else (1.0, "")
 
 
+def has_horizon(causet: Any) -> bool:
+    return causet.has_events and hasattr(causet.spacetime, "horizon")
+
+
 def is_inside(causet: Any) -> np.ndarray:
-    return causet.events[:, 1] < getattr(causet.spacetime, "horizon", -np.inf)
+    return causet.events[:, 1] < causet.spacetime.horizon if has_horizon(causet) else np.zeros(len(causet), bool)
 
 
 def legend_below(ax: Any, columns: int = 4) -> None:

@@ -1,14 +1,16 @@
-from blackthorn import Real, Run, String, Thorn
+from typing import Any
+
+from blackthorn import InputError, Real, Run, String, Thorn
 from blackthorn.errors import suggestion
-from causalsets.output.figures.names import FORMATS, MOST_DRAWN, PICTURES, suitable
+from causalsets.output.figures.names import FORMATS, MOST_DRAWN, PICTURES, USUAL, check_events, suitable
 
 thorn = Thorn(
     "Figures",
     "Draws the set; in an ensemble, the first realisation. A large set gets density and matrix in place of links.",
     needs=["Causet"],
-    uses=["Links"],
+    uses=["Links", "Spacetime"],
     parameters=[
-        String("pictures", f"Any of {', '.join(PICTURES)}.", "hasse t_r matrix"),
+        String("pictures", f"Any of {', '.join(PICTURES)}. An order alone has hasse and matrix.", " ".join(USUAL)),
         String("formats", f"Any of {', '.join(FORMATS)}.", "png pdf"),
         String("title", "Plain text above each picture.", ""),
         Real("cone_t", "light_cone is that of the element nearest to this time; by default the earliest."),
@@ -33,6 +35,28 @@ def check_names(run: Run) -> None:
                 run.reject(f"{name} is not among the {parameter}.{suggestion(name, known, 'There are')}", parameter)
 
 
+def _chosen(run: Run) -> list[str]:
+    """Nothing for the default, which is fitted to the set."""
+    names = _names(run.parameters.pictures)
+    return [] if names == list(USUAL) else names
+
+
+@thorn.scheduled("BASEGRID")
+def check_set(run: Run) -> None:
+    """Check that the set will have what the pictures need."""
+    if "Spacetime" not in run or not run["Spacetime"]:
+        try:
+            check_events(_chosen(run))
+        except InputError as error:
+            run.reject(str(error), "pictures")
+
+
+def _apex(events: Any, given: Any) -> int:
+    t, r = events[:, :2].T
+    in_time = t - (t.min() if given.cone_t is None else given.cone_t)
+    return int((in_time**2 + (0 if given.cone_r is None else (r - given.cone_r) ** 2)).argmin())
+
+
 @thorn.scheduled("ANALYSIS")
 def draw(run: Run) -> None:
     """Draw the pictures."""
@@ -41,18 +65,16 @@ def draw(run: Run) -> None:
     from causalsets.output.figures.pictures import save_picture
 
     causet, given = run["Causet"], run.parameters
-    wanted = _names(given.pictures)
-    pictures = [name for name in suitable(wanted, len(causet)) if name != "light_cone" or len(causet) > 1]
+    wanted = suitable(_chosen(run), 0, causet.has_events)
+    pictures = [
+        name for name in suitable(wanted, len(causet), causet.has_events) if name != "light_cone" or len(causet) > 1
+    ]
     if pictures != wanted:
         run.warn(
             f"Links are drawn for up to {MOST_DRAWN:,} elements, and cones from 2. For {len(causet):,}: "
             f"{', '.join(pictures) or 'nothing'}."
         )
-    t, r = causet.events[:, :2].T
-    distances = (t - (t.min(initial=0) if given.cone_t is None else given.cone_t)) ** 2 + (
-        0 if given.cone_r is None else (r - given.cone_r) ** 2
-    )
-    cone = {"element": int(distances.argmin()) if len(causet) else None, "delay": given.cone_delay}
+    cone = {"element": _apex(causet.events, given) if "light_cone" in pictures else None, "delay": given.cone_delay}
 
     def draw_all() -> None:
         for name in pictures:

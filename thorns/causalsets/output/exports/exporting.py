@@ -1,0 +1,34 @@
+"""Exporting a set."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from blackthorn import InputError
+from blackthorn.arguments import checked
+from blackthorn.storage.files import drafting, make_way
+from causalsets.order.causet import Causet
+from causalsets.output.exports.formats import BYTES_OF_AN_EDGE, WRITERS
+
+
+@checked
+def export(
+    causet: Causet, path: str | os.PathLike[str], *, relations: bool = False, overwrite: bool = False
+) -> list[Path]:
+    """Write a `causet` for other tools, as `blackthorn export` does. Returns the files that were written.
+
+    The ending of `path` selects the format: .dot, .graphml, .npz, or .csv for NAME.events.csv and NAME.edges.csv.
+    The edges are the links, or with `relations` all related pairs. Files that exist are replaced only with `overwrite`.
+    """
+    path = Path(path)
+    format = path.suffix[1:].lower()
+    if format not in WRITERS:
+        raise InputError(f"The ending of {path} selects the format, and must be one of .{', .'.join(WRITERS)}.")
+    targets = {path.with_name(path.stem + ending): write for ending, write in WRITERS[format].items()}
+    make_way(list(targets), 0, overwrite)  # before the links are found, which may take long
+    make_way(list(targets), causet.blocks(links=not relations).count * BYTES_OF_AN_EDGE[format], overwrite)
+    for target, write in targets.items():
+        with drafting(target) as draft:
+            write(causet, draft, not relations)
+    return list(targets)
