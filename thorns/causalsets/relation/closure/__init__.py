@@ -1,0 +1,1 @@
+"""From links, or any pairs, to the order that they generate."""

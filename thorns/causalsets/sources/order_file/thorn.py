@@ -1,0 +1,34 @@
+from blackthorn import Run, Thorn
+from causalsets.sources.order_file.parameters import PARAMETERS, Options
+
+thorn = Thorn(
+    "OrderFile",
+    "Your own order, with no events, in place of a spacetime, events and CausalRelation. Links suffice.",
+    provides=["Causet"],
+    parameters=PARAMETERS,
+)
+
+
+@thorn.scheduled("BASEGRID")
+def read(run: Run) -> None:
+    """Read the order, check that it has no cycle, and estimate memory and disk."""
+    from causalsets.sources.order_file.reading import read_closure
+
+    path, options = run.parameters.path, Options(*(getattr(run.parameters, name) for name in Options._fields))
+    closure = run.memo.closure = run.once(lambda: read_closure(path, options, run.warn))
+    run.info(f"Read {len(closure):,} elements and {closure.graph.edges.nnz:,} pairs from {path}")
+    run.require(
+        f"{len(closure):,} elements",
+        memory=closure.working_bytes,
+        disk=closure.stored_bytes,
+        seconds=1e-8 * closure.stored_bytes,
+        advice="Use a smaller order.",
+    )
+
+
+@thorn.scheduled("POSTINITIAL")
+def close(run: Run) -> None:
+    """Close the order transitively."""
+    causet = run["Causet"] = run.memo.closure.causet(run.workspace)
+    run.report("elements", len(causet))
+    run.report("relations", causet.relations)
