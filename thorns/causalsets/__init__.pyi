@@ -1,6 +1,7 @@
 import blackthorn
 
 from .conformance import check_spacetime as check_spacetime
+from .geometry.interval import Interval as Interval
 from .geometry.region import PowerLaw as PowerLaw
 from .geometry.region import Region as Region
 from .geometry.spacetime import Spacetime as Spacetime
@@ -17,7 +18,8 @@ from .observables.molecules.counting import horizon_molecules as horizon_molecul
 from .observables.ordering.fraction import ordering_fraction as ordering_fraction
 from .order.blocks import Blocks as Blocks
 from .order.causet import Causet as Causet
-from .order.reader import load as load
+from .order.causet import load as load
+from .output.exports.exporting import export as export
 from .output.figures.area_law import fit_area_law as fit_area_law
 from .output.figures.area_law import plot_area_law as plot_area_law
 from .output.figures.area_law import plot_lambdas as plot_lambdas
@@ -25,8 +27,12 @@ from .output.figures.charts import plot_histogram as plot_histogram
 from .output.figures.charts import plot_scan as plot_scan
 from .output.figures.pictures import plot as plot
 from .relation.causal.relating import relate as relate
+from .relation.closure.orders import from_order as from_order
 from .sources.event_file.reading import read_events as read_events
-from .sources.sprinkler.sprinkling import sprinkle as sprinkle
+from .sources.order_file.reading import read_order as read_order
+from .sources.random_order.orders import random_order as random_order
+from .sources.sprinkler.generating import generate as generate
+from .sources.sprinkler.generating import sprinkle as sprinkle
 from .spacetimes.flrw.spacetime import FLRW as FLRW
 from .spacetimes.minkowski.spacetime import Minkowski as Minkowski
 from .spacetimes.reissner_nordstrom.spacetime import ReissnerNordstrom as ReissnerNordstrom

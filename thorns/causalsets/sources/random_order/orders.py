@@ -1,0 +1,143 @@
+"""Random orders that come from no spacetime, as controls. They use only `RandomState`, whose streams NumPy keeps."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from blackthorn import InputError, Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.resources import refuse_if_larger_than_memory
+from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.thorns.parameters import check_values
+from causalsets.order.bit_matrix import block_size_for, dense_bytes
+from causalsets.order.causet import Causet
+from causalsets.order.origin import Origin
+from causalsets.relation.closure.closing import Closure, store_strips
+from causalsets.relation.closure.graph import BYTES_OF_A_NODE, BYTES_OF_AN_EDGE, from_pairs
+from causalsets.sources.random_order.parameters import PARAMETERS, faults
+
+DRAWS_AT_ONCE = 1 << 14
+ROWS_AT_ONCE = 64
+
+
+def _successes(random: np.random.RandomState, trials: int, probability: float) -> np.ndarray:
+    """Which of so many trials succeed. Only the gaps between successes are drawn."""
+    found, done = [np.empty(0, np.int64)], 0
+    while done < trials and probability > 0:
+        gaps = np.floor(
+            random.standard_exponential(DRAWS_AT_ONCE) / (-math.log1p(-probability) if probability < 1 else math.inf)
+        )
+        count = np.searchsorted(np.cumsum(gaps + 1), 2.0 * trials)  # the rest are far past the end, and might overflow
+        places = done + np.cumsum(gaps[:count].astype(np.int64) + 1) - 1
+        found.append(places[places < trials])
+        done = int(places[-1]) + 1 if count == DRAWS_AT_ONCE else trials
+    return np.concatenate(found)
+
+
+def _percolation(random: np.random.RandomState, elements: int, probability: float) -> tuple[np.ndarray, np.ndarray]:
+    """The pair i < j is trial j(j − 1)/2 + i."""
+    starts = np.arange(elements) * np.arange(-1, elements - 1) // 2
+    pairs = _successes(random, math.comb(elements, 2), probability)
+    later = np.searchsorted(starts, pairs, side="right") - 1
+    return pairs - starts[later], later
+
+
+def _three_layers(random: np.random.RandomState, elements: int) -> tuple[np.ndarray, np.ndarray]:
+    """Kleitman and Rothschild's: nearly all large orders are of this form."""
+    outer = elements // 4
+    middle, first, second = elements - 2 * outer, [], []
+    for start, size, next_size in ((0, outer, middle), (outer, middle, outer)):
+        earlier, later = np.divmod(_successes(random, size * next_size, 0.5), max(next_size, 1))
+        first.append(start + earlier)
+        second.append(start + size + later)
+    return np.concatenate(first), np.concatenate(second)
+
+
+@dataclass(frozen=True)
+class RandomOrders:
+    """All those of one kind and one seed."""
+
+    kind: str
+    elements: int
+    probability: float | None
+    dimension: int | None
+    seed: int
+
+    @property
+    def working_bytes(self) -> float:
+        share = {"percolation": (self.probability or 0) / 2, "three-layer": 1 / 8}.get(self.kind, 0)
+        for_each = BYTES_OF_A_NODE + 4 * (self.dimension or 0) + block_size_for(self.elements) / 8
+        return for_each * self.elements + 2 * BYTES_OF_AN_EDGE * share * self.elements**2
+
+    @property
+    def stored_bytes(self) -> float:
+        """Percolation has no more relations than paths, of which there are about (exp(pN) − 1)/p."""
+        if self.kind != "percolation":
+            return dense_bytes(self.elements)
+        paths = math.expm1(min(p * self.elements, 100)) / p if (p := self.probability) else 0
+        return min(dense_bytes(self.elements), 4 * paths + 12 * self.elements)
+
+    def causet(self, realisation: int, workspace: Workspace) -> Causet:
+        random = np.random.RandomState(np.random.Philox(key=np.array([self.seed, realisation], np.uint64)))
+        described, labels = {"seed": self.seed, "realisation": realisation}, np.arange(self.elements)
+        if self.dimension is None:
+            pairs = (
+                _three_layers(random, self.elements)
+                if self.probability is None
+                else _percolation(random, self.elements, self.probability)
+            )
+            return Closure.of(from_pairs(*pairs, labels), "The random order").causet(workspace, described)
+        ranks = [
+            order.astype(np.int32)
+            for order in (labels, *(random.permutation(labels) for _ in range(self.dimension - 1)))
+        ]
+
+        def fill(left: int, strip: np.ndarray) -> None:
+            columns = slice(left, left + 8 * strip.shape[1])
+            for top in range(0, min(len(strip), self.elements), ROWS_AT_ONCE):
+                rows = slice(top, top + ROWS_AT_ONCE)
+                bits = np.packbits(
+                    np.logical_and.reduce([rank[rows, None] < rank[columns] for rank in ranks]),
+                    axis=1,
+                    bitorder="little",
+                )
+                strip[top : top + len(bits), : bits.shape[1]] = bits
+
+        return Causet(store_strips(workspace, self.elements, fill), labels, origin=Origin(described))
+
+
+@checked
+def random_order(
+    kind: str,
+    elements: int,
+    *,
+    probability: float | None = None,
+    dimension: int | None = None,
+    seed: int = 1,
+    realisation: int = 0,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
+) -> Causet:
+    """Returns a random order of so many `elements`, with no events: a control for what is measured on sprinklings.
+
+    The `kind` is one of:
+        "percolation"   each pair i < j is joined with a `probability`, and the result is closed transitively
+        "dimensional"   i precedes j if it does in each of `dimension` random total orders; 2 gives a flat 1+1 diamond
+        "three-layer"   layers of N/4, N/2 and N/4, with each pair of neighbouring layers linked with probability 1/2
+
+    `seed` selects the order, and `realisation` one of an ensemble, as for the thorn RandomOrder. It uses all cores, or
+    at most `threads`, or a thorn's `workspace`.
+    """
+    orders = RandomOrders(kind.lower(), elements, probability, dimension, seed)
+    check_values(PARAMETERS, vars(orders))
+    for cause, _ in faults(orders.kind, elements, probability=probability, dimension=dimension):
+        raise InputError(cause)
+    if not 0 <= realisation < 2**63:
+        raise InputError(f"realisation must be from 0 to 2**63 - 1, not {realisation!r}.")
+    workspace = chosen_workspace(workspace, threads)
+    size = orders.working_bytes + orders.stored_bytes * (not workspace.is_on_disk)
+    refuse_if_larger_than_memory(size, f"A random order of {elements:,} elements", "Use fewer elements.")
+    return orders.causet(realisation, workspace)

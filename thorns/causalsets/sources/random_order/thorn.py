@@ -1,0 +1,40 @@
+from blackthorn import Run, Thorn
+from causalsets.sources.random_order.parameters import PARAMETERS, faults
+
+thorn = Thorn(
+    "RandomOrder",
+    "A random order with no events, in place of a spacetime, events and CausalRelation: a control.",
+    provides=["Causet"],
+    parameters=PARAMETERS,
+)
+
+
+@thorn.scheduled("PARAMCHECK")
+def check_kind(run: Run) -> None:
+    """Check that the kind has what it needs."""
+    given = run.parameters
+    for cause, name in faults(given.kind, given.elements, probability=given.probability, dimension=given.dimension):
+        run.reject(cause, name, "kind")
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Estimate memory and disk."""
+    from causalsets.sources.random_order.orders import RandomOrders
+
+    orders = run.memo.orders = RandomOrders(**vars(run.parameters))
+    run.require(
+        f"{orders.elements:,} elements",
+        memory=orders.working_bytes,
+        disk=orders.stored_bytes,
+        seconds=1e-8 * orders.stored_bytes,
+        advice="Use fewer elements.",
+    )
+
+
+@thorn.scheduled("POSTINITIAL")
+def draw(run: Run) -> None:
+    """Draw the order, and close it."""
+    causet = run["Causet"] = run.memo.orders.causet(run.realisation, run.workspace)
+    run.report("elements", len(causet))
+    run.report("relations", causet.relations)
