@@ -1,0 +1,118 @@
+"""Every public function, with the slips that people make: each gets an InputError that names what is wrong."""
+
+import inspect
+from pathlib import Path
+
+import matplotlib.figure
+import numpy as np
+import pytest
+
+import blackthorn
+import causalsets as cs
+
+HOLE, EVENTS = cs.Schwarzschild(), [(0, 3, 1, 1), (4, 2.5, 1, 1), (9, 1.5, 1, 1)]
+SLIPS = [None, "text", "", -1, 2.5, float("nan"), 10**30, [1, [2]], np.ones((2, 5)), {"a": 1}, object(), cs.Minkowski]
+
+
+def good_calls(causet):
+    """Arguments that are of the right kind, though no such files exist."""
+    of_a_set = ["action", "degrees", "dimension", "height", "interval_abundances", "layers", "ordering_fraction"]
+    of_a_folder = ["fit_area_law", "load", "plot_area_law", "plot_lambdas"]
+    return {
+        **{getattr(cs, name): (causet,) for name in of_a_set},
+        **{getattr(cs, name): ("missing",) for name in of_a_folder},
+        cs.check_spacetime: ("missing.par", min),
+        cs.export: (causet, "set.dot"),
+        cs.from_order: (np.eye(3, k=1),),
+        cs.generate: (HOLE, {"elements": 3}),
+        cs.horizon_molecules: (HOLE, EVENTS, {"density": 1}),
+        cs.longest_chain: (causet, 0, 2),
+        cs.myrheim_meyer_dimension: (0.5,),
+        cs.plot: (causet, "hasse", matplotlib.figure.Figure().add_subplot()),
+        cs.plot_histogram: ("missing", "Layers.sizes"),
+        cs.plot_scan: ("missing", "Links.links"),
+        cs.random_order: ("percolation", 4, {"probability": 0.5}),
+        cs.read_events: ("events.csv", HOLE),
+        cs.read_order: ("links.csv",),
+        cs.relate: (HOLE, EVENTS),
+        cs.sprinkle: (HOLE, {"elements": 3}),
+        **dict.fromkeys((cs.FLRW, cs.Minkowski, cs.ReissnerNordstrom, cs.Schwarzschild), ()),
+        blackthorn.load_ensemble: ("missing",),
+        blackthorn.run: ("missing.par",),
+        **dict.fromkeys((causet.future, causet.past), (1,)),
+        **dict.fromkeys((causet.precedes, causet.interval), (0, 2)),
+        **dict.fromkeys((causet.links, causet.blocks, causet.to_sparse, causet.to_networkx), ()),
+        causet.subset: ([0, 1],),
+        causet.save: ("set.h5",),
+        HOLE.precedes: EVENTS[:2],
+        **dict.fromkeys((HOLE.to_coordinates, HOLE.from_coordinates), (EVENTS, "cartesian")),
+        **dict.fromkeys(
+            (HOLE.arrival_window, HOLE.energy_squared, HOLE.least_curving, HOLE.widest_separation), (3, 4, 1)
+        ),
+        HOLE.lapse_squared: (3,),
+        cs.FLRW().scale_factor: (1,),
+    }
+
+
+@pytest.fixture
+def calls():
+    Path("events.csv").write_text("0,3,1,1\n4,2.5,1,1\n")
+    Path("links.csv").write_text("0,1\n1,2\n0,2\n")
+    found = {}
+    for function, given in good_calls(cs.relate(HOLE, EVENTS)).items():
+        *positional, keywords = given if given and isinstance(given[-1], dict) else (*given, {})
+        found[function] = inspect.signature(function).bind(*positional, **keywords).arguments
+    return found
+
+
+def test_every_public_function_is_tried(calls):
+    public = [getattr(home, name) for home in (blackthorn, cs) for name in home.__all__]
+    assert [value for value in public if inspect.isfunction(value) and value not in calls] == []
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # of three events, which fill no region
+def test_no_slip_raises_a_raw_error(calls):
+    raw = []
+    for function, good in calls.items():
+        for name in inspect.signature(function).parameters:
+            for slip in SLIPS:
+                try:
+                    function(**good | {name: slip})
+                except cs.InputError:
+                    continue
+                except Exception as error:
+                    if not (isinstance(error, IndexError) and "There is no element" in str(error)):
+                        raw.append(f"{function.__name__}({name}={slip!r:.30}): {error!r:.90}")
+    assert not raw, "\n".join(raw)
+
+
+def test_a_misspelt_keyword_gets_the_nearest(calls):
+    for function, good in calls.items():
+        for name in (name for name in inspect.signature(function).parameters if len(name) > 3):
+            with pytest.raises(cs.InputError, match=f"no argument {name}{name[-1]}.*Did you mean {name}"):
+                function(**good | {name + name[-1]: 1})
+
+
+def test_what_the_common_slips_are_told():
+    causet, axes = cs.relate(HOLE, EVENTS), matplotlib.figure.Figure().add_subplot()
+    for slip, words in (
+        (lambda: cs.sprinkle(cs.Schwarzschild, elements=5), r"Call it, as in Schwarzschild\(\)"),
+        (lambda: cs.height(causet.events), "causet must be a Causet, not an array"),
+        (lambda: cs.plot(causet, axes), "Did you mean it as ax="),
+        (lambda: cs.sprinkle(HOLE, 100), r"It is called as sprinkle\(spacetime, density="),
+        (lambda: cs.dimension(causet, trials=2.5), "trials must be a whole number, not 2.5"),
+        (lambda: cs.relate(HOLE, np.ones((4, 9))), "Transpose it"),
+    ):
+        with pytest.raises(cs.InputError, match=words):
+            slip()
+
+
+def test_slips_with_one_meaning_are_understood(monkeypatch, tmp_path):
+    causet = cs.generate(cs.Minkowski(2), elements=3e2, seed=np.int8(2))
+    assert len(causet) == 300
+    assert cs.dimension(causet, trials=1e2)["midpoint"] == cs.dimension(causet, trials=100)["midpoint"]
+    assert cs.action(causet, abundances=cs.interval_abundances(causet).tolist()) == cs.action(causet)
+    assert HOLE.lapse_squared([2, 4]).tolist() == [0, 0.5]
+    monkeypatch.setenv("HOME", str(tmp_path))
+    cs.export(causet, "~/set.csv")
+    assert len(cs.read_events("~/set.events.csv", cs.Minkowski(2))) == len(cs.read_order("~/set.edges.csv")) == 300
