@@ -1,5 +1,6 @@
-"""Files of format 1, kept as they were written. Every later version must open them, whole. Never make them again."""
+"""Files of each format, kept as they were written. Every later version must open them, whole. Never make them again."""
 
+import pickle
 import shutil
 
 import numpy as np
@@ -11,7 +12,7 @@ from blackthorn.commands.cli import main
 
 from helpers import ROOT, between, exact_matrix
 
-KEPT = ROOT / "tests/format_1"
+KEPT, LATER = ROOT / "tests/format_1", ROOT / "tests/format_2"
 
 
 @pytest.mark.parametrize("storage", ["dense", "sparse"])
@@ -44,3 +45,31 @@ def test_a_stored_checkpoint_resumes(capsys):
     blackthorn.run("unfinished/as_run.par", {"TerminationTrigger::max_walltime": 0})
     assert "recovered" in capsys.readouterr().out
     np.testing.assert_array_equal(cs.load("unfinished").matrix(), cs.load(KEPT / "dense").matrix())
+
+
+def test_a_stored_order_alone():
+    for causet in (cs.load(LATER / "order.h5"), pickle.loads((LATER / "order.pickle").read_bytes())):
+        numbers = causet.input_index + 1  # from 1 to 60, ordered by divisibility
+        matrix = (numbers % numbers[:, None] == 0) & (numbers != numbers[:, None])
+        assert (len(causet), causet.has_events) == (60, False)
+        np.testing.assert_array_equal(causet.matrix(), matrix)
+        np.testing.assert_array_equal(causet.links(), np.argwhere(matrix & (between(matrix) == 0)))
+    assert main(["verify", str(LATER / "order.h5")]) == 0
+
+
+@pytest.mark.parametrize("name", ["percolation", "dimensional", "three-layer"])
+def test_a_seed_keeps_its_random_order(name):
+    options = {"percolation": {"probability": 0.05}, "dimensional": {"dimension": 3}}.get(name, {})
+    again = cs.random_order(name, 80, seed=7, **options)
+    np.testing.assert_array_equal(cs.load(LATER / f"{name}.h5").matrix(), again.matrix())
+
+
+@pytest.mark.parametrize("name", ["interval", "past", "diamond"])
+def test_a_stored_interval_whose_seed_keeps_its_events(name):
+    stored = cs.load(LATER / f"{name}.h5")
+    region = stored.region
+    tips = {"between": (region.earlier, region.later)} if region.earlier else {"past_of": region.later, "t_min": 0}
+    again = cs.generate(stored.spacetime, elements=80, seed=7, **tips)
+    assert (stored.volume, stored.density) == pytest.approx((again.volume, 80 / again.volume), rel=1e-4)
+    np.testing.assert_allclose(stored.events, again.events, rtol=1e-12)
+    np.testing.assert_array_equal(stored.matrix(), again.matrix())
