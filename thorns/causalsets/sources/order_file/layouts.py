@@ -228,4 +228,6 @@ def from_rows(rows: Rows, options: Options, warn: Warn) -> Found:
         rows, options = rows.without_first(), options._replace(elements=count)
     if rows.names is not None and options.layout in ("matrix", "triangle"):
         raise InputError(f"{rows.source} holds words, not the numbers of a {options.layout}.")
+    if rows.doubt and not (_is_triangle(rows) or _square(rows) is not None or _named_columns(rows)):
+        raise InputError(rows.doubt)
     return READERS[options.layout or _guess(rows)](rows, options, warn)

@@ -33,6 +33,7 @@ class Rows:
     header: tuple[str, ...] = ()  # the words of the line above them
     row_names: tuple[str, ...] = ()  # if each line starts with a word
     names: tuple[str, ...] | None = None  # if all are words: the values are then places among these
+    doubt: str = ""  # the refusal, if the header may be a damaged row and nothing would show that it is missing
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -131,11 +132,14 @@ def read_rows(text: str, source: str, first_line: int = 1) -> Rows:
             comments = [_plain(line.lstrip(' \t"#%/!')).split() for line in above if COMMENT_LINE.match(line)]
             is_index = header[1:] == [str(k) for k in range(len(words) - 1)]  # as in "label,0,1,2"
             is_mixed = any(NUMBER.fullmatch(word) for word in header) and not (is_index and len(words) > 2)
-            if is_mixed and (NUMBER.fullmatch(header[0]) or len(header) == len(words) == 2):
-                raise InputError(f"{source}:{number - 1}: expected numbers or names, but found {' '.join(header)!r}.")
-            return replace(
-                numbers_in(plain[line.start() :], source, number), header=tuple(header or (comments or [[]])[-1])
-            )
+            doubt = (
+                f"{source}:{number - 1}: expected numbers or names, but found {shortened(' '.join(header))!r}. "
+                "If it is a title, start it with #."
+            ) * is_mixed
+            if is_mixed and NUMBER.fullmatch(header[0]):
+                raise InputError(doubt)
+            rows = numbers_in(plain[line.start() :], source, number)
+            return replace(rows, header=tuple(header or (comments or [[]])[-1]), doubt=doubt)
         header = words
     return words_in(plain, source, first_line)
 
