@@ -1,7 +1,9 @@
 """Files of each format, kept as they were written. Every later version must open them, whole. Never make them again."""
 
 import pickle
+import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -73,3 +75,13 @@ def test_a_stored_interval_whose_seed_keeps_its_events(name):
     assert (stored.volume, stored.density) == pytest.approx((again.volume, 80 / again.volume), rel=1e-4)
     np.testing.assert_allclose(stored.events, again.events, rtol=1e-12)
     np.testing.assert_array_equal(stored.matrix(), again.matrix())
+
+
+def test_a_parameter_that_an_older_run_lacked_makes_another_run():
+    shutil.copytree(KEPT / "ensemble", "ensemble")
+    Path("ensemble/other.par").write_text(
+        re.sub(r"Sprinkler::\w+_m(in|ax) .*", "", Path("ensemble/as_run.par").read_text())
+        + "Sprinkler::between = [0, 4, 1, 1, 5, 3, 1, 1]"
+    )
+    with pytest.raises(cs.InputError, match="Sprinkler::between"):
+        blackthorn.run("ensemble/other.par")

@@ -232,3 +232,15 @@ def test_commands_on_an_order_alone(capsys):
     assert main(["info", "run"]) == main(["verify", "run"]) == main(["plot", "run"]) == 0
     assert "5 elements with no events: 9 relations, 5 links" in capsys.readouterr().out
     assert main(["plot", "run", "top"]) == main(["check", parfile("OrderFile HorizonMolecules")]) == 2
+
+
+def test_a_stranger_s_thorn_may_provide_the_order():
+    Path("Chain.py").write_text(
+        "import numpy as np\nimport causalsets as cs\nfrom blackthorn import Thorn\n"
+        'thorn = Thorn("Chain", "A chain.", provides=["Causet"])\n'
+        '@thorn.scheduled("POSTINITIAL")\n'
+        'def make(run):\n    run["Causet"] = cs.from_order(np.eye(40, k=1))\n'
+    )
+    command(parfile("Chain Links Layers Output Figures"), ranks=2)
+    assert summary()["Layers"]["height"]["mean"] == 40
+    np.testing.assert_array_equal(cs.load("run").matrix(), np.tri(40, k=-1).T)
