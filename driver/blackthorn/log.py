@@ -116,7 +116,7 @@ class CallProgress:
     """
 
     def __init__(self, name: str, total: int) -> None:
-        self.done, self._name, self._total, self._lock = 0, name, total, threading.Lock()
+        self.done, self._name, self._total, self._lock = 0, name.partition("/")[0], total, threading.Lock()
         in_notebook = "ipykernel" in sys.modules  # which shows stderr as an error
         self._stream = sys.stdout if in_notebook else sys.stderr
         self._rewrites = in_notebook or (self._stream is not None and self._stream.isatty())
