@@ -1,4 +1,10 @@
+import runpy
 from pathlib import Path
+
+import pytest
+
+from causalsets.commands import doctor
+from causalsets.kernels import compiled
 
 from helpers import command, parfile, summary
 
@@ -34,3 +40,25 @@ def call(run):
     }
     command("run.par", "--overwrite", env=homeless)
     assert list(Path("scratch").rglob("*.nbc"))
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc", "seal"])
+@pytest.mark.parametrize(
+    "damage", [lambda _: b"", lambda content: content[:-40] + bytes(20) + content[-20:]], ids=["empty", "zeros"]
+)
+def test_a_damaged_cache_heals_itself(ending, damage, tmp_path, monkeypatch):
+    monkeypatch.setattr(compiled, "cache_root", lambda: tmp_path)
+    Path("doubling.py").write_text(
+        "from causalsets.kernels.compiled import kernel\n@kernel\ndef double(x): return 2 * x"
+    )
+
+    def compilations():
+        double = runpy.run_path(str(tmp_path / "doubling.py"), run_name="__main__")["double"]
+        assert double(21) == 42
+        return sum(double.stats.cache_misses.values())
+
+    assert [compilations(), compilations()] == [1, 0]
+    [path] = tmp_path.rglob(f"*.{ending}")
+    path.write_bytes(damage(path.read_bytes()))
+    assert "1 are damaged" in str(list(doctor.findings()))
+    assert [compilations(), compilations()] == [1, 0]

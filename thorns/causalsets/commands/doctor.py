@@ -9,6 +9,7 @@ def findings() -> Iterator[tuple[str, str, str]]:
     from llvmlite import binding
 
     from causalsets.kernels.compiled import CONFIG, cache_root
+    from causalsets.kernels.seals import broken_seals
 
     features = binding.get_host_cpu_features()
     best = next((name for feature, name in VECTOR_SETS.items() if features.get(feature)), "none")
@@ -17,8 +18,11 @@ def findings() -> Iterator[tuple[str, str, str]]:
     )
     yield "Vector instructions", f"{best} ({binding.get_host_cpu_name()})", forced
     root = cache_root()
+    broken = len(broken_seals(root)) if root else 0
     yield (
         "Compiled kernels",
-        f"kept in {root}" if root else "not kept",
+        f"kept in {root}" + f"; {broken} are damaged, and are compiled again when needed" * bool(broken)
+        if root
+        else "not kept",
         "" if root else "Set NUMBA_CACHE_DIR to a writable folder.",
     )

@@ -5,6 +5,7 @@ import hashlib
 import inspect
 import logging
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,8 @@ from typing import Any
 import numba
 import platformdirs
 from llvmlite import binding
+
+from causalsets.kernels.seals import ENDING, Seal
 
 # No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -53,7 +56,7 @@ def _cache_folder(package: Path) -> Path | None:
     sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
     compiled = [source for source in sources if b"kernels.compiled import" in source[0] or b"numba" in source[0]]
     cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
-    folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__)}"
+    folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__, sys.version_info[:2])}"
     folder.mkdir(exist_ok=True)
     return folder
 
@@ -65,20 +68,24 @@ def _announce_compiling() -> None:
     )
 
 
-def _compile_in_turn(compile: Callable[[Any], Any], folder: Path, name: str) -> Callable[[Any], Any]:
+def _compile_in_turn(compile: Callable[[Any], Any], seal: Seal) -> Callable[[Any], Any]:
     """Of many processes that need a kernel, one compiles it and the others wait and load it."""
 
     def compile_or_load(signature: Any) -> Any:
-        ready = folder / f"{name}-{_digest(str(signature))}.ready"
-        if ready.exists():
+        wanted = _digest(str(signature))
+        if wanted in seal.signatures():
             return compile(signature)
-        with (folder / f"{name}.lock").open("a") as lock:  # numba keeps one index for all of a function's signatures
+        seal.path.parent.mkdir(parents=True, exist_ok=True)
+        with seal.path.with_suffix(".lock").open("a") as lock:
             with suppress(OSError):  # with no locks all compile, and write the same bytes
                 fcntl.flock(lock, fcntl.LOCK_EX)
-            if not ready.exists():
-                _announce_compiling()
+            if wanted in (sealed := seal.signatures()):
+                return compile(signature)
+            _announce_compiling()
+            if not sealed:
+                seal.discard_files()
             compiled = compile(signature)
-            ready.touch()
+            seal.close(sealed | {wanted})
         return compiled
 
     return compile_or_load
@@ -86,14 +93,16 @@ def _compile_in_turn(compile: Callable[[Any], Any], folder: Path, name: str) -> 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep its machine code between runs."""
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    source = Path(inspect.getfile(function))
+    folder = _cache_folder(source.parent)
     users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
     try:
         dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
     finally:
         CONFIG.CACHE_DIR = users_choice
     if folder is not None:
-        dispatcher.compile = _compile_in_turn(dispatcher.compile, folder, function.__name__)
+        name = f"{source.stem}.{function.__qualname__}".replace("<", "").replace(">", "")
+        dispatcher.compile = _compile_in_turn(dispatcher.compile, Seal(folder / f"{name}{ENDING}"))
     return dispatcher
 
 
