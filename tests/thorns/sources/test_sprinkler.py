@@ -6,6 +6,7 @@ from scipy import stats
 
 import causalsets as cs
 from causalsets.geometry.bounds import Bounds
+from causalsets.sources.sprinkler import amount
 from causalsets.sources.sprinkler.sprinkling import Sprinkler, make_region
 
 HOLE = cs.Schwarzschild()
@@ -86,3 +87,35 @@ def test_any_patch_can_be_made_alone():
 def test_seeds_and_realisations_share_no_event():
     times = [cs.sprinkle(HOLE, elements=2000, seed=seed, realisation=k)[:, 0] for seed in (0, 1) for k in (0, 1)]
     assert len(np.unique(times)) == 8000
+
+
+class Later(np.random.RandomState):
+    """NumPy 2.5's multinomial is a chain of the old binomials, which draw a number even for a probability of zero."""
+
+    def multinomial(self, count, shares):
+        counts, left = np.zeros(len(shares), int), 1.0
+        for k, share in enumerate(shares[:-1]):
+            counts[k], left = self.binomial(count - counts.sum(), min(share / left, 1)), left - share
+            if counts.sum() == count:
+                break
+        counts[-1] = count - counts.sum()
+        return counts
+
+
+def test_a_seed_keeps_its_events_under_numpy_2_5(monkeypatch):
+    for shares in ([0.2, 0, 0.3, 0, 0.5], [0, 0.5, 0.5], [0.25, 0.75, 0]):
+        for count in (0, 9, 5000):
+            found = [amount.shared_out(kind(3), count, np.array(shares)) for kind in (np.random.RandomState, Later)]
+            np.testing.assert_array_equal(*found)
+    assert amount.shared_out(Later(3), 5000, np.array([0.2, 0, 0.3, 0, 0.5])).tolist() == [
+        1003,
+        0,
+        1492,
+        0,
+        2505,
+    ]  # from 2.4
+    regions = [{"elements": 40}, {"density": 60}, {"elements": 9000, "theta_min": 3.14159, "phi_max": 1e-9}]
+    expected = [cs.sprinkle(cs.Schwarzschild(), **region) for region in regions]
+    monkeypatch.setattr(np.random, "RandomState", Later)
+    for region, events in zip(regions, expected, strict=True):
+        np.testing.assert_array_equal(cs.sprinkle(cs.Schwarzschild(), **region), events)

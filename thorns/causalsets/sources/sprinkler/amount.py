@@ -15,6 +15,15 @@ def stream(seed: int, realisation: int, purpose: int, band: int = 0, place: int 
     return np.random.Philox(key=np.array([seed, realisation], np.uint64), counter=counter)
 
 
+def shared_out(random: np.random.RandomState, count: int, shares: np.ndarray) -> np.ndarray:
+    """A multinomial draw, as the last from `random`. For a share or a count of zero, NumPy draws a number from version
+    2.5 on, and none before; so it is given no such share.
+    """
+    counts = np.zeros(len(shares), np.int64)
+    counts[shares > 0] = random.multinomial(count, shares[shares > 0])
+    return counts
+
+
 def expected_count(volume: float, density: float | None, elements: int | None) -> float:
     return elements if elements is not None else (density or 0.0) * volume
 

@@ -26,6 +26,7 @@ from causalsets.sources.sprinkler.amount import (
     PATCH_COUNTS,
     check_amount,
     expected_count,
+    shared_out,
     stream,
 )
 from causalsets.sources.sprinkler.tiling import Tiling
@@ -150,7 +151,7 @@ class Sprinkling:
         self.count = int(
             sprinkler.elements if sprinkler.elements is not None else random.poisson(sprinkler.expected_count)
         )
-        self._band_counts = random.multinomial(self.count, np.diff(sprinkler.bands[1]))
+        self._band_counts = shared_out(random, self.count, np.diff(sprinkler.bands[1]))
         self._starts: dict[int, np.ndarray] = {}
 
     def _patch_starts(self, band: int) -> np.ndarray:
@@ -160,7 +161,7 @@ class Sprinkling:
             patches = self.sprinkler.bands[2][band]
             random = np.random.RandomState(self._stream(PATCH_COUNTS, band))
             self._starts[band] = np.append(
-                0, random.multinomial(self._band_counts[band], np.full(patches, 1 / patches)).cumsum()
+                0, shared_out(random, self._band_counts[band], np.full(patches, 1 / patches)).cumsum()
             )
         return self._starts[band]
 
