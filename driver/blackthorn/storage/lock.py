@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from blackthorn.errors import InputError
+from blackthorn.storage.file_systems import is_on_nfs, read_past_cache
 
 HEARTBEAT = 2.0  # seconds
 STALE = 60.0  # generous, since NFS shows a change late
@@ -47,7 +48,7 @@ class FolderLock:
             if now and now != holder:
                 raise self._refusal()
         self._write(0)
-        if not has_flock:  # of two that start together, the later writer stays
+        if not has_flock or is_on_nfs(self._path.parent):  # of two that start together, the later writer stays
             time.sleep(HEARTBEAT / 2)
             if self._read()[:2] != self._name.split():
                 raise self._refusal()
@@ -66,7 +67,7 @@ class FolderLock:
                 time.sleep(0.05)
 
     def _read(self) -> list[str]:
-        words = self._path.read_text(errors="replace").split()
+        words = read_past_cache(self._path).decode(errors="replace").split()
         return words if len(words) == 3 else []
 
     def _write(self, count: int) -> None:

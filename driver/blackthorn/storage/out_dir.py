@@ -148,6 +148,7 @@ class OutDir:
             with suppress(OSError):
                 for name in (LOG, AS_RUN, ".lock"):
                     (self.path / name).unlink(missing_ok=True)
+                self.release()  # on NFS, an open file lingers
                 self.path.rmdir()
 
     def release(self) -> None:
