@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from importlib.metadata import entry_points
 
 from blackthorn.errors import EXIT_FAILURE, InputError
-from blackthorn.parallel.team import Team, join_team, launched, mpi_library
+from blackthorn.parallel.launcher import launched
+from blackthorn.parallel.team import Team, join_team, mpi_library
 from blackthorn.version import __version__
 
 PROBE = "from blackthorn.parallel.team import join_team; print('joined', join_team().size)"

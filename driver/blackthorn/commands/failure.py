@@ -15,7 +15,8 @@ from blackthorn.errors import (
     Stopped,
     ThornFailure,
 )
-from blackthorn.parallel.team import Team, launched
+from blackthorn.parallel.launcher import launched
+from blackthorn.parallel.team import Team
 
 STAGGER = 0.1  # seconds between the turns of failed ranks to speak; the first to speak ends the others
 TURNS = 32

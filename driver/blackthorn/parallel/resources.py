@@ -6,7 +6,7 @@ import resource
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from blackthorn.errors import InputError
@@ -62,7 +62,9 @@ class Resources:
     ranks_on_node: int | None = None
     already_written: int = 0
     realisations: int = 1  # that are all kept on disk
-    memory: float = INTERPRETER
+    memory: float = INTERPRETER  # that each rank keeps
+    working: float = 0.0  # on each rank, during the most demanding routine
+    shared: float = 0.0  # once on each node
     disk: float = 0.0  # of one realisation, as are the seconds
     seconds: float = 0.0
 
@@ -70,15 +72,25 @@ class Resources:
         self.check_memory(what, advice)
         self.check_disk(what, advice)
 
+    def _memory_for_each(self) -> float:
+        return self.memory + self.working + self.shared / (self.ranks_on_node or 1)
+
+    def on_each_rank(self) -> "Resources":
+        """If the ranks work on a realisation each, and so share nothing."""
+        return replace(self, memory=self.memory + self.shared, shared=0.0)
+
+    def fits_on_each_rank(self) -> bool:
+        return self.memory + self.working + self.shared <= memory_for_each(self.ranks_on_node or 1)
+
     def check_memory(self, what: str, advice: str) -> None:
-        if ranks := self.ranks_on_node:
-            available = memory_for_each(ranks)
-            if self.memory > available:
-                whose = f"each of the {ranks} ranks on this node has" if ranks > 1 else "there is"
-                advice += " Fewer ranks on each node would leave more for each." * (ranks > 1)
+        if not (ranks := self.ranks_on_node):
+            return
+        for needed, sharers in ((self.memory + self.working + self.shared, 1), (self._memory_for_each(), ranks)):
+            if needed > (available := memory_for_each(sharers)):
+                whose = f"each of the {ranks} ranks on this node has" if sharers > 1 else "there is"
+                advice += " Fewer ranks on each node would leave more for each." * (sharers > 1)
                 raise InputError(
-                    f"{what} would need {byte_size(self.memory)} of memory, "
-                    f"but {whose} {byte_size(available)}. {advice}"
+                    f"{what} would need {byte_size(needed)} of memory, but {whose} {byte_size(available)}. {advice}"
                 )
 
     def check_disk(self, what: str, advice: str) -> None:
@@ -90,4 +102,6 @@ class Resources:
             )
 
     def __str__(self) -> str:
-        return f"{byte_size(self.memory)} of memory for each rank, {byte_size(self.disk * self.realisations)} of disk"
+        shared = f" and {byte_size(self.shared)} for each node" * (self.shared > 0)
+        disk = byte_size(self.disk * self.realisations)
+        return f"{byte_size(self.memory + self.working)} of memory for each rank{shared}, {disk} of disk"

@@ -3,19 +3,13 @@
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from blackthorn.errors import InputError
+from blackthorn.parallel.launcher import forget_srun_shell, launched, launcher_variables
 
 Result = TypeVar("Result")
-LAUNCHER_PREFIXES = ("OMPI_COMM_WORLD_", "PMI_", "PMIX_RANK", "MV2_COMM_WORLD_", "PALS_RANKID", "ALPS_APP_PE")
-# The innermost launcher comes first: mpirun inside an allocation sets SLURM's variables for its own helpers.
-SIZES_AND_RANKS = (
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-)
 FAILURE_PATIENCE = 2.0  # seconds for which a failed rank waits to see whether all have failed
 
 
@@ -27,6 +21,10 @@ class Team:
         self.rank: int = comm.rank if comm else 0
         self.size: int = comm.size if comm else 1
         self._failures = comm.Dup() if comm else None
+        self._node: Any = comm.Split_type(start_mpi().COMM_TYPE_SHARED) if comm else None
+        self._memory: Any = None
+        self.is_apart = False
+        self.ranks_on_node: int = self._node.size if self._node else 1
 
     @property
     def is_root(self) -> bool:
@@ -38,8 +36,17 @@ class Team:
 
         return pkl5.Intracomm(self.comm)
 
+    def apart(self, function: Callable[[], Result]) -> Result:
+        """Not collective: calls a function that the other ranks do not."""
+        was_apart, self.is_apart = self.is_apart, True
+        try:
+            return function()
+        finally:
+            self.is_apart = was_apart
+
     def on_root(self, function: Callable[[], Result]) -> Result:
         """Rank 0 calls the function; every rank gets its result, or its InputError or OSError."""
+        function = partial(self.apart, function)
         if self.size == 1:
             return function()
         result = failure = None
@@ -73,15 +80,28 @@ class Team:
         if self.size > 1:
             _finish(self.comm.Ibarrier())
 
-    def ranks_on_node(self) -> int:
-        if self.size == 1:
-            return 1
-        from mpi4py import MPI
+    def gather(self, value: Result) -> list[Result]:
+        """Every rank's value on rank 0, and none on the others."""
+        return [value] if self.size == 1 else self._large().gather(value) or []
 
-        node = self.comm.Split_type(MPI.COMM_TYPE_SHARED)
-        size = node.size
-        node.Free()
-        return size
+    def shared(self, function: Callable[[], Result]) -> Result:
+        """As `on_root`, but the ranks of a node share one copy of the result's arrays."""
+        if self.size == 1 or self.is_apart:
+            return function()
+        from blackthorn.parallel.node_memory import NodeMemory, Pickled, take_apart
+
+        arrays: list[memoryview] = []
+
+        def make() -> Pickled:
+            pickled, arrays[:] = take_apart(function())
+            return pickled
+
+        self._memory = self._memory or NodeMemory(self.comm, self._node)
+        return self._memory.spread(self.on_root(make), arrays)
+
+    def free_unused(self) -> None:
+        if self._memory:
+            self._memory.free_unused()
 
     def all_have_failed(self) -> bool:
         return self._failures is None or _finish(self._failures.Ibarrier(), FAILURE_PATIENCE)
@@ -100,14 +120,6 @@ def _finish(request: Any, patience: float = float("inf")) -> bool:
         if waited > 1e-3:
             time.sleep(min(waited / 20, 0.01))
     return True
-
-
-def launched() -> tuple[int, int]:
-    """The number of processes that the launcher says it started, and this one's rank."""
-    for size, rank in SIZES_AND_RANKS:
-        if os.environ.get(size, "").isdigit() and os.environ.get(rank, "").isdigit():
-            return int(os.environ[size]), int(os.environ[rank])
-    return 1, 0
 
 
 def mpi_library() -> str | None:
@@ -132,8 +144,9 @@ def start_mpi() -> Any:
 
 def join_team() -> Team:
     """Start MPI if a launcher started this process, and make sure that the two belong together."""
+    forget_srun_shell()
     size, _ = launched()
-    if size == 1 and not any(name.startswith(LAUNCHER_PREFIXES) for name in os.environ):
+    if size == 1 and not launcher_variables():
         return Team()
     library = mpi_library()
     if library is None:

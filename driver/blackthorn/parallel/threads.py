@@ -14,8 +14,8 @@ import numpy as np
 
 from blackthorn.errors import InputError
 from blackthorn.log import CallProgress
+from blackthorn.parallel.launcher import launched
 from blackthorn.parallel.resources import usable_cores
-from blackthorn.parallel.team import launched
 from blackthorn.parallel.workspace import Results, Task, Workspace
 
 ALONE = 0.02  # seconds; shorter work is done before threads would have started

@@ -1,11 +1,18 @@
 """Where work is done and large arrays are kept. This one is a single process and its memory."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+import xxhash
 
 Task = Callable[[int], Sequence[Any]]  # from its number to a tuple of numeric arrays or numbers
+Value = TypeVar("Value")
+
+
+def checksum(values: np.ndarray) -> np.uint64:
+    """XXH3, 64 bits, of the bytes."""
+    return np.uint64(xxhash.xxh3_64_intdigest(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data))
 
 
 class Results:
@@ -48,9 +55,32 @@ class Workspace:
         """
         return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
 
+    def unused_name(self, name: str) -> str:
+        """Returns `name`, changed if need be so that no map of this thorn has it."""
+        return name
+
+    def holds_on_all_ranks(self, condition: bool) -> bool:
+        """Returns whether the `condition` does. What a rank has cached must not decide alone on work for all."""
+        return condition
+
+    def shared(self, function: Callable[[], Value]) -> Value:
+        """Call a `function` on one rank. Returns its result on all, with one copy of its arrays for each node.
+
+        Nothing may change these arrays.
+        """
+        return function()
+
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
-        """An array that tasks may write, by `array[start:stop] = ...`, and that all may read after their `map`."""
+        """An array that tasks may write, by `array[start:stop] = ...`, and that all may read after their `map`.
+
+        Each row is written once. In a job, what is read is checked against the checksum of what was written.
+        """
         return np.empty(shape, dtype)
+
+    def write(self, array: Any, start: int, values: np.ndarray) -> np.uint64:
+        """In a task: write rows of an allocated array from `start` on. Returns their checksum."""
+        array[start : start + len(values)] = values
+        return checksum(values)
 
     def holds(self, name: str) -> bool:
         """Is an array of this name stored here, as opposed to merely in memory?"""

@@ -84,6 +84,9 @@ class _View(Run):
     def once(self, function: Callable[[], Result]) -> Result:
         return self._realisation.team.on_root(function)
 
+    def shared(self, function: Callable[[], Result]) -> Result:
+        return self._realisation.team.shared(function)
+
     def report(self, quantity: str, value: ArrayLike) -> None:
         import numpy as np
 
@@ -98,9 +101,21 @@ class _View(Run):
     def result_path(self, name: str) -> Path:
         return self._realisation.result_path(name)
 
-    def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
+    def require(
+        self,
+        what: str,
+        *,
+        memory: float = 0,
+        working: float = 0,
+        shared: float = 0,
+        disk: float = 0,
+        seconds: float = 0,
+        advice: str = "",
+    ) -> None:
         resources = self._realisation.resources
         resources.memory += memory
+        resources.working = max(resources.working, working)
+        resources.shared += shared
         resources.disk += disk
         resources.seconds += seconds
         self.once(lambda: resources.check(f"{self._thorn.name}: {what}", advice))

@@ -60,6 +60,13 @@ class Run(ABC):
         """Call a `function` on one rank. Returns its result, on all."""
 
     @abstractmethod
+    def shared(self, function: Callable[[], Result]) -> Result:
+        """Call a `function` on one rank. Returns its result on all, with one copy of its arrays for each node.
+
+        Nothing may change these arrays.
+        """
+
+    @abstractmethod
     def report(self, quantity: str, value: ArrayLike) -> None:
         """Put a `value`, a number or a list of them, into the log and summary.json, under the name `quantity`."""
 
@@ -68,10 +75,21 @@ class Run(ABC):
         """Returns where to write the result file `name`, inside `once`. It moves into `out_dir` when the run ends."""
 
     @abstractmethod
-    def require(self, what: str, *, memory: float = 0, disk: float = 0, seconds: float = 0, advice: str = "") -> None:
+    def require(
+        self,
+        what: str,
+        *,
+        memory: float = 0,
+        working: float = 0,
+        shared: float = 0,
+        disk: float = 0,
+        seconds: float = 0,
+        advice: str = "",
+    ) -> None:
         """In BASEGRID: add to the estimate, and refuse a run that cannot fit, naming `what` and giving the `advice`.
 
-        `memory` is the bytes on each rank. `disk`, in bytes, and `seconds`, a rough core time, are of one realisation.
+        `memory` is the bytes that each rank keeps, `working` those that it needs only during one routine, and `shared`
+        those of each node. `disk`, in bytes, and `seconds`, a rough core time, are of one realisation.
         """
 
     @abstractmethod
