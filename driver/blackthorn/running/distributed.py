@@ -2,6 +2,8 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,12 @@ from blackthorn.errors import Stopped
 from blackthorn.log import Log
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
-from blackthorn.parallel.workspace import Results, Task, Workspace
+from blackthorn.parallel.workspace import Results, Task, Value, Workspace
 from blackthorn.storage.journal import Journal
 from blackthorn.storage.shared_file import SharedFile
 
 ROUND = 0.5  # seconds between the moments at which the ranks agree on progress, checkpoints and stopping
+LARGEST_BACKLOG = 1 << 26  # bytes, of all ranks
 
 
 class DistributedWorkspace(Workspace):
@@ -30,46 +33,61 @@ class DistributedWorkspace(Workspace):
         self._team, self._log, self._stop, self._journal, self.file = team, log, stop, journal, file
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
-        self._arrays: set[str] = set()
 
     def map(self, name: str, task: Task, count: int) -> Results:
+        if self._team.is_apart:  # within a task, or `once`
+            return super().map(name, task, count)
         # With the count in its name, work that has been cut up differently is never taken for this.
         return self.map_stage(f"{self.thorn}: {name} (of {count})", name, task, count)
 
-    def map_stage(self, stage: str, name: str, task: Task, count: int, together: bool = False) -> Results:
-        """With `together`, all ranks call each task, which shares its work among them itself."""
-        team = self._team
+    def map_stage(
+        self, stage: str, name: str, task: Task, count: int, together: bool = False, for_all: bool = True
+    ) -> Results:
+        """With `together`, all ranks call each task, which shares its work among them itself.
+
+        Without `for_all`, only rank 0 gets the results.
+        """
         if stage in self._stages:
             raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
         self._stages.add(stage)
-        done = self._journal.results(stage)
-        waiting = [number for number in range(count) if number not in done]
-        if len(waiting) < count:
-            self._log.info(self.thorn, f"{name}: recovered {count - len(waiting)} of {count} tasks from the checkpoint")
-        mine, left = deque(waiting if together else deal(waiting, team.rank, team.size)), len(waiting)
-        last_checkpoint = time.monotonic()
+        done = self._journal.done(stage)
+        if done:
+            self._log.info(self.thorn, f"{name}: recovered {len(done)} of {count} tasks from the checkpoint")
+        if waiting := [number for number in range(count) if number not in done]:
+            self.file.open()
+            left, stopping = self._work_until_stopped(stage, name, task, waiting, count, together)
+            self.file.close()
+            if stopping:
+                self._stop.stop(self._team, f" with {count - left} of {count} tasks of {name} done")
+        for array, pieces in self._journal.pieces(stage, self.file.arrays).items():
+            self.file.expect(array, pieces)
+        return Results(self._journal.results(stage, for_all))
+
+    def _work_until_stopped(
+        self, stage: str, name: str, task: Task, waiting: list[int], count: int, together: bool
+    ) -> tuple[int, int]:
+        """Returns how many tasks are left, and how many ranks have been asked to stop."""
+        team, left, stopping = self._team, len(waiting), 0
+        mine, last_checkpoint = deque(waiting if together else deal(waiting, team.rank, team.size)), time.monotonic()
         with self._log.progress(self.thorn, name, count - left, count) as show_progress:
-            while left:
+            while left and not stopping:
                 self._work(task, mine, together)
-                is_due = time.monotonic() - last_checkpoint >= self._checkpoint_seconds
-                left, due, stopping = team.add(
-                    len(mine) * (team.is_root or not together), is_due or together, self._stop.is_requested()
+                is_due = together or time.monotonic() - last_checkpoint >= self._checkpoint_seconds
+                left, due, stopping, backlog = team.add(
+                    len(mine) * (team.is_root or not together), is_due, self._stop.is_requested(), self.file.backlog
                 )
-                if due or stopping or not left:
-                    self.file.sync()  # a task counts as done only once what it wrote is on disk
-                    self._journal.commit(stage)
+                if due or stopping or not left or backlog > LARGEST_BACKLOG:
+                    self._journal.commit(stage, self.file.sync())  # a task is done only once what it wrote is on disk
                     last_checkpoint = time.monotonic()
-                if stopping and left:
-                    self._stop.stop(team, f" with {count - left} of {count} tasks of {name} done")
                 show_progress(count - left)
-        return Results([done[number] for number in range(count)])
+        return left, stopping
 
     def _work(self, task: Task, mine: deque[int], together: bool) -> None:
         """One round. It does at least one task, so that a job that is always stopped early still gets on."""
         end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
         while mine:
             try:
-                result = task(mine[0])
+                result = task(mine[0]) if together else self._team.apart(partial(task, mine[0]))
             except Stopped:  # a long task has given way
                 return
             number = mine.popleft()
@@ -78,14 +96,26 @@ class DistributedWorkspace(Workspace):
             if together or time.monotonic() >= end:
                 return
 
+    def unused_name(self, name: str) -> str:
+        is_used = any(stage.startswith(f"{self.thorn}: {name} (") for stage in self._stages)
+        return self.unused_name(f"{name} again") if is_used else name
+
+    def holds_on_all_ranks(self, condition: bool) -> bool:
+        return condition if self._team.is_apart else self._team.add(not condition) == [0]
+
+    def shared(self, function: Callable[[], Value]) -> Value:
+        return self._team.shared(function)
+
+    def write(self, array: Any, start: int, values: np.ndarray) -> np.uint64:
+        return array.write(start, values)
+
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
         if self.holds(name):
             raise ValueError(f"the run's file has its {name} already; for a second set, leave the workspace out")
-        self._arrays.add(name)
         return self.file.allocate(name, shape, np.dtype(dtype))
 
     def holds(self, name: str) -> bool:
-        return name in self._arrays
+        return name in self.file.arrays
 
     def keep(self, name: str, values: np.ndarray) -> None:
         self.file.keep(name, values)

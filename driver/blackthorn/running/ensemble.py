@@ -4,11 +4,12 @@ import copy
 import dataclasses
 import json
 import shutil
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from blackthorn.errors import Stopped
 from blackthorn.log import Log, show_quantity
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
@@ -30,16 +31,23 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
     """`parent` has been through BASEGRID. A realisation depends on its number alone, not on the ranks."""
     team, values, resources = parent.team, parent.configuration.values, parent.resources
     size, sharing = values["Ensemble::size"], values["Ensemble::sharing"]
-    earlier = team.on_root(lambda: _stored_reports(out_dir.path))[:size] if extends else []
+    earlier = team.on_root(lambda: sum(1 for _ in _stored_reports(out_dir.path, size))) if extends else 0
+    fits_on_each = team.on_root(resources.fits_on_each_rank)
+    if sharing == "realisations":
+        team.on_root(
+            lambda: resources.on_each_rank().check_memory(
+                "A realisation on each rank", "Set Ensemble::sharing = tasks."
+            )
+        )
     together = sharing == "tasks" or (
-        sharing == "auto" and (size - len(earlier) < team.size or resources.seconds > LONG)
+        sharing == "auto" and (size - earlier < team.size or resources.seconds > LONG or not fits_on_each)
     )
     on_disk = together or resources.seconds > LONG or resources.disk > LARGE
     on_disk |= parent.configuration.realisations_write_files
-    parent.log.info("Ensemble", f"{size} realisations" + f", of which {len(earlier)} are stored" * bool(earlier))
+    parent.log.info("Ensemble", f"{size} realisations" + f", of which {earlier} are stored" * bool(earlier))
 
     def realise(task: int) -> tuple[np.ndarray]:
-        number = len(earlier) + task
+        number = earlier + task
         log = copy.copy(parent.log) if together or number == 0 else Log(False)
         log.warnings_only = not together or (size > 1 and resources.seconds <= LONG)
         log.info("Ensemble", f"Realisation {number}")
@@ -61,25 +69,28 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         return (np.frombuffer(json.dumps(child.reports).encode(), np.uint8),)
 
     parent.workspace.thorn = "Ensemble"
-    stage = f"Ensemble: realisations from {len(earlier)}"
-    results = parent.workspace.map_stage(stage, "realisations", realise, size - len(earlier), together)
-    table = tabulate(earlier + [json.loads(part.tobytes()) for part in results.column(0)])
+    stage = f"Ensemble: realisations from {earlier}"
+    results = parent.workspace.map_stage(stage, "realisations", realise, size - earlier, together, for_all=False)
     attributes = {name: value for name, value in parent.provenance().items() if name != "realisation"} | {"size": size}
-    team.on_root(lambda: write_ensemble(out_dir.staging / FILE_NAME, table, attributes))
-    summary = summarise(table)
+
+    def gather() -> Summary:
+        new = (json.loads(results.part(task, 0).tobytes()) for task in range(len(results)))
+        table = tabulate(chain(_stored_reports(out_dir.path, earlier), new))
+        write_ensemble(out_dir.staging / FILE_NAME, table, attributes)
+        return summarise(table)
+
+    summary = team.on_root(gather)
     for thorn, quantities in summary.items() if size > 1 or not together else ():
         for quantity, entry in quantities.items():
             parent.log.info(thorn, f"{quantity} = {show_quantity(entry['mean'], entry['error'])}")
     return summary
 
 
-def _stored_reports(folder: Path) -> list[Reports]:
-    table = read_ensemble(folder) if (folder / FILE_NAME).exists() else {}
+def _stored_reports(folder: Path, most: int) -> Iterator[Reports]:
+    table = read_ensemble(folder) if most and (folder / FILE_NAME).exists() else {}
     size = min((len(values) for columns in table.values() for values in columns.values()), default=0)
-    return [
-        {thorn: {name: values[k].tolist() for name, values in columns.items()} for thorn, columns in table.items()}
-        for k in range(size)
-    ]
+    for k in range(min(size, most)):
+        yield {thorn: {name: values[k] for name, values in columns.items()} for thorn, columns in table.items()}
 
 
 def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: StopRequests) -> None:
@@ -89,12 +100,8 @@ def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: Sto
         return
     child.team.on_root(lambda: scratch.mkdir(exist_ok=True))
     child.open_workspace(scratch, stop)
-    try:
-        execute(child, REALISATION_BINS)
-    except Stopped:
-        child.workspace.file.close()
-        raise
-    child.workspace.file.close()
+    execute(child, REALISATION_BINS)
+    child.let_go()
 
     def put_away() -> None:
         finished = scratch.with_suffix(".done")  # renamed first: its journal is void once the file has left
@@ -105,6 +112,8 @@ def _realise_on_disk(child: Realisation, scratch: Path, results: Path, stop: Sto
         for path in [*results.iterdir(), results, results.parent] if results.exists() else ():
             sync(path)
         write_whole(reports, json.dumps(child.reports))
-        shutil.rmtree(finished)
+        shutil.rmtree(
+            finished, ignore_errors=True
+        )  # a thorn may still map the file; the folder goes with the checkpoint
 
     child.team.on_root(put_away)

@@ -23,6 +23,7 @@ class Realisation:
     resources: Resources
     number: int = 0
     workspace: Any = None  # none while the run is only being checked
+    uses_mpio: bool = False
     folder: Path | None = None  # for result files
     provided: dict[str, Any] = field(default_factory=dict)
     memos: dict[str, Any] = field(default_factory=dict)
@@ -33,15 +34,20 @@ class Realisation:
         """One that spans the team and keeps its checkpoints in `folder`."""
         from blackthorn.running.distributed import DistributedWorkspace
         from blackthorn.storage.journal import Journal
-        from blackthorn.storage.shared_file import WORK_FILE, SharedFile, uses_mpio
+        from blackthorn.storage.shared_file import WORK_FILE, SharedFile
 
-        values = self.configuration.values
-        hours = values["IOUtil::checkpoint_every_walltime_hours"]
-        file = SharedFile(folder / WORK_FILE, self.team, uses_mpio(values["IOUtil::hdf5_driver"]))
+        hours = self.configuration.values["IOUtil::checkpoint_every_walltime_hours"]
+        file = SharedFile(folder / WORK_FILE, self.team, self.uses_mpio)
         journal = Journal(folder, self.team)
         self.workspace = DistributedWorkspace(
             self.team, self.log, stop, journal, file, 3600 * hours if hours > 0 else math.inf
         )
+
+    def let_go(self) -> None:
+        """Of the sets, and so of the files and the node's memory that they use."""
+        self.provided = {}
+        self.workspace.file.let_go()
+        self.team.free_unused()
 
     def result_path(self, name: str) -> Path:
         if self.folder is None:

@@ -19,7 +19,7 @@ from blackthorn.running.summary import Summary, as_json, summarise, tabulate
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
 from blackthorn.storage.record import make_record
-from blackthorn.storage.shared_file import uses_mpio
+from blackthorn.storage.writers import uses_mpio
 from blackthorn.thorns.thorn import REALISATION_BINS
 from blackthorn.version import __version__
 
@@ -76,13 +76,10 @@ def _work(realisation: Realisation, out_dir: OutDir, extends: bool, stop: StopRe
     if name := values["TerminationTrigger::termination_file"]:
         stop.file = (stop.folder or out_dir.path) / name
     stop.file_interval = FILE_INTERVAL * (1 if team.is_root else team.size)  # spares the file system
-    driver = (
-        "mpio (parallel h5py)"
-        if uses_mpio(values["IOUtil::hdf5_driver"])
-        else "serial (each rank writes its own byte ranges)"
-    )
+    realisation.uses_mpio = team.on_root(lambda: uses_mpio(values["IOUtil::hdf5_driver"], out_dir.path))
+    driver = "mpio (parallel h5py)" if realisation.uses_mpio else "serial (each rank writes its own byte ranges)"
     realisation.log.info("IOUtil", f"HDF5 driver: {driver}")
-    realisation.resources.ranks_on_node = team.ranks_on_node()
+    realisation.resources.ranks_on_node = team.ranks_on_node
     set_up(realisation)
     team.on_root(lambda: out_dir.begin(configuration.as_parameter_file()))
     realisation.open_workspace(out_dir.checkpoint, stop)
@@ -93,7 +90,8 @@ def _work(realisation: Realisation, out_dir: OutDir, extends: bool, stop: StopRe
         execute(realisation, REALISATION_BINS)
         summary = {}
     execute(realisation, ["TERMINATE"])
-    realisation.workspace.file.close()
+    realisation.memos.clear()
+    realisation.let_go()
     for thorn, quantities in summarise(tabulate([realisation.reports])).items():
         summary.setdefault(thorn, {}).update(quantities)
     team.on_root(lambda: write_whole(out_dir.staging / SUMMARY, as_json(summary)))

@@ -12,7 +12,7 @@ from blackthorn.log import byte_size, show_quantity
 from blackthorn.parfile.values import show
 from blackthorn.running.summary import Summary, summarise
 from blackthorn.storage import ensemble_file
-from blackthorn.storage.journal import read_index
+from blackthorn.storage.journal import CHECKSUMS, read_index
 from blackthorn.storage.out_dir import LOG, SUMMARY
 from blackthorn.storage.reading import reporting_damage
 from blackthorn.storage.record import RECORD, read_record
@@ -70,7 +70,8 @@ def describe_run(folder: Path) -> Iterator[str]:
         for place in (folder / "checkpoint", *sorted(folder.glob("checkpoint/realisation-*/"))):
             for stage, entries in read_index(place)[0]:
                 name = stage if place.name == "checkpoint" else f"{place.name}, {stage}"
-                done[name] = done.get(name, 0) + len(entries)
+                if not stage.startswith(CHECKSUMS):
+                    done[name] = done.get(name, 0) + len(entries)
         yield "Checkpointed (run the same command to go on):" if done else "Nothing is checkpointed yet."
         yield from (f"  {stage}: {count:,} tasks" for stage, count in done.items())
         with suppress(OSError, IndexError):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any, TypedDict
 
 import numpy as np
@@ -20,22 +20,31 @@ class Measurement(TypedDict):
 Summary = dict[str, dict[str, Measurement]]
 
 
-def tabulate(realisations: Sequence[Reports]) -> dict[str, dict[str, np.ndarray]]:
+def tabulate(realisations: Iterable[Reports]) -> dict[str, dict[str, np.ndarray]]:
     """One row for each realisation. Histograms of unequal length are padded with zeros; a missing number is nan."""
-    table: dict[str, dict[str, np.ndarray]] = {}
-    names = dict.fromkeys(
-        (thorn, quantity) for reports in realisations for thorn in reports for quantity in reports[thorn]
-    )
-    for thorn, quantity in names:
-        values = [reports.get(thorn, {}).get(quantity, math.nan) for reports in realisations]
-        if lengths := [len(value) for value in values if isinstance(value, list)]:
-            longest = max(lengths)
-            values = [
-                value + [0] * (longest - len(value)) if isinstance(value, list) else [value] * longest
-                for value in values
-            ]
-        table.setdefault(thorn, {})[quantity] = np.array(values)
-    return table
+    reported: dict[str, dict[str, dict[int, Any]]] = {}
+    count = 0
+    for count, reports in enumerate(realisations, 1):
+        for thorn, quantities in reports.items():
+            for name, value in quantities.items():
+                compact = np.array(value) if isinstance(value, list) else value
+                reported.setdefault(thorn, {}).setdefault(name, {})[count - 1] = compact
+    return {
+        thorn: {name: _column(quantities.pop(name), count) for name in list(quantities)}
+        for thorn, quantities in reported.items()
+    }
+
+
+def _column(values: dict[int, Any], count: int) -> np.ndarray:
+    rows = [values.get(number, math.nan) for number in range(count)]
+    lengths = [len(row) for row in rows if isinstance(row, np.ndarray)]
+    if not lengths:
+        return np.array(rows)
+    kinds = {np.asarray(row).dtype for row in rows if np.size(row)} or {np.dtype(float)}
+    column = np.zeros((count, max(lengths)), np.result_type(*kinds))
+    for padded, row in zip(column, rows, strict=True):
+        padded[: len(row) if isinstance(row, np.ndarray) else None] = row
+    return column
 
 
 def _mean_and_error(values: np.ndarray) -> Measurement:

@@ -7,10 +7,14 @@ is put back if the change did not finish: a kill never leaves the file unreadabl
 
 import ctypes
 import errno
+import gc
 import io
 import math
 import os
+import weakref
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +23,11 @@ import numpy as np
 
 from blackthorn.errors import InputError
 from blackthorn.parallel.team import Team
+from blackthorn.parallel.workspace import checksum
+from blackthorn.storage.checked_array import CheckedArray, Written
+from blackthorn.storage.file_systems import PAGE, drop_cached
 from blackthorn.storage.files import naming, sync, write_at, write_whole
-from blackthorn.storage.writers import PAGE, SMALLEST_DIRECT_WRITE, ByteRangeWriter, MpioWriter
+from blackthorn.storage.writers import SMALLEST_DIRECT_WRITE, ByteRangeWriter, MpioWriter
 
 # The formats of HDF5 1.8 carry checksums on their metadata, and no flag that stays set when a writer is killed.
 OPTIONS: dict[str, Any] = {
@@ -28,16 +35,7 @@ OPTIONS: dict[str, Any] = {
     "alignment_threshold": SMALLEST_DIRECT_WRITE,
     "alignment_interval": PAGE,
 }
-
-
 WORK_FILE = "work.h5"
-
-
-def uses_mpio(choice: str) -> bool:
-    available = bool(h5py.get_config().mpi)
-    if choice == "mpio" and not available:
-        raise InputError("IO::hdf5_driver = mpio needs an MPI build of h5py, and this one is serial. Use auto.")
-    return available and choice != "serial"
 
 
 def set_attributes(group: h5py.Group, attributes: dict[str, Any]) -> None:
@@ -46,50 +44,59 @@ def set_attributes(group: h5py.Group, attributes: dict[str, Any]) -> None:
         group.attrs[name] = np.bytes_(value.encode(errors="replace")) if isinstance(value, str) else value
 
 
-class SharedArray:
-    """A dataset, written and read by slices of its first axis."""
+class SharedArray(CheckedArray):
+    """A dataset that tasks write by slices of its first axis."""
 
     def __init__(self, file: "SharedFile", name: str, offset: int, shape: tuple[int, ...], dtype: np.dtype) -> None:
-        self._file, self._name, self._offset = file, name, offset
-        self.shape, self.dtype = shape, dtype
-        self._row_size = math.prod(shape[1:])
-
-    def __len__(self) -> int:
-        return self.shape[0]
-
-    def _locate(self, rows: slice) -> tuple[int, tuple[int, ...], int]:
-        start, stop, _ = rows.indices(len(self))
-        return (
-            start,
-            (max(stop - start, 0), *self.shape[1:]),
-            self._offset + start * self._row_size * self.dtype.itemsize,
-        )
+        super().__init__(name, shape, dtype)
+        self._file, self.offset = file, offset
 
     def __setitem__(self, rows: slice, values: np.ndarray) -> None:
-        start, shape, offset = self._locate(rows)
-        values = np.ascontiguousarray(values, self.dtype).reshape(shape)
-        if values.size:
-            self._file.writer.write(self._name, start, offset, values)
+        start, stop, _ = rows.indices(len(self))
+        self.write(start, np.reshape(values, (max(stop - start, 0), *self.shape[1:])))
 
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        # Opened anew each time, which is what makes other nodes' writes visible on NFS.
-        _, shape, offset = self._locate(rows)
+    def write(self, start: int, values: np.ndarray) -> np.uint64:
+        """Returns the checksum."""
+        if self._file.writer is None:
+            raise LookupError(f"{self.name} is written outside the tasks of a map")
+        values = np.ascontiguousarray(values, self.dtype)
+        written = checksum(values)
+        if values.size:
+            self._file.writer.write(self.name, start, self.offset + start * self.row_bytes, values)
+            self._file.written[self.name].append((start, start + len(values), int(written)))
+        return written
+
+    def _read(self, start: int, stop: int) -> np.ndarray:
+        shape, offset = (stop - start, *self.shape[1:]), self.offset + start * self.row_bytes
         return np.fromfile(self._file.path, self.dtype, math.prod(shape), offset=offset).reshape(shape)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        """All of it, mapped into memory and not read."""
-        return np.memmap(self._file.path, self.dtype, "r", self._offset, self.shape) if len(self) else self[:]
+    def _map(self) -> np.ndarray:
+        whole = np.memmap(self._file.path, self.dtype, "r", self.offset, self.shape)
+        self._file.maps.append(weakref.ref(whole))
+        return whole
+
+    def _damage(self, cause: str) -> InputError:
+        return InputError(
+            f"The checkpoint {self._file.path} is damaged, or the file system shows an old state of it: {cause}. "
+            "If the same command fails again, IO::recover = no starts afresh."
+        )
 
 
 class SharedFile:
-    """All methods are collective."""
+    """All methods are collective.
+
+    It is open for writing only during a map: an NFS client that has it open so keeps its cache, and other nodes' writes
+    stay unseen.
+    """
 
     def __init__(self, path: Path, team: Team, use_mpio: bool) -> None:
         self.path, self._team = path, team
         self._undo = path.with_suffix(".undo")
         self._writer_class = MpioWriter if use_mpio else ByteRangeWriter
         self.writer: Any = None
-        self._needs_writer = False
+        self.arrays: dict[str, SharedArray] = {}
+        self.written: Written = defaultdict(list)  # by this rank, since the last sync
+        self.maps: list[Callable[[], Any]] = []
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> SharedArray:
         shape = tuple(map(int, shape))
@@ -103,18 +110,35 @@ class SharedFile:
                 raise InputError(f"The checkpoint holds {name} in another shape. IO::recover = no starts afresh.")
             return file[name].id.get_offset() or 0
 
-        self._needs_writer = True
-        return SharedArray(self, name, self._change(create), shape, dtype)
+        self.arrays[name] = SharedArray(self, name, self._change(create), shape, dtype)
+        return self.arrays[name]
 
     def keep(self, name: str, values: np.ndarray) -> None:
-        self._change(lambda file: file.require_dataset(name, values.shape, values.dtype, data=values) and None)
+        def create(file: h5py.File) -> None:
+            if name in file and not np.array_equal(file[name], values):  # a checkpoint's work was cut up differently
+                del file[name]
+            file.require_dataset(name, values.shape, values.dtype, data=values)
+
+        self._change(create)
 
     def annotate(self, group: str, attributes: dict[str, Any]) -> None:
         self._change(lambda file: set_attributes(file.require_group(group), attributes))
 
-    def sync(self) -> None:
+    @property
+    def backlog(self) -> int:
+        """Not collective: the bytes that this rank holds back until the next sync."""
+        return self.writer.backlog if self.writer else 0
+
+    def open(self) -> None:
+        if self.arrays:
+            self.writer = self._writer_class(self.path, self._team)
+
+    def sync(self) -> Written:
+        """Returns what this rank has written since the last."""
         if self.writer is not None:
             self.writer.sync()
+        written, self.written = self.written, defaultdict(list)
+        return written
 
     def close(self) -> None:
         if self.writer is not None:
@@ -122,12 +146,21 @@ class SharedFile:
             self.writer = None
             self._team.wait()
 
+    def expect(self, name: str, pieces: np.ndarray) -> None:
+        """Once it is closed: the pieces of an array that any rank has written."""
+        array = self.arrays[name]
+        array.expect(pieces)
+        if self._team.ranks_on_node < self._team.size:
+            drop_cached(self.path, array.offset, len(array) * array.row_bytes)
+
+    def let_go(self) -> None:
+        """Before the file is removed. On NFS, one that is still mapped would linger, and keep its folder."""
+        if any(mapping() is not None for mapping in self.maps):
+            gc.collect()
+        self._team.wait()
+
     def _change(self, change: Callable[[h5py.File], Any]) -> Any:
-        self.close()
-        result = self._team.on_root(lambda: self._change_safely(change))
-        if self._needs_writer:
-            self.writer = self._writer_class(self.path, self._team)
-        return result
+        return self._team.on_root(lambda: self._change_safely(change))
 
     def _change_safely(self, change: Callable[[h5py.File], Any]) -> Any:
         if not self.path.exists():
@@ -139,9 +172,14 @@ class SharedFile:
         self._save_metadata(size)
         # Through a Python file a full disk is an ordinary OSError, and HDF5 takes no lock, which NFS or Lustre may
         # refuse.
-        with naming(self.path), self.path.open("r+b") as raw, h5py.File(raw, "r+", **OPTIONS) as file:
-            result = change(file)
-        self._reserve(size, self.path.stat().st_size - size)
+        try:
+            with naming(self.path), self.path.open("r+b") as raw, h5py.File(raw, "r+", **OPTIONS) as file:
+                result = change(file)
+            self._reserve(size, self.path.stat().st_size - size)
+        except OSError:
+            with suppress(OSError):
+                self._restore()  # gives back what a failed reservation took
+            raise
         sync(self.path)
         self._undo.unlink()
         sync(self.path.parent)
@@ -181,7 +219,7 @@ class SharedFile:
     def _restore(self) -> None:
         if self._undo.exists():
             with np.load(self._undo) as saved, self.path.open("r+b") as file:
+                file.truncate(int(saved["size"]))
                 for position in filter(str.isdigit, saved):
                     write_at(file.fileno(), int(position), saved[position].data)
-                file.truncate(int(saved["size"]))
             sync(self.path)

@@ -80,7 +80,8 @@ def test_a_long_realisation_resumes_from_its_middle():
         "TerminationTrigger::max_walltime=1e-9",
         "IO::checkpoint_every_walltime_hours=1e-9",
     )
-    command("run.par", *hurried, ranks=2, code=75)
+    for _ in ("labelling", "relation"):
+        command("run.par", *hurried, ranks=2, code=75)
     assert "relation/blocks (of 21): 2 tasks" in command("info", "run").stdout
     command("run.par", "Ensemble::sharing=tasks")
     assert summary() == expected

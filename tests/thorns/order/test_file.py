@@ -11,9 +11,9 @@ import pytest
 import blackthorn
 import causalsets as cs
 from blackthorn import InputError
+from blackthorn.parallel.workspace import checksum
 from causalsets.commands.verification import verify
 from causalsets.order.bit_matrix import dense_bytes
-from causalsets.order.checksums import checksum
 
 from helpers import SHELL, STORED, command, run_here
 

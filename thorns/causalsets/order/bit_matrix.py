@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from blackthorn import Workspace
+from blackthorn.storage.checked_array import mapped
 from causalsets.order.lists import read_only
 
 FEW_QUERIES = 16  # up to so many in one block, rows are read singly
@@ -49,9 +51,9 @@ class BitMatrix:
         self.side = -(-elements // self.block_size)  # in blocks
         self.blocks = block_count(elements, self.block_size)
 
-    def mapped(self) -> "BitMatrix":
+    def mapped(self, workspace: Workspace | None = None) -> "BitMatrix":
         """For many scattered queries. A file is checked once, and then mapped into memory."""
-        return BitMatrix(np.asarray(self.bits), self.elements, self.count)
+        return BitMatrix(mapped(self.bits, workspace), self.elements, self.count)
 
     def block(self, row: int, column: int, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Some or all rows of a block with row ≤ column."""

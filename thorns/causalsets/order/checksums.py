@@ -4,16 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import xxhash
 
 from blackthorn.parallel.workspace import Results, Workspace
 
 PIECE_BYTES = 1 << 22
-
-
-def checksum(values: np.ndarray) -> np.uint64:
-    """XXH3, 64 bits, of the bytes."""
-    return np.uint64(xxhash.xxh3_64_intdigest(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data))
 
 
 def keep_checksums(workspace: Workspace, name: str, ends: Sequence[int] | np.ndarray, checksums: Any) -> None:
@@ -37,9 +31,7 @@ def store_pieces(
 
     def task(number: int) -> tuple:
         piece, *further = make(number)
-        piece = np.asarray(piece, dtype)
-        array[int(ends[number - 1]) if number else 0 : int(ends[number])] = piece
-        return checksum(piece), *further
+        return workspace.write(array, int(ends[number - 1]) if number else 0, np.asarray(piece, dtype)), *further
 
     results = workspace.map(name, task, len(ends))
     keep_checksums(workspace, name, ends, results.column(0))

@@ -12,57 +12,40 @@ import h5py
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.parallel.workspace import checksum
+from blackthorn.storage.checked_array import CheckedArray
 from blackthorn.storage.reading import checked_attributes, open_result, reporting_damage
 from causalsets.order.bit_matrix import BitMatrix, block_count
-from causalsets.order.checksums import checksum
 from causalsets.order.file_format import FILE_NAME, FORMAT, JSON_ATTRIBUTES, ORDER_ALONE, WITH_EVENTS
-from causalsets.order.lists import Lists
+from causalsets.order.lists import Lists, read_only
 
 
-class CheckedArray:
-    """A dataset, read by slices of its first axis."""
+class StoredArray(CheckedArray):
+    """A dataset of a finished file."""
 
     def __init__(self, file: h5py.File, name: str, length: int) -> None:
-        self._path, self._name, self._dataset = Path(file.filename), name, file[name]
-        self.shape, self.dtype = self._dataset.shape, self._dataset.dtype
+        self._path, self._dataset = Path(file.filename), file[name]
+        super().__init__(name, self._dataset.shape, self._dataset.dtype)
         ends, self.checksums = file[f"checksums/{name}"][:].T
-        self._edges = np.append(0, ends.astype(np.int64))
-        if self._edges[-1] != len(self) or (np.diff(self._edges) < 0).any() or length != len(self):
-            raise InputError(f"{self._path} is damaged: {name} does not have the length that it should.")
-        self._is_checked = np.zeros(len(ends), bool)
-
-    def __len__(self) -> int:
-        return self.shape[0]
+        edges = np.append(np.uint64(0), ends)
+        if edges[-1] != len(self) or (edges[1:] < edges[:-1]).any() or length != len(self):
+            raise self._damage(f"{name} does not have the length that it should")
+        self.expect(np.stack([edges[:-1], ends, self.checksums], axis=1))
 
     def _read(self, start: int, stop: int) -> np.ndarray:
         with reporting_damage(self._path):
             return self._dataset[start:stop]
 
-    def check(self, start: int = 0, stop: int | None = None) -> None:
-        first = np.searchsorted(self._edges[1:], start, "right")
-        last = np.searchsorted(self._edges[:-1], len(self) if stop is None else stop)
-        for piece in first + np.flatnonzero(~self._is_checked[first:last]):
-            low, high = self._edges[piece : piece + 2].tolist()
-            if checksum(self._read(low, high)) != self.checksums[piece]:
-                raise InputError(
-                    f"{self._path} is damaged: rows {low} to {high - 1} of {self._name} fail their checksum."
-                )
-            self._is_checked[piece] = True
-
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        start, stop, _ = rows.indices(len(self))
-        self.check(start, stop)
-        return self._read(start, stop)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        """All of it, mapped into memory, unless a tool such as h5repack has compressed it."""
-        self.check()
+    def _map(self) -> np.ndarray:
         offset = self._dataset.id.get_offset()
-        if offset is None:
+        if offset is None:  # a tool such as h5repack has compressed it
             return self[:]
         # Through HDF5's own descriptor, since the name may lead to a newer file by now.
         with open(self._dataset.file.id.get_vfd_handle(), "rb", closefd=False) as file:
             return np.memmap(file, self.dtype, "r", offset, self.shape)
+
+    def _damage(self, cause: str) -> InputError:
+        return InputError(f"{self._path} is damaged: {cause}.")
 
 
 class Contents(NamedTuple):
@@ -80,9 +63,9 @@ class Source(NamedTuple):
     fingerprint: int
 
 
-def _contents(file: h5py.File, path: Path, attributes: dict[str, Any], read: Callable[[CheckedArray], Any]) -> Contents:
+def _contents(file: h5py.File, path: Path, attributes: dict[str, Any], read: Callable[[StoredArray], Any]) -> Contents:
     def array(name: str, length: int) -> Any:
-        return read(CheckedArray(file, name, length))
+        return read(StoredArray(file, name, length))
 
     def lists(group: str) -> Lists:
         rows, offsets = array(f"{group}/rows", elements), array(f"{group}/offsets", elements + 1)
@@ -112,7 +95,7 @@ def read_file(path: Path, check_all: bool = False) -> tuple[Contents, Source]:
     file, attributes = open_result(path, FORMAT, ORDER_ALONE)
     checksums = []
 
-    def noted(array: CheckedArray) -> CheckedArray:
+    def noted(array: StoredArray) -> StoredArray:
         checksums.append(array.checksums)
         if check_all:
             array.check()
@@ -120,6 +103,19 @@ def read_file(path: Path, check_all: bool = False) -> tuple[Contents, Source]:
 
     contents = _contents(file, path, attributes, noted)
     return contents, Source(path.absolute(), int(checksum(np.concatenate(checksums))))
+
+
+def with_elements_read(contents: Contents, share: Callable[[Callable[[], Any]], Any]) -> Contents:
+    """With all arrays that have an entry for each element in memory, by way of `share`. The pairs stay on disk."""
+
+    def read(array: Any) -> Any:
+        return None if array is None else read_only(share(lambda: array[:]))
+
+    def indexed(pairs: Any) -> Any:
+        return Lists(read(pairs.rows), read(pairs.offsets), pairs.targets) if isinstance(pairs, Lists) else pairs
+
+    relation, input_index, events, links, attributes = contents
+    return Contents(indexed(relation), read(input_index), read(events), indexed(links), attributes)
 
 
 def read_image(image: bytes) -> Contents:
