@@ -84,7 +84,7 @@ class Spacetime:
         """Returns `fill(first_row, first_column, bits)` for `points` in natural order.
 
         That fills a square block of the relation, laid out as `Blocks.bits`, and returns a Counter of the pairs that
-        each of the `tiers` decided.
+        each of the `tiers` decided. A subclass may add the keyword `workspace`, to keep its arrays once on each node.
         """
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:

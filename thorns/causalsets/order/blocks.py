@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.order.bit_matrix import BitMatrix
@@ -99,6 +99,11 @@ class Blocks:
     def edges(self) -> NDArray[np.int64]:
         """Sparse: block k holds the lists from edges[k] to edges[k + 1]."""
         return self._sparse().edges
+
+    @checked
+    def mapped(self, *, workspace: Workspace | None = None) -> Blocks:
+        """Returns the same blocks, mapped into memory. The ranks of a `workspace` share the checking."""
+        return Blocks(self._relation.mapped(workspace))
 
     def _dense(self) -> BitMatrix:
         if not isinstance(self._relation, BitMatrix):

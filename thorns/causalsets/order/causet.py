@@ -238,15 +238,20 @@ class Causet:
         """
         if not links:
             return Blocks(self._relation)
-        if self._links is None:
+        if not (workspace or Workspace()).holds_on_all_ranks(self._links is not None) or self._links is None:
             from causalsets.order.reduction import find_links
 
             self._links = find_links(self.blocks(), chosen_workspace(workspace, threads))
         return Blocks(self._links)
 
-    def mapped(self) -> Causet:
-        """Returns the same set, for many scattered queries: a relation on disk is checked once, and then mapped."""
-        return Causet(self._relation.mapped(), self._input_index, self._events, self._origin, self._links, self._source)
+    @checked
+    def mapped(self, *, workspace: Workspace | None = None) -> Causet:
+        """Returns the same set, for many scattered queries: a relation on disk is checked, and then mapped.
+
+        The ranks of a `workspace` share the checking.
+        """
+        relation = self._relation.mapped(workspace)
+        return Causet(relation, self._input_index, self._events, self._origin, self._links, self._source)
 
     @checked
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

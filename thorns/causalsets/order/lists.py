@@ -1,11 +1,13 @@
 """A sparse relation, or the links: for each element, the sorted list of later elements."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from blackthorn.parallel.workspace import Results, Workspace
+from blackthorn.storage.checked_array import mapped
 from causalsets.order.checksums import store, store_pieces
 
 FEW_QUERIES = 64  # up to so many, lists are read singly
@@ -43,9 +45,9 @@ class Lists:
         """The element of each list."""
         return inverse(self.rows[:])
 
-    def mapped(self) -> "Lists":
+    def mapped(self, workspace: Workspace | None = None) -> "Lists":
         """For many scattered queries."""
-        return Lists(*self.arrays)
+        return Lists(*(mapped(array, workspace) for array in (self.rows, self.offsets, self.targets)))
 
     def future(self, i: int) -> np.ndarray:
         row = int(self.rows[i : i + 1][0])
@@ -114,15 +116,37 @@ def restricted(relation: Any, labels: np.ndarray) -> Lists:
     return Lists(np.arange(len(labels), dtype=np.int32), offsets, np.concatenate([np.empty(0, np.int32), *futures]))
 
 
-def store_lists(workspace: Workspace, group: str, rows: np.ndarray, found: Results) -> Lists:
-    """Join the results of tasks that each returned (number of entries, the lengths of a run of lists, the entries)."""
-    lengths = np.concatenate([np.zeros(1, np.int32), *found.column(1)])
-    ends = np.cumsum(found.column(0), dtype=np.int64)
-    rows, offsets = rows.astype(np.int32), lengths.cumsum(dtype=np.int64)
-    targets, _ = store_pieces(
-        workspace, f"{group}/targets", (int(offsets[-1]),), np.int32, ends, lambda k: (found.part(k, 2),)
-    )
-    store(workspace, f"{group}/rows", rows)
+def joined(stages: Sequence[Results], task: int) -> tuple[np.ndarray, np.ndarray]:
+    """What one task found in all stages: for each entry, the place of its list in the run, and the entry."""
+    parts = [found[task][1:] for found in stages if task < len(found)]
+    places = np.concatenate([np.repeat(np.arange(len(lengths), dtype=np.int32), lengths) for lengths, _ in parts])
+    return places, np.concatenate([entries for _, entries in parts])
+
+
+def store_lists(workspace: Workspace, group: str, rows: Callable[[], np.ndarray], stages: Sequence[Results]) -> Lists:
+    """Join the results of tasks that each returned (number of entries, the lengths of a run of lists, the entries).
+
+    Each further stage continues the lists of the first few tasks. `rows` is called on one rank.
+    """
+
+    def total(task: int, part: int) -> Any:
+        return sum(found.part(task, part) for found in stages if task < len(found))
+
+    def index() -> tuple[np.ndarray, np.ndarray]:
+        lengths = np.concatenate([np.zeros(1, np.int32), *(total(task, 1) for task in tasks)])
+        return rows().astype(np.int32), lengths.cumsum(dtype=np.int64)
+
+    def piece(task: int) -> tuple[np.ndarray]:
+        if len(stages) == 1:
+            return (stages[0].part(task, 2),)
+        places, entries = joined(stages, task)
+        return (entries[places.argsort(kind="stable")],)
+
+    tasks = range(len(stages[0]))
+    list_of, offsets = workspace.shared(index)
+    ends = np.cumsum([total(task, 0) for task in tasks], dtype=np.int64)
+    targets, _ = store_pieces(workspace, f"{group}/targets", (int(offsets[-1]),), np.int32, ends, piece)
+    store(workspace, f"{group}/rows", list_of)
     store(workspace, f"{group}/offsets", offsets)
     workspace.annotate(group, {"count": len(targets)})
-    return Lists(rows, offsets, targets)
+    return Lists(list_of, offsets, targets)

@@ -3,24 +3,36 @@
 Go through an element's future in natural order. What is still standing is a link, and strikes out its own future.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from blackthorn import Workspace
+from blackthorn.parallel.workspace import Results
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import lowest_bit
 from causalsets.order.blocks import Blocks
-from causalsets.order.lists import Lists, store_lists
+from causalsets.order.forecast import PANEL
+from causalsets.order.lists import ENTRIES_IN_A_BLOCK, Lists, joined, store_lists
 
-PANEL = 2048  # rows of a dense set in one task
+# These keep a task to some twenty seconds: the blocks that it may have to read, and its steps along lists.
+MOST_BYTES, MOST_BLOCKS, MOST_STEPS = 1 << 32, 1 << 16, 1 << 32
 LinkTask = Callable[[int], tuple[int, np.ndarray, np.ndarray]]  # see `store_lists`
+Stage = tuple[str, LinkTask, int]  # the end of its name, and its tasks
+Found = dict[int, tuple[np.ndarray, np.ndarray]]  # by column of blocks: each row's offset, and its links there
 
 
 @kernel
 def _strike(standing: np.ndarray, offsets: np.ndarray, links: np.ndarray, futures: np.ndarray) -> bool:
     """Strike out the futures of each row's links in an earlier block. Returns whether anything still stands."""
     anything = 0
+    for word in futures.ravel():
+        if word:
+            break
+    else:
+        return True
     for i in range(len(standing)):
         row = standing[i]
         for k in range(offsets[i], offsets[i + 1]):
@@ -53,7 +65,17 @@ def _pick(standing: np.ndarray, futures: np.ndarray, offsets: np.ndarray, links:
         offsets[i + 1] = count
 
 
-def _dense_tasks(relation: Blocks) -> tuple[LinkTask, int]:
+def _by_column(places: np.ndarray, links: np.ndarray, rows: int, size: int) -> Found:
+    order = (links // size).argsort(kind="stable")
+    columns, starts = np.unique(links[order] // size, return_index=True)
+    return {
+        column: (places[own].searchsorted(np.arange(rows + 1)), links[own] % np.int32(size))
+        for column, own in zip(columns.tolist(), np.split(order, starts[1:]), strict=False)
+    }
+
+
+def _dense_task(relation: Blocks, near: int, far: int, earlier: list[Results]) -> LinkTask:
+    """For the blocks from `near` to `far` to the right of the diagonal, given the links in the nearer ones."""
     size = relation.size
     height = min(size, PANEL)
 
@@ -63,8 +85,9 @@ def _dense_tasks(relation: Blocks) -> tuple[LinkTask, int]:
     def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
         row, top = divmod(number * height, size)
         rows = min(height, relation.elements - number * height)
-        found: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by column of blocks
-        for column in range(row, relation.side):
+        found = _by_column(*joined(earlier, number), rows, size) if earlier else {}
+        keys = [np.empty(0, np.int64)]
+        for column in range(row + near, min(row + far, relation.side)):
             standing = relation.bits(row, column, top, top + rows).view(np.int64).copy()
             if standing.any() and all(
                 _strike(standing, *links, words(middle, column)) for middle, links in found.items()
@@ -73,14 +96,21 @@ def _dense_tasks(relation: Blocks) -> tuple[LinkTask, int]:
                 links = np.empty(np.bitwise_count(standing.view(np.uint64)).sum(), np.int32)
                 _pick(standing, words(column, column), offsets, links)
                 found[column] = offsets, links[: offsets[-1]].copy()
-        keys = [
-            np.repeat(np.arange(rows) << 32, np.diff(offsets)) + column * size + links
-            for column, (offsets, links) in found.items()
-        ]
-        pairs = np.sort(np.concatenate([np.empty(0, np.int64), *keys]))
+                keys.append(np.repeat(np.arange(rows) << 32, np.diff(offsets)) + column * size + found[column][1])
+        pairs = np.sort(np.concatenate(keys))
         return len(pairs), np.bincount(pairs >> 32, minlength=rows).astype(np.int32), pairs.astype(np.int32)
 
-    return task, -(-relation.elements // height)
+    return task
+
+
+def _dense_stages(relation: Blocks, done: list[Results]) -> Iterator[Stage]:
+    """The block at distance d from the diagonal needs d others, so the stages end at the roots of even steps."""
+    size, side = relation.size, max(relation.side, 1)
+    step = 2 * max(min(8 * MOST_BYTES // size**2, MOST_BLOCKS), 1)
+    cuts = sorted({side, *map(math.isqrt, range(0, side**2, step))})
+    for part, (near, far) in enumerate(pairwise(cuts), 1):
+        panels = -(-min(relation.elements, (side - near) * size) // min(size, PANEL))
+        yield f", part {part} of {len(cuts) - 1}" * (len(cuts) > 2), _dense_task(relation, near, far, done[:]), panels
 
 
 @kernel
@@ -105,11 +135,23 @@ def count_between(
     return between
 
 
-def _sparse_tasks(relation: Blocks) -> tuple[LinkTask, int]:
-    edges = relation.edges
+def merging_edges(relation: Blocks, workspace: Workspace) -> np.ndarray:
+    """The lists at which the tasks of `count_between` start: the blocks, cut finer if some lists are very long."""
+
+    def cut() -> np.ndarray:
+        offsets = np.asarray(relation.lists.offsets)
+        step = max(MOST_STEPS // int(np.diff(offsets).max(initial=1) or 1), 1)
+        finer = offsets.searchsorted(range(0, relation.count, step)) if step < ENTRIES_IN_A_BLOCK else ()
+        return np.union1d(relation.edges, finer).astype(np.int64)
+
+    return workspace.shared(cut)
+
+
+def _sparse_stages(relation: Blocks, workspace: Workspace) -> Iterator[Stage]:
+    rows, offsets, targets = map(np.asarray, relation.mapped(workspace=workspace).lists)
+    edges = merging_edges(relation, workspace)
 
     def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
-        rows, offsets, targets = map(np.asarray, relation.lists)
         start, stop = edges[number : number + 2]
         places = np.flatnonzero(count_between(rows, offsets, targets, start, stop, True) == 0) + offsets[start]
         return (
@@ -118,18 +160,25 @@ def _sparse_tasks(relation: Blocks) -> tuple[LinkTask, int]:
             targets[places],
         )
 
-    return task, len(relation)
+    yield "", task, len(edges) - 1
 
 
-def _tasks(relation: Blocks) -> tuple[LinkTask, int]:
-    return _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation)
+def _search(relation: Blocks, workspace: Workspace, keep: bool) -> list[Results]:
+    """Unless `keep`, a single stage returns only its counts."""
+    done: list[Results] = []
+    is_dense = relation.storage == "dense"
+    for part, task, count in _dense_stages(relation, done) if is_dense else _sparse_stages(relation, workspace):
+        name, parts = f"{'finding' if keep else 'counting'} links{part}", 3 if keep or part else 1
+        done.append(workspace.map(name, lambda number: task(number)[:parts], count))  # noqa: B023
+    return done
 
 
 def find_links(relation: Blocks, workspace: Workspace) -> Lists:
-    rows = np.arange(relation.elements) if relation.storage == "dense" else relation.lists.rows[:]
-    return store_lists(workspace, "links", rows, workspace.map("finding links", *_tasks(relation)))
+    def rows() -> np.ndarray:
+        return np.arange(relation.elements) if relation.storage == "dense" else relation.lists.rows[:]
+
+    return store_lists(workspace, "links", rows, _search(relation, workspace, keep=True))
 
 
 def count_links(relation: Blocks, workspace: Workspace) -> int:
-    task, count = _tasks(relation)
-    return int(workspace.map("counting links", lambda number: task(number)[:1], count).sum(0))
+    return sum(int(found.sum(0)) for found in _search(relation, workspace, keep=False))

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
-from causalsets.order.blocks import Blocks
+from causalsets.order.causet import Causet
 
 
 @kernel
@@ -15,10 +16,18 @@ def _climb(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, steps: np
                     steps[targets[k]], previous[targets[k]] = steps[i] + 1, i
 
 
-def climb(links: Blocks, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the element before it."""
-    steps, previous = np.full(links.elements, 0 if start is None else -1), np.full(links.elements, -1)
-    if start is not None:
-        steps[start] = 0
-    _climb(*map(np.asarray, links.lists), steps, previous)
-    return steps, previous
+def climb(causet: Causet, workspace: Workspace, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the element before it.
+
+    One rank makes the pass, and the arrays are shared.
+    """
+    links = causet.blocks(links=True, workspace=workspace).mapped(workspace=workspace)
+
+    def make_pass() -> tuple[np.ndarray, np.ndarray]:
+        steps, previous = np.full(links.elements, 0 if start is None else -1), np.full(links.elements, -1)
+        if start is not None:
+            steps[start] = 0
+        _climb(*map(np.asarray, links.lists), steps, previous)
+        return steps, previous
+
+    return workspace.shared(make_pass)

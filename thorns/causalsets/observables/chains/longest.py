@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from blackthorn import Workspace
 from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
 from causalsets.observables.chains.heights import climb
 from causalsets.order.causet import Causet
 
@@ -17,7 +18,7 @@ def layers(causet: Causet, *, workspace: Workspace | None = None, threads: int |
 
     It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    return climb(causet.blocks(links=True, workspace=workspace, threads=threads))[0]
+    return climb(causet, chosen_workspace(workspace, threads))[0].copy()
 
 
 @checked
@@ -39,10 +40,17 @@ def longest_chain(
     """
     if not causet.precedes(i, j) and i != j:
         return np.empty(0, np.int64)
-    chain, (_, previous) = [int(j)], climb(causet.blocks(links=True, workspace=workspace, threads=threads), i)
+    chain, (_, previous) = [int(j)], climb(causet, chosen_workspace(workspace, threads), i)
     while chain[-1] != i:
         chain.append(int(previous[chain[-1]]))
     return np.array(chain[::-1])
+
+
+def _ends_in_time(causet: Causet, first: int | None, last: int | None) -> tuple[int, int | None]:
+    times = causet.events[:, 0]
+    first = next(int(i) for i in times.argsort() if len(causet.future(i))) if first is None else first
+    future = causet.future(first)
+    return first, int(future[times[future].argmax()]) if last is None and len(future) else last
 
 
 def default_ends(
@@ -52,11 +60,8 @@ def default_ends(
     if not causet.relations:
         return first, last
     if causet.has_events:
-        times = causet.events[:, 0]
-        first = next(int(i) for i in times.argsort() if len(causet.future(i))) if first is None else first
-        future = causet.future(first)
-        return first, int(future[times[future].argmax()]) if last is None and len(future) else last
-    steps, previous = climb(causet.blocks(links=True, workspace=workspace), first)
+        return workspace.shared(lambda: _ends_in_time(causet, first, last))
+    steps, previous = climb(causet, workspace, first)
     start = last = int(steps.argmax()) if last is None else last
     while previous[start] >= 0:
         start = int(previous[start])

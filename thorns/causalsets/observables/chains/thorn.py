@@ -1,12 +1,12 @@
 from blackthorn import Integer, Run, Thorn
 
-layers = Thorn("Layers", "The sizes of the layers, and the height.", needs=["Causet"], uses=["Links"])
+layers = Thorn("Layers", "The sizes of the layers, and the height.", needs=["Causet"], uses=["Links", "Forecast"])
 
 longest_chain = Thorn(
     "LongestChain",
     "The number of links in the longest chain between two elements, which is proportional to proper time.",
     needs=["Causet"],
-    uses=["Links"],
+    uses=["Links", "Forecast"],
     parameters=[
         Integer(
             "first",
@@ -21,6 +21,15 @@ longest_chain = Thorn(
         ),
     ],
 )
+
+
+@layers.scheduled("BASEGRID")
+@longest_chain.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add the links, and a pass over them, to the estimate."""
+    if "Forecast" in run:
+        run["Forecast"].require_links(run)
+        run["Forecast"].require_for_each(run, working=20, shared=32)
 
 
 @layers.scheduled("ANALYSIS")
@@ -54,6 +63,6 @@ def follow(run: Run) -> None:
     if not len(chain):
         run.warn("The two elements are not related, so there is no chain between them.")
     run.report("length", max(len(chain) - 1, 0))
-    run.report("between", len(causet.interval(first, last)) if len(chain) else 0)
+    run.report("between", run.once(lambda: len(causet.interval(first, last))) if len(chain) else 0)
     if causet.has_events:
         run.report("elapsed", causet.events[last, 0] - causet.events[first, 0] if len(chain) else 0.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from causalsets.kernels.vectors import lowest_bit
 from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
 
-ENTRIES_IN_A_TASK = 1 << 22
+ENTRIES_IN_A_TASK, BITS_IN_A_TASK = 1 << 22, 1 << 33
 
 
 class Degrees(NamedTuple):
@@ -45,22 +46,29 @@ def _add_columns(words: np.ndarray, counts: np.ndarray) -> None:
                 word &= word - 1
 
 
-def _dense(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
+def _dense(relation: Blocks, workspace: Workspace, name: str) -> Callable[[], np.ndarray]:
+    side, size = relation.side, relation.size
+    parts = -(-side * size**2 // BITS_IN_A_TASK)  # of the blocks in a row and its column
+
     def task(number: int) -> tuple[np.ndarray, np.ndarray]:
-        past, future = np.zeros((2, relation.size), np.int32)
-        for row in range(number + 1):
-            _add_columns(relation.bits(row, number).view(np.int64), past)
-        for column in range(number, relation.side):
-            future += np.bitwise_count(relation.bits(number, column).view(np.uint64)).sum(axis=1, dtype=np.int32)
+        (own, part), (past, future) = divmod(number, parts), np.zeros((2, size), np.int32)
+        for row in range(part, own + 1, parts):
+            _add_columns(relation.bits(row, own).view(np.int64), past)
+        for column in range(own + part, side, parts):
+            future += np.bitwise_count(relation.bits(own, column).view(np.uint64)).sum(axis=1, dtype=np.int32)
         return past, future
 
-    results = workspace.map(name, task, relation.side)
-    return Degrees(
-        *(np.concatenate([np.empty(0, np.int64), *results.column(part)])[: relation.elements] for part in (0, 1))
-    )
+    def gather() -> np.ndarray:
+        counts = np.zeros((2, side, size), np.int64)
+        for number in range(len(results)):
+            counts[:, number // parts] += results[number]
+        return counts.reshape(2, -1)[:, : relation.elements].copy()
+
+    results = workspace.map(name, task, side * parts)
+    return gather
 
 
-def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
+def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Callable[[], np.ndarray]:
     rows, offsets, targets = relation.lists
 
     def task(number: int) -> tuple[np.ndarray, np.ndarray]:
@@ -68,12 +76,15 @@ def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Degrees:
         labels = np.flatnonzero(counts)
         return labels.astype(np.int32), counts[labels].astype(np.int32)
 
+    def gather() -> np.ndarray:
+        past = np.zeros(relation.elements, np.int64)
+        for number in range(len(results)):
+            labels, counts = results[number]
+            past[labels] += counts
+        return np.stack([past, np.diff(offsets[:])[rows[:]]])
+
     results = workspace.map(name, task, -(-relation.count // ENTRIES_IN_A_TASK))
-    past = np.zeros(relation.elements, np.int64)
-    for number in range(len(results)):
-        labels, counts = results[number]
-        past[labels] += counts
-    return Degrees(past, np.diff(offsets[:])[rows[:]])
+    return gather
 
 
 @checked
@@ -87,4 +98,5 @@ def degrees(
     """
     workspace, name = chosen_workspace(workspace, threads), "degrees in links" if links else "degrees"
     relation = causet.blocks(links=links, workspace=workspace)
-    return _dense(relation, workspace, name) if relation.storage == "dense" else _sparse(relation, workspace, name)
+    gather = (_dense if relation.storage == "dense" else _sparse)(relation, workspace, name)
+    return Degrees(*workspace.shared(gather).copy())

@@ -4,8 +4,17 @@ thorn = Thorn(
     "Degrees",
     "Histograms of the sizes of pasts and futures, in links too if Links is active; minimal and maximal elements.",
     needs=["Causet"],
-    uses=["Links"],
+    uses=["Links", "Forecast"],
 )
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add the counts to the estimate."""
+    if "Forecast" in run:
+        forecast = run["Forecast"]
+        seconds = 3e-10 * forecast.elements**2 if forecast.block_size else 1e-8 * forecast.relations
+        forecast.require_for_each(run, working=48, shared=48, disk=16, seconds=seconds)
 
 
 @thorn.scheduled("ANALYSIS")

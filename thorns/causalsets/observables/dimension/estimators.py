@@ -59,6 +59,15 @@ def myrheim_meyer_dimension(fraction: float) -> float:
     )
 
 
+def _members(causet: Causet, candidates: np.ndarray, j: int, largest: int) -> np.ndarray:
+    """Those that precede j, or more than `largest` of them: in a large set each query is a read from disk."""
+    members, start = candidates[:0], 0
+    while start < len(candidates) and len(members) <= largest:
+        some = candidates[start : 2 * start + 4 * largest]
+        members, start = np.append(members, some[causet.precedes(some, j)]), start + len(some)
+    return members
+
+
 def _measure(causet: Causet, members: np.ndarray) -> tuple[float, float]:
     """The ordering fraction of an interval, and log2(N / N_mid) with N_mid the largest smaller half."""
     first, second = np.triu_indices(len(members), 1)
@@ -77,8 +86,11 @@ def sample_dimensions(
     warn: Callable[[str], None],
 ) -> Dimensions:
     trials, smallest, largest, bins, seed = sampling
-    causet, region = causet.mapped(), walled_region(causet, bounds, warn)
-    walls, radii = region and Walls(causet, region), causet.events[:, 1] if causet.has_events else np.zeros(len(causet))
+    causet, region = causet.mapped(workspace=workspace), walled_region(causet, bounds, warn)
+    walls, radii = (
+        region and Walls(causet, region, workspace),
+        causet.events[:, 1] if causet.has_events else np.zeros(len(causet)),
+    )
 
     def task(number: int) -> tuple[np.ndarray]:
         """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
@@ -87,14 +99,14 @@ def sample_dimensions(
             future = causet.future(i)
             if len(future) > smallest:
                 j = int(future[random.randint(len(future))])
-                members = future[causet.precedes(future, j)]
+                members = _members(causet, future[future < j], j, largest)
                 if smallest <= len(members) <= largest:
                     measured = (math.nan, math.nan) if walls and walls.cut(i, j) else _measure(causet, members)
                     rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
         return (np.array(rows).reshape(-1, 4),)
 
     results = workspace.map("sampling intervals", task, -(-trials // TRIALS_IN_A_TASK) if len(causet) else 0)
-    rows = np.concatenate([np.empty((0, 4)), *results.column(0)])
+    rows = workspace.shared(lambda: np.concatenate([np.empty((0, 4)), *results.column(0)]))
     low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
     edges = np.linspace(low, high, bins + 1) if causet.has_events else np.zeros(1)
     places = np.clip(np.digitize(rows[:, 0], edges) - 1, 0, bins - 1)

@@ -2,6 +2,7 @@
 
 from blackthorn import InputError, Integer
 
+FEWEST_PROBES, MOST_PROBES = 2000, 2_000_000  # on a wall
 PARAMETERS = [
     Integer(
         "trials",

@@ -9,6 +9,7 @@ thorn = Thorn(
     "The Myrheim-Meyer and midpoint dimensions of sampled intervals, by radius. "
     "Intervals cut by the region are left out.",
     needs=["Causet"],
+    uses=["Forecast"],
     parameters=parameters.PARAMETERS,
 )
 
@@ -20,6 +21,17 @@ def check_sizes(run: Run) -> None:
         parameters.check_sizes(run.parameters.smallest, run.parameters.largest)
     except InputError as error:
         run.reject(str(error), "smallest", "largest")
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add the probes of the region's walls to the estimate."""
+    if "Forecast" in run:
+        forecast = run["Forecast"]
+        probes = 4 * min(forecast.elements, parameters.MOST_PROBES)
+        run.require(
+            "the probes", shared=200 * (forecast.elements + probes) * forecast.has_events, advice="Use fewer elements."
+        )
 
 
 @thorn.scheduled("ANALYSIS")

@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.extent import bounds_of
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.region import Region
+from causalsets.observables.dimension.parameters import FEWEST_PROBES, MOST_PROBES
 from causalsets.order.causet import Causet
 
-FEWEST_PROBES, MOST_PROBES = 2000, 2_000_000  # on a wall
 PROBES_AT_ONCE = 1 << 14
 OF_SPACE = Bounds._fields[2:]
 
@@ -36,17 +36,22 @@ def walled_region(causet: Causet, given: dict[str, float], warn: Callable[[str],
     return None if any(bounds.faults(causet.spacetime.dimension)) else causet.spacetime.region(bounds)
 
 
+def _probed(causet: Causet, region: Region) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The points of the elements and of the probes; the probes' places among them by time, and their times."""
+    probes, random = [np.empty((0, 4))], np.random.RandomState(0)
+    for axis, side in region.walls:
+        fractions = random.random_sample((min(max(len(causet), FEWEST_PROBES), MOST_PROBES), 4))
+        fractions[:, axis] = side
+        probes.append(region.place(fractions))
+    times = np.concatenate([events[:, 0] for events in probes])
+    points = causet.spacetime.prepare(np.concatenate([causet.events, *probes]))
+    return points, len(causet) + np.argsort(times), np.sort(times)
+
+
 class Walls:
-    def __init__(self, causet: Causet, region: Region) -> None:
-        self._spacetime, random = causet.spacetime, np.random.RandomState(0)
-        probes = [np.empty((0, 4))]
-        for axis, side in region.walls:
-            fractions = random.random_sample((min(max(len(causet), FEWEST_PROBES), MOST_PROBES), 4))
-            fractions[:, axis] = side
-            probes.append(region.place(fractions))
-        self._points = self._spacetime.prepare(np.concatenate([causet.events, *probes]))
-        times = np.concatenate(probes)[:, 0]
-        self._by_time, self._times, self._events = len(causet) + np.argsort(times), np.sort(times), causet.events
+    def __init__(self, causet: Causet, region: Region, workspace: Workspace) -> None:
+        self._spacetime, self._events = causet.spacetime, causet.events
+        self._points, self._by_time, self._times = workspace.shared(lambda: _probed(causet, region))
 
     def cut(self, i: int, j: int) -> bool:
         start, stop = np.searchsorted(self._times, self._events[[i, j], 0])

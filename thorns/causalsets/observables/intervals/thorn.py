@@ -5,6 +5,7 @@ abundances = Thorn(
     "The number of related pairs with exactly k elements between them, for each k.",
     provides=["Abundances"],
     needs=["Causet"],
+    uses=["Forecast"],
     parameters=[Integer("largest", "The largest k to report; Action uses all.", 100, minimum=0, maximum=1e7)],
 )
 
@@ -23,6 +24,23 @@ action = Thorn(
         Real("epsilon", "The smearing: (discreteness length / nonlocality length)^dimension.", 0.1, above=0, maximum=1),
     ],
 )
+
+
+@abundances.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add a task's pasts and futures, and the tasks' counts, to the estimate."""
+    from causalsets.observables.intervals.abundances import MOST_WORDS, WIDEST_STRIP
+
+    if "Forecast" not in run:
+        return
+    forecast = run["Forecast"]
+    elements, size = forecast.elements, forecast.block_size
+    if size:
+        width, words = min(size, WIDEST_STRIP), elements**3 / 6 / 64
+        tasks = elements / width + words / MOST_WORDS
+        forecast.require_for_each(run, working=(2 * size + width) / 8 + 24, disk=2 * tasks, seconds=2e-10 * words)
+    else:
+        forecast.require_for_each(run, seconds=forecast.merging_seconds)
 
 
 @abundances.scheduled("ANALYSIS")

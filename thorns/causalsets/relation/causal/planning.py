@@ -15,7 +15,7 @@ from causalsets.relation.causal.neighbours import Grid
 SPARSE_BELOW = 0.005  # a candidate costs about as much as 200 pairs of a dense block
 ENOUGH_CANDIDATES = 1000
 LARGEST_SAMPLE = 1 << 20
-DENSE_BYTES, SPARSE_BYTES = 330, 290  # for each element on each rank, at the peak
+DENSE_BYTES, SPARSE_BYTES = 330, 290  # for each element on a node, at the peak
 
 
 @dataclass(frozen=True)

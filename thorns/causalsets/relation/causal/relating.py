@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.parallel.workspace import checksum
 from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
@@ -21,8 +23,8 @@ from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
 from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
 from causalsets.order.causet import Causet
-from causalsets.order.checksums import checksum, store_pieces
-from causalsets.order.lists import Lists, inverse, store_lists
+from causalsets.order.checksums import store_pieces
+from causalsets.order.lists import Lists, inverse, read_only, store_lists
 from causalsets.order.origin import Origin
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
@@ -50,7 +52,8 @@ def _dense(
     spacetime: Spacetime, points: np.ndarray, size: int, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
     blocks = block_count(len(points), size)
-    fill = spacetime.block_kernel(points) if blocks else None
+    shares = {"workspace": workspace} if "workspace" in inspect.signature(spacetime.block_kernel).parameters else {}
+    fill = spacetime.block_kernel(points, **shares) if blocks else None
 
     def task(number: int) -> tuple[np.ndarray, list[int]]:
         (row, column), bits = block_at(number), np.empty((size, size // 8), np.uint8)
@@ -86,10 +89,13 @@ class _AllPairs:
 def _sparse(
     spacetime: Spacetime, points: np.ndarray, candidates: float, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
-    positions = spacetime.flat_positions(points) if len(points) else None
-    grid = _AllPairs(len(points)) if positions is None else Grid(positions)
-    del positions
-    nearby, step = points.take(grid.order, axis=0), max(int(CANDIDATES_IN_A_TASK / (candidates + 16)), 1)
+    def arrange() -> tuple[Grid | _AllPairs, np.ndarray]:
+        positions = spacetime.flat_positions(points) if len(points) else None
+        grid = _AllPairs(len(points)) if positions is None else Grid(positions)
+        del positions
+        return grid, points.take(grid.order, axis=0)
+
+    (grid, nearby), step = workspace.shared(arrange), max(int(CANDIDATES_IN_A_TASK / (candidates + 16)), 1)
 
     def task(number: int) -> tuple:
         start, stop = number * step, min((number + 1) * step, len(points))
@@ -101,7 +107,9 @@ def _sparse(
         return (lengths.sum(dtype=np.int64), lengths, np.concatenate(found))[: 3 if keep else 1]
 
     results = workspace.map("finding relations", task, -(-len(points) // step))
-    relation: Lists | None = store_lists(workspace, "relation", inverse(grid.order), results) if keep else None
+    relation: Lists | None = (
+        store_lists(workspace, "relation", lambda: inverse(grid.order), [results]) if keep else None
+    )
     return Outcome(len(points), int(results.sum(0)), Counter()), relation
 
 
@@ -115,25 +123,30 @@ def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Orig
     return Origin(described, spacetime, region if distribution == "true" else None)  # the paper's has another measure
 
 
+def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.uint64]:
+    """The events in natural order, their rows in the input, their points, and a checksum."""
+    points = spacetime.prepare(events)
+    order = spacetime.natural_order(points) if len(points) else np.arange(0)
+    events = events.take(order, axis=0)
+    return events, order, points.take(order, axis=0), checksum(events)
+
+
 def compute(
     spacetime: Spacetime, source: EventSource, realisation: int, plan: Plan, workspace: Workspace, keep: bool = True
 ) -> Outcome:
     """The relation of valid events; unless `keep`, only its size."""
-    events = source.events(realisation)
-    points = spacetime.prepare(events)
-    order = spacetime.natural_order(points) if len(points) else np.arange(0)
-    events, points = events.take(order, axis=0), points.take(order, axis=0)
-    labelling = checksum(events)
+    events, order, points, labelling = workspace.shared(lambda: _labelled(spacetime, source.events(realisation)))
     if workspace.map("labelling", lambda _: (labelling,), 1)[0][0] != labelling:
         raise InputError(
-            "This rank's events differ from another rank's or from the checkpoint's, "
-            "as they can under another C library. "
+            "The events differ from the checkpoint's, as they can under another C library. "
             "Use the same system throughout; IO::recover = no starts afresh."
         )
     if plan.storage == "dense":
         outcome, relation = _dense(spacetime, points, plan.block_size, workspace, keep)
     else:
         outcome, relation = _sparse(spacetime, points, plan.candidates, workspace, keep)
+    if workspace.is_on_disk:  # a change would reach all the ranks of a node
+        order, events = read_only(order), read_only(events)
     outcome.causet = Causet(relation, order, events, _origin(spacetime, source, realisation)) if keep else None
     return outcome
 

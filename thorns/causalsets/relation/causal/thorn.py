@@ -1,9 +1,11 @@
+from functools import partial
+
 from blackthorn import InputError, Integer, Keyword, Run, Thorn
 
 thorn = Thorn(
     "CausalRelation",
     "The exact causal order of the events. It is only counted unless another thorn reads it.",
-    provides=["Causet"],
+    provides=["Causet", "Forecast"],
     needs=["Spacetime", "Events"],
     parameters=[
         Keyword(
@@ -36,7 +38,9 @@ def check_block_size(run: Run) -> None:
 def plan(run: Run) -> None:
     """Choose the storage, and estimate memory and disk."""
     from causalsets.order.bit_matrix import MOST_BLOCKS, block_count, dense_bytes
+    from causalsets.order.forecast import Forecast
     from causalsets.relation.causal import planning
+    from causalsets.relation.causal.forecasting import expected_links
 
     spacetime, source, parameters = run["Spacetime"], run["Events"], run.parameters
     elements, what = source.expected_count, f"{source.expected_count:,.0f} elements"
@@ -44,13 +48,14 @@ def plan(run: Run) -> None:
         planning.refuse_if_too_many(elements)
     except InputError as error:
         run.reject(str(error))
-    run.require(what, memory=planning.SPARSE_BYTES * elements, advice=f"{SMALLER}.")
+    run.require(what, shared=planning.SPARSE_BYTES * elements, advice=f"{SMALLER}.")
     plan = run.memo.plan = planning.make_plan(
         spacetime, source.sample, elements, parameters.storage, parameters.block_size
     )
     if plan.storage == "dense":
         disk, seconds = dense_bytes(elements, plan.block_size), 1.5e-10 * elements**2
-        memory = (planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements + 10 * plan.block_size**2 / 8 + 3e7
+        memory, relations = 10 * plan.block_size**2 / 8 + 3e7, elements**2 / 2
+        run.require(what, shared=(planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements, advice=f"{SMALLER}.")
         if block_count(int(elements), plan.block_size) > 20 * MOST_BLOCKS:
             run.reject(f"block_size {plan.block_size} is too small for {what}. With 0 it is chosen.", "block_size")
         run.info(f"Storage: dense, in blocks of {plan.block_size} x {plan.block_size} bits")
@@ -63,6 +68,8 @@ def plan(run: Run) -> None:
     run.require(
         f"the relation of {what}", memory=memory, seconds=seconds, disk=disk * run.is_wanted("Causet"), advice=advice
     )
+    size, links = plan.block_size * (plan.storage == "dense"), partial(expected_links, spacetime, source, relations)
+    run["Forecast"] = Forecast(elements, size, relations, links, has_events=True)
 
 
 @thorn.scheduled("POSTINITIAL")

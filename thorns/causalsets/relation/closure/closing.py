@@ -14,7 +14,8 @@ from blackthorn.parallel.resources import memory_for_each, refuse_if_larger_than
 from causalsets.kernels.compiled import kernel
 from causalsets.order.bit_matrix import BitMatrix, block_count, block_number, block_size_for, dense_bytes
 from causalsets.order.causet import Causet
-from causalsets.order.checksums import checksum, keep_checksums
+from causalsets.order.checksums import keep_checksums
+from causalsets.order.forecast import Forecast
 from causalsets.order.lists import Lists
 from causalsets.order.origin import Origin
 from causalsets.relation.closure.graph import BYTES_OF_A_NODE, BYTES_OF_AN_EDGE, Graph, arrays_of, naturally_labelled
@@ -91,8 +92,10 @@ def store_strips(workspace: Workspace, elements: int, fill: StripFiller) -> BitM
         column = side - 1 - number  # the longest first
         strip, top = np.zeros(((column + 1) * size, size // 8), np.uint8), block_number(0, column) * size
         fill(column * size, strip)
-        stored[top : top + len(strip)] = strip
-        return [checksum(block) for block in np.split(strip, column + 1)], np.bitwise_count(strip.view(np.uint64)).sum()
+        blocks = enumerate(np.split(strip, column + 1))
+        return [workspace.write(stored, top + row * size, block) for row, block in blocks], np.bitwise_count(
+            strip.view(np.uint64)
+        ).sum()
 
     results = workspace.map("relation/strips", task, side)
     checksums = np.concatenate([np.empty(0, np.uint64), *reversed(results.column(0))])
@@ -117,9 +120,18 @@ class Closure:
         return len(self.graph.nodes)
 
     @property
+    def strip_bytes(self) -> float:
+        return len(self) * block_size_for(len(self)) / 8 if self.lists is None else 0
+
+    @property
     def working_bytes(self) -> float:
-        in_hand = len(self) * block_size_for(len(self)) / 8 if self.lists is None else 4 * self.lists.count
+        in_hand = self.strip_bytes if self.lists is None else 4 * self.lists.count
         return BYTES_OF_A_NODE * len(self) + BYTES_OF_AN_EDGE * self.graph.edges.nnz + in_hand
+
+    def forecast(self) -> Forecast:
+        """Every link is among the edges."""
+        size, relations = (block_size_for(len(self)), 0) if self.lists is None else (0, self.lists.count)
+        return Forecast(len(self), size, relations, lambda: self.graph.edges.nnz, has_events=False)
 
     @property
     def stored_bytes(self) -> float:

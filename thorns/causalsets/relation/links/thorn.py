@@ -5,7 +5,17 @@ thorn = Thorn(
     "The transitive reduction: the related pairs with no element between them.",
     provides=["Links"],
     needs=["Causet"],
+    uses=["Forecast"],
 )
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add the links to the estimate."""
+    if "Forecast" in run and run.is_wanted("Links"):
+        run["Forecast"].require_links(run)
+    elif "Forecast" in run:
+        run.require("the links", seconds=run["Forecast"].link_seconds)
 
 
 @thorn.scheduled("POSTINITIAL")

@@ -23,13 +23,14 @@ thorn = Thorn(
 def read(run: Run) -> None:
     """Read and check the events."""
     from causalsets.geometry.events import EventList
+    from causalsets.order.lists import read_only
     from causalsets.sources.event_file.reading import read_events
 
     given = run.parameters
-    events = run.once(
+    events = run.shared(
         lambda: read_events(given.path, run["Spacetime"], coordinates=given.coordinates, angles=given.angles)
     )
-    run["Events"] = EventList(events)
+    run["Events"] = EventList(read_only(events))
     run.info(f"Read {len(events):,} events from {given.path}")
 
 

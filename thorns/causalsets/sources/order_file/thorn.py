@@ -4,7 +4,7 @@ from causalsets.sources.order_file.parameters import PARAMETERS, Options
 thorn = Thorn(
     "OrderFile",
     "Your own order, with no events, in place of a spacetime, events and CausalRelation. Links suffice.",
-    provides=["Causet"],
+    provides=["Causet", "Forecast"],
     parameters=PARAMETERS,
 )
 
@@ -15,15 +15,17 @@ def read(run: Run) -> None:
     from causalsets.sources.order_file.reading import read_closure
 
     path, options = run.parameters.path, Options(*(getattr(run.parameters, name) for name in Options._fields))
-    closure = run.memo.closure = run.once(lambda: read_closure(path, options, run.warn))
+    closure = run.memo.closure = run.shared(lambda: read_closure(path, options, run.warn))
     run.info(f"Read {len(closure):,} elements and {closure.graph.edges.nnz:,} pairs from {path}")
     run.require(
         f"{len(closure):,} elements",
-        memory=closure.working_bytes,
+        working=closure.strip_bytes,
+        shared=closure.working_bytes - closure.strip_bytes,
         disk=closure.stored_bytes,
         seconds=1e-8 * closure.stored_bytes,
         advice="Use a smaller order.",
     )
+    run["Forecast"] = closure.forecast()
 
 
 @thorn.scheduled("POSTINITIAL")

@@ -14,6 +14,7 @@ from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.thorns.parameters import check_values
 from causalsets.order.bit_matrix import block_size_for, dense_bytes
 from causalsets.order.causet import Causet
+from causalsets.order.forecast import Forecast
 from causalsets.order.origin import Origin
 from causalsets.relation.closure.closing import Closure, store_strips
 from causalsets.relation.closure.graph import BYTES_OF_A_NODE, BYTES_OF_AN_EDGE, from_pairs
@@ -69,8 +70,7 @@ class RandomOrders:
     @property
     def working_bytes(self) -> float:
         share = {"percolation": (self.probability or 0) / 2, "three-layer": 1 / 8}.get(self.kind, 0)
-        for_each = BYTES_OF_A_NODE + 4 * (self.dimension or 0) + block_size_for(self.elements) / 8
-        return for_each * self.elements + 2 * BYTES_OF_AN_EDGE * share * self.elements**2
+        return self.strip_bytes + BYTES_OF_A_NODE * self.elements + 2 * BYTES_OF_AN_EDGE * share * self.elements**2
 
     @property
     def stored_bytes(self) -> float:
@@ -80,16 +80,36 @@ class RandomOrders:
         paths = math.expm1(min(p * self.elements, 100)) / p if (p := self.probability) else 0
         return min(dense_bytes(self.elements), 4 * paths + 12 * self.elements)
 
+    @property
+    def strip_bytes(self) -> float:
+        return (4 * (self.dimension or 0) + block_size_for(self.elements) / 8) * self.elements
+
+    def _links(self) -> float:
+        """At most, roughly. In d dimensions they are the minimal points of a cube's sprinkling."""
+        count = self.elements
+        if self.dimension is not None:
+            minimal = sum(math.log(count + 1) ** k / math.factorial(k) for k in range(self.dimension))
+            return count * min(minimal, count / 2**self.dimension)
+        if self.probability is not None:
+            return count * min(self.probability * count / 2, 2 - math.log(self.probability or 1))
+        return count**2 / 8
+
+    def forecast(self) -> Forecast:
+        size = block_size_for(self.elements) * (self.stored_bytes == dense_bytes(self.elements))
+        return Forecast(self.elements, size, self.stored_bytes / 4, self._links, has_events=False)
+
+    def _closure(self, random: np.random.RandomState) -> Closure:
+        count = self.elements
+        pairs = (
+            _three_layers(random, count) if self.probability is None else _percolation(random, count, self.probability)
+        )
+        return Closure.of(from_pairs(*pairs, np.arange(count)), "The random order")
+
     def causet(self, realisation: int, workspace: Workspace) -> Causet:
         random = np.random.RandomState(np.random.Philox(key=np.array([self.seed, realisation], np.uint64)))
         described, labels = {"seed": self.seed, "realisation": realisation}, np.arange(self.elements)
         if self.dimension is None:
-            pairs = (
-                _three_layers(random, self.elements)
-                if self.probability is None
-                else _percolation(random, self.elements, self.probability)
-            )
-            return Closure.of(from_pairs(*pairs, labels), "The random order").causet(workspace, described)
+            return workspace.shared(lambda: self._closure(random)).causet(workspace, described)
         ranks = [
             order.astype(np.int32)
             for order in (labels, *(random.permutation(labels) for _ in range(self.dimension - 1)))

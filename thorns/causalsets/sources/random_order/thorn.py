@@ -4,7 +4,7 @@ from causalsets.sources.random_order.parameters import PARAMETERS, faults
 thorn = Thorn(
     "RandomOrder",
     "A random order with no events, in place of a spacetime, events and CausalRelation: a control.",
-    provides=["Causet"],
+    provides=["Causet", "Forecast"],
     parameters=PARAMETERS,
 )
 
@@ -25,11 +25,13 @@ def estimate(run: Run) -> None:
     orders = run.memo.orders = RandomOrders(**vars(run.parameters))
     run.require(
         f"{orders.elements:,} elements",
-        memory=orders.working_bytes,
+        working=orders.strip_bytes,
+        shared=orders.working_bytes - orders.strip_bytes,
         disk=orders.stored_bytes,
         seconds=1e-8 * orders.stored_bytes,
         advice="Use fewer elements.",
     )
+    run["Forecast"] = orders.forecast()
 
 
 @thorn.scheduled("POSTINITIAL")

@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -6,7 +7,7 @@ from blackthorn import InputError, InputFile, Run, Thorn
 thorn = Thorn(
     "StoredCauset",
     "Starts from a stored causet.h5, in place of a spacetime, events and CausalRelation.",
-    provides=["Spacetime", "Events", "Causet", "StoredCauset"],
+    provides=["Spacetime", "Events", "Causet", "Forecast", "StoredCauset"],
     parameters=[InputFile("path", "The causet.h5 of an earlier run.", required=True)],
 )
 
@@ -30,19 +31,30 @@ def open_file(run: Run) -> None:
     import numpy as np
 
     from causalsets.geometry.events import EventList
-    from causalsets.order.causet import load
+    from causalsets.order.causet import from_contents
+    from causalsets.order.forecast import Forecast
+    from causalsets.order.lists import read_only
+    from causalsets.order.reader import read_file, with_elements_read
+    from causalsets.relation.causal.forecasting import expected_links
 
-    causet = run["Causet"] = load(run.parameters.path)
+    contents, file = read_file(run.parameters.path)
+    count = contents.relation.elements
+    run.require(f"{count:,} elements", shared=200 * count, seconds=1e-10 * count**2)
+    causet = run["Causet"] = from_contents(with_elements_read(contents, run.shared), file)
     run.info(repr(causet).strip("<>"))
-    run.require(f"{len(causet):,} elements", memory=130 * len(causet), seconds=1e-10 * len(causet) ** 2)
+    size = causet.blocks().size if causet.storage == "dense" else 0
+    forecast = Forecast(count, size, causet.relations, lambda: 0, causet.has_events, contents.links is not None)
+    run["Forecast"] = forecast
     if not causet.has_events:
         run["Spacetime"] = run["Events"] = Absent(run.parameters.path)
         return
     run["Spacetime"], described = causet.spacetime, causet.description()
     density = described.get("interval", described.get("region", {})).get("density")
-    source = run["Events"] = EventList(causet.events[np.argsort(causet.input_index)], causet.region, density)
+    events = read_only(run.shared(lambda: causet.events[np.argsort(causet.input_index)]))
+    source = run["Events"] = EventList(events, causet.region, density)
     if causet.volume and density:
         source.expected_count = density * causet.volume
+    forecast.links = partial(expected_links, causet.spacetime, source, causet.relations)
 
 
 @thorn.scheduled("INITIAL")

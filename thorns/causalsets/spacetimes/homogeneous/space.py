@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from blackthorn import Workspace
 from causalsets.geometry.events import Faults
 from causalsets.geometry.reach import FUTURE, in_cone_at, least_angle, may_reach, past_radii
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
@@ -42,8 +43,10 @@ class Homogeneous(Spacetime):
         space = (size if self.curvature > 0 else r) * points[:, kernels.X : kernels.Z + 1].T
         return np.array([t, *space, np.cos(r) * (self.curvature > 0)])
 
-    def block_kernel(self, points: np.ndarray) -> BlockKernel:
-        columns = kernels.as_columns(kernels.embed(self.curvature, points), -len(points) % CELL)
+    def block_kernel(self, points: np.ndarray, workspace: Workspace | None = None) -> BlockKernel:
+        columns = (workspace or Workspace()).shared(
+            lambda: kernels.as_columns(kernels.embed(self.curvature, points), -len(points) % CELL)
+        )
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
             exact = kernels.fill_block(self.curvature, points, columns, first_row, first_column, bits.view(np.int64))

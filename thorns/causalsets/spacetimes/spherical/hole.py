@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults, as_numbers
@@ -178,8 +178,8 @@ class StaticHole(Spacetime):
         np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])
         return positions
 
-    def block_kernel(self, points: np.ndarray) -> BlockKernel:
-        prepared = cells.make_cells(self._metric, points)
+    def block_kernel(self, points: np.ndarray, workspace: Workspace | None = None) -> BlockKernel:
+        prepared = (workspace or Workspace()).shared(lambda: cells.make_cells(self._metric, points))
         tables = tables_for(self._metric, prepared.extents)
 
         def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
