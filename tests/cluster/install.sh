@@ -8,7 +8,7 @@ if [ "$(id -u)" -ne 0 ] || ! command -v apt-get > /dev/null; then
     exit 1
 fi
 
-packages=(slurmctld slurmd slurm-client munge openmpi-bin libhdf5-openmpi-dev hdf5-tools graphviz gcc pkg-config)
+packages=(slurmctld slurmd slurm-client munge openmpi-bin libhdf5-openmpi-dev hdf5-tools graphviz gcc pkg-config e2fsprogs)
 if ! dpkg -s "${packages[@]}" > /dev/null 2>&1; then
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}" > /dev/null

@@ -1,6 +1,10 @@
 """The job scripts, as they stand, through sbatch."""
 
+import contextlib
+import os
 import re
+import select
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -66,3 +70,27 @@ def test_srun_without_mpi_support_is_refused_before_anything_is_written(slurm):
     assert done.stderr.count("does not see them as one job") == 1
     assert not Path("run").exists()
     assert "2 processes form one MPI job" in slurm.call("srun", "-n", 2, "blackthorn", "doctor").stdout
+
+
+def test_the_shell_of_srun_pty(slurm):
+    """What is typed there is one rank, unless a launcher starts more."""
+    parfile(STORED, "Sprinkler::elements = 50")
+    typed = (
+        "blackthorn run.par IO::out_dir=alone; mpiexec -launcher fork -n 2 blackthorn run.par IO::out_dir=mpiexec; "
+        "srun --overlap -n 2 blackthorn run.par IO::out_dir=srun; exit\n"
+    )
+    keyboard, terminal = os.openpty()
+    with subprocess.Popen(
+        ["srun", "-n", "2", "--pty", "bash", "--norc"], stdin=terminal, stdout=terminal, env=slurm.environment
+    ) as shell:
+        os.close(terminal)
+        assert os.read(keyboard, 1000)  # the prompt
+        os.write(keyboard, typed.encode())
+        with contextlib.suppress(OSError):  # until the terminal closes
+            while select.select([keyboard], [], [], 120)[0] and os.read(keyboard, 1000):
+                pass
+        shell.terminate()
+    os.close(keyboard)
+    for name, ranks in (("alone", "1 rank"), ("mpiexec", "2 ranks"), ("srun", "2 ranks")):
+        assert f"on {ranks}," in Path(name, "run.log").read_text()
+        assert len(cs.load(name)) == 50
