@@ -23,6 +23,7 @@ from causalsets.observables.dimension.walls import Walls, walled_region
 from causalsets.order.causet import Causet
 
 TRIALS_IN_A_TASK = 50
+LARGEST_CACHED = 250_000  # elements of a dense set; a larger one may be read from disk, so a task has fewer trials
 
 
 class Sampling(NamedTuple):
@@ -91,11 +92,13 @@ def sample_dimensions(
         region and Walls(causet, region, workspace),
         causet.events[:, 1] if causet.has_events else np.zeros(len(causet)),
     )
+    is_large = causet.storage == "dense" and len(causet) > LARGEST_CACHED
+    step = max(TRIALS_IN_A_TASK * LARGEST_CACHED // len(causet), 1) if is_large else TRIALS_IN_A_TASK
 
     def task(number: int) -> tuple[np.ndarray]:
         """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
         random, rows = np.random.RandomState([seed, realisation, number]), []
-        for i in random.randint(len(causet), size=min(TRIALS_IN_A_TASK, trials - number * TRIALS_IN_A_TASK)).tolist():
+        for i in random.randint(len(causet), size=min(step, trials - number * step)).tolist():
             future = causet.future(i)
             if len(future) > smallest:
                 j = int(future[random.randint(len(future))])
@@ -105,7 +108,7 @@ def sample_dimensions(
                     rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
         return (np.array(rows).reshape(-1, 4),)
 
-    results = workspace.map("sampling intervals", task, -(-trials // TRIALS_IN_A_TASK) if len(causet) else 0)
+    results = workspace.map("sampling intervals", task, -(-trials // step) if len(causet) else 0)
     rows = workspace.shared(lambda: np.concatenate([np.empty((0, 4)), *results.column(0)]))
     low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
     edges = np.linspace(low, high, bins + 1) if causet.has_events else np.zeros(1)
