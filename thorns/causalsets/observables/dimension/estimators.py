@@ -22,8 +22,8 @@ from causalsets.observables.dimension.parameters import PARAMETERS, check_sizes
 from causalsets.observables.dimension.walls import Walls, walled_region
 from causalsets.order.causet import Causet
 
-TRIALS_IN_A_TASK = 50
-LARGEST_CACHED = 250_000  # elements of a dense set; a larger one may be read from disk, so a task has fewer trials
+TRIALS_IN_A_GROUP = 50  # which has its own random numbers
+LARGEST_CACHED = 250_000  # elements of a dense set; a larger one may be read from disk
 
 
 class Sampling(NamedTuple):
@@ -60,9 +60,10 @@ def myrheim_meyer_dimension(fraction: float) -> float:
     )
 
 
-def _members(causet: Causet, candidates: np.ndarray, j: int, largest: int) -> np.ndarray:
-    """Those that precede j, or more than `largest` of them: in a large set each query is a read from disk."""
-    members, start = candidates[:0], 0
+def _members(causet: Causet, i: int, j: int, largest: int) -> np.ndarray:
+    """Those between i and j, or more than `largest` of them: in a large set each query is a read from disk."""
+    future = causet.future(i)
+    candidates, members, start = future[future < j], future[:0], 0
     while start < len(candidates) and len(members) <= largest:
         some = candidates[start : 2 * start + 4 * largest]
         members, start = np.append(members, some[causet.precedes(some, j)]), start + len(some)
@@ -87,28 +88,36 @@ def sample_dimensions(
     warn: Callable[[str], None],
 ) -> Dimensions:
     trials, smallest, largest, bins, seed = sampling
-    causet, region = causet.mapped(workspace=workspace), walled_region(causet, bounds, warn)
-    walls, radii = (
-        region and Walls(causet, region, workspace),
-        causet.events[:, 1] if causet.has_events else np.zeros(len(causet)),
-    )
-    is_large = causet.storage == "dense" and len(causet) > LARGEST_CACHED
-    step = max(TRIALS_IN_A_TASK * LARGEST_CACHED // len(causet), 1) if is_large else TRIALS_IN_A_TASK
+    unmapped, causet, region = causet, causet.mapped(workspace=workspace), walled_region(causet, bounds, warn)
+    walls = region and Walls(causet, region, workspace)
+    radii = causet.events[:, 1] if causet.has_events else np.zeros(len(causet))
 
-    def task(number: int) -> tuple[np.ndarray]:
+    def draw(source: Causet, number: int) -> np.ndarray:
+        """Related pairs, in one group of trials."""
+        random, pairs = np.random.RandomState([seed, realisation, number]), []
+        for i in random.randint(len(causet), size=min(TRIALS_IN_A_GROUP, trials - number * TRIALS_IN_A_GROUP)).tolist():
+            if len(future := source.future(i)) > smallest:
+                pairs.append((i, future[random.randint(len(future))]))
+        return np.array(pairs, np.int64).reshape(-1, 2)
+
+    def measure(pairs: np.ndarray) -> tuple[np.ndarray]:
         """Rows of radius, size, ordering fraction and midpoint dimension; the last two are nan for a cut interval."""
-        random, rows = np.random.RandomState([seed, realisation, number]), []
-        for i in random.randint(len(causet), size=min(step, trials - number * step)).tolist():
-            future = causet.future(i)
-            if len(future) > smallest:
-                j = int(future[random.randint(len(future))])
-                members = _members(causet, future[future < j], j, largest)
-                if smallest <= len(members) <= largest:
-                    measured = (math.nan, math.nan) if walls and walls.cut(i, j) else _measure(causet, members)
-                    rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
+        rows = []
+        for i, j in pairs.tolist():
+            if smallest <= len(members := _members(causet, i, j, largest)) <= largest:
+                measured = (math.nan, math.nan) if walls and walls.cut(i, j) else _measure(causet, members)
+                rows.append(((radii[i] + radii[j]) / 2, len(members), *measured))
         return (np.array(rows).reshape(-1, 4),)
 
-    results = workspace.map("sampling intervals", task, -(-trials // step) if len(causet) else 0)
+    groups = -(-trials // TRIALS_IN_A_GROUP) if len(causet) else 0
+    if causet.storage == "sparse" or len(causet) <= LARGEST_CACHED:
+        results = workspace.map("sampling intervals", lambda k: measure(draw(causet, k)), groups)
+    else:  # the same pairs, in shorter tasks; a map would read ahead of each row
+        drawn = workspace.map("drawing pairs", lambda k: (draw(unmapped, k),), groups)
+        pairs = workspace.shared(lambda: np.concatenate(drawn.column(0)))
+        step = max(TRIALS_IN_A_GROUP * LARGEST_CACHED // len(causet), 1)
+        parts = np.split(pairs, range(step, len(pairs), step))
+        results = workspace.map("measuring intervals", lambda k: measure(parts[k]), len(parts))
     rows = workspace.shared(lambda: np.concatenate([np.empty((0, 4)), *results.column(0)]))
     low, high = region.radial_range if region else (radii.min(), radii.max()) if len(radii) else (0, 1)
     edges = np.linspace(low, high, bins + 1) if causet.has_events else np.zeros(1)
