@@ -24,6 +24,7 @@ class StopRequests:
         self.file: Path | None = None
         self.folder: Path | None = None  # where the file is looked for, if not in the run's own folder
         self.file_interval = FILE_INTERVAL
+        self.has_saved_work = False  # a job that stopped with none might be requeued for ever
         self._reason = ""
         self._interrupted_at = math.inf
         self._file_checked_at = -math.inf

@@ -24,6 +24,7 @@ class Team:
         self._node: Any = comm.Split_type(start_mpi().COMM_TYPE_SHARED) if comm else None
         self._memory: Any = None
         self.is_apart = False
+        self.rank_on_node: int = self._node.rank if self._node else 0
         self.ranks_on_node: int = self._node.size if self._node else 1
 
     @property

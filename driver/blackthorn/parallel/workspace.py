@@ -55,9 +55,9 @@ class Workspace:
         """
         return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
 
-    def unused_name(self, name: str) -> str:
-        """Returns `name`, changed if need be so that no map of this thorn has it."""
-        return name
+    def check(self, name: str, task: Callable[[int], object], count: int, on_each_node: bool) -> None:
+        """Call tasks that return nothing, and that no checkpoint may vouch for; if asked, all of them on each node."""
+        self.map(name, lambda number: (task(number),)[:0], count)
 
     def holds_on_all_ranks(self, condition: bool) -> bool:
         """Returns whether the `condition` does. What a rank has cached must not decide alone on work for all."""

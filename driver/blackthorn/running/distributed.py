@@ -14,14 +14,14 @@ from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
 from blackthorn.parallel.workspace import Results, Task, Value, Workspace
 from blackthorn.storage.journal import Journal
-from blackthorn.storage.shared_file import SharedFile
+from blackthorn.storage.shared_file import SharedArray, SharedFile
 
 ROUND = 0.5  # seconds between the moments at which the ranks agree on progress, checkpoints and stopping
 LARGEST_BACKLOG = 1 << 26  # bytes, of all ranks
 
 
 class DistributedWorkspace(Workspace):
-    """All methods are collective."""
+    """All methods are collective. Within a task or `once`, where a rank is apart, it is a plain workspace."""
 
     is_on_disk = True
 
@@ -35,7 +35,7 @@ class DistributedWorkspace(Workspace):
         self._stages: set[str] = set()
 
     def map(self, name: str, task: Task, count: int) -> Results:
-        if self._team.is_apart:  # within a task, or `once`
+        if self._team.is_apart:
             return super().map(name, task, count)
         # With the count in its name, work that has been cut up differently is never taken for this.
         return self.map_stage(f"{self.thorn}: {name} (of {count})", name, task, count)
@@ -78,7 +78,7 @@ class DistributedWorkspace(Workspace):
                 )
                 if due or stopping or not left or backlog > LARGEST_BACKLOG:
                     self._journal.commit(stage, self.file.sync())  # a task is done only once what it wrote is on disk
-                    last_checkpoint = time.monotonic()
+                    last_checkpoint, self._stop.has_saved_work = time.monotonic(), True
                 show_progress(count - left)
         return left, stopping
 
@@ -96,9 +96,23 @@ class DistributedWorkspace(Workspace):
             if together or time.monotonic() >= end:
                 return
 
-    def unused_name(self, name: str) -> str:
-        is_used = any(stage.startswith(f"{self.thorn}: {name} (") for stage in self._stages)
-        return self.unused_name(f"{name} again") if is_used else name
+    def check(self, name: str, task: Callable[[int], object], count: int, on_each_node: bool) -> None:
+        team = self._team
+        if team.is_apart:
+            return super().check(name, task, count, on_each_node)
+        place = (team.rank_on_node, team.ranks_on_node) if on_each_node else (team.rank, team.size)
+        mine = deque(deal(list(range(count)), *place))
+        left = total = team.add(len(mine))[0]
+        with self._log.progress(self.thorn, name, 0, total) as show_progress:
+            while left:
+                end = time.monotonic() + ROUND
+                while mine and time.monotonic() < end:
+                    task(mine.popleft())
+                left, stopping = team.add(len(mine), self._stop.has_saved_work and self._stop.is_requested())
+                if stopping:
+                    self._stop.stop(team, f" while {name}")
+                show_progress(total - left)
+        return None
 
     def holds_on_all_ranks(self, condition: bool) -> bool:
         return condition if self._team.is_apart else self._team.add(not condition) == [0]
@@ -107,9 +121,11 @@ class DistributedWorkspace(Workspace):
         return self._team.shared(function)
 
     def write(self, array: Any, start: int, values: np.ndarray) -> np.uint64:
-        return array.write(start, values)
+        return array.write(start, values) if isinstance(array, SharedArray) else super().write(array, start, values)
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+        if self._team.is_apart:
+            return super().allocate(name, shape, dtype)
         if self.holds(name):
             raise ValueError(f"the run's file has its {name} already; for a second set, leave the workspace out")
         return self.file.allocate(name, shape, np.dtype(dtype))
@@ -118,10 +134,12 @@ class DistributedWorkspace(Workspace):
         return name in self.file.arrays
 
     def keep(self, name: str, values: np.ndarray) -> None:
-        self.file.keep(name, values)
+        if not self._team.is_apart:
+            self.file.keep(name, values)
 
     def annotate(self, group: str, attributes: dict[str, Any]) -> None:
-        self.file.annotate(group, attributes)
+        if not self._team.is_apart:
+            self.file.annotate(group, attributes)
 
     def publish(self, file_name: str) -> None:
         self.published_as = file_name

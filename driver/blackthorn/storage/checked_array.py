@@ -16,6 +16,8 @@ Written = dict[str, list[tuple[int, int, int]]]  # such pieces, by the name of t
 class CheckedArray(ABC):
     """It is read by slices of its first axis, and `np.asarray` maps it into memory."""
 
+    may_be_stale = False
+
     def __init__(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> None:
         self.name, self.shape, self.dtype = name, shape, dtype
         self.row_bytes = int(np.prod(shape[1:])) * dtype.itemsize
@@ -68,18 +70,16 @@ class CheckedArray(ABC):
             self._compare(piece, self._read(int(self._starts[piece]), int(self._stops[piece])))
 
     def check_together(self, workspace: Workspace) -> None:
-        """Each piece on one rank alone."""
+        """Each piece on one rank alone: of the job, or of each node if a cache may be stale."""
         if workspace.holds_on_all_ranks(bool(self._is_checked.all())):
             return
         edges = np.append(
             self._starts.searchsorted(range(0, len(self), max(BYTES_IN_A_TASK // self.row_bytes, 1))), len(self._pieces)
         )
 
-        def task(number: int) -> tuple[()]:
-            self.check(*edges[number : number + 2])
-            return ()
-
-        workspace.map(workspace.unused_name(f"checking {self.name}"), task, len(edges) - 1)
+        workspace.check(
+            f"checking {self.name}", lambda k: self.check(*edges[k : k + 2]), len(edges) - 1, self.may_be_stale
+        )
         self._is_checked[:] = True
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:

@@ -47,6 +47,8 @@ def set_attributes(group: h5py.Group, attributes: dict[str, Any]) -> None:
 class SharedArray(CheckedArray):
     """A dataset that tasks write by slices of its first axis."""
 
+    may_be_stale = True
+
     def __init__(self, file: "SharedFile", name: str, offset: int, shape: tuple[int, ...], dtype: np.dtype) -> None:
         super().__init__(name, shape, dtype)
         self._file, self.offset = file, offset

@@ -106,7 +106,7 @@ import blackthorn, causalsets as cs
 thorn = blackthorn.Thorn("Loner", "Finds the links on one rank.", needs=["Causet"])
 @thorn.scheduled("ANALYSIS", before="Layers")
 def look(run):
-    run.report("height", run.once(lambda: cs.height(run["Causet"])))
+    run.report("height", run.once(lambda: cs.height(run["Causet"], workspace=run.workspace)))
 @thorn.scheduled("ANALYSIS", after="Layers")
 def look_again(run):
     run.report("again", run.map("heights", lambda _: (cs.height(run["Causet"], workspace=run.workspace),), 1).sum(0))

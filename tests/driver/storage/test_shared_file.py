@@ -8,12 +8,17 @@ from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pytest
 
+import blackthorn
 import causalsets as cs
 from blackthorn import InputError
+from blackthorn.errors import Stopped
+from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
+from blackthorn.running.simulation import simulate
 from blackthorn.storage import checked_array, writers
 from blackthorn.storage.file_systems import PAGE
 from blackthorn.storage.shared_file import SharedFile
@@ -128,3 +133,19 @@ def test_a_piece_is_read_once_for_its_check_and_may_be_written_again():
     array.note((0, 0))
     with pytest.raises(InputError, match="rows 0 to 19"):
         array[19:21]
+
+
+def test_a_job_that_goes_on_checks_again_what_it_maps():
+    parfile(f"{STORED} IntervalAbundances", "Sprinkler::elements = 400 CausalRelation::storage = sparse")
+    while "tasks of finding links" not in stop_in_this_process():
+        pass
+    with h5py.File("run/checkpoint/work.h5", "r+") as file:
+        file["relation/targets"][100] -= 1
+    with pytest.raises(InputError, match="of relation/targets fail their checksum"):
+        blackthorn.run("run.par")
+
+
+def stop_in_this_process():
+    with pytest.raises(Stopped) as stop:
+        simulate(Path("run.par"), [HURRIED], Team(), StopRequests())
+    return str(stop.value)
