@@ -12,7 +12,8 @@ from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, parf
 @pytest.mark.parametrize(
     ("settings", "rank_counts"),
     [
-        ("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 3, 5)),
+        ("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (3,)),
+        pytest.param("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 5), marks=pytest.mark.long),
         (SHELL.replace("density = 1", "density = 6"), (3,)),
         pytest.param(SHELL.replace("density = 1", "density = 12"), (1, 2, 5), marks=pytest.mark.long),
         ("Sprinkler::elements = 300", (5,)),  # three blocks
