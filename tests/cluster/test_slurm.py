@@ -64,6 +64,22 @@ def test_submit_finishes_across_allocations(slurm, monkeypatch):
     assert summary("my run") == expected
 
 
+def test_a_job_in_a_step_too_long_to_wait_for_is_requeued(slurm):
+    Path("Endless.py").write_text("""
+import os, time, blackthorn
+thorn = blackthorn.Thorn("Endless", "Saves some work, and then never ends in its first job.")
+@thorn.scheduled("ANALYSIS")
+def work(run):
+    run.report("sum", run.map("counting", lambda k: (k,), 10).sum(0))
+    run.once(lambda: time.sleep(1000 * ("SLURM_RESTART_COUNT" not in os.environ)))
+""")
+    limits = "TerminationTrigger::max_walltime=20.0/3600", "TerminationTrigger::on_remaining_walltime=0.1"
+    printed = slurm.call("blackthorn", "submit", parfile("Endless"), *limits, "--ntasks", 2, "--time", 10).stdout
+    ended = slurm.see_through(re.search(r"Submitted batch job (\d+)", printed)[1])
+    assert (ended["JobState"], ended["Restarts"]) == ("COMPLETED", "1"), slurm.logs()
+    assert summary()["Endless"]["sum"]["mean"] == 45
+
+
 def test_srun_without_mpi_support_is_refused_before_anything_is_written(slurm):
     done = slurm.call("srun", "--mpi=none", "-n", 2, BIN / "blackthorn", parfile(STORED, SMALL), check=False)
     assert done.returncode == 2

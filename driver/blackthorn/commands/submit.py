@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 from blackthorn.commands import add_parameter_file
 from blackthorn.errors import EXIT_RESUME_ME, InputError
+from blackthorn.parallel.last_moment import RESUME_FILE
 
 PASSED_ON = ("nodes", "ntasks-per-node", "mem-per-cpu", "partition", "account", "qos", "constraint")
 SCRIPT = """\
@@ -19,7 +21,7 @@ SCRIPT = """\
 cd {folder} || exit
 {command}
 status=$?
-if [ "$status" -eq {resume} ]; then
+if rm {resume_file} 2> /dev/null || [ "$status" -eq {resume} ]; then
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"
@@ -50,7 +52,8 @@ def minutes_in(time: str) -> int:
     )
 
 
-def job_script(arguments: Namespace) -> str:
+def job_script(arguments: Namespace) -> Callable[[Path], str]:
+    """Checks the options. Returns the script as a function of the run's folder."""
     if arguments.ntasks < 1:
         raise InputError("--ntasks must be at least 1.")
     minutes = minutes_in(arguments.time)
@@ -79,11 +82,12 @@ def job_script(arguments: Namespace) -> str:
     except ValueError as error:
         raise InputError(f"--launcher cannot be read: {error}.") from None
     command = [*launcher, sys.executable, "-m", "blackthorn", "run", str(arguments.file.absolute()), *overrides]
-    return SCRIPT.format(
+    return lambda out_dir: SCRIPT.format(
         directives="\n".join(f"#SBATCH {directive}" for directive in directives),
         folder=shlex.quote(str(Path.cwd())),
         command=shlex.join(command),
         resume=EXIT_RESUME_ME,
+        resume_file=shlex.quote(str(out_dir / RESUME_FILE)),
     )
 
 
@@ -91,7 +95,7 @@ def main(arguments: Namespace) -> int:
     from blackthorn.log import Log, byte_size
     from blackthorn.running.checking import estimate
 
-    script = job_script(arguments)
+    script_for = job_script(arguments)
     if not arguments.dry_run and shutil.which("sbatch") is None:
         raise InputError("sbatch is not on the PATH. Submit from a login node; --dry-run prints the script.")
     realisation = estimate(arguments.file, arguments.overrides, Log(True))
@@ -99,10 +103,11 @@ def main(arguments: Namespace) -> int:
         allowed, needed = int(limit[1]) * 1024 ** (1 + "KMGT".index(limit[2] or "M")), realisation.resources.memory
         if 0 < allowed < needed:
             raise InputError(f"Each rank needs about {byte_size(needed)}, which is more than --mem-per-cpu {limit[0]}.")
+    path = realisation.configuration.out_dir.absolute() / "job.sbatch"
+    script = script_for(path.parent)
     if arguments.dry_run:
         print(script, end="")
         return 0
-    path = realisation.configuration.out_dir.absolute() / "job.sbatch"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(script, errors="surrogateescape")
     print(f"The job script is {path}", flush=True)

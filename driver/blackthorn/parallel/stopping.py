@@ -25,11 +25,13 @@ class StopRequests:
         self.folder: Path | None = None  # where the file is looked for, if not in the run's own folder
         self.file_interval = FILE_INTERVAL
         self.has_saved_work = False  # a job that stopped with none might be requeued for ever
+        self.owns_process = False  # as a command does, and a call in a notebook does not
         self._reason = ""
         self._interrupted_at = math.inf
         self._file_checked_at = -math.inf
 
     def listen(self) -> None:
+        self.owns_process = True
         for number in SIGNALS:
             signal.signal(number, self._on_signal)
 

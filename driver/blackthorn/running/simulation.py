@@ -4,10 +4,12 @@ import json
 import os
 import time
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from blackthorn.errors import InputError
 from blackthorn.log import Log, library_messages_in
+from blackthorn.parallel.last_moment import RESUME_FILE, leaving_at
 from blackthorn.parallel.stopping import FILE_INTERVAL, StopRequests
 from blackthorn.parallel.team import Team
 from blackthorn.parallel.threads import in_job
@@ -52,9 +54,9 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
             ranks = f"{team.size} rank{'s' * (team.size > 1)}"
             log.info("Cactus", f"Blackthorn {__version__} runs {path} on {ranks}, {time.strftime('%Y-%m-%d %H:%M:%S')}")
             log.info("IOUtil", f"{STATES[state]} {out_dir.path}")
-            with library_messages_in(log), in_job():
+            with library_messages_in(log), in_job(), _watching(realisation, stop):
                 _work(realisation, out_dir, extends, stop)
-            team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
+                team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
             _log_timers(realisation, time.monotonic() - start)
             log.info("IOUtil", f"The results are in {out_dir.path}, with the parameters in {AS_RUN}")
             log.write("Done.")
@@ -68,14 +70,28 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
         out_dir.release()
 
 
+def _watching(realisation: Realisation, stop: StopRequests) -> AbstractContextManager[None]:
+    """Set when to stop. A step that is still going when half of the margin is used up is not waited for."""
+    team, values = realisation.team, realisation.configuration.values
+    folder = stop.folder or realisation.configuration.out_dir
+    limit, margin = (
+        3600 * values["TerminationTrigger::max_walltime"],
+        60 * values["TerminationTrigger::on_remaining_walltime"],
+    )
+    if limit:
+        stop.seconds_allowed = limit - margin
+    if name := values["TerminationTrigger::termination_file"]:
+        stop.file = folder / name
+    stop.file_interval = FILE_INTERVAL * (1 if team.is_root else team.size)  # spares the file system
+    team.on_root(lambda: (folder / RESUME_FILE).unlink(missing_ok=True))
+    if not (margin and stop.owns_process):
+        return nullcontext()
+    return leaving_at(limit - margin / 2, stop, folder, realisation.log)
+
+
 def _work(realisation: Realisation, out_dir: OutDir, extends: bool, stop: StopRequests) -> None:
     """All bins from BASEGRID on."""
     team, configuration, values = realisation.team, realisation.configuration, realisation.configuration.values
-    if hours := values["TerminationTrigger::max_walltime"]:
-        stop.seconds_allowed = 3600 * hours - 60 * values["TerminationTrigger::on_remaining_walltime"]
-    if name := values["TerminationTrigger::termination_file"]:
-        stop.file = (stop.folder or out_dir.path) / name
-    stop.file_interval = FILE_INTERVAL * (1 if team.is_root else team.size)  # spares the file system
     realisation.uses_mpio = team.on_root(lambda: uses_mpio(values["IOUtil::hdf5_driver"], out_dir.path))
     driver = "mpio (parallel h5py)" if realisation.uses_mpio else "serial (each rank writes its own byte ranges)"
     realisation.log.info("IOUtil", f"HDF5 driver: {driver}")

@@ -48,6 +48,11 @@ def work(run):
     results = run.map("squares", task, 600)
     run.report("sum", results.sum(0) + results.sum(1)[-1])
 """
+ENDLESS_STEP = """
+@thorn.scheduled("TERMINATE")
+def linger(run):
+    run.once(lambda: time.sleep(1000 * os.path.exists("endless")))
+"""
 SLOW_RESULT = {"Slow": {"sum": {"mean": sum(k * k + k for k in range(600)), "error": None}}}
 
 
@@ -156,6 +161,28 @@ def test_stopping_by_file_and_by_wall_time(slow):
     assert len(tasks_done()) > before  # even the shortest job gets on
     finish_slow()
     assert len(tasks_done()) == 600
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_step_that_would_outlast_the_wall_time_is_left(ranks):
+    Path("Slow.py").write_text(SLOW_THORN + ENDLESS_STEP)
+    Path("endless").touch()
+    limits = "TerminationTrigger::max_walltime=9.0/3600", "TerminationTrigger::on_remaining_walltime=4.0/60"
+    with started(parfile("Slow"), *limits, ranks=ranks) as process:
+        assert process.wait(60) == 75 or (ranks and Path("run/RESUME").exists())
+        assert "too long to wait for" in process.stdout.read()
+    Path("endless").unlink()
+    command("run.par")
+    assert summary() == SLOW_RESULT
+    assert len(tasks_done()) == 600
+    assert not Path("run/RESUME").exists()
+
+
+def test_a_job_that_has_saved_nothing_goes_on_past_its_last_moment(slow):
+    """It would otherwise be requeued for ever."""
+    limits = "TerminationTrigger::max_walltime=2e-9", "TerminationTrigger::on_remaining_walltime=6e-8"
+    command(slow, *limits, code=75)
+    finish_slow()
 
 
 def test_a_torn_journal_costs_only_its_last_checkpoint(slow):

@@ -7,7 +7,13 @@ thorn = Thorn(
     "Checkpoints and stops with exit code 75, by wall time, file or signal (TERM, USR1, Ctrl-C); always active.",
     parameters=[
         Real("max_walltime", "Hours that this job may run; 0 is no limit.", 0.0, minimum=0, restart="free"),
-        Real("on_remaining_walltime", "Stop this many minutes before that.", 0.0, minimum=0, restart="free"),
+        Real(
+            "on_remaining_walltime",
+            "Stop this many minutes before that; the step in hand is waited for during half of them.",
+            0.0,
+            minimum=0,
+            restart="free",
+        ),
         String(
             "termination_file",
             "Stop when this file, from out_dir, exists and holds anything but 0. It is then deleted.",
