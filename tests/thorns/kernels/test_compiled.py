@@ -2,6 +2,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+from numba.core import event
 
 from causalsets.commands import doctor
 from causalsets.kernels import compiled
@@ -12,6 +13,7 @@ from helpers import command, parfile, summary
 def test_a_kernel_is_compiled_by_one_rank_only(tmp_path):
     Path("Compiled.py").write_text("""
 import os, blackthorn
+from numba.core import event
 from causalsets.kernels.compiled import kernel
 thorn = blackthorn.Thorn("Compiled", "Calls a kernel.")
 @kernel
@@ -19,8 +21,9 @@ def double(x):
     return 2 * x
 @thorn.scheduled("ANALYSIS")
 def call(run):
-    run.report("four", double(2))
-    run.report("compilations", run.map("counting", lambda _: (sum(double.stats.cache_misses.values()),), 3).sum(0))
+    with event.install_recorder("numba:compile") as recorded:
+        run.report("four", double(2))
+    run.report("compilations", run.map("counting", lambda _: (len(recorded.buffer) // 2,), 3).sum(0))
     run.report("threads", int(os.environ["OPENBLAS_NUM_THREADS"]))
 """)
     done = command("run", parfile("Compiled"), ranks=3, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
@@ -42,7 +45,7 @@ def call(run):
     assert list(Path("scratch").rglob("*.nbc"))
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc", "seal"])
+@pytest.mark.parametrize("ending", [".nbi", ".nbc", "seal"])
 @pytest.mark.parametrize(
     "damage", [lambda _: b"", lambda content: content[:-40] + bytes(20) + content[-20:]], ids=["empty", "zeros"]
 )
@@ -54,11 +57,26 @@ def test_a_damaged_cache_heals_itself(ending, damage, tmp_path, monkeypatch):
 
     def compilations():
         double = runpy.run_path(str(tmp_path / "doubling.py"), run_name="__main__")["double"]
-        assert double(21) == 42
-        return sum(double.stats.cache_misses.values())
+        with event.install_recorder("numba:compile") as recorded:
+            assert double(21) == 42
+        return len(recorded.buffer) // 2  # a start and an end
 
     assert [compilations(), compilations()] == [1, 0]
-    [path] = tmp_path.rglob(f"*.{ending}")
+    [path] = tmp_path.rglob(f"*{ending}")
     path.write_bytes(damage(path.read_bytes()))
     assert "1 are damaged" in str(list(doctor.findings()))
     assert [compilations(), compilations()] == [1, 0]
+
+
+def test_signatures_share_no_file(tmp_path, monkeypatch):
+    """So processes that compile two of them at once, and cannot lock, do not mix their code."""
+    monkeypatch.setattr(compiled, "cache_root", lambda: tmp_path)
+    Path("halving.py").write_text(
+        "from causalsets.kernels.compiled import kernel\n@kernel\ndef halve(x): return x // 2"
+    )
+    halve = runpy.run_path(str(tmp_path / "halving.py"), run_name="__main__")["halve"]
+    assert halve(7) == 3
+    first = {path: path.read_bytes() for path in tmp_path.rglob("*.nb[ic]")}
+    assert halve(-7.0) == -4
+    assert {path: path.read_bytes() for path in first} == first
+    assert len(list(tmp_path.rglob("*.nb[ic]"))) == 2 * len(first) == 4

@@ -16,8 +16,10 @@ from typing import Any
 import numba
 import platformdirs
 from llvmlite import binding
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.sigutils import normalize_signature
 
-from causalsets.kernels.seals import ENDING, Seal
+from causalsets.kernels.seals import Seal
 
 # No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -68,41 +70,58 @@ def _announce_compiling() -> None:
     )
 
 
-def _compile_in_turn(compile: Callable[[Any], Any], seal: Seal) -> Callable[[Any], Any]:
+def _compile_in(folder: Path, function: Callable[..., Any], signature: Any) -> Any:
+    """Returns a dispatcher with this one signature, whose machine code is loaded from the `folder` or saved there."""
+    users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    finally:
+        CONFIG.CACHE_DIR = users_choice
+    dispatcher.compile(signature)
+    return dispatcher
+
+
+def _compile_in_turn(folder: Path, function: Callable[..., Any], signature: Any) -> Any:
     """Of many processes that need a kernel, one compiles it and the others wait and load it."""
-
-    def compile_or_load(signature: Any) -> Any:
-        wanted = _digest(str(signature))
-        if wanted in seal.signatures():
-            return compile(signature)
-        seal.path.parent.mkdir(parents=True, exist_ok=True)
-        with seal.path.with_suffix(".lock").open("a") as lock:
-            with suppress(OSError):  # with no locks all compile, and write the same bytes
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            if wanted in (sealed := seal.signatures()):
-                return compile(signature)
-            _announce_compiling()
-            if not sealed:
-                seal.discard_files()
-            compiled = compile(signature)
-            seal.close(sealed | {wanted})
-        return compiled
-
-    return compile_or_load
+    seal = Seal(folder)
+    if seal.is_whole():
+        return _compile_in(folder, function, signature)
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "lock").open("a") as lock:
+        with suppress(OSError):  # with no locks all compile, and any one's files will do
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        if seal.is_whole():
+            return _compile_in(folder, function, signature)
+        _announce_compiling()
+        seal.discard_files()
+        dispatcher = _compile_in(folder, function, signature)
+        seal.close()
+    return dispatcher
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep its machine code between runs."""
+    """Compile a function that Python calls, and keep its machine code between runs.
+
+    Each signature has a folder to itself. Numba numbers the files of a folder as they come, so that processes that
+    cannot lock it might take the code of one signature for another's.
+    """
     source = Path(inspect.getfile(function))
-    folder = _cache_folder(source.parent)
-    users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
-    try:
-        dispatcher = numba.njit(cache=folder is not None, nogil=True, **OPTIONS)(function)
-    finally:
-        CONFIG.CACHE_DIR = users_choice
-    if folder is not None:
-        name = f"{source.stem}.{function.__qualname__}".replace("<", "").replace(">", "")
-        dispatcher.compile = _compile_in_turn(dispatcher.compile, Seal(folder / f"{name}{ENDING}"))
+    package = _cache_folder(source.parent)
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    if package is None:
+        return dispatcher
+    owners = []  # numba forgets machine code with the dispatcher that made it
+
+    def compile_or_load(signature: Any) -> Any:
+        types = tuple(normalize_signature(signature)[0])
+        with global_compiler_lock:
+            if types not in dispatcher.overloads:
+                folder = package / f"{source.stem}.{function.__name__}-{_digest(function.__qualname__, types)}"
+                owners.append(_compile_in_turn(folder, function, types))
+                dispatcher.add_overload(owners[-1].overloads[types])
+        return dispatcher.overloads[types].entry_point
+
+    dispatcher.compile = compile_or_load
     return dispatcher
 
 

@@ -6,32 +6,29 @@ from pathlib import Path
 
 import xxhash
 
-ENDING = ".seal"
+NAME = "seal"
 
 
 @dataclass(frozen=True)
 class Seal:
-    """It holds a checksum of all the kernel's files, and the signatures that they have."""
+    """A checksum of numba's files in a `folder`, which holds one kernel for one signature."""
 
-    path: Path  # named module.function, as numba's files are
+    folder: Path
 
     def _files(self) -> list[Path]:
-        return sorted(self.path.parent.glob(f"*/{self.path.stem}-*.nb[ic]"))
+        return sorted(self.folder.glob("*/*.nb[ic]"))
 
-    def _checksum(self) -> str:
-        return xxhash.xxh3_64_hexdigest(b"".join(path.name.encode() + path.read_bytes() for path in self._files()))
+    def _checksum(self) -> bytes:
+        return xxhash.xxh3_64_digest(b"".join(path.name.encode() + path.read_bytes() for path in self._files()))
 
-    def signatures(self) -> set[str]:
-        """None if the seal is missing or broken."""
-        with suppress(OSError, ValueError):
-            checksum, *signatures = self.path.read_text().split()
-            if checksum == self._checksum():
-                return set(signatures)
-        return set()
+    def is_whole(self) -> bool:
+        with suppress(OSError):
+            return (self.folder / NAME).read_bytes() == self._checksum()
+        return False
 
-    def close(self, signatures: set[str]) -> None:
+    def close(self) -> None:
         with suppress(OSError):  # it is then compiled again
-            self.path.write_text(" ".join([self._checksum(), *sorted(signatures)]))
+            (self.folder / NAME).write_bytes(self._checksum())
 
     def discard_files(self) -> None:
         for path in self._files():
@@ -39,4 +36,5 @@ class Seal:
 
 
 def broken_seals(root: Path) -> list[Seal]:
-    return [seal for seal in map(Seal, root.glob(f"*/*{ENDING}")) if not seal.signatures()]
+    seals = (Seal(path.parent) for path in root.glob(f"*/*/{NAME}"))
+    return [seal for seal in seals if not seal.is_whole()]
