@@ -18,6 +18,7 @@ from causalsets.order.forecast import Forecast
 from causalsets.order.origin import Origin
 from causalsets.relation.closure.closing import Closure, store_strips
 from causalsets.relation.closure.graph import BYTES_OF_A_NODE, BYTES_OF_AN_EDGE, from_pairs
+from causalsets.sources.keys import check_key
 from causalsets.sources.random_order.parameters import PARAMETERS, faults
 
 DRAWS_AT_ONCE = 1 << 14
@@ -155,8 +156,7 @@ def random_order(
     check_values(PARAMETERS, vars(orders))
     for cause, _ in faults(orders.kind, elements, probability=probability, dimension=dimension):
         raise InputError(cause)
-    if not 0 <= realisation < 2**63:
-        raise InputError(f"realisation must be from 0 to 2**63 - 1, not {realisation!r}.")
+    check_key("realisation", realisation)
     workspace = chosen_workspace(workspace, threads)
     size = orders.working_bytes + orders.stored_bytes * (not workspace.is_on_disk)
     refuse_if_larger_than_memory(size, f"A random order of {elements:,} elements", "Use fewer elements.")

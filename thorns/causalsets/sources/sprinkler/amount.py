@@ -1,11 +1,17 @@
 """How many events are sprinkled, and by which random numbers."""
 
 import math
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from blackthorn import InputError
+from causalsets.geometry.interval import Interval
+from causalsets.geometry.region import Region
+from causalsets.sources.keys import check_key
 
+AnyRegion = TypeVar("AnyRegion", Region, Interval)
 MOST_SPRINKLED = 1e13
 BAND_COUNTS, PATCH_COUNTS, COORDINATES, INTERVAL_COUNT, INTERVAL_EVENTS = range(5)  # the random streams
 
@@ -24,22 +30,32 @@ def shared_out(random: np.random.RandomState, count: int, shares: np.ndarray) ->
     return counts
 
 
-def expected_count(volume: float, density: float | None, elements: int | None) -> float:
-    return elements if elements is not None else (density or 0.0) * volume
+@dataclass(frozen=True)
+class Amount(Generic[AnyRegion]):
+    """All sprinklings of a region with one seed. Give `density` or `elements`."""
 
+    region: AnyRegion
+    density: float | None = None
+    elements: int | None = None
+    seed: int = 1
 
-def check_amount(volume: float, density: float | None, elements: int | None, seed: int) -> None:
-    if (density is None) == (elements is None):
-        raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
-    if density is not None and not 0 <= density < math.inf:
-        raise InputError(f"density must be a finite number, zero or more, not {density!r}.")
-    if elements is not None and elements < 0:
-        raise InputError(f"elements must be zero or more, not {elements!r}.")
-    if not 0 <= seed < 2**63:
-        raise InputError(f"seed must be from 0 to 2**63 - 1, not {seed!r}.")
-    if not 0 < volume < math.inf:
-        raise InputError(f"The region's volume comes out as {volume:g}. Use a unit of length nearer its size.")
-    if (count := expected_count(volume, density, elements)) > MOST_SPRINKLED:
-        raise InputError(
-            f"That is {count:.3g} elements; the limit is {MOST_SPRINKLED:g}. Lower the density or shrink the region."
-        )
+    def __post_init__(self) -> None:
+        density, elements, volume = self.density, self.elements, self.region.volume
+        if (density is None) == (elements is None):
+            raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
+        if density is not None and not 0 <= density < math.inf:
+            raise InputError(f"density must be a finite number, zero or more, not {density!r}.")
+        if elements is not None and elements < 0:
+            raise InputError(f"elements must be zero or more, not {elements!r}.")
+        check_key("seed", self.seed)
+        if not 0 < volume < math.inf:
+            raise InputError(f"The region's volume comes out as {volume:g}. Use a unit of length nearer its size.")
+        if (count := self.expected_count) > MOST_SPRINKLED:
+            raise InputError(
+                f"That is {count:.3g} elements; the limit is {MOST_SPRINKLED:g}. "
+                "Lower the density or shrink the region."
+            )
+
+    @property
+    def expected_count(self) -> float:
+        return self.elements if self.elements is not None else (self.density or 0.0) * self.region.volume

@@ -16,6 +16,7 @@ from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
 from causalsets.relation.causal.relating import causet_of
+from causalsets.sources.keys import check_key
 from causalsets.sources.sprinkler.sprinkling import Sprinkler, make_region
 from causalsets.sources.sprinkler.thinning import IntervalSprinkler
 
@@ -43,12 +44,6 @@ def sprinkler_for(
     if isinstance(region, Interval):
         return IntervalSprinkler(region, density, elements, seed)
     return Sprinkler(region, density, elements, seed)
-
-
-def _checked_realisation(realisation: int) -> int:
-    if not 0 <= realisation < 2**63:
-        raise InputError(f"realisation must be from 0 to 2**63 - 1, not {realisation!r}.")
-    return realisation
 
 
 @checked
@@ -80,13 +75,14 @@ def sprinkle(
     and `phi_min` to `phi_max` (the whole sphere). Or it is the causal interval `between` two events (p, q), or the
     `past_of` one event after t_min. `radial_distribution` is "true", or "paper" for He and Rideout's.
     """
+    check_key("realisation", realisation)
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     source = sprinkler_for(
         chosen_region(spacetime, bounds, between, past_of, radial_distribution), density, elements, seed
     )
     count = source.expected_count
     refuse_if_larger_than_memory(BYTES_OF_AN_EVENT * count, f"{count:,.0f} events", "Use fewer elements.")
-    return source.events(_checked_realisation(realisation))
+    return source.events(realisation)
 
 
 @checked
@@ -124,8 +120,9 @@ def generate(
 
     `storage` is "dense", "sparse" or "auto". It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
+    check_key("realisation", realisation)
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     source = sprinkler_for(
         chosen_region(spacetime, bounds, between, past_of, radial_distribution), density, elements, seed
     )
-    return causet_of(spacetime, source, _checked_realisation(realisation), storage, workspace, threads)
+    return causet_of(spacetime, source, realisation, storage, workspace, threads)

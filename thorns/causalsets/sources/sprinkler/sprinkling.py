@@ -24,8 +24,7 @@ from causalsets.sources.sprinkler.amount import (
     BAND_COUNTS,
     COORDINATES,
     PATCH_COUNTS,
-    check_amount,
-    expected_count,
+    Amount,
     shared_out,
     stream,
 )
@@ -71,20 +70,8 @@ def make_region(spacetime: Spacetime, bounds: Bounds, radial_distribution: str =
 
 
 @dataclasses.dataclass(frozen=True)
-class Sprinkler:
-    """All sprinklings of a region with one seed: an `EventSource`. Give `density` or `elements`."""
-
-    region: Region
-    density: float | None = None
-    elements: int | None = None
-    seed: int = 1
-
-    def __post_init__(self) -> None:
-        check_amount(self.region.volume, self.density, self.elements, self.seed)
-
-    @property
-    def expected_count(self) -> float:
-        return expected_count(self.region.volume, self.density, self.elements)
+class Sprinkler(Amount[Region]):
+    """The `EventSource` of a region between ranges of the coordinates."""
 
     @property
     def radial_distribution(self) -> str:

@@ -7,24 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from causalsets.geometry.interval import EVENTS_AT_ONCE, Interval
-from causalsets.sources.sprinkler.amount import INTERVAL_COUNT, INTERVAL_EVENTS, check_amount, expected_count, stream
+from causalsets.sources.sprinkler.amount import (
+    INTERVAL_COUNT,
+    INTERVAL_EVENTS,
+    Amount,
+    stream,
+)
 
 
 @dataclasses.dataclass(frozen=True)
-class IntervalSprinkler:
-    """All sprinklings of an interval with one seed: an `EventSource`. Give `density` or `elements`."""
-
-    region: Interval
-    density: float | None = None
-    elements: int | None = None
-    seed: int = 1
-
-    def __post_init__(self) -> None:
-        check_amount(self.region.volume, self.density, self.elements, self.seed)
-
-    @property
-    def expected_count(self) -> float:
-        return expected_count(self.region.volume, self.density, self.elements)
+class IntervalSprinkler(Amount[Interval]):
+    """The `EventSource` of a causal interval."""
 
     def _kept(self, realisation: int) -> Iterator[np.ndarray]:
         shape, share, _ = self.region.envelope
