@@ -72,7 +72,7 @@ class Resources:
         self.check_memory(what, advice)
         self.check_disk(what, advice)
 
-    def _memory_for_each(self) -> float:
+    def for_each_rank(self) -> float:
         return self.memory + self.working + self.shared / (self.ranks_on_node or 1)
 
     def on_each_rank(self) -> "Resources":
@@ -80,12 +80,12 @@ class Resources:
         return replace(self, memory=self.memory + self.shared, shared=0.0)
 
     def fits_on_each_rank(self) -> bool:
-        return self.memory + self.working + self.shared <= memory_for_each(self.ranks_on_node or 1)
+        return self.on_each_rank().for_each_rank() <= memory_for_each(self.ranks_on_node or 1)
 
     def check_memory(self, what: str, advice: str) -> None:
         if not (ranks := self.ranks_on_node):
             return
-        for needed, sharers in ((self.memory + self.working + self.shared, 1), (self._memory_for_each(), ranks)):
+        for needed, sharers in ((self.memory + self.working + self.shared, 1), (self.for_each_rank(), ranks)):
             if needed > (available := memory_for_each(sharers)):
                 whose = f"each of the {ranks} ranks on this node has" if sharers > 1 else "there is"
                 advice += " Fewer ranks on each node would leave more for each." * (sharers > 1)

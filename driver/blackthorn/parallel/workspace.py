@@ -57,7 +57,12 @@ class Workspace:
 
     def check(self, name: str, task: Callable[[int], object], count: int, on_each_node: bool) -> None:
         """Call tasks that return nothing, and that no checkpoint may vouch for; if asked, all of them on each node."""
-        self.map(name, lambda number: (task(number),)[:0], count)
+
+        def without_result(number: int) -> tuple[()]:
+            task(number)
+            return ()
+
+        self.map(name, without_result, count)
 
     def holds_on_all_ranks(self, condition: bool) -> bool:
         """Returns whether the `condition` does. What a rank has cached must not decide alone on work for all."""
