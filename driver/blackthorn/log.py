@@ -38,6 +38,31 @@ def show_quantity(mean: Any, error: Any = None) -> str:
     return text if error is None else f"{text} +/- {error:.2g}"
 
 
+class WorkClock:
+    """For the time left. It stands still during what a process does only once, such as compiling."""
+
+    def __init__(self) -> None:
+        self._lost = 0.0
+        self._paused_at: float | None = None
+
+    def now(self) -> float:
+        return (self._paused_at or time.monotonic()) - self._lost
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For one thread at a time, which may nest it."""
+        outer, self._paused_at = self._paused_at, self._paused_at or time.monotonic()
+        start = self._paused_at
+        try:
+            yield
+        finally:
+            if outer is None:
+                self._lost, self._paused_at = self._lost + time.monotonic() - start, None
+
+
+WORK_CLOCK = WorkClock()
+
+
 class Log:
     """Lines go to the screen, and to a file once there is one. Only one rank's log speaks."""
 
@@ -75,12 +100,12 @@ class Log:
     @contextmanager
     def progress(self, thorn: str, name: str, done: int, total: int) -> Iterator[Callable[[int], None]]:
         """Gives a function to call with the number of tasks done: a bar on a terminal, otherwise occasional lines."""
-        start = time.monotonic()
+        start = WORK_CLOCK.now()
         next_line, bar = start + FIRST_PROGRESS_LINE, None
 
         def update(count: int) -> None:
             nonlocal next_line, bar
-            now = time.monotonic()
+            now = WORK_CLOCK.now()
             if not (self.speaks and done < count < total) or self.warnings_only:
                 return
             left = f"about {duration((now - start) * (total - count) / (count - done))} left"
@@ -128,8 +153,8 @@ class CallProgress:
 
     def advance(self) -> None:
         with self._lock:
-            self.done, now = self.done + 1, time.monotonic()
-            if self.done == 1:  # the first task may have compiled kernels, so the clock starts after it
+            self.done, now = self.done + 1, WORK_CLOCK.now()
+            if self.done == 1:  # the first task may have built tables, so the clock starts after it
                 self._first_done = now
                 self._next_line = now + (FIRST_REWRITE if self._rewrites else FIRST_PROGRESS_LINE)
             elif now >= self._next_line and self.done < self._total:

@@ -19,10 +19,12 @@ from llvmlite import binding
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.sigutils import normalize_signature
 
-from causalsets.kernels.seals import Seal
+from blackthorn.log import WORK_CLOCK
+from causalsets.kernels.seals import NAME, Seal
 
 # No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+SIGNS_OF_KERNELS = b"kernels.compiled import", b"numba", b"NamedTuple"  # in a file that machine code depends on
 CONFIG: Any = numba.config
 
 
@@ -56,7 +58,7 @@ def _cache_folder(package: Path) -> Path | None:
         return None
     files = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(package.glob("*.py"))]
     sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
-    compiled = [source for source in sources if b"kernels.compiled import" in source[0] or b"numba" in source[0]]
+    compiled = [source for source in sources if any(sign in source[0] for sign in SIGNS_OF_KERNELS)]
     cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
     folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__, sys.version_info[:2])}"
     folder.mkdir(exist_ok=True)
@@ -64,9 +66,10 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 @cache
-def _announce_compiling() -> None:
+def _announce_compiling(package: str) -> None:
     logging.getLogger("blackthorn").warning(
-        "Compiling kernels for this CPU. This happens once, and takes up to a minute."
+        f"Compiling kernels of {package} for this CPU. Each is compiled when it is first needed, and kept; "
+        "`blackthorn doctor --compile` does all at once."
     )
 
 
@@ -92,11 +95,21 @@ def _compile_in_turn(folder: Path, function: Callable[..., Any], signature: Any)
             fcntl.flock(lock, fcntl.LOCK_EX)
         if seal.is_whole():
             return _compile_in(folder, function, signature)
-        _announce_compiling()
+        _announce_compiling(function.__module__.rpartition(".")[0] or function.__module__)
         seal.discard_files()
         dispatcher = _compile_in(folder, function, signature)
         seal.close()
     return dispatcher
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return f"{Path(inspect.getfile(function)).stem}.{function.__name__}"
+
+
+def is_at_hand(dispatcher: Any) -> bool:
+    """Has a kernel been compiled, in this process or an earlier one?"""
+    package = _cache_folder(Path(inspect.getfile(dispatcher.py_func)).parent)
+    return bool(dispatcher.overloads or (package and any(package.glob(f"{_name(dispatcher.py_func)}-*/{NAME}"))))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -105,8 +118,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     Each signature has a folder to itself. Numba numbers the files of a folder as they come, so that processes that
     cannot lock it might take the code of one signature for another's.
     """
-    source = Path(inspect.getfile(function))
-    package = _cache_folder(source.parent)
+    package = _cache_folder(Path(inspect.getfile(function)).parent)
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
     if package is None:
         return dispatcher
@@ -114,9 +126,9 @@ def kernel(function: Callable[..., Any]) -> Any:
 
     def compile_or_load(signature: Any) -> Any:
         types = tuple(normalize_signature(signature)[0])
-        with global_compiler_lock:
+        with global_compiler_lock, WORK_CLOCK.paused():
             if types not in dispatcher.overloads:
-                folder = package / f"{source.stem}.{function.__name__}-{_digest(function.__qualname__, types)}"
+                folder = package / f"{_name(function)}-{_digest(function.__qualname__, types)}"
                 owners.append(_compile_in_turn(folder, function, types))
                 dispatcher.add_overload(owners[-1].overloads[types])
         return dispatcher.overloads[types].entry_point

@@ -91,6 +91,10 @@ _define_operator(operator.add, ir.IRBuilder.fadd)
 _define_operator(operator.sub, ir.IRBuilder.fsub)
 _define_operator(operator.mul, ir.IRBuilder.fmul)
 _define_operator(operator.truediv, ir.IRBuilder.fdiv)
+_define_operator(operator.and_, ir.IRBuilder.and_)
+_define_operator(operator.or_, ir.IRBuilder.or_)
+_define_operator(operator.xor, ir.IRBuilder.xor)
+_define_operator(operator.rshift, ir.IRBuilder.lshr)
 _define_operator(operator.gt, _comparison(">"), MASK)
 _define_operator(operator.lt, _comparison("<"), MASK)
 _define_operator(operator.ne, _comparison("!="), MASK)
@@ -105,6 +109,16 @@ def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
 @intrinsic
 def magnitude(typing: Any, a: Any) -> Any:
     return _lanewise(_llvm_function("fabs"), a)
+
+
+@intrinsic
+def square_root(typing: Any, a: Any) -> Any:
+    return _lanewise(_llvm_function("sqrt"), a)
+
+
+@intrinsic
+def floor(typing: Any, a: Any) -> Any:
+    return _lanewise(_llvm_function("floor"), a)
 
 
 @intrinsic
@@ -236,6 +250,21 @@ def load(typing: Any, array: Any, index: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=1)
 
     return Vector(array.dtype)(array, types.intp), generate
+
+
+@intrinsic
+def gather(typing: Any, array: Any, start: Any, indices: Any) -> Any:
+    """The entries of a contiguous array at the flat indices start + `indices`. Bounds are not checked."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        entries = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        for lane in map(ir.IntType(32), range(LANES)):
+            index = builder.zext(builder.extract_element(values[2], lane), ir.IntType(64))
+            entries = builder.insert_element(entries, builder.load(builder.gep(first, [index])), lane)
+        return entries
+
+    return Vector(array.dtype)(array, types.intp, INTEGERS), generate
 
 
 @intrinsic
