@@ -71,7 +71,7 @@ class Workspace:
     def shared(self, function: Callable[[], Value]) -> Value:
         """Call a `function` on one rank. Returns its result on all, with one copy of its arrays for each node.
 
-        Nothing may change these arrays.
+        Nothing may change these arrays, unless they are a cache that needs no lock, and that no result depends on.
         """
         return function()
 

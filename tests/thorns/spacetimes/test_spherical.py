@@ -2,16 +2,24 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import map_coordinates
 
 import causalsets as cs
-from causalsets.spacetimes.spherical import model, tables
+from causalsets.geometry.events import angle_between
+from causalsets.spacetimes.spherical import filling, lattice, memo, model, tables
 from causalsets.spacetimes.spherical import table as sigma_table
+from causalsets.spacetimes.spherical.axes import Axes, turn
+from causalsets.spacetimes.spherical.metric import Metric
+
+from helpers import exact_matrix
 
 
 @pytest.mark.parametrize(("charge", "r_min", "r_max"), [(0, 0, 6), (0.8, 0.4001, 3)])
-def test_the_tables_error_bounds_hold(charge, r_min, r_max):
+def test_the_tables_error_bounds_hold(charge, r_min, r_max, monkeypatch):
     """σ from the table's polynomials against the square of the angle that the exact solver was given."""
     hole = cs.ReissnerNordstrom(1, charge)
+    monkeypatch.setattr(filling, "FIRST_CREDIT", 10)
+    monkeypatch.setattr(tables, "latest", None)
     cs.relate(hole, cs.sprinkle(hole, elements=12_000, r_min=r_min, r_max=r_max, t_max=8 * r_max / 3), threads=1)
     grown, random, worst, checked = tables.latest.idle[0][0], np.random.default_rng(4), 0.0, 0
     for entry in np.flatnonzero(np.isfinite(grown.boxes[: grown.used[0], sigma_table.ERROR])):
@@ -24,3 +32,105 @@ def test_the_tables_error_bounds_hold(charge, r_min, r_max):
         worst, checked = max(worst, abs(sigma - angle[inside] ** 2).max(initial=0) / bound), checked + inside.sum()
     assert checked > 5000
     assert worst < 1
+
+
+@pytest.mark.parametrize(
+    ("charge", "r_min", "r_max"),
+    [(0, 1e-3, 3), (0, 1e-3, 100), (0, 2 - 1e-3, 2 + 1e-3), (0, 90, 110), (0.8, 0.4001, 3), (1, 1.0001, 4)],
+)
+def test_the_lattices_bounds_hold(charge, r_min, r_max):
+    """Against the exact solver at random places, which crowd near the horizon as the nodes do."""
+    hole, random, count = cs.ReissnerNordstrom(1, charge), np.random.default_rng(5), 40_000
+    ends = np.array([r_min, r_max, max(r_min, hole.horizon + 1e-6 * (r_max - hole.horizon))])
+    axes = Axes.around(Metric.of(1, charge), ends, spread=1)
+    grown, radii = lattice.Growing(axes).lattice, axes.radii(37)[0]
+    radii = radii[(radii >= r_min) & (radii <= r_max) & ((radii <= hole.horizon) | (radii >= ends[2]))]
+    r1, r2, h = (
+        random.choice(radii[radii > hole.horizon], count),
+        random.choice(radii, count),
+        2 * random.random(count) ** 3,
+    )
+    exact = hole.arrival_window(r1, r2, np.arccos(1 - h))[0] + (r2 - r1)
+    sources, targets = (axes.places(hole.prepare(np.outer(r, [0, 1, 0, 0]))) for r in (r1, r2))
+    places = np.array([sources - axes.first_outside, targets, turn(h) * grown.per_turn])
+    assert (places >= 0).all()
+    error = abs(map_coordinates(np.nan_to_num(grown.delays), places, np.float64, order=1) - exact)
+    assert (error < grown.doubts[tuple(places.astype(int))]).all()
+    places[2] = np.rint(h / 2 * (lattice.BINS - 1))
+    earliest, latest = (map_coordinates(bound, places, np.float64, order=1) for bound in grown.coarse[:2])
+    assert ((earliest <= exact) & (exact <= latest)).all()
+    assert np.median(latest - earliest) < 0.1 * np.median(exact)
+
+
+def planted(hole, events, random):
+    """A third of the events are moved in time to within 1e-8 to 1e-2 of the cones of others. Returns these pairs."""
+    moved = random.permutation(len(events))[: len(events) // 3]
+    tips = random.choice(np.setdiff1d(np.arange(len(events)), moved), (len(moved), 80))
+    windows = hole.arrival_window(
+        events[tips, 1], events[moved, 1, None], angle_between(events[tips], events[moved, None])
+    )
+    edges = np.where(np.isfinite(windows[1]) & (random.random(tips.shape) < 0.5), windows[1], windows[0])
+    times = events[tips, 0] + edges * (
+        1 + random.choice([-1, 1], tips.shape) * 10 ** random.uniform(-8, -2, tips.shape)
+    )
+    fits = times < events[:, 0].max()
+    rows = np.flatnonzero(fits.any(axis=1))
+    chosen = fits[rows].argmax(axis=1)
+    events[moved[rows], 0] = times[rows, chosen]
+    return tips[rows, chosen], moved[rows]
+
+
+def random_region(seed):
+    random = np.random.default_rng(seed)
+    hole = cs.ReissnerNordstrom(1, [0, random.uniform(0.1, 0.99), 0, 1][seed % 4])
+    inner, width = hole.charge**2 / hole.horizon, 10 ** random.uniform(-3, 3)
+    r_max = hole.horizon + width
+    r_min = max(hole.horizon - width, inner + 1e-3 * min(width, 1)) if hole.charge else max(2 - width, 0)
+    crossing = r_max + (1 / width if hole.charge == 1 else 0)
+    return hole, {"r_min": r_min, "r_max": r_max, "t_max": crossing * 10 ** random.uniform(0.3, 2)}
+
+
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(6, 30))])
+def test_events_planted_near_cones_in_random_regions(seed):
+    (hole, bounds), random = random_region(seed), np.random.default_rng(seed)
+    events = cs.sprinkle(hole, elements=24_000, seed=seed, **bounds)
+    tips, moved = planted(hole, events, random)
+    causet = cs.relate(hole, events, storage="dense")
+    labels, points = np.argsort(causet.input_index), hole.prepare(causet.events)
+    exact = hole.related_exactly(points, labels[tips], labels[moved])
+    assert len(exact) > 2000
+    assert 0.4 < exact.mean() < 0.6
+    np.testing.assert_array_equal(causet.precedes(labels[tips], labels[moved]), exact)
+    i, j = random.integers(len(events), size=(2, 200_000))
+    np.testing.assert_array_equal(causet.precedes(i, j), hole.related_exactly(points, i, j))
+
+
+def test_events_that_have_no_place_on_the_lattice():
+    hole = cs.Schwarzschild()
+    events = cs.sprinkle(hole, elements=1200, t_max=150)
+    events[:120, 1] = np.repeat([2, 2 + 1e-14, 2 - 1e-14, 1e-20], 30)
+    causet = cs.relate(hole, events)
+    np.testing.assert_array_equal(causet.matrix(), exact_matrix(hole, causet.events))
+
+
+def test_a_torn_or_foreign_row_of_the_memo_is_not_used():
+    ours = memo.make_memo(memo.blank_rows(1))
+    box, other = model.Box(1.0, 1.0, 1.0, 0.1, 0.1, 0.1), model.Box(1.0, 1.0, 2.0, 0.1, 0.1, 0.1)
+    with np.errstate(over="ignore"):
+        assert not memo.recall(ours, box)
+        ours.numbers[memo.ERROR] = 0.25
+        memo.note(ours, box)
+        assert not memo.recall(ours, other)
+        assert memo.recall(ours, box)
+        assert ours.numbers[memo.ERROR] == 0.25
+        ours.rows[0, memo.POLYNOMIAL] += 1
+        assert not memo.recall(ours, box)
+
+
+def test_a_small_set_needs_only_the_solver(monkeypatch):
+    hole, expected = cs.Schwarzschild(), cs.generate(cs.Schwarzschild(), elements=600).matrix()
+    monkeypatch.setattr(filling, "pairs_so_far", 0)
+    monkeypatch.setattr(filling, "tiered_kernel", None)
+    np.testing.assert_array_equal(cs.generate(hole, elements=600).matrix(), expected)
+    assert not filling.is_worth_tiers(600)
+    assert filling.is_worth_tiers(600)  # an ensemble soon is

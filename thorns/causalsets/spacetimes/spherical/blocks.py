@@ -7,6 +7,7 @@ import numpy as np
 from causalsets.kernels.compiled import helper, inlined, kernel, merged
 from causalsets.kernels.vectors import CELL, LANES, bits_below, load, store
 from causalsets.spacetimes.spherical.cells import OUT_LOW, S_LOW, V_LOW, Cells
+from causalsets.spacetimes.spherical.lattice import Lattice
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.model import CONSTANT, Box, restrict
 from causalsets.spacetimes.spherical.pairs import ANTIPODE, MARGIN, SHORTEST_DETOUR, detour_time
@@ -17,6 +18,11 @@ from causalsets.spacetimes.spherical.tile import Scratch, decide_tile
 NONE, ALL, SOME = range(3)  # of the pairs of two runs of cells are related
 SAMPLE_TOLERANCE = 4e-5  # of the table's σ for a model, relative to the spread of the directions
 WORTH_A_SPLIT = 600  # look-ups in the table that cost as much as four more fits
+WORTH_THE_SIEVE = 1000  # likewise, as much as doing without a model
+EARNED_BY_MODEL, EARNED_BY_SIEVE = (
+    1 / 16,
+    1 / 50,
+)  # the table's credit for a tile: the more that models save, the more fits
 
 
 @inlined
@@ -77,6 +83,7 @@ def fill_block(
     metric: Metric,
     cells: Cells,
     table: Table,
+    lattice: Lattice,
     first_row: int,
     first_column: int,
     bits: np.ndarray,
@@ -91,20 +98,23 @@ def fill_block(
         error = math.inf
         if whole == SOME:
             tolerance = SAMPLE_TOLERANCE * cells.spread
-            model = fit(metric, table, box, tolerance, scratch.cube, scratch.model)
+            is_inside = (box.s1 + box.s1_width) ** 2 < metric.outer
+            model = fit(metric, table, box, tolerance, is_inside, scratch.cube, scratch.model)
             error = model.error
             look_ups = (size * CELL) ** 2 * (error - model.noise) / max(cells.spread, min(model.variation, 1.0))
             if size > 1 and not look_ups < WORTH_A_SPLIT:
                 for corner in range(4):
                     pending.append((top + corner // 2 * size // 2, left + corner % 2 * size // 2, size // 2))
                 continue
+            error = error if is_inside or look_ups < WORTH_THE_SIEVE else math.inf
         for place in range(size * size):
             a, b = top + place // size, left + place % size
             verdict, part = (whole, box) if whole != SOME else _survey(metric, cells.extents, a, b, 1)
             if verdict == SOME and error < math.inf:
                 verdict = _survey_model(box, part, error, scratch)
             if verdict == SOME:
-                decide_tile(metric, cells, table, a, b, part, error, scratch, tally)
+                decide_tile(metric, cells, table, lattice, a, b, part, error, scratch, tally)
+                table.credit[0] += EARNED_BY_MODEL if error < math.inf else EARNED_BY_SIEVE
                 _paste(bits, a - first_row, b - first_column, scratch.verdicts, LANES)
             else:
                 columns = cells.elements - b * CELL if verdict == ALL else 0

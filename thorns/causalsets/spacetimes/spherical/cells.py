@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import CELL
+from causalsets.kernels.vectors import CELL, Numbers, load
+from causalsets.spacetimes.spherical.axes import Axes
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.pairs import STAR, R, T, X, Z
 
 # Columns of Cells.extents; each low is followed by its high.
-S_LOW, S_HIGH, V_LOW, V_HIGH, OUT_LOW, OUT_HIGH = range(6)
-# Rows of Cells.singles: the direction m, measured from the mean; |m|²/2; and the offsets in √r and v, from −1 to 1.
-M_X, M_Y, M_Z, HALF_NORM, S_OFFSET, V_OFFSET = range(6)
-SINGLES = V_OFFSET + 1
+S_LOW, S_HIGH, V_LOW, V_HIGH, OUT_LOW, OUT_HIGH, SOURCE_LOW, SOURCE_HIGH, TARGET_LOW, TARGET_HIGH = range(10)
+# Rows of Cells.singles: the direction m, measured from the mean; |m|²/2; the offsets in √r and v, from −1 to 1;
+# and the place on the lattice's axes.
+M_X, M_Y, M_Z, HALF_NORM, S_OFFSET, V_OFFSET, PLACE = range(7)
+SINGLES = PLACE + 1
 FEATURE_ROWS = 4
 FEATURE_SCALE = 32767  # the 16-bit integer that stands for 1
 EXTENT_SLACK = 1e-8  # relative; no extent is then empty, and rounding moves no member by more than 1e-7 of one
@@ -115,19 +117,25 @@ def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
 
 class Cells(NamedTuple):
     points: np.ndarray  # padded to whole cells with copies of the last
-    extents: np.ndarray  # of each cell, in √r, in v and in outgoing rank
+    ranks: np.ndarray  # in the outgoing coordinate
+    extents: np.ndarray  # of each cell: in √r, v and rank, and in the place of its events outside, and of all
     singles: np.ndarray  # (cell, row, member) in single precision
     features: np.ndarray  # (cell, row, member): eight numbers from −1 to 1 in 16 bits each, two to a row
     spread: float  # the largest squared distance of a direction from the mean direction
     elements: int
 
 
-def make_cells(metric: Metric, points: np.ndarray) -> Cells:
+@inlined
+def sixteen(cells: Cells, cell: int, row: int, first: int) -> Numbers:
+    return load(cells.singles, (cell * SINGLES + row) * CELL + first)
+
+
+def make_cells(metric: Metric, points: np.ndarray) -> tuple[Cells, Axes]:
     count, padding = len(points), -len(points) % CELL
     outgoing = np.pad(_outgoing_ranks(metric, points), (0, padding), mode="edge").reshape(-1, CELL)
     points = np.pad(points, ((0, padding), (0, 0)), mode="edge")
     s, v = np.sqrt(points[:, R]).reshape(-1, CELL), (points[:, T] + points[:, R]).reshape(-1, CELL)
-    extents = np.empty((len(s), OUT_HIGH + 1))
+    extents = np.empty((len(s), TARGET_HIGH + 1))
     extents[:, OUT_LOW], extents[:, OUT_HIGH] = outgoing.min(axis=1), outgoing.max(axis=1)
     singles = aligned((len(s), SINGLES, CELL))
     for values, low, row, slack in ((s, S_LOW, S_OFFSET, s), (v, V_LOW, V_OFFSET, abs(v) + s * s)):
@@ -145,7 +153,13 @@ def make_cells(metric: Metric, points: np.ndarray) -> Cells:
     features = aligned((len(s), FEATURE_ROWS, CELL)).view(np.int16).reshape(-1, FEATURE_ROWS, CELL, 2)
     for place, feature in enumerate((mx, my, mz, y, z, y * y, y * z, z * z)):
         features[:, place // 2, :, place % 2] = np.rint(FEATURE_SCALE * feature)
-    return Cells(points, extents, singles, features.view(np.int32).reshape(-1, FEATURE_ROWS, CELL), spread, count)
+    axes = Axes.around(metric, points[:, R], spread)
+    places = singles[:, PLACE] = axes.places(points).reshape(-1, CELL).astype(np.float32)
+    extents[:, TARGET_LOW] = places.min(axis=1, initial=np.inf, where=places >= 0)
+    extents[:, SOURCE_LOW] = places.min(axis=1, initial=np.inf, where=places >= axes.first_outside)
+    extents[:, SOURCE_HIGH] = extents[:, TARGET_HIGH] = places.max(axis=1)
+    words = features.view(np.int32).reshape(-1, FEATURE_ROWS, CELL)
+    return Cells(points, outgoing.ravel(), extents, singles, words, spread, count), axes
 
 
 def aligned(shape: tuple[int, ...]) -> np.ndarray:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from typing import ClassVar
@@ -18,11 +17,9 @@ from causalsets.geometry.events import Faults, as_numbers
 from causalsets.geometry.reach import may_reach, past_radii
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
-from causalsets.kernels.vectors import CELL
-from causalsets.spacetimes.spherical import blocks, cells, pairs, reach, tile
+from causalsets.spacetimes.spherical import cells, filling, pairs, reach, tile
 from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
-from causalsets.spacetimes.spherical.tables import tables_for
 from causalsets.spacetimes.spherical.ties import settle_ties
 from causalsets.spacetimes.spherical.times import time_shifts
 from causalsets.spacetimes.spherical.window import RADIAL
@@ -179,16 +176,10 @@ class StaticHole(Spacetime):
         return positions
 
     def block_kernel(self, points: np.ndarray, workspace: Workspace | None = None) -> BlockKernel:
-        prepared = (workspace or Workspace()).shared(lambda: cells.make_cells(self._metric, points))
-        tables = tables_for(self._metric, prepared.extents)
-
-        def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
-            tally, row, column = np.zeros(len(self.tiers), np.int64), first_row // CELL, first_column // CELL
-            with tables.borrowed() as (table, scratch):
-                blocks.fill_block(self._metric, prepared, table, row, column, bits.view(np.uint16), scratch, tally)
-            return Counter(dict(zip(self.tiers, tally.tolist(), strict=True)))
-
-        return fill
+        workspace = workspace or Workspace()
+        if workspace.holds_on_all_ranks(not filling.is_worth_tiers(len(points))):
+            return super().block_kernel(points)
+        return filling.tiered_kernel(self._metric, points, workspace)
 
 
 past_radii.register(StaticHole, reach.past_radii)

@@ -37,9 +37,9 @@ from causalsets.spacetimes.spherical.cells import (
     M_Z,
     S_HIGH,
     S_OFFSET,
-    SINGLES,
     V_OFFSET,
     Cells,
+    sixteen,
 )
 from causalsets.spacetimes.spherical.metric import Metric, potential
 from causalsets.spacetimes.spherical.model import CONSTANT, EXPONENTS, ORDER, Sizes, evaluate_plane, powers_of
@@ -159,18 +159,13 @@ def _limited(value: Numbers, limit: float) -> Numbers:
 
 
 @inlined
-def _sixteen(cells: Cells, cell: int, row: int, first: int) -> Numbers:
-    return load(cells.singles, (cell * SINGLES + row) * CELL + first)
-
-
-@inlined
 def _store_rows(
     cells: Cells, a: int, first: int, unit: float, terms: np.ndarray, row: Row, low: Numbers, high: Numbers
 ) -> None:
     """Store the coefficients of 16 rows as integers. Their constant term lies between `low` and `high`."""
     turn, scale = ROW_SCALE * math.sqrt(cells.spread) / unit, ROW_SCALE / unit
-    mx, my = turn * _sixteen(cells, a, M_X, first), turn * _sixteen(cells, a, M_Y, first)
-    mz = turn * _sixteen(cells, a, M_Z, first)
+    mx, my = turn * sixteen(cells, a, M_X, first), turn * sixteen(cells, a, M_Y, first)
+    mz = turn * sixteen(cells, a, M_Z, first)
     size = magnitude(row.y) + magnitude(row.z) + magnitude(row.yy) + magnitude(row.yz) + magnitude(row.zz)
     fits = LARGEST_ROW * unit - size  # a row with larger coefficients is left wholly open
     scales = if_positive(fits, scale, 0.0)
@@ -178,7 +173,7 @@ def _store_rows(
     store(terms, CELL + first, packed(mz, scales * row.y))
     store(terms, 2 * CELL + first, packed(scales * row.z, scales * row.yy))
     store(terms, 3 * CELL + first, packed(scales * row.yz, scales * row.zz))
-    half_norm = _sixteen(cells, a, HALF_NORM, first)
+    half_norm = sixteen(cells, a, HALF_NORM, first)
     below = if_positive(fits, (half_norm - high) * (1 / unit) - QUANTUM, -LARGEST_SUM)
     above = if_positive(fits, (half_norm - low) * (1 / unit) + QUANTUM, LARGEST_SUM)
     # The sweep compares floor(sum / 2^16). These round to at most floor(below) − 1, and to at least floor(above).
@@ -214,8 +209,8 @@ def model_terms(
     rest += SINGLE_ROUNDING * (swing + abs(polynomial[CONSTANT]))
     unit = max(cells.spread, min(0.5 * swing, 2.0))
     for first in range(0, CELL, LANES):
-        store(terms, COLUMN + first, rounded((-ONE / unit) * _sixteen(cells, b, HALF_NORM, first)))
-        x, z1 = _sixteen(cells, a, S_OFFSET, first), _sixteen(cells, a, V_OFFSET, first)
+        store(terms, COLUMN + first, rounded((-ONE / unit) * sixteen(cells, b, HALF_NORM, first)))
+        x, z1 = sixteen(cells, a, S_OFFSET, first), sixteen(cells, a, V_OFFSET, first)
         sigma = evaluate_plane(planes, BY_ONE, 0, 5, x, z1)
         y, z = evaluate_plane(planes, BY_Y, 0, 4, x, z1), evaluate_plane(planes, BY_Z, 0, 4, x, z1)
         yy, yz = evaluate_plane(planes, BY_YY, 0, 3, x, z1), evaluate_plane(planes, BY_YZ, 0, 3, x, z1)

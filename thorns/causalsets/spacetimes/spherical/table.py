@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, merged
+from causalsets.spacetimes.spherical import memo
 from causalsets.spacetimes.spherical.metric import Metric, tortoise_distance
 from causalsets.spacetimes.spherical.model import (
     LEBESGUE,
@@ -49,9 +50,11 @@ class Table(NamedTuple):
     links: np.ndarray
     polynomials: np.ndarray
     used: np.ndarray  # one number: how many entries there are
+    credit: np.ndarray  # one number: the fits that it may spend on models that the sieve can do without
     grid: np.ndarray
     cube: np.ndarray  # scratch space: σ at a box's nodes
     bend: np.ndarray  # scratch space: how their geodesics start, less how straight lines would
+    memo: memo.Memo
 
 
 class Sampled(NamedTuple):
@@ -68,7 +71,7 @@ class Model(NamedTuple):
     noise: float  # the part of the error that is the table's
 
 
-def make_table(s_low: float, s_high: float, longest: float) -> Table:
+def make_table(s_low: float, s_high: float, longest: float, credit: float) -> Table:
     boxes, links = np.empty((CAPACITY, ERROR + 1)), np.zeros((CAPACITY, FITTED + 1), np.int32)
     centre, width = (s_high + s_low) / 2, (s_high - s_low) / 2
     boxes[ROOT] = *Box(centre, centre, 0.0, width, width, longest), math.inf
@@ -79,9 +82,11 @@ def make_table(s_low: float, s_high: float, longest: float) -> Table:
         links,
         polynomials=np.empty((CAPACITY, TERMS)),
         used=np.ones(1, np.int64),
+        credit=np.full(1, credit, np.float64),
         grid=np.zeros((GRID_S, GRID_S, GRID_DV, SOURCE + 1), np.float32),
         cube=np.empty(2 * SAMPLES),
         bend=np.empty((ORDER + 1, ORDER + 1, ORDER + 1, 2)),
+        memo=memo.make_memo(memo.blank_rows(1)),
     )
 
 
@@ -135,9 +140,17 @@ def improve(metric: Metric, table: Table, at: int) -> bool:
         x, y = box.s1_width / box.s1, box.s2_width / box.s2
         z = box.dv_width / (3 * min(box.s1, box.s2) ** 2 + abs(box.dv))
         links[at, AXIS] = S1_AXIS if x >= max(y, z) else S2_AXIS if y >= z else DV_AXIS
-        if max(x, z) < WIDEST_FIT and _shoot_nodes(metric, box, table.cube, table.bend):
-            fitted = interpolate(table.cube, 0.0, table.polynomials[at])
-            boxes[at, ERROR], links[at, AXIS] = fitted.error, fitted.roughest
+        if max(x, z) < WIDEST_FIT:
+            found = table.memo.numbers
+            if not memo.recall(table.memo, box):
+                found[memo.ERROR], found[memo.ROUGHEST] = math.inf, links[at, AXIS]
+                if _shoot_nodes(metric, box, table.cube, table.bend):
+                    fitted = interpolate(table.cube, 0.0, found[memo.POLYNOMIAL :])
+                    found[memo.ERROR], found[memo.ROUGHEST] = fitted.error, fitted.roughest
+                memo.note(table.memo, box)
+            boxes[at, ERROR], links[at, AXIS] = found[memo.ERROR], found[memo.ROUGHEST]
+            for term in range(TERMS):
+                table.polynomials[at, term] = found[memo.POLYNOMIAL + term]
         return True
     first, axis = table.used[0], links[at, AXIS]
     scale = abs(boxes[at, axis]) + (axis == DV_AXIS) * box.s1**2
@@ -210,13 +223,18 @@ def sample(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.nd
 
 
 @merged
-def fit(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.ndarray, polynomial: np.ndarray) -> Model:
-    """Fill `polynomial` for any box, from the table."""
+def fit(
+    metric: Metric, table: Table, box: Box, tolerance: float, is_needed: bool, cube: np.ndarray, polynomial: np.ndarray
+) -> Model:
+    """Fill `polynomial` for any box, from the table. Unless it `is_needed`, the table grows on credit alone."""
     done, worst = 0, 0.0
     while True:
         sampled = sample(metric, table, box, tolerance, cube, done)
         done, worst = sampled.done, max(worst, sampled.error)
-        if sampled.wanted == NO_ENTRY or not improve(metric, table, sampled.wanted):
+        if sampled.wanted == NO_ENTRY or not (is_needed or table.credit[0] > 0):
+            break
+        table.credit[0] -= not (is_needed or table.links[sampled.wanted, FITTED])
+        if not improve(metric, table, sampled.wanted):
             break
     fitted = interpolate(cube, worst, polynomial) if done == SAMPLES else Fit(math.inf, 0.0, 0)
     return Model(fitted.error, fitted.variation, LEBESGUE * worst)

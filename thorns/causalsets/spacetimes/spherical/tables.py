@@ -27,11 +27,11 @@ class Tables:
         return covers and self.s_high - self.s_low < 2 * (high - low) and self.longest < 2 * longest
 
     @contextmanager
-    def borrowed(self) -> Iterator[tuple[Table, Scratch]]:
+    def borrowed(self, credit: float) -> Iterator[tuple[Table, Scratch]]:
         try:
             tools = self.idle.pop()
         except IndexError:
-            tools = make_table(self.s_low, self.s_high, self.longest), make_scratch()
+            tools = make_table(self.s_low, self.s_high, self.longest, credit), make_scratch()
         yield tools
         self.idle.append(tools)
 

@@ -8,9 +8,12 @@ import numpy as np
 from causalsets.kernels.compiled import helper, merged
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.spherical.cells import FEATURE_ROWS, V_HIGH, V_LOW, Cells, aligned
+from causalsets.spacetimes.spherical.gates import Gates
+from causalsets.spacetimes.spherical.lattice import BINS, Lattice
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.model import SAMPLES, TERMS, Box
-from causalsets.spacetimes.spherical.pairs import solved
+from causalsets.spacetimes.spherical.pairs import in_radial_cone, solved
+from causalsets.spacetimes.spherical.sieve import by_lattice, is_covered, sift
 from causalsets.spacetimes.spherical.sweep import COLUMN, KEPT, PLANE_TERMS, bound_terms, model_terms, sweep
 from causalsets.spacetimes.spherical.table import NO_ENTRY, Table, improve
 from causalsets.spacetimes.spherical.tiers import (
@@ -27,7 +30,7 @@ from causalsets.spacetimes.spherical.tiers import (
 
 # A tally counts the pairs that each tier decides; whole cells decide the rest.
 TIERS = ("sweep", "model", "grid", "table", "solver")
-SWEEP, MODEL, GRID, TABLE, SOLVER = range(len(TIERS))
+SWEEP, MODEL, GRID, TABLE, SOLVER, LEFT_BY_LATTICE = range(len(TIERS) + 1)  # the last are among the solver's
 BATCH = 2048  # open pairs between two improvements of the table
 
 
@@ -40,10 +43,12 @@ class Scratch(NamedTuple):
     cube: np.ndarray  # σ at the nodes of a model
     model: np.ndarray
     local: np.ndarray  # the model, restricted to two cells
-    planes: np.ndarray  # this and the rest are the sweep's
+    planes: np.ndarray  # this and the next three are the sweep's
     terms: np.ndarray
     features: np.ndarray  # in place of the cell's own, where there is no model
     delays: np.ndarray
+    gates: Gates  # this and the next are the sieve's
+    unsure: np.ndarray  # the pairs that the lattice leaves to the solver
 
 
 def make_scratch() -> Scratch:
@@ -61,6 +66,10 @@ def make_scratch() -> Scratch:
         terms=aligned((COLUMN + CELL,)).view(np.int32),
         features=np.zeros((1, FEATURE_ROWS, CELL), np.int32),
         delays=aligned((CELL,)),
+        gates=Gates(
+            aligned((2 * BINS,)), np.empty((2, CELL)), np.empty(BINS, np.int32), aligned((2, CELL)).view(np.int32)
+        ),
+        unsure=np.empty(CELL * CELL, np.int32),
     )
 
 
@@ -68,7 +77,7 @@ def make_scratch() -> Scratch:
 def _by_solver(metric: Metric, points: np.ndarray, tile: Tile, a: int, b: int, count: int) -> None:
     for k in range(count):
         i, j = members(a, b, tile.open_pairs[k])
-        record(tile, tile.open_pairs[k], solved(metric, points, i, j), True, k)
+        record(tile, tile.open_pairs[k], in_radial_cone(metric, points, i, j) and solved(metric, points, i, j), True, k)
 
 
 @merged
@@ -103,6 +112,7 @@ def decide_tile(
     metric: Metric,
     cells: Cells,
     table: Table,
+    lattice: Lattice,
     a: int,
     b: int,
     part: Box,
@@ -114,13 +124,25 @@ def decide_tile(
     rows, columns = min(CELL, cells.elements - a * CELL), min(CELL, cells.elements - b * CELL)
     has_model, tile = error < math.inf, scratch.tile
     row_share = 0.5 * (cells.extents[a, V_HIGH] - cells.extents[a, V_LOW]) / part.dv_width
-    if has_model:
-        model_terms(cells, a, b, scratch.local, error, row_share, scratch.planes, scratch.terms)
+    is_sifted = not has_model and is_covered(cells.extents, a, b)
+    if is_sifted:
+        sift(metric, cells, lattice, a, b, scratch.gates, scratch.verdicts)
     else:
-        bound_terms(metric, cells, a, b, scratch.terms, scratch.features, scratch.delays)
-    sweep(cells.features if has_model else scratch.features, b * has_model, scratch.terms, scratch.half_words)
-    swept = list_open_pairs(tile, a == b, rows, columns)
-    count = by_model(cells, tile, a, b, swept, scratch.local, error, row_share) if has_model else swept
+        if has_model:
+            model_terms(cells, a, b, scratch.local, error, row_share, scratch.planes, scratch.terms)
+        else:
+            bound_terms(metric, cells, a, b, scratch.terms, scratch.features, scratch.delays)
+        sweep(cells.features if has_model else scratch.features, b * has_model, scratch.terms, scratch.half_words)
+    count = swept = list_open_pairs(tile, a == b, rows, columns)
     tally[SWEEP] += (rows * (rows - 1) // 2 if a == b else rows * columns) - swept
-    tally[MODEL] += swept - count
+    if has_model:
+        count = by_model(cells, tile, a, b, swept, scratch.local, error, row_share)
+        tally[MODEL] += swept - count
+    elif is_sifted:
+        unsure = Tile(tile.words, scratch.unsure, tile.queue, tile.coefficients)
+        count, unsolved = by_lattice(cells, lattice, tile, a, b, swept, unsure.open_pairs)
+        _by_solver(metric, cells.points, unsure, a, b, unsolved)
+        tally[GRID] += swept - count - unsolved
+        tally[SOLVER] += unsolved
+        tally[LEFT_BY_LATTICE] += unsolved
     _settle(metric, cells.points, table, tile, a, b, count, has_model, scratch.local, tally)
