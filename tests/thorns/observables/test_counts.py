@@ -6,10 +6,12 @@ import networkx
 import numpy as np
 import pytest
 
+import blackthorn
 import causalsets as cs
-from causalsets.observables.intervals import abundances
+from causalsets.observables.intervals import abundances, overlaps
+from causalsets.order.lists import read_only
 
-from helpers import assert_mean, between
+from helpers import assert_mean, between, run_here
 
 HOLE = cs.Schwarzschild()
 
@@ -26,6 +28,9 @@ def test_against_brute_force(storage, elements):
     matrix = causet.matrix()
     sizes, graph = between(matrix), networkx.from_numpy_array(matrix, create_using=networkx.DiGraph, edge_attr=None)
     np.testing.assert_array_equal(cs.interval_abundances(causet), np.bincount(sizes[matrix], minlength=1))
+    for largest in (0, 3, 40):
+        expected = np.bincount(sizes[matrix], minlength=41)[: largest + 1]
+        np.testing.assert_array_equal(cs.interval_abundances(causet, largest=largest), expected)
     for links, edges in ((False, matrix), (True, matrix & (sizes == 0))):
         found = cs.degrees(causet, links=links)
         np.testing.assert_array_equal(found, [edges.sum(axis=0), edges.sum(axis=1)])
@@ -46,12 +51,48 @@ def test_against_brute_force(storage, elements):
         assert len(cs.longest_chain(causet, j, i)) == 0
 
 
-def test_abundances_in_strips_narrower_than_a_block(monkeypatch):
-    causet = diamond(3, 700)
-    monkeypatch.setattr(abundances, "WIDEST_STRIP", 64)
-    np.testing.assert_array_equal(
-        cs.interval_abundances(causet), np.bincount(between(causet.matrix())[causet.matrix()])
+@pytest.mark.parametrize("t_max", [8, 200])
+def test_abundances_in_strips_narrower_than_a_block(t_max, monkeypatch):
+    """In the long region, most middle elements precede a whole strip."""
+    monkeypatch.setattr(abundances, "WIDEST_STRIP", 512)
+    settings = f"Sprinkler::elements = 3000 Sprinkler::t_max = {t_max} CausalRelation::block_size = 2048"
+    found = run_here(
+        "Minkowski Sprinkler CausalRelation IntervalAbundances Output", settings, IntervalAbundances__largest=9999
     )
+    causet = cs.load("run")
+    expected = np.bincount(between(causet.matrix())[causet.matrix()])
+    np.testing.assert_array_equal(found["IntervalAbundances"]["abundances"]["mean"], expected)
+    np.testing.assert_array_equal(cs.interval_abundances(causet, largest=3), expected[:4])
+
+
+def test_sums_carry_past_sixteen_bits():
+    random = np.random.default_rng(1)
+    futures, strip = random.random((3, 256)) < 0.95, random.random((257, 256)) < 0.95
+    strip[-1] = False
+    words = [np.packbits(bits, axis=1, bitorder="little") for bits in (futures, strip, np.ones((3, 256), bool))]
+    planes, to_all, counts = np.zeros((3, 1, 32, 16), np.uint16), np.zeros(3, np.int64), np.zeros(80_000, np.int64)
+    for _ in range(284):
+        overlaps.add_middle(
+            read_only(words[0].view(np.int64)), *(each.view(np.uint16) for each in words[1:]), planes, to_all
+        )
+    overlaps.tally(words[2].view(np.uint16), planes, to_all, counts)
+    expected = 284 * (futures.astype(int) @ strip[:-1]).ravel()
+    assert expected.min() < 2**16 < expected.max()
+    np.testing.assert_array_equal(counts, np.bincount(expected, minlength=len(counts)))
+
+
+@pytest.mark.parametrize("elements", [0, 6, 900])
+def test_the_first_abundances_and_the_local_action_alone(elements):
+    settings = f"Sprinkler::elements = {elements} CausalRelation::storage = dense"
+    sprinkled = "Minkowski Sprinkler CausalRelation"
+    whole = run_here(f"{sprinkled} IntervalAbundances Action", settings, IO__out_dir="whole")
+    first = run_here(f"{sprinkled} IntervalAbundances", settings, IO__out_dir="first", IntervalAbundances__largest=3)
+    assert first["IntervalAbundances"]["abundances"]["mean"] == whole["IntervalAbundances"]["abundances"]["mean"][:4]
+    assert run_here(f"{sprinkled} Action", settings, IO__out_dir="smeared")["Action"] == whole["Action"]
+    local = run_here(f"{sprinkled} Action", settings, IO__out_dir="local", Action__epsilon=1)
+    assert local["Action"]["local"] == whole["Action"]["local"]
+    with pytest.raises(blackthorn.InputError, match="largest must be from 0"):
+        cs.interval_abundances(diamond(2, 5), largest=-1)
 
 
 def test_the_action_against_its_formulas():

@@ -29,7 +29,7 @@ class Noting(Workspace):
 def test_the_finest_cuts_against_brute_force(storage, monkeypatch):
     for module, limits in (
         (reduction, {"MOST_BLOCKS": 3, "MOST_STEPS": 10**7, "PANEL": 128}),
-        (abundances, {"MOST_WORDS": 10**5, "ADDED_IN_A_TASK": 7, "WIDEST_STRIP": 128}),
+        (abundances, {"MOST_WORDS": 10**5, "ADDED_IN_A_TASK": 7}),
         (counting, {"BITS_IN_A_TASK": 2 * 256**2}),
     ):
         for name, value in limits.items():
@@ -41,6 +41,9 @@ def test_the_finest_cuts_against_brute_force(storage, monkeypatch):
     causet.blocks(links=True, workspace=workspace)
     np.testing.assert_array_equal(causet.links(), np.argwhere(matrix & (sizes == 0)))
     np.testing.assert_array_equal(cs.interval_abundances(causet, workspace=workspace), np.bincount(sizes[matrix]))
+    np.testing.assert_array_equal(
+        cs.interval_abundances(causet, largest=3, workspace=workspace), np.bincount(sizes[matrix])[:4]
+    )
     np.testing.assert_array_equal(cs.degrees(causet, workspace=workspace), [matrix.sum(axis=0), matrix.sum(axis=1)])
     assert workspace.tasks["adding intervals"] > 2
     assert workspace.tasks["finding links, part 2 of 5" if storage == "dense" else "finding links"] > 5

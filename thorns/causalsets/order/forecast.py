@@ -37,10 +37,14 @@ class Forecast:
         run.require(f"{count:,.0f} elements", **sizes, seconds=seconds, advice=SMALLER)
 
     def require_links(self, run: Run) -> None:
-        """They stand in the checkpoint and in the file. The earliest elements have several times their share."""
-        if self.has_links:
-            return
-        self.has_links, links = True, run.once(self.links)
+        """They stand in the checkpoint and in the file."""
+        if not self.has_links:
+            self.has_links = True
+            self.require_search(run)
+
+    def require_search(self, run: Run) -> None:
+        """One like that for the links. The earliest elements have several times their share."""
+        links = run.once(self.links)
         in_a_task = links * min(4 * min(self.block_size, PANEL) / max(self.elements, 1), 1)
         run.require(
             f"about {links:.2g} links",

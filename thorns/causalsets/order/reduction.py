@@ -4,53 +4,58 @@ Go through an element's future in natural order. What is still standing is a lin
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from blackthorn import Workspace
 from blackthorn.parallel.workspace import Results
 from causalsets.kernels.compiled import kernel
-from causalsets.kernels.vectors import lowest_bit
+from causalsets.kernels.vectors import LANES, as_bits, load, lowest_bit, store
 from causalsets.order.blocks import Blocks
 from causalsets.order.forecast import PANEL
 from causalsets.order.lists import ENTRIES_IN_A_BLOCK, Lists, joined, store_lists
 
 # These keep a task to some twenty seconds: the blocks that it may have to read, and its steps along lists.
 MOST_BYTES, MOST_BLOCKS, MOST_STEPS = 1 << 32, 1 << 16, 1 << 32
-LinkTask = Callable[[int], tuple[int, np.ndarray, np.ndarray]]  # see `store_lists`
-Stage = tuple[str, LinkTask, int]  # the end of its name, and its tasks
+LinkTask = Callable[[int], tuple[Any, ...]]  # see `store_lists`
 Found = dict[int, tuple[np.ndarray, np.ndarray]]  # by column of blocks: each row's offset, and its links there
 
 
+class Rule(NamedTuple):
+    """What a dense search looks for. Its kernels work on planes of bits, the first of which is what stands."""
+
+    strike: Callable[..., bool]
+    pick: Callable[..., None]
+    planes: int
+    counts: tuple[int, ...]  # the shape of what `pick` counts
+    cost: int  # of a block, relative to the links
+
+
 @kernel
-def _strike(standing: np.ndarray, offsets: np.ndarray, links: np.ndarray, futures: np.ndarray) -> bool:
+def _strike(state: np.ndarray, offsets: np.ndarray, links: np.ndarray, futures: np.ndarray) -> bool:
     """Strike out the futures of each row's links in an earlier block. Returns whether anything still stands."""
-    anything = 0
-    for word in futures.ravel():
-        if word:
-            break
-    else:
-        return True
+    standing, future_halves, anything = state[0].view(np.uint16), futures.view(np.uint16), False
+    stride = standing.shape[1]
     for i in range(len(standing)):
-        row = standing[i]
-        for k in range(offsets[i], offsets[i + 1]):
-            future, left = futures[links[k]], 0
-            for word in range(len(row)):
-                row[word] &= ~future[word]
-                left |= row[word]
-            if not left:
-                break
-        for word in range(len(row)):
-            anything |= row[word]
-    return anything != 0
+        for start in range(0, stride, LANES):
+            left = load(standing, i * stride + start)
+            if as_bits(left != 0):
+                struck = left ^ left
+                for k in range(offsets[i], offsets[i + 1]):
+                    struck = struck | load(future_halves, start + stride * links[np.uint64(k)])
+                left = left ^ (left & struck)
+                store(standing, i * stride + start, left)
+                anything |= as_bits(left != 0) != 0
+    return anything
 
 
 @kernel
-def _pick(standing: np.ndarray, futures: np.ndarray, offsets: np.ndarray, links: np.ndarray) -> None:
+def _pick(state: np.ndarray, futures: np.ndarray, offsets: np.ndarray, links: np.ndarray, counts: np.ndarray) -> None:
     """The links among what stands, given the relation within the block's own columns."""
-    count = 0
+    standing, count = state[0], 0
     for i in range(len(standing)):
         row = standing[i]
         for word in range(len(row)):
@@ -63,6 +68,10 @@ def _pick(standing: np.ndarray, futures: np.ndarray, offsets: np.ndarray, links:
                 for other in range(len(row)):
                     row[other] &= ~future[other]
         offsets[i + 1] = count
+    counts[0] += count
+
+
+LINKS = Rule(_strike, _pick, 1, (), 1)
 
 
 def _by_column(places: np.ndarray, links: np.ndarray, rows: int, size: int) -> Found:
@@ -74,7 +83,7 @@ def _by_column(places: np.ndarray, links: np.ndarray, rows: int, size: int) -> F
     }
 
 
-def _dense_task(relation: Blocks, near: int, far: int, earlier: list[Results]) -> LinkTask:
+def _dense_task(relation: Blocks, rule: Rule, near: int, far: int, earlier: list[Results], keep: bool) -> LinkTask:
     """For the blocks from `near` to `far` to the right of the diagonal, given the links in the nearer ones."""
     size = relation.size
     height = min(size, PANEL)
@@ -82,35 +91,47 @@ def _dense_task(relation: Blocks, near: int, far: int, earlier: list[Results]) -
     def words(row: int, column: int) -> np.ndarray:
         return relation.bits(row, column).view(np.int64)
 
-    def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
+    def task(number: int) -> tuple[Any, ...]:
         row, top = divmod(number * height, size)
         rows = min(height, relation.elements - number * height)
         found = _by_column(*joined(earlier, number), rows, size) if earlier else {}
-        keys = [np.empty(0, np.int64)]
+        keys, counts = [np.empty(0, np.int64)], np.zeros(rule.counts, np.int64)
         for column in range(row + near, min(row + far, relation.side)):
-            standing = relation.bits(row, column, top, top + rows).view(np.int64).copy()
-            if standing.any() and all(
-                _strike(standing, *links, words(middle, column)) for middle, links in found.items()
+            state = np.zeros((rule.planes, rows, size // 64), np.int64)
+            state[0] = relation.bits(row, column, top, top + rows).view(np.int64)
+            if state[0].any() and all(
+                rule.strike(state, *links, words(middle, column)) for middle, links in found.items() if len(links[1])
             ):
                 offsets = np.zeros(rows + 1, np.int64)
-                links = np.empty(np.bitwise_count(standing.view(np.uint64)).sum(), np.int32)
-                _pick(standing, words(column, column), offsets, links)
+                links = np.empty(np.bitwise_count(state[0].view(np.uint64)).sum(), np.int32)
+                rule.pick(state, words(column, column), offsets, links, counts.reshape(-1))
                 found[column] = offsets, links[: offsets[-1]].copy()
-                keys.append(np.repeat(np.arange(rows) << 32, np.diff(offsets)) + column * size + found[column][1])
+                if keep:
+                    keys.append(np.repeat(np.arange(rows) << 32, np.diff(offsets)) + column * size + found[column][1])
+        if not keep:
+            return (counts,)
         pairs = np.sort(np.concatenate(keys))
-        return len(pairs), np.bincount(pairs >> 32, minlength=rows).astype(np.int32), pairs.astype(np.int32)
+        return counts, np.bincount(pairs >> 32, minlength=rows).astype(np.int32), pairs.astype(np.int32)
 
     return task
 
 
-def _dense_stages(relation: Blocks, done: list[Results]) -> Iterator[Stage]:
-    """The block at distance d from the diagonal needs d others, so the stages end at the roots of even steps."""
+def search_dense(relation: Blocks, workspace: Workspace, name: str, rule: Rule, keep: bool) -> list[Results]:
+    """The block at distance d from the diagonal needs d others, so the stages end at the roots of even steps.
+
+    Unless `keep`, the last stage returns only its counts.
+    """
     size, side = relation.size, max(relation.side, 1)
-    step = 2 * max(min(8 * MOST_BYTES // size**2, MOST_BLOCKS), 1)
+    step = 2 * max(min(8 * MOST_BYTES // size**2, MOST_BLOCKS) // rule.cost, 1)
     cuts = sorted({side, *map(math.isqrt, range(0, side**2, step))})
-    for part, (near, far) in enumerate(pairwise(cuts), 1):
+    done: list[Results] = []
+    for number, (near, far) in enumerate(pairwise(cuts), 1):
         panels = -(-min(relation.elements, (side - near) * size) // min(size, PANEL))
-        yield f", part {part} of {len(cuts) - 1}" * (len(cuts) > 2), _dense_task(relation, near, far, done[:]), panels
+        part = f", part {number} of {len(cuts) - 1}" * (len(cuts) > 2)
+        done.append(
+            workspace.map(name + part, _dense_task(relation, rule, near, far, done[:], keep or far < side), panels)
+        )
+    return done
 
 
 @kernel
@@ -147,30 +168,29 @@ def merging_edges(relation: Blocks, workspace: Workspace) -> np.ndarray:
     return workspace.shared(cut)
 
 
-def _sparse_stages(relation: Blocks, workspace: Workspace) -> Iterator[Stage]:
+def _sparse_tasks(relation: Blocks, workspace: Workspace, keep: bool) -> tuple[LinkTask, int]:
     rows, offsets, targets = map(np.asarray, relation.mapped(workspace=workspace).lists)
     edges = merging_edges(relation, workspace)
 
-    def task(number: int) -> tuple[int, np.ndarray, np.ndarray]:
+    def task(number: int) -> tuple[Any, ...]:
         start, stop = edges[number : number + 2]
         places = np.flatnonzero(count_between(rows, offsets, targets, start, stop, True) == 0) + offsets[start]
+        if not keep:
+            return (len(places),)
         return (
             len(places),
             np.diff(np.searchsorted(places, offsets[start : stop + 1])).astype(np.int32),
             targets[places],
         )
 
-    yield "", task, len(edges) - 1
+    return task, len(edges) - 1
 
 
 def _search(relation: Blocks, workspace: Workspace, keep: bool) -> list[Results]:
-    """Unless `keep`, a single stage returns only its counts."""
-    done: list[Results] = []
-    is_dense = relation.storage == "dense"
-    for part, task, count in _dense_stages(relation, done) if is_dense else _sparse_stages(relation, workspace):
-        name, parts = f"{'finding' if keep else 'counting'} links{part}", 3 if keep or part else 1
-        done.append(workspace.map(name, lambda number: task(number)[:parts], count))  # noqa: B023
-    return done
+    name = f"{'finding' if keep else 'counting'} links"
+    if relation.storage == "dense":
+        return search_dense(relation, workspace, name, LINKS, keep)
+    return [workspace.map(name, *_sparse_tasks(relation, workspace, keep))]
 
 
 def find_links(relation: Blocks, workspace: Workspace) -> Lists:

@@ -9,59 +9,22 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from blackthorn import Workspace
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.parallel.workspace import Results
-from causalsets.kernels.compiled import kernel
-from causalsets.kernels.vectors import count_bits, lowest_bit
+from causalsets.kernels.vectors import CELL, LANES
+from causalsets.observables.intervals.near import DEPTH, count_near
+from causalsets.observables.intervals.overlaps import add_middle, tally
 from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
 from causalsets.order.reduction import count_between, merging_edges
 
 WIDEST_STRIP = 2048  # later elements in one task
-MOST_WORDS = 4 * 10**10  # that a task compares if all its pairs are related: some twenty seconds
+MOST_WORDS = 4 * 10**10  # of the matrix product in a task, if all its pairs are related: some twenty seconds
 ADDED_IN_A_TASK = 512
+MOST_REPORTED = 10**7
 Task = Callable[[int], tuple[np.ndarray]]  # gives the abundances among some pairs
-
-
-@kernel
-def _transpose(words: np.ndarray, first_word: int, result: np.ndarray, offset: int) -> None:
-    """Write the bit columns from 64·first_word on as the rows of `result`, from its word `offset` on."""
-    square = np.empty(64, np.uint64)
-    for top in range(len(words) // 64):
-        for word in range(len(result) // 64):
-            for k in range(64):
-                square[k] = words[64 * top + k, first_word + word]
-            half, mask = 32, np.uint64(0xFFFFFFFF)
-            while half:  # swap the two off-diagonal quarters of ever smaller squares
-                for k in range(64):
-                    if not k & half:
-                        swapped = (square[k] >> np.uint64(half) ^ square[k + half]) & mask
-                        square[k] ^= swapped << np.uint64(half)
-                        square[k + half] ^= swapped
-                half //= 2
-                mask ^= mask << np.uint64(half)
-            for k in range(64):
-                result[64 * word + k, offset + top] = square[k]
-
-
-@kernel
-def _tally(futures: np.ndarray, top: int, pasts: np.ndarray, offset: int, first_word: int, counts: np.ndarray) -> None:
-    """The size of future(i) ∩ past(j), for related i and j. The futures are a block's rows from `top`
-    on, and start at word `offset` of the pasts.
-    """
-    for word in range(len(pasts) // 64):
-        stop = first_word + word + 1  # in the futures; nothing later can lie between
-        for i in range(len(futures)):
-            related, start = futures[i, first_word + word], (top + i) // 64
-            future = futures[i, start:stop]
-            while related:
-                past, size = pasts[64 * word + lowest_bit(related), offset + start : offset + stop], 0
-                for k in range(len(future)):
-                    size += count_bits(future[k] & past[k])
-                counts[size] += 1
-                related &= related - 1
 
 
 def dense_tiles(elements: int, size: int) -> list[tuple[int, int, int]]:
@@ -80,21 +43,25 @@ def dense_tiles(elements: int, size: int) -> list[tuple[int, int, int]]:
 
 def _dense_tasks(relation: Blocks) -> tuple[Task, int]:
     size, tiles = relation.size, dense_tiles(relation.elements, relation.size)
-    width, words = min(size, WIDEST_STRIP), size // 64
+    width = min(size, WIDEST_STRIP)
 
     def task(number: int) -> tuple[np.ndarray]:
         left, top, bottom = tiles[number]
-        column, first_row = left // size, top // size
-        pasts, counts = np.empty((width, (column + 1 - first_row) * words), np.int64), np.zeros(left + width, np.int64)
-        for row in range(column, first_row - 1, -1):
-            offset = (row - first_row) * words
-            _transpose(relation.bits(row, column).view(np.int64), left % size // 64, pasts, offset)
+        column, within = left // size, slice(left % size // 8, (left % size + width) // 8)
+        counts, strips = np.zeros(left + width, np.int64), {}
+        for row in range(column, top // size - 1, -1):
+            strips[row] = np.zeros((size + 1, width // 16), np.uint16)
+            strips[row][:size] = relation.bits(row, column)[:, within].view(np.uint16)
             start, stop = max(top - row * size, 0), min(bottom - row * size, size)
-            if start < stop:
-                futures = np.empty((stop - start, column + 1 - row, words), np.int64)
-                for later in range(row, column + 1):
-                    futures[:, later - row] = relation.bits(row, later, start, stop).view(np.int64)
-                _tally(futures.reshape(stop - start, -1), start, pasts, offset, left // 64 - row * words, counts)
+            if start < stop and (related := strips[row][start:stop]).any():
+                depth = 16 if left + width - row * size <= 1 << 16 else 32
+                planes = np.zeros((stop - start, width // CELL, depth, LANES), np.uint16)
+                to_all = np.zeros(stop - start, np.int64)
+                for middle, strip in strips.items():
+                    add_middle(relation.bits(row, middle, start, stop).view(np.int64), strip, related, planes, to_all)
+                tally(related, planes, to_all, counts)
+            elif not strips[row].any():
+                del strips[row]
         return (np.trim_zeros(counts, "b").astype(np.uint32),)
 
     return task, len(tiles)
@@ -118,18 +85,29 @@ def _added(results: Results, tasks: range) -> np.ndarray:
     return total
 
 
-@checked
-def interval_abundances(
-    causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None
-) -> NDArray[np.int64]:
-    """Returns N_k, the number of related pairs of a `causet` with exactly k elements between them. N_0 counts links.
-
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
-    """
-    relation, workspace = causet.blocks(), chosen_workspace(workspace, threads)
+def count_intervals(relation: Blocks, largest: int | None, workspace: Workspace) -> np.ndarray:
+    """N_k up to the last that is not zero; or, if that is quicker, perhaps only up to `largest`."""
+    if relation.storage == "dense" and largest is not None and largest < DEPTH:
+        return count_near(relation, workspace)
     tasks = _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation, workspace)
     results = found = workspace.map("intervals", *tasks)
     if len(found) > ADDED_IN_A_TASK:
         groups = -(-len(found) // ADDED_IN_A_TASK)
         results = workspace.map("adding intervals", lambda k: (_added(found, range(k, len(found), groups)),), groups)
     return workspace.shared(lambda: _added(results, range(len(results)))).copy()
+
+
+@checked
+def interval_abundances(
+    causet: Causet, *, largest: int | None = None, workspace: Workspace | None = None, threads: int | None = None
+) -> NDArray[np.int64]:
+    """Returns N_k, the number of related pairs of a `causet` with exactly k elements between them. N_0 counts links.
+
+    With `largest`, it returns N_0 to N_largest. Up to 3, that is far quicker in a large set.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    """
+    relation, workspace = causet.blocks(), chosen_workspace(workspace, threads)
+    if largest is not None and not 0 <= largest <= MOST_REPORTED:
+        raise InputError(f"largest must be from 0 to {MOST_REPORTED:,}, not {largest}.")
+    counts = count_intervals(relation, largest, workspace)
+    return counts if largest is None else np.pad(counts, (0, max(largest + 1 - len(counts), 0)))[: largest + 1]

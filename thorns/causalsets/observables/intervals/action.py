@@ -31,6 +31,11 @@ def chosen_dimension(dimension: int | None, spacetime: Spacetime | None) -> int:
     return dimension
 
 
+def largest_needed(dimension: int, epsilon: float) -> int | None:
+    """The local action weighs only the first few abundances."""
+    return len(COEFFICIENTS[dimension][2]) - 1 if epsilon == 1 else None
+
+
 @checked
 def action(
     causet: Causet,
@@ -50,7 +55,10 @@ def action(
     if not 0 < epsilon <= 1:
         raise InputError(f"epsilon must be above 0 and at most 1, not {epsilon!r}.")
     counts = as_numbers(
-        interval_abundances(causet, threads=threads) if abundances is None else abundances, "abundances"
+        interval_abundances(causet, largest=largest_needed(dimension, epsilon), threads=threads)
+        if abundances is None
+        else abundances,
+        "abundances",
     )
     if counts.ndim != 1:
         raise InputError(f"abundances must be a list of numbers, not of the shape {counts.shape}.")
