@@ -19,10 +19,12 @@ import numpy as np
 import causalsets as cs
 import paper_method
 from causalsets.geometry.events import angle_between
+from regions import NAMED, Case, drawn
 from yardstick import seconds_per_pair
 
 BIN = Path(sys.executable).parent
 REGIONS = ((3, 8), (5, 12), (10, 20))
+DRAWN, SEED, WORST = 24, 1, 3
 Row = tuple[str, str, str]  # the work, what was measured, the target
 
 
@@ -102,10 +104,33 @@ def per_pair(measured: Measurement, elements: int) -> str:
     return f"{measured.seconds:.1f} s, {measured.cost(pairs(elements)):.2f} yardsticks a pair"
 
 
+def billions(measured: Measurement) -> str:
+    return f"{measured.seconds:.1f} s, {measured.cost(1e9):.0f} billion yardsticks"
+
+
 def start_up() -> Iterator[Row]:
-    thorns = "Schwarzschild Sprinkler CausalRelation Output"
+    thorns, events = "Schwarzschild Sprinkler CausalRelation Output", Path("parfiles/paper_events.csv").absolute()
     yield "N = 1,000", f"{run(thorns, region(1000)).seconds:.2f} s", "3 s"
-    yield "The same, compiling first", f"{run(thorns, region(1000), cold=True).seconds:.0f} s", "60 s"
+    yield "N = 60, compiling first", billions(run(thorns, region(60), cold=True)), "100 billion"
+    table = run("Schwarzschild EventFile PairTable CausalRelation Links", {"EventFile::path": f'"{events}"'}, cold=True)
+    yield "The paper's table, compiling first", billions(table), "100 billion"
+    yield "N = 10,000, compiling first", billions(run(thorns, region(10_000), cold=True)), ""
+
+
+def any_region() -> Iterator[Row]:
+    """All at 50,000 elements, and the worst few of them at 200,000."""
+
+    def timed(case: Case, elements: int) -> Measurement:
+        return run_once(f"{case.thorn} Sprinkler CausalRelation Output", case.settings(elements), 1, False)
+
+    small = {case: timed(case, 50_000) for case in [*NAMED, *drawn(DRAWN, SEED)]}
+    ranked = sorted(small, key=lambda case: -small[case].cost(1))
+    for case in NAMED:
+        yield f"N = 50,000, {case}", per_pair(small[case], 50_000), "40"
+    yield f"… the median of these and {DRAWN} drawn regions", per_pair(small[ranked[len(ranked) // 2]], 50_000), "40"
+    yield f"… the worst: {ranked[0]}", per_pair(small[ranked[0]], 50_000), "40"
+    for case in dict.fromkeys([*ranked[:WORST], *NAMED]):
+        yield f"N = 200,000, {case}", per_pair(timed(case, 200_000), 200_000), "8"
 
 
 def dense() -> Iterator[Row]:
@@ -164,8 +189,11 @@ def sparse() -> Iterator[Row]:
         f"{small.seconds:.1f} s, {cost:,.0f} yardsticks an element, {small.megabytes:.0f} MB",
         "50,000",
     )
+    two = run(thorns, shell(29), ranks=2)
+    cost = 2 * two.cost(two.summary["Sprinkler"]["elements"]["mean"])
+    yield "… on two ranks", f"{two.seconds:.1f} s, {cost:,.0f} yardsticks of core time an element", "35,000"
     yield (
-        "… ten million",
+        "… ten million, on one",
         f"{large.seconds:.0f} s, {large.seconds / small.seconds:.1f} times that, {large.megabytes:,.0f} MB",
         "12 times",
     )
@@ -207,6 +235,19 @@ def intervals() -> Iterator[Row]:
         )
 
 
+def abundances() -> Iterator[Row]:
+    thorns = "Schwarzschild Sprinkler CausalRelation"
+    measured = run(f"{thorns} IntervalAbundances", region(50_000, 10, 20))
+    yield "Relation and abundances, N = 50,000, r < 10, t < 20", billions(measured), "80 billion"
+    log = run_once(f"{thorns} Links Action", region(200_000, 10, 20) | {"Action::epsilon": 1}, 1, False).log
+    links, action = (float(re.search(rf"{timer} +([\d.]+)", log)[1]) for timer in ("Links::reduce", "Action::weigh"))
+    yield (
+        "The local action alone, N = 200,000, r < 10, t < 20",
+        f"{action:.0f} s, {action / links:.1f} times the links' {links:.0f} s",
+        "4 times",
+    )
+
+
 def spacetimes() -> Iterator[Row]:
     cases = [
         (
@@ -232,7 +273,20 @@ def spacetimes() -> Iterator[Row]:
 
 
 PARTS = {
-    part.__name__: part for part in (start_up, dense, million, solver, sparse, links, molecules, intervals, spacetimes)
+    part.__name__: part
+    for part in (
+        start_up,
+        dense,
+        any_region,
+        million,
+        solver,
+        sparse,
+        links,
+        molecules,
+        intervals,
+        abundances,
+        spacetimes,
+    )
 }
 
 
@@ -240,10 +294,7 @@ def main() -> None:
     chosen = sys.argv[1:] or list(PARTS)
     if not set(chosen) <= set(PARTS):
         sys.exit(f"The parts are {', '.join(PARTS)}.")
-    thorns = "Sprinkler CausalRelation Links Output IntervalAbundances"
-    run_once(f"Schwarzschild {thorns}", region(1000), 1, False)  # these compile the kernels
-    run_once(f"Schwarzschild {thorns} HorizonMolecules", shell(5), 1, False)
-    run_once(f"Minkowski {thorns}", region(1000), 1, False)
+    subprocess.run([BIN / "blackthorn", "doctor", "--compile"], stdout=subprocess.DEVNULL, check=False)
     print(f"One yardstick is {1e9 * seconds_per_pair():.4f} ns; it is measured again before each run.\n")
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in chosen:
