@@ -36,14 +36,14 @@ def command_line(*words, ranks=None):
     return [*([BIN / "mpiexec", "-n", str(ranks)] if ranks else []), BIN / "blackthorn", *map(str, words)]
 
 
-def command(*words, ranks=None, code=0, env=None):
+def command(*words, ranks=None, code=0, env=None, patience=240):
     """As a user would. No outcome may show a traceback."""
     done = subprocess.run(
         command_line(*words, ranks=ranks),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
-        timeout=240,
+        timeout=patience,
         env=os.environ | ENVIRONMENT | (env or {}),
     )
     assert done.returncode == code, done.stdout + done.stderr

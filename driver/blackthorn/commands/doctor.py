@@ -1,14 +1,17 @@
 """Report the MPI library, the launcher, the HDF5 mode and the vector instructions, and what to fix."""
 
+import logging
 import os
 import shutil
 import subprocess
 import sys
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from importlib.metadata import entry_points
 
 from blackthorn.errors import EXIT_FAILURE, InputError
+from blackthorn.log import duration
 from blackthorn.parallel.launcher import launched
 from blackthorn.parallel.team import Team, join_team, mpi_library
 from blackthorn.version import __version__
@@ -19,6 +22,7 @@ Finding = tuple[str, str, str]  # the topic, what was found, and what to fix (""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--compile", action="store_true", help="also compile all kernels for this CPU, ahead of a job")
     parser.epilog = "Run it under your launcher too, as in `srun -n 2 blackthorn doctor`."
 
 
@@ -97,6 +101,17 @@ def _findings(team: Team) -> Iterator[Finding]:
         yield from point.load()()
 
 
+def _compile(team: Team) -> None:
+    """Every rank does it, as nodes may differ in their CPU or their cache. Those that share one take turns."""
+    start = time.monotonic()
+    logging.getLogger("blackthorn").setLevel(logging.ERROR)  # the notices of compiling
+    for point in entry_points(group="blackthorn.compile"):
+        for topic in point.load()():
+            if team.is_root:
+                print(f"{'Kernels:':<22}{topic} ({duration(time.monotonic() - start)} so far)", flush=True)
+    team.wait()
+
+
 def main(arguments: Namespace) -> int:
     team = join_team()
     findings = team.on_root(lambda: list(_findings(team)))
@@ -105,4 +120,6 @@ def main(arguments: Namespace) -> int:
         for topic, found, fix in findings:
             print(f"{topic + ':':<22}{found}" + f"\n{'  FIX:':<22}{fix}" * bool(fix))
         print(f"{fixes} to fix." if fixes else "Nothing to fix.")
+    if arguments.compile:
+        _compile(team)
     return EXIT_FAILURE if fixes else 0

@@ -1,13 +1,15 @@
+import re
 import runpy
 from pathlib import Path
 
 import pytest
 from numba.core import event
 
+from blackthorn import log
 from causalsets.commands import doctor
 from causalsets.kernels import compiled
 
-from helpers import command, parfile, summary
+from helpers import ROOT, command, parfile, summary
 
 
 def test_a_kernel_is_compiled_by_one_rank_only(tmp_path):
@@ -80,3 +82,39 @@ def test_signatures_share_no_file(tmp_path, monkeypatch):
     assert halve(-7.0) == -4
     assert {path: path.read_bytes() for path in first} == first
     assert len(list(tmp_path.rglob("*.nb[ic]"))) == 2 * len(first) == 4
+
+
+def test_time_spent_compiling_is_left_out_of_the_time_left(monkeypatch, capsys):
+    clock = [1.0]
+    monkeypatch.setattr(log.time, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(log, "WORK_CLOCK", log.WorkClock())
+    monkeypatch.setattr(compiled, "WORK_CLOCK", log.WORK_CLOCK)
+    compile_in_turn = compiled._compile_in_turn
+
+    def slowly(*arguments):
+        clock[0] += 60
+        return compile_in_turn(*arguments)
+
+    monkeypatch.setattr(compiled, "_compile_in_turn", slowly)
+    monkeypatch.setattr(compiled, "cache_root", Path.cwd)
+    Path("adding.py").write_text("from causalsets.kernels.compiled import kernel\n@kernel\ndef add(x): return x + 1")
+    with log.Log(True).progress("Thorn", "work", 0, 10) as update:
+        runpy.run_path(str(Path("adding.py").absolute()), run_name="__main__")["add"](1)
+        clock[0] += 6
+        update(1)
+    assert clock[0] == 67
+    assert "10% done, about 54 s left" in capsys.readouterr().out
+
+
+@pytest.mark.long
+def test_the_doctor_compiles_every_kernel(tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command("doctor", "--compile", env=cache, patience=600)
+    sources = [(path.stem, path.read_text()) for path in (ROOT / "thorns").rglob("*.py")]
+    kernels = [f"{stem}.{name}" for stem, text in sources for name in re.findall(r"@kernel\ndef (\w+)", text)]
+    assert len(kernels) > 30
+    assert {folder.name.partition("-")[0] for folder in tmp_path.glob("cache/*/*")} == set(kernels)
+    for name in ("first_run", "paper_table", "figure4", "interval", "de_sitter", "random_order"):
+        assert (
+            "Compiling" not in command(ROOT / f"parfiles/{name}.par", f"IO::out_dir={name}", ranks=2, env=cache).stdout
+        )

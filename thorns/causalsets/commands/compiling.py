@@ -1,0 +1,42 @@
+"""`blackthorn doctor --compile`: small runs that between them call every kernel, as a job and a notebook do."""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import blackthorn
+
+RELATED = "Sprinkler CausalRelation"
+OBSERVED = "Links Degrees Layers IntervalAbundances Dimension Output"
+SHELL = "Schwarzschild::mass = 3 Sprinkler::r_min = 3 Sprinkler::r_max = 9 Sprinkler::t_max = 4 Sprinkler::density = 1"
+FEW = "Sprinkler::elements = 600"
+RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 600 RandomOrder::probability"
+RUNS = {
+    "black holes": [
+        (f"Schwarzschild {RELATED} PairTable", "Sprinkler::elements = 10"),
+        (f"Schwarzschild {RELATED}", "Sprinkler::elements = 8000"),
+        ("Schwarzschild Sprinkler HorizonMolecules", SHELL),
+    ],
+    "flat space and cosmologies": [
+        (f"Minkowski {RELATED}", f"{FEW} Minkowski::shape = {shape}") for shape in ("box", "diamond")
+    ],
+    "observables": [
+        (f"Minkowski {RELATED} {OBSERVED}", f"{FEW} CausalRelation::storage = dense"),
+        (f"Minkowski {RELATED} {OBSERVED}", f"{FEW} CausalRelation::storage = sparse"),
+        (f"Minkowski {RELATED} Action", f"{FEW} Action::epsilon = 1"),
+    ],
+    "orders": [("RandomOrder Links", f"{RANDOM} = {probability}") for probability in (0.001, 0.1)],
+}
+
+
+def compile_all() -> Iterator[str]:
+    """Gives each topic when it is done."""
+    for topic, runs in RUNS.items():
+        for thorns, settings in runs:
+            with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
+                file = Path(folder, "run.par")
+                file.write_text(f'ActiveThorns = "{thorns}"\n{settings}')
+                blackthorn.run(file, {"IO::out_dir": Path(folder, "run")})
+        yield topic
