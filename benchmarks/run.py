@@ -139,6 +139,14 @@ def dense() -> Iterator[Row]:
         one, two = run(thorns, settings), run(thorns, settings, ranks=2)
         yield f"Dense, N = 200,000, r < {r_max}, t < {t_max}, file written", per_pair(one, 200_000), "3"
         yield "… on two ranks", f"{two.seconds:.1f} s, {one.seconds / two.seconds:.2f} times faster", "1.8"
+        counted = thorns.removesuffix(" Output")
+        alone, both = run(counted, settings), run(counted, settings, ranks=2)
+        yield "… only counted", per_pair(alone, 200_000), ""
+        yield (
+            "… only counted, on two ranks",
+            f"{both.seconds:.1f} s, {alone.seconds / both.seconds:.2f} times faster",
+            "",
+        )
         yield "… pairs decided by", re.search(r"Pairs decided by (.*)", one.log)[1], ""
         events = cs.sprinkle(cs.Schwarzschild(), elements=700, r_max=r_max, t_max=t_max)
         events = events[np.argsort(events[:, 0])]

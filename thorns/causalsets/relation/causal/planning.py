@@ -25,6 +25,11 @@ class Plan:
     candidates: float  # expected for each element: pairs within the flat light cone
 
 
+def table_bytes(elements: float) -> float:
+    """What a block kernel may tabulate on each rank; it grows with the work that it saves."""
+    return min(3e7 + 2000 * elements, 2.5e8)
+
+
 def sample_pairs(
     spacetime: Spacetime, sample: Callable[[int], np.ndarray], elements: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:

@@ -86,19 +86,26 @@ class _AllPairs:
             yield top + first, second.copy()
 
 
-def _sparse(
-    spacetime: Spacetime, points: np.ndarray, candidates: float, workspace: Workspace, keep: bool
-) -> tuple[Outcome, Any]:
-    def arrange() -> tuple[Grid | _AllPairs, np.ndarray]:
-        positions = spacetime.flat_positions(points) if len(points) else None
-        grid = _AllPairs(len(points)) if positions is None else Grid(positions)
-        del positions
-        return grid, points.take(grid.order, axis=0)
+def _on_grid(spacetime: Spacetime, points: np.ndarray) -> tuple[Grid | _AllPairs, np.ndarray]:
+    """A grid, and the points in its order."""
+    positions = spacetime.flat_positions(points) if len(points) else None
+    grid = _AllPairs(len(points)) if positions is None else Grid(positions)
+    del positions
+    return grid, points.take(grid.order, axis=0)
 
-    (grid, nearby), step = workspace.shared(arrange), max(int(CANDIDATES_IN_A_TASK / (candidates + 16)), 1)
+
+def _sparse(
+    spacetime: Spacetime,
+    grid: Grid | _AllPairs,
+    nearby: np.ndarray,
+    candidates: float,
+    workspace: Workspace,
+    keep: bool,
+) -> tuple[Outcome, Any]:
+    step = max(int(CANDIDATES_IN_A_TASK / (candidates + 16)), 1)
 
     def task(number: int) -> tuple:
-        start, stop = number * step, min((number + 1) * step, len(points))
+        start, stop = number * step, min((number + 1) * step, len(nearby))
         lengths = np.zeros(stop - start, np.int32)
         found = [
             as_lists(first, second, spacetime.related(nearby, first, second), grid.order, start, lengths)
@@ -106,11 +113,11 @@ def _sparse(
         ]
         return (lengths.sum(dtype=np.int64), lengths, np.concatenate(found))[: 3 if keep else 1]
 
-    results = workspace.map("finding relations", task, -(-len(points) // step))
+    results = workspace.map("finding relations", task, -(-len(nearby) // step))
     relation: Lists | None = (
         store_lists(workspace, "relation", lambda: inverse(grid.order), [results]) if keep else None
     )
-    return Outcome(len(points), int(results.sum(0)), Counter()), relation
+    return Outcome(len(nearby), int(results.sum(0)), Counter()), relation
 
 
 def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Origin:
@@ -123,19 +130,25 @@ def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Orig
     return Origin(described, spacetime, region if distribution == "true" else None)  # the paper's has another measure
 
 
-def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.uint64]:
-    """The events in natural order, their rows in the input, their points, and a checksum."""
+def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The events in natural order, their rows in the input, and their points."""
     points = spacetime.prepare(events)
     order = spacetime.natural_order(points) if len(points) else np.arange(0)
-    events = events.take(order, axis=0)
-    return events, order, points.take(order, axis=0), checksum(events)
+    return events.take(order, axis=0), order, points.take(order, axis=0)
 
 
 def compute(
     spacetime: Spacetime, source: EventSource, realisation: int, plan: Plan, workspace: Workspace, keep: bool = True
 ) -> Outcome:
     """The relation of valid events; unless `keep`, only its size."""
-    events, order, points, labelling = workspace.shared(lambda: _labelled(spacetime, source.events(realisation)))
+
+    def label() -> tuple[np.ndarray, np.ndarray, Any, np.ndarray]:
+        events, order, points = _labelled(spacetime, source.events(realisation))
+        grid, points = (None, points) if plan.storage == "dense" else _on_grid(spacetime, points)
+        return events, order, grid, points
+
+    events, order, grid, points = workspace.shared(label)
+    labelling = workspace.shared(lambda: checksum(events))
     if workspace.map("labelling", lambda _: (labelling,), 1)[0][0] != labelling:
         raise InputError(
             "The events differ from the checkpoint's, as they can under another C library. "
@@ -144,7 +157,7 @@ def compute(
     if plan.storage == "dense":
         outcome, relation = _dense(spacetime, points, plan.block_size, workspace, keep)
     else:
-        outcome, relation = _sparse(spacetime, points, plan.candidates, workspace, keep)
+        outcome, relation = _sparse(spacetime, grid, points, plan.candidates, workspace, keep)
     if workspace.is_on_disk:  # a change would reach all the ranks of a node
         order, events = read_only(order), read_only(events)
     outcome.causet = Causet(relation, order, events, _origin(spacetime, source, realisation)) if keep else None

@@ -54,7 +54,7 @@ def plan(run: Run) -> None:
     )
     if plan.storage == "dense":
         disk, seconds = dense_bytes(elements, plan.block_size), 1.5e-10 * elements**2
-        memory, relations = 10 * plan.block_size**2 / 8 + 3e7, elements**2 / 2
+        memory, relations = 10 * plan.block_size**2 / 8 + planning.table_bytes(elements), elements**2 / 2
         run.require(what, shared=(planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements, advice=f"{SMALLER}.")
         if block_count(int(elements), plan.block_size) > 20 * MOST_BLOCKS:
             run.reject(f"block_size {plan.block_size} is too small for {what}. With 0 it is chosen.", "block_size")

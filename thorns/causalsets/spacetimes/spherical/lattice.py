@@ -19,7 +19,7 @@ PLACE_ROUNDING, VALUE_ROUNDING = 1e-4, 4e-7  # of an interval, and relative
 SEPARATION_ROUNDING = 1e-6  # of the widest
 DISTRUST = 8  # an estimate of 0.3 of the rise becomes all of it
 FINEST = 4
-PATIENCE = 1  # pairs left to the solver for each node; refining then takes five times their time
+REFINING = 5  # calls of the solver for each node, to halve the spacing. A large set does not wait for as many pairs.
 
 
 class Binned(NamedTuple):
@@ -146,7 +146,10 @@ class Growing:
         self._unsolved += pairs
         if self._lock.acquire(blocking=False):  # the other threads go on with the old one
             try:
-                if self.lattice.fineness < FINEST and self._unsolved > PATIENCE * self.lattice.delays.size:
+                finer = 2 * self.lattice.fineness
+                is_begun = finer in notes and notes[finer][:, 0, 0].any()  # by another rank, which this one then helps
+                patience = self.lattice.delays.size * (1 if finer in notes else REFINING)
+                if finer <= FINEST and (is_begun or self._unsolved > patience):
                     self._refine(notes)
             finally:
                 self._lock.release()
