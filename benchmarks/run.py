@@ -1,6 +1,6 @@
 """Print the table of speeds. Run it on a quiet machine; `python benchmarks/run.py dense links` runs only those parts.
 
-Times are of the whole process, with the kernels compiled. Runs of under half a minute count with the median of three.
+Times are of the whole process, with the kernels compiled. Runs of under ten seconds count with the median of three.
 """
 
 import json
@@ -82,7 +82,7 @@ def peak_megabytes(process: int) -> float:
 
 def run(thorns: str, settings: dict[str, object], ranks: int = 1, cold: bool = False) -> Measurement:
     runs = [run_once(thorns, settings, ranks, cold)]
-    if runs[0].seconds < 30 and not cold:
+    if runs[0].seconds < 10 and not cold:
         runs += [run_once(thorns, settings, ranks, cold) for _ in range(2)]
     return sorted(runs, key=lambda measurement: measurement.seconds)[len(runs) // 2]
 

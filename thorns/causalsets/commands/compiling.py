@@ -17,6 +17,7 @@ RUNS = {
     "black holes": [
         (f"Schwarzschild {RELATED} PairTable", "Sprinkler::elements = 10"),
         (f"Schwarzschild {RELATED}", "Sprinkler::elements = 8000"),
+        (f"Schwarzschild {RELATED}", f"{FEW} Schwarzschild::dimension = 2"),
         ("Schwarzschild Sprinkler HorizonMolecules", SHELL),
     ],
     "flat space and cosmologies": [

@@ -12,12 +12,15 @@ One pair alone:
 
 A pair in a dense block. Each step says "related", "unrelated" or "ask the next", and only the first few see most pairs:
 
+    radial          Events on one radial line need only their null coordinates.
+    filling         A small set goes the way above. For any other, this gathers what the kernel needs.
     cells           The labelling makes each run of 256 events a *cell*, small in t and r.
     blocks          A block is split until one polynomial for σ, a *model*, fits a square of cells. Pairs of cells
                     that lie wholly inside or outside the cone are filled in.
     tile            The pairs of any other two cells are a *tile*, which is handed down the tiers:
     sweep           all of its pairs, in 16-bit integers, by the model to second order;
     tiers           those still *open* by the whole model (or, with none, by the grid), then by the table,
+    sieve, gates    or, in place of both, by the lattice, if there is no model and the pairs start outside;
     pairs           and the last few alone, as above.
 
 Where the polynomials come from:
@@ -25,7 +28,9 @@ Where the polynomials come from:
     world_function  gives σ at a point, by shooting a geodesic;
     model           fits a polynomial to such values on a box, and bounds its error;
     table           keeps a tree of those boxes, which grows where it is asked. Models are fitted to it.
-    tables          lends one to each thread.
+    tables, memo    lend one to each thread, and pass its fits on to the others.
+
+The lattice needs no polynomial. `lattice` tabulates the solver's times, at the radii and angles of `axes`.
 
 Before all this, `ties` settles the pairs that are null up to rounding. docs/method.md lists the errors that each step
 allows for. `times`, `limits`, `parameters` and `reach` serve the thorns.

@@ -29,7 +29,7 @@ def _order(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
     return order if np.diff(keys[order]).all() else np.lexsort((*reversed(tie_breakers), keys))
 
 
-def _outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
+def outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
     """Places in the order of `pairs.side` and `pairs.outgoing`, with ties in order of v and t."""
     r = points[:, R]
     ranks, taken = np.empty(len(points), np.int64), 0
@@ -102,7 +102,7 @@ def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
 
     Both coordinates grow along causal curves, so no relation leads from a later part to an earlier one.
     """
-    outgoing, v = _outgoing_ranks(metric, points), points[:, T] + points[:, R]
+    outgoing, v = outgoing_ranks(metric, points), points[:, T] + points[:, R]
     order = _order(v, outgoing)
     rows = np.empty((len(points), INDEX + 1))
     rows[:, ADVANCED], rows[:, RADIUS], rows[:, OUTGOING], rows[:, INDEX] = (
@@ -132,7 +132,7 @@ def sixteen(cells: Cells, cell: int, row: int, first: int) -> Numbers:
 
 def make_cells(metric: Metric, points: np.ndarray) -> tuple[Cells, Axes]:
     count, padding = len(points), -len(points) % CELL
-    outgoing = np.pad(_outgoing_ranks(metric, points), (0, padding), mode="edge").reshape(-1, CELL)
+    outgoing = np.pad(outgoing_ranks(metric, points), (0, padding), mode="edge").reshape(-1, CELL)
     points = np.pad(points, ((0, padding), (0, 0)), mode="edge")
     s, v = np.sqrt(points[:, R]).reshape(-1, CELL), (points[:, T] + points[:, R]).reshape(-1, CELL)
     extents = np.empty((len(s), TARGET_HIGH + 1))

@@ -17,7 +17,7 @@ from causalsets.geometry.events import Faults, as_numbers
 from causalsets.geometry.reach import may_reach, past_radii
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import BlockKernel, Spacetime
-from causalsets.spacetimes.spherical import cells, filling, pairs, reach, tile
+from causalsets.spacetimes.spherical import cells, filling, pairs, radial, reach, tile
 from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
 from causalsets.spacetimes.spherical.ties import settle_ties
@@ -177,6 +177,8 @@ class StaticHole(Spacetime):
 
     def block_kernel(self, points: np.ndarray, workspace: Workspace | None = None) -> BlockKernel:
         workspace = workspace or Workspace()
+        if (points[:, pairs.X : pairs.Z + 1] == points[0, pairs.X : pairs.Z + 1]).all():
+            return radial.radial_kernel(self._metric, points, workspace)
         if workspace.holds_on_all_ranks(not filling.is_worth_tiers(len(points))):
             return super().block_kernel(points)
         return filling.tiered_kernel(self._metric, points, workspace)

@@ -12,7 +12,7 @@ from causalsets.spacetimes.spherical.gates import Gates
 from causalsets.spacetimes.spherical.lattice import BINS, Lattice
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.model import SAMPLES, TERMS, Box
-from causalsets.spacetimes.spherical.pairs import in_radial_cone, solved
+from causalsets.spacetimes.spherical.pairs import RELATED, UNRELATED, bounded, in_radial_cone, solved
 from causalsets.spacetimes.spherical.sieve import by_lattice, is_covered, sift
 from causalsets.spacetimes.spherical.sweep import COLUMN, KEPT, PLANE_TERMS, bound_terms, model_terms, sweep
 from causalsets.spacetimes.spherical.table import NO_ENTRY, Table, improve
@@ -74,10 +74,20 @@ def make_scratch() -> Scratch:
 
 
 @helper
+def _by_bounds(metric: Metric, points: np.ndarray, tile: Tile, a: int, b: int, count: int) -> int:
+    remaining = 0
+    for k in range(count):
+        i, j = members(a, b, tile.open_pairs[k])
+        verdict = bounded(metric, points, i, j) if in_radial_cone(metric, points, i, j) else UNRELATED
+        remaining = record(tile, tile.open_pairs[k], verdict == RELATED, verdict == UNRELATED, remaining)
+    return remaining
+
+
+@helper
 def _by_solver(metric: Metric, points: np.ndarray, tile: Tile, a: int, b: int, count: int) -> None:
     for k in range(count):
         i, j = members(a, b, tile.open_pairs[k])
-        record(tile, tile.open_pairs[k], in_radial_cone(metric, points, i, j) and solved(metric, points, i, j), True, k)
+        record(tile, tile.open_pairs[k], solved(metric, points, i, j), True, k)
 
 
 @merged
@@ -141,6 +151,7 @@ def decide_tile(
     elif is_sifted:
         unsure = Tile(tile.words, scratch.unsure, tile.queue, tile.coefficients)
         count, unsolved = by_lattice(cells, lattice, tile, a, b, swept, unsure.open_pairs)
+        unsolved = _by_bounds(metric, cells.points, unsure, a, b, unsolved)
         _by_solver(metric, cells.points, unsure, a, b, unsolved)
         tally[GRID] += swept - count - unsolved
         tally[SOLVER] += unsolved
