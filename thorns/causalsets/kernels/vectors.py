@@ -259,9 +259,15 @@ def gather(typing: Any, array: Any, start: Any, indices: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
         entries = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-        for lane in map(ir.IntType(32), range(LANES)):
-            index = builder.zext(builder.extract_element(values[2], lane), ir.IntType(64))
-            entries = builder.insert_element(entries, builder.load(builder.gep(first, [index])), lane)
+        word, lane = ir.IntType(64), ir.IntType(32)
+        pairs = builder.bitcast(values[2], _integers(64, LANES // 2))
+        for k in range(LANES // 2):
+            # Indices leave the vector two at a time. The empty instruction keeps LLVM from undoing that.
+            pair = builder.asm(
+                ir.FunctionType(word, [word]), "", "=r,0", [builder.extract_element(pairs, lane(k))], False
+            )
+            for half, index in enumerate((builder.and_(pair, word(0xFFFFFFFF)), builder.lshr(pair, word(32)))):
+                entries = builder.insert_element(entries, builder.load(builder.gep(first, [index])), lane(2 * k + half))
         return entries
 
     return Vector(array.dtype)(array, types.intp, INTEGERS), generate
