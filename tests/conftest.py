@@ -10,6 +10,27 @@ pytest.register_assert_rewrite("helpers")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 os.environ.pop("BLACKTHORN_TRACEBACK", None)
+COMPILES_TIERS = "test_spherical.py"
+NEEDS_NO_TIERS = (
+    "test_language.py",
+    "test_activation.py",
+    "test_editors.py",
+    "test_event_file.py",
+    "test_homogeneous.py",
+    "test_order_file.py",
+    "test_cli.py",
+    "test_closure.py",
+)
+
+
+@pytest.hookimpl(trylast=True)  # after the long tests have been left out
+def pytest_collection_modifyitems(items):
+    """Each of two workers starts on one half. While the first compiles the black holes' tiers, the other has work."""
+    first = [item for item in items if item.path.name == COMPILES_TIERS]
+    light = [item for item in items if item.path.name in NEEDS_NO_TIERS]
+    rest = [item for item in items if item not in first and item not in light]
+    middle = max(len(items) // 2 - len(first), 0)
+    items[:] = first + rest[:middle] + light + rest[middle:]
 
 
 @pytest.fixture(autouse=True)

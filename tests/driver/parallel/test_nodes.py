@@ -100,6 +100,7 @@ def test_a_command_typed_in_the_shell_of_srun_is_one_rank(monkeypatch):
     assert launcher.launched() == (8, 0)
 
 
+@pytest.mark.long
 def test_what_one_rank_has_found_alone_does_not_part_it_from_the_others():
     Path("Loner.py").write_text("""
 import blackthorn, causalsets as cs

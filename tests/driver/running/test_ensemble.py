@@ -61,6 +61,7 @@ def test_extending(capsys):
     assert len(list(Path("run").glob("realisations/*/causet.h5"))) == 2
 
 
+@pytest.mark.long
 def test_resuming_after_a_kill():
     expected = run_here(
         "Schwarzschild Sprinkler HorizonMolecules Ensemble", SHELL + " Ensemble::size = 150", IO__out_dir="whole"
@@ -73,6 +74,7 @@ def test_resuming_after_a_kill():
     assert summary() == expected
 
 
+@pytest.mark.long
 def test_a_long_realisation_resumes_from_its_middle():
     expected = run_here(THORNS, "Sprinkler::elements = 1500 Ensemble::size = 2", IO__out_dir="whole")
     hurried = (

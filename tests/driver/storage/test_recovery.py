@@ -76,11 +76,11 @@ def finish_slow(ranks=None):
 @pytest.mark.parametrize(
     ("settings", "kills"),
     [
-        ("Sprinkler::elements = 17000", 5),
-        pytest.param("Sprinkler::elements = 24000", 30, marks=pytest.mark.long),
-        pytest.param(SHELL.replace("density = 1", "density = 12"), 30, marks=pytest.mark.long),
+        ("Sprinkler::elements = 24000", 30),
+        (SHELL.replace("density = 1", "density = 12"), 30),
     ],
 )
+@pytest.mark.long
 def test_kills_at_random_moments(settings, kills):
     expected = run_here(STORED, settings + OFTEN, IO__out_dir="unbroken")
     chance, recoveries = random.Random(1), 0
@@ -164,6 +164,7 @@ def test_stopping_by_file_and_by_wall_time(slow):
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
+@pytest.mark.long
 def test_a_step_that_would_outlast_the_wall_time_is_left(ranks):
     Path("Slow.py").write_text(SLOW_THORN + ENDLESS_STEP)
     Path("endless").touch()

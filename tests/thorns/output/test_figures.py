@@ -110,6 +110,7 @@ def test_a_large_set_gets_density_and_matrix(settings):
         cs.plot(cs.load("run"), "hasse")
 
 
+@pytest.mark.long
 def test_the_area_law_is_fitted_and_drawn(capsys):
     scan(ROOT / "parfiles/area_law.par", ["Ensemble::size=6"], ["Schwarzschild::mass=3,5,9"], Team(), StopRequests())
     columns = np.genfromtxt("area_law/scan.csv", delimiter=",", names=True)

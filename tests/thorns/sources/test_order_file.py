@@ -234,6 +234,7 @@ def test_commands_on_an_order_alone(capsys):
     assert main(["plot", "run", "top"]) == main(["check", parfile("OrderFile HorizonMolecules")]) == 2
 
 
+@pytest.mark.long
 def test_a_stranger_s_thorn_may_provide_the_order():
     Path("Chain.py").write_text(
         "import numpy as np\nimport causalsets as cs\nfrom blackthorn import Thorn\n"
