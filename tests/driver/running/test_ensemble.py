@@ -29,6 +29,7 @@ def test_values_means_and_errors():
     assert "relations = " + f"{np.mean(relations):.7g} +/- " in Path("run/run.log").read_text()
 
 
+@pytest.mark.long
 def test_the_ranks_and_the_sharing_make_no_difference():
     everything = f"{THORNS} Output HorizonMolecules Degrees IntervalAbundances Action Dimension LongestChain"
     expected = run_here(
