@@ -18,12 +18,12 @@ LOOK_INTERVAL = 0.5  # seconds
 @contextmanager
 def leaving_at(seconds: float, stop: StopRequests, folder: Path, log: Log) -> Iterator[None]:
     """Every rank exits so many `seconds` after its start, once any of them has saved work. MPI is not called."""
-    is_over, file = threading.Event(), folder / RESUME_FILE
+    is_over, leaving, file = threading.Event(), threading.Lock(), folder / RESUME_FILE
 
     def watch() -> None:
         is_over.wait(min(stop.start + seconds - time.monotonic(), threading.TIMEOUT_MAX))
         while not is_over.is_set():
-            if stop.has_saved_work or file.exists():
+            if (stop.has_saved_work or file.exists()) and leaving.acquire(blocking=False):
                 log.info(
                     "TerminationTrigger",
                     "Stopped by the wall-time limit, in a step too long to wait for. "
@@ -39,4 +39,5 @@ def leaving_at(seconds: float, stop: StopRequests, folder: Path, log: Log) -> It
     try:
         yield
     finally:
+        leaving.acquire()  # a job that has asked to be resumed must not finish, or it might be run again
         is_over.set()

@@ -56,7 +56,7 @@ def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequest
             log.info("IOUtil", f"{STATES[state]} {out_dir.path}")
             with library_messages_in(log), in_job(), _watching(realisation, stop):
                 _work(realisation, out_dir, extends, stop)
-                team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
+            team.on_root(lambda: out_dir.finish(record, realisation.workspace.published_as, extends))
             _log_timers(realisation, time.monotonic() - start)
             log.info("IOUtil", f"The results are in {out_dir.path}, with the parameters in {AS_RUN}")
             log.write("Done.")
