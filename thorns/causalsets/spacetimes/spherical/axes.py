@@ -14,6 +14,7 @@ WIDE = 8  # in a region of more horizon radii, few events are inside, and a thir
 EVEN_SHARE = 0.5  # of the radii outside are even in r; the others are even in ln(r − horizon)
 NOWHERE = -1.0
 NEAREST = 1e-13  # relative; nearer to a horizon, r has too few digits
+THINNEST = 1e-8  # relative; of the outside run, which is there even if no event is
 GAP_STEP = 64  # the lowest radius outside is rounded down by up to this factor in r − horizon
 
 
@@ -41,7 +42,7 @@ class Axes:
         outer, least, most = metric.outer, float(r.min()), float(r.max())
         step = 2.0 ** math.floor(math.log2(max(most - least, 1e-6 * most) / 16))
         low = 0.0 if 3 * least < most else step * (least // step - 1)
-        high = max(step * (most // step + 2), outer + step)
+        high = max(step * (most // step + 2), outer + max(step, THINNEST * outer))
         gap = float(r.min(initial=high, where=r > outer)) - outer
         gap = max(GAP_STEP ** math.floor(math.log(gap / (high - outer), GAP_STEP) - 0.1) * (high - outer), low - outer)
         lowest = min(max(low, metric.inner + NEAREST * outer), outer)
