@@ -86,7 +86,7 @@ def random_region(seed):
     inner, width = hole.charge**2 / hole.horizon, 10 ** random.uniform(-3, 3)
     r_max = hole.horizon + width
     r_min = max(hole.horizon - width, inner + 1e-3 * min(width, 1)) if hole.charge else max(2 - width, 0)
-    crossing = r_max + (1 / width if hole.charge == 1 else 0)
+    crossing = r_max + (1 / width if hole.charge == 1 else 4 * np.log1p(1 / width))  # light lingers at the horizon
     return hole, {"r_min": r_min, "r_max": r_max, "t_max": crossing * 10 ** random.uniform(0.3, 2)}
 
 
@@ -134,3 +134,12 @@ def test_a_small_set_needs_only_the_solver(monkeypatch):
     np.testing.assert_array_equal(cs.generate(hole, elements=600).matrix(), expected)
     assert not filling.is_worth_tiers(600)
     assert filling.is_worth_tiers(600)  # an ensemble soon is
+
+
+@pytest.mark.parametrize(("r_min", "r_max"), [(1e-9, 1.000001e-9), (1e-13, 1e-12)])
+def test_a_set_deep_inside(r_min, r_max):
+    hole = cs.Schwarzschild()
+    r = np.linspace(r_min, r_max, 600)  # on three ingoing rays
+    causet = cs.relate(hole, np.stack([-r, r, 1 + np.arange(600) % 3, 0 * r], axis=1), storage="dense")
+    np.testing.assert_array_equal(causet.matrix(), exact_matrix(hole, causet.events))
+    assert causet.relations == 3 * 200 * 199 // 2
