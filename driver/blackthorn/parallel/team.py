@@ -1,9 +1,12 @@
 """The ranks of a job. With no launcher there is one, and MPI is never started."""
 
 import os
+import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from blackthorn.errors import InputError
@@ -143,6 +146,17 @@ def start_mpi() -> Any:
     return MPI
 
 
+def _unlink_mpich_memory() -> None:
+    """MPICH 5 names its shared memory after the job, and removes it only at a regular end. After a kill, the requeued
+    job would find the old one and fail. Once all ranks have it mapped, the name is not needed.
+    """
+    with suppress(OSError):
+        for name in set(
+            re.findall(r" (/dev/shm/mpich_\w+)$", Path("/proc/self/maps").read_text(errors="replace"), re.M)
+        ):
+            os.unlink(name)
+
+
 def join_team() -> Team:
     """Start MPI if a launcher started this process, and make sure that the two belong together."""
     forget_srun_shell()
@@ -165,4 +179,8 @@ def join_team() -> Team:
             "the work. Use the mpiexec of that library, or srun with the --mpi that it needs. "
             "`blackthorn doctor` helps."
         )
-    return Team(world if world is not None and world.size > 1 else None)
+    team = Team(world if world is not None and world.size > 1 else None)
+    team.wait()
+    if world is not None and team.rank_on_node == 0:
+        _unlink_mpich_memory()
+    return team

@@ -76,6 +76,18 @@ def test_with_no_mpi_library_one_process_runs_the_job():
     assert "MPI library:          none" in command("doctor", code=1, env=absent).stdout
 
 
+def test_a_kill_would_leave_no_shared_memory_for_a_requeued_job_to_find():
+    Path("Maps.py").write_text("""
+import pathlib, blackthorn
+thorn = blackthorn.Thorn("Maps", "Notes the shared memory that rank 0 has mapped.")
+@thorn.scheduled("ANALYSIS")
+def note(run):
+    run.once(lambda: pathlib.Path("maps").write_text(pathlib.Path("/proc/self/maps").read_text()))
+""")
+    command(parfile("Maps"), ranks=2)
+    assert set(re.findall(r"/dev/shm/mpich_\w+(.*)", Path("maps").read_text())) == {" (deleted)"}
+
+
 def test_doctor():
     report = command("doctor").stdout
     assert re.search(r"MPICH.*\nLauncher: .* matches the library\nHDF5: .*serial(.|\n)*Vector instructions", report)
