@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
 from blackthorn.arguments import checked, warn_caller
-from causalsets.geometry.bounds import Bounds, given_bounds
+from causalsets.geometry.bounds import given_bounds
 from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.extent import bounds_of
-from causalsets.geometry.region import Latitudes
+from causalsets.geometry.hole import BlackHole, horizon_area
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.observables.molecules.candidates import candidate_pairs
@@ -97,13 +97,6 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
     return molecules, lambdas, np.array([len(v_start) - closed, closed]), positions
 
 
-def horizon_area(spacetime: Any, bounds: Bounds, length: float) -> float:
-    """Of the part of the horizon within the bounds, in units of the discreteness length."""
-    radius = spacetime.horizon / length
-    factors = radius * (bounds.phi_max - bounds.phi_min), radius * Latitudes(bounds.theta_min, bounds.theta_max).total
-    return math.prod(factors[: spacetime.dimension - 2])
-
-
 def quantities(counts: Counts, area: float) -> Molecules:
     molecules, lambdas, (v_open, v_closed), positions = counts
     counted = {
@@ -173,4 +166,4 @@ def horizon_molecules(
         if abs(len(events) - expected) > MOST_DEVIATIONS * math.sqrt(expected) + 0.01 * expected:
             warn_caller(f"With density {density:g} the region would hold {expected:,.0f} events, not {len(events):,}.")
     counts = count_molecules(spacetime, events, np.ones(len(events), bool), region.t_max, length)
-    return quantities(counts, horizon_area(spacetime, region, length))
+    return quantities(counts, horizon_area(cast("BlackHole", spacetime), region, length))

@@ -44,7 +44,8 @@ def count(run: Run) -> None:
     """Count the molecules, tile by tile."""
     import numpy as np
 
-    from causalsets.observables.molecules.counting import Counts, count_molecules, horizon_area, quantities
+    from causalsets.geometry.hole import horizon_area
+    from causalsets.observables.molecules.counting import Counts, count_molecules, quantities
 
     spacetime, source, tiling, length = run["Spacetime"], run["Events"], run.memo.tiling, run.memo.length
     bounds, sprinkling = source.region.bounds, source.realise(run.realisation) if tiling else None

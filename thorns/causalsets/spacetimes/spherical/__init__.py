@@ -33,5 +33,5 @@ Where the polynomials come from:
 The lattice needs no polynomial. `lattice` tabulates the solver's times, at the radii and angles of `axes`.
 
 Before all this, `ties` settles the pairs that are null up to rounding. docs/method.md lists the errors that each step
-allows for. `times`, `limits`, `parameters` and `reach` serve the thorns.
+allows for. `times`, `parameters` and `reach` serve the thorns.
 """

@@ -13,32 +13,24 @@ from numpy.typing import ArrayLike, NDArray
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.events import Faults, as_numbers
+from causalsets.geometry.events import as_numbers
+from causalsets.geometry.hole import BlackHole, curving_near
 from causalsets.geometry.reach import may_reach, past_radii
 from causalsets.geometry.region import Region
-from causalsets.geometry.spacetime import BlockKernel, Spacetime
+from causalsets.geometry.spacetime import BlockKernel
 from causalsets.spacetimes.spherical import cells, filling, pairs, radial, reach, tile
-from causalsets.spacetimes.spherical.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
 from causalsets.spacetimes.spherical.ties import settle_ties
 from causalsets.spacetimes.spherical.times import time_shifts
 from causalsets.spacetimes.spherical.window import RADIAL
 
 
-class StaticHole(Spacetime):
+class StaticHole(BlackHole):
     """In ingoing Eddington-Finkelstein coordinates, ds² = −f dv² + 2 dv dr + r² dΩ² with v = t + r."""
 
-    mass: float
     charge: float = 0.0
     tiers: ClassVar[tuple[str, ...]] = tile.TIERS
     is_thread_safe: ClassVar[bool] = True
-
-    def __post_init__(self) -> None:
-        if not (SMALLEST_MASS <= self.mass <= LARGEST_MASS):
-            raise InputError(
-                f"The mass must be a number from {SMALLEST_MASS:g} to {LARGEST_MASS:g}, not {self.mass!r}."
-            )
-        self._check_dimension()
 
     @cached_property
     def _unit(self) -> float:
@@ -53,6 +45,11 @@ class StaticHole(Spacetime):
     def horizon(self) -> float:
         """The radius of the event horizon."""
         return self._metric.outer * self._unit
+
+    @property
+    def inner_horizon(self) -> float:
+        """The radius of the inner horizon, or 0."""
+        return self._metric.inner * self._unit
 
     @property
     def photon_sphere(self) -> float:
@@ -71,27 +68,8 @@ class StaticHole(Spacetime):
                 raise InputError(f"{name} holds {r[wrong][0]:g}, but {cause}.")
         return r
 
-    def _radius_faults(self, r: np.ndarray) -> Faults:
-        yield (r > 0) & (r < SMALLEST_RADIUS * self.mass), f"r must be at least {SMALLEST_RADIUS:g} M"
-        inner = self._metric.inner * self._unit
-        yield (r > 0) & (r <= inner), f"r must lie above the inner horizon, {inner:.9g}"
-        yield r > LARGEST_RADIUS * self.mass, f"r must be at most {LARGEST_RADIUS:g} M"
-
-    def faults(self, events: np.ndarray) -> Faults:
-        yield from super().faults(events)
-        yield from self._radius_faults(events[:, 1])
-        yield abs(events[:, 0]) > LARGEST_RADIUS * self.mass, f"|t| must be at most {LARGEST_RADIUS:g} M"
-
     def region(self, bounds: Bounds) -> Region:
-        if max(bounds.r_max, bounds.t_max, -bounds.t_min) > LARGEST_RADIUS * self.mass:
-            raise InputError(f"The region must lie within {LARGEST_RADIUS:g} M, in r and in t.")
-        if bounds.r_max < 1e17 * SMALLEST_RADIUS * self.mass:  # the smallest random fraction is 1e-16
-            raise InputError(f"r_max must be at least {1e17 * SMALLEST_RADIUS:g} M.")
-        if self.charge and bounds.r_min <= (inner := self._metric.inner * self._unit):
-            raise InputError(
-                f"The region reaches the inner horizon at r = {inner:.9g}. Beyond it the spacetime is not globally "
-                "hyperbolic, and its extension, and so the causal order, is not unique. Raise r_min above that."
-            )
+        self._check_bounds(bounds)
         return super().region(bounds)
 
     @checked
@@ -117,7 +95,7 @@ class StaticHole(Spacetime):
         return earliest, latest
 
     def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
-        return time_shifts(self.mass, self.horizon, self._metric.inner * self._unit)
+        return time_shifts(self.mass, self.horizon, self.inner_horizon)
 
     @checked
     def energy_squared(self, r1: float, r2: float, angle: float) -> float:
@@ -186,3 +164,4 @@ class StaticHole(Spacetime):
 
 past_radii.register(StaticHole, reach.past_radii)
 may_reach.register(StaticHole, reach.may_reach)
+curving_near.register(StaticHole, reach.curving_near)

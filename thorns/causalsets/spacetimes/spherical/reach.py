@@ -1,9 +1,10 @@
-"""How far light can get near a black hole, for covering a causal interval."""
+"""How far light can get near a black hole, for covering a causal interval and for finding molecules."""
 
 from typing import Any
 
 import numpy as np
 
+from causalsets.geometry.hole import Curving
 from causalsets.geometry.reach import FUTURE, are_events, in_cone_at, least_angle
 
 CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
@@ -38,3 +39,10 @@ def may_reach(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sen
     is_known &= are_events(hole, np.stack([v - r, r, 0 * r, 0 * r], axis=1))
     r = np.where(is_known, r, high[:, 1])
     return ~is_known | in_cone_at(hole, tip, v - r, r, least_angle(tip, low, high), sense)
+
+
+def curving_near(hole: Any, r: np.ndarray, cos_theta: np.ndarray, distance: np.ndarray) -> Curving:
+    """H = 1 − f falls outwards from r = Q²/M on, and is at least 1 between the horizons."""
+    charge_squared, nearest = (hole.charge / hole.mass) ** 2, np.maximum(r - distance, 0)
+    least, most = ((2 - charge_squared / x) / x for x in (r + distance, np.maximum(nearest, charge_squared)))
+    return Curving(least, most, nearest)
