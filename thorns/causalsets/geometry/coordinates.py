@@ -19,6 +19,7 @@ from causalsets.geometry.events import (
 AXES = {2: [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}  # of t, r, θ, φ, those that vary in each dimension
 SAME_ANGLE, ROUNDED_ANGLE = 1e-9, 1e-3  # the second lets a constant π/2 or π be written as 1.57 or 3.141
 RowNamer = Callable[[int], str]
+Chart = Callable[[np.ndarray, int], np.ndarray]  # takes rows of four to its coordinates with 1, and back with −1
 
 
 class Charted(Protocol):
@@ -29,7 +30,7 @@ class Charted(Protocol):
 
     def faults(self, events: np.ndarray) -> Faults: ...
 
-    def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]: ...
+    def charts(self) -> dict[str, Chart]: ...
 
 
 def is_hole(spacetime: object) -> bool:
@@ -38,20 +39,30 @@ def is_hole(spacetime: object) -> bool:
 
 def converted(spacetime: Charted, values: np.ndarray, coordinates: str, sign: int, name_row: RowNamer) -> np.ndarray:
     """Rows of four in other coordinates if `sign` is 1, and from them if it is −1."""
-    shifts = spacetime.time_shifts()
-    if coordinates == "cartesian":
-        return to_cartesian(values) if sign > 0 else from_cartesian(values)
+    charts = spacetime.charts()
     if coordinates in ("native", "polar"):
         return values.copy()
-    if coordinates not in shifts:
-        known = ["native", "polar", *shifts, "cartesian"]
+    if coordinates not in charts:
+        known = ["native", "polar", *charts]
         raise InputError(
             f"{type(spacetime).__name__} has no coordinates {coordinates!r}.{suggestion(coordinates, known, 'It has')}"
         )
+    if coordinates == "cartesian":
+        return charts[coordinates](values, sign)
     refuse_faults(values, spacetime.faults(values), name_row)
-    result = values.copy()
-    result[:, 0] += sign * shifts[coordinates](values[:, 1])
+    result = charts[coordinates](values, sign)
     refuse_faults(values, [(~np.isfinite(result[:, 0]), f"{coordinates} time is infinite on the horizon")], name_row)
+    return result
+
+
+def cartesian_chart(values: np.ndarray, sign: int) -> np.ndarray:
+    return to_cartesian(values) if sign > 0 else from_cartesian(values)
+
+
+def shifted_chart(shift: Callable[[np.ndarray], np.ndarray], values: np.ndarray, sign: int) -> np.ndarray:
+    """With t + shift(r) for the time."""
+    result = values.copy()
+    result[:, 0] += sign * shift(values[:, 1])
     return result
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from typing import Any, ClassVar
 
@@ -15,7 +16,7 @@ from blackthorn import InputError
 from blackthorn.arguments import checked
 from blackthorn.thorns.registry import Registry
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.coordinates import as_events, converted
+from causalsets.geometry.coordinates import Chart, as_events, cartesian_chart, converted, shifted_chart
 from causalsets.geometry.events import Faults
 from causalsets.geometry.region import PowerLaw, Region
 
@@ -35,6 +36,8 @@ class Spacetime:
     dimension: int = 4
     tiers: ClassVar[tuple[str, ...]] = ()  # of the block kernel
     is_thread_safe: ClassVar[bool] = False  # may several threads call its tests, and one block kernel, at once?
+    is_spherical: ClassVar[bool] = True  # does the relation depend on directions only through the angle between them?
+    pair_seconds: ClassVar[float] = 3e-10  # that the block kernel takes for a pair, roughly: for estimates
 
     def __init_subclass__(cls) -> None:
         _CLASSES[cls.__name__] = cls
@@ -125,10 +128,15 @@ class Spacetime:
         """Returns the other time coordinates, by name: each is t plus the given function of r."""
         return {}
 
+    def charts(self) -> dict[str, Chart]:
+        """Returns all other coordinates, by name. `chart(rows, 1)` converts to them, and `chart(rows, -1)` back."""
+        shifted: dict[str, Chart] = {name: partial(shifted_chart, shift) for name, shift in self.time_shifts().items()}
+        return shifted | {"cartesian": cartesian_chart}
+
     @checked
     def to_coordinates(self, events: ArrayLike, coordinates: str) -> NDArray[np.float64]:
         """Returns `events` in other `coordinates`: "cartesian" (t, x, y, z), or for a black hole with the time of
-        "schwarzschild", "advanced" or "painleve-gullstrand" in place of t.
+        "schwarzschild", "advanced" or "painleve-gullstrand" in place of t. `Kerr` has "boyer-lindquist" and "advanced".
         """
         events = as_events(self, events, "events")
         return converted(self, events.reshape(-1, 4), coordinates, 1, "events, row {}".format).reshape(events.shape)
