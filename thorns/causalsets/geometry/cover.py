@@ -58,7 +58,7 @@ class _Refiner:
         self.axes = {2: [0, 1, 3] if region.through_origin else [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}[region.dimension]
 
     def _corners(self, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._region.place(np.nextafter(boxes[:, 0], 1).clip(INSET)), self._region.place(boxes[:, 1].copy())
+        return self._region.enclose(np.nextafter(boxes[:, 0], 1).clip(INSET), boxes[:, 1].copy())
 
     def _is_live(self, boxes: np.ndarray) -> np.ndarray:
         return self._may_hold(*self._corners(boxes))

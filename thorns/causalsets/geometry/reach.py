@@ -59,6 +59,12 @@ def past_radii(spacetime: Spacetime, tip: np.ndarray, t_min: float) -> tuple[flo
 
 
 @singledispatch
+def waited(spacetime: Spacetime, events: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """Where observers at the events are after a `time`, which may be negative. Here they stay in place."""
+    return events + np.outer(time, [1, 0, 0, 0])
+
+
+@singledispatch
 def may_reach(spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
     """False only for the boxes of events, from `low` to `high`, of which none is in the tip's FUTURE, or PAST.
 
@@ -70,17 +76,19 @@ def may_reach(spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.n
     corners[..., 0] = centres[:, 0]
 
     def after(octaves: np.ndarray, factor: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
-        apexes = centres + np.outer(sense * factor * (high - low)[:, 0] * 2.0**octaves, [1, 0, 0, 0])
+        apexes = waited(spacetime, centres, sense * factor * (high - low)[:, 0] * 2.0**octaves)
         is_event = are_events(spacetime, apexes)
         return np.where(is_event[:, None], apexes, centres), is_event
 
+    def is_after_corners(apexes: np.ndarray) -> np.ndarray:
+        is_after = in_cone(spacetime, apexes, corners.reshape(-1, 4), -sense)
+        return np.logical_and.reduce(is_after.reshape(len(corners), -1))
+
     enough, step = np.full(len(low), float(OCTAVES)), float(OCTAVES)
     for _ in range(BISECTIONS):
-        apexes, _ = after(enough - step)
-        enough -= step * in_cone(spacetime, apexes, corners.reshape(-1, 4), -sense).reshape(len(corners), -1).all(
-            axis=0
-        )
+        enough -= step * is_after_corners(after(enough - step)[0])
         step /= 2
     apexes, is_event = after(enough, SAFETY)
     is_convex = ((high - low)[:, 2:] <= math.pi / 2).all(axis=1)  # then no event of the box is beyond all its corners
-    return ~(is_event & is_convex & (enough < OCTAVES)) | in_cone(spacetime, tip, apexes, sense)
+    is_known = is_event & is_convex & (enough < OCTAVES) & is_after_corners(apexes)
+    return ~is_known | in_cone(spacetime, tip, apexes, sense)

@@ -37,7 +37,7 @@ def cube_root(values: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _inverse_haversine(values: np.ndarray) -> np.ndarray:
+def inverse_haversine(values: np.ndarray) -> np.ndarray:
     angles = np.empty(len(values))
     for k in range(len(values)):
         angles[k] = 2 * math.asin(math.sqrt(min(values[k], 1.0)))
@@ -81,9 +81,9 @@ class Latitudes:
 
     def quantile(self, fractions: np.ndarray) -> np.ndarray:
         if self.low > math.pi / 2:  # from the nearer pole, where a small cap keeps its digits
-            angles = math.pi - _inverse_haversine(math.cos(self.high / 2) ** 2 + (1 - fractions) * (self.total / 2))
+            angles = math.pi - inverse_haversine(math.cos(self.high / 2) ** 2 + (1 - fractions) * (self.total / 2))
         else:
-            angles = _inverse_haversine(math.sin(self.low / 2) ** 2 + fractions * (self.total / 2))
+            angles = inverse_haversine(math.sin(self.low / 2) ** 2 + fractions * (self.total / 2))
         return np.clip(angles, self.low, self.high)
 
 
@@ -125,6 +125,15 @@ class Region:
         if self.through_origin and self.dimension == 2:
             events[:, 3] += math.pi * (fractions[:, 3] > 0.5)
         return events
+
+    def share_north_of(self, theta: float) -> float:
+        """Returns the fraction along the cube's third axis that `place` takes to this `theta`."""
+        low, high = self.bounds.theta_min, self.bounds.theta_max
+        return Latitudes(low, theta).total / Latitudes(low, high).total
+
+    def enclose(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the least and the most of each coordinate in boxes of the cube, which run from `low` to `high`."""
+        return self.place(low), self.place(high)
 
     @property
     def radial_range(self) -> tuple[float, float]:

@@ -53,7 +53,7 @@ def plan(run: Run) -> None:
         spacetime, source.sample, elements, parameters.storage, parameters.block_size
     )
     if plan.storage == "dense":
-        disk, seconds = dense_bytes(elements, plan.block_size), 1.5e-10 * elements**2
+        disk, seconds = dense_bytes(elements, plan.block_size), spacetime.pair_seconds * elements**2 / 2
         memory, relations = 10 * plan.block_size**2 / 8 + planning.table_bytes(elements), elements**2 / 2
         run.require(what, shared=(planning.DENSE_BYTES - planning.SPARSE_BYTES) * elements, advice=f"{SMALLER}.")
         if block_count(int(elements), plan.block_size) > 20 * MOST_BLOCKS:

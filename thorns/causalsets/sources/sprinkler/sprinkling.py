@@ -64,8 +64,8 @@ def make_region(spacetime: Spacetime, bounds: Bounds, radial_distribution: str =
         return region
     if radial_distribution != "paper":
         raise InputError(f'radial_distribution must be "true" or "paper", not {radial_distribution!r}.')
-    if spacetime.dimension != 4 or not hasattr(spacetime, "mass"):
-        raise InputError("The paper's radial distribution is for a black hole in four dimensions.")
+    if spacetime.dimension != 4 or not hasattr(spacetime, "mass") or not spacetime.is_spherical:
+        raise InputError("The paper's radial distribution is for a spherical black hole in four dimensions.")
     return dataclasses.replace(region, radii=PaperRadii(bounds.r_min, bounds.r_max, spacetime.mass))
 
 
@@ -91,7 +91,7 @@ class Sprinkler(Amount[Region]):
         side = math.sqrt(height * (bounds.phi_max - bounds.phi_min) / patches)
         count = min(max(round((bounds.theta_max - bounds.theta_min) / side), 1), patches)
         edges = np.linspace(bounds.theta_min, bounds.theta_max, count + 1)
-        fractions = np.array([Latitudes(bounds.theta_min, edge).total / height for edge in edges])
+        fractions = np.array([self.region.share_north_of(edge) for edge in edges])
         return edges, fractions, np.maximum(np.rint(np.diff(fractions) * patches), 1).astype(np.int64)
 
     def tiling(self, events: float, margin: float) -> Tiling:
