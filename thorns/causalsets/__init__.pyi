@@ -34,6 +34,7 @@ from .sources.random_order.orders import random_order as random_order
 from .sources.sprinkler.generating import generate as generate
 from .sources.sprinkler.generating import sprinkle as sprinkle
 from .spacetimes.flrw.spacetime import FLRW as FLRW
+from .spacetimes.kerr.spacetime import Kerr as Kerr
 from .spacetimes.minkowski.spacetime import Minkowski as Minkowski
 from .spacetimes.reissner_nordstrom.spacetime import ReissnerNordstrom as ReissnerNordstrom
 from .spacetimes.schwarzschild.spacetime import Schwarzschild as Schwarzschild

@@ -12,7 +12,15 @@ thorn = Thorn(
             "Those of the file. native is the spacetime's own; advanced has v for t; cartesian has t, x, y, "
             "z (Kerr-Schild); polar is native, where three columns could also be t, x, y.",
             "native",
-            choices=["native", "schwarzschild", "advanced", "painleve-gullstrand", "cartesian", "polar"],
+            choices=[
+                "native",
+                "schwarzschild",
+                "advanced",
+                "painleve-gullstrand",
+                "boyer-lindquist",
+                "cartesian",
+                "polar",
+            ],
         ),
         Keyword("angles", "The unit of theta and phi.", "radians", choices=["radians", "degrees"]),
     ],

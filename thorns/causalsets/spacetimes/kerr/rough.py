@@ -1,0 +1,125 @@
+"""A rough shot: one ray for each of sixteen pairs, in single precision and few steps, and what it proves.
+
+`spare` is right to first order in the ray's miss, so a ray that only passes near its target mostly decides.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from causalsets.kernels.compiled import helper, inlined
+from causalsets.kernels.vectors import (
+    Numbers,
+    if_positive,
+    load,
+    magnitude,
+    maximum,
+    minimum,
+    square_root,
+    store,
+)
+from causalsets.spacetimes.kerr.guesses import Aim
+from causalsets.spacetimes.kerr.metric import Metric
+from causalsets.spacetimes.kerr.rays import Fall
+from causalsets.spacetimes.kerr.shots import (
+    PAIR_FIELDS,
+    Pair,
+    Shot,
+    Start,
+    Throw,
+    follow,
+    judge,
+    launch,
+    leverage,
+    pair_at,
+    phase_of,
+    safe_phase,
+)
+
+# Rows of a job: its `Pair`, its `Aim`, and the `Outcome` of its last shot.
+AIM, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Aim._fields), len(Aim._fields)
+JOBS = 2048
+LONGEST_RAY = 25  # its steps times their fineness
+# The doubt in `spare` is these times: miss² × stiffness; fineness⁴ × size; its terms; and the time of a detour.
+SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR = 4.0, 0.03, 2e-6, 1.2
+WIDEST_MISS, WIDEST_OFFSET, WIDEST_ASIDE, LAST_PHASE = 0.3, 0.25, 0.05, 1.05
+
+
+class Outcome(NamedTuple):
+    """Four misses, as in `Shot`, and bounds on the time to spare, which are nan unless the ray passes near."""
+
+    radial: Numbers
+    aside: Numbers
+    ahead: Numbers
+    left: Numbers
+    least: Numbers
+    most: Numbers
+    most_of_any: Numbers  # ray, for this one might be overtaken
+    by_miss: Numbers  # the part of the doubt that a better aim would remove
+
+
+LEAST, MOST, MOST_OF_ANY, BY_MISS, ROWS = range(OUTCOME + UNKNOWNS, OUTCOME + len(Outcome._fields) + 1)
+
+
+@inlined
+def aim_at(jobs: np.ndarray, at: int) -> Aim:
+    at += AIM * JOBS
+    return Aim(load(jobs, at), load(jobs, at + JOBS), load(jobs, at + 2 * JOBS), load(jobs, at + 3 * JOBS))
+
+
+@inlined
+def _throw(aim: Aim) -> Throw:
+    angle = square_root(aim.south * aim.south + aim.east * aim.east)
+    cos, sin = if_positive(aim.south, angle + aim.south, aim.east), if_positive(aim.south, aim.east, angle - aim.south)
+    inverse = 1.0 / square_root(cos * cos + sin * sin)
+    return Throw(angle, cos * inverse, sin * inverse)
+
+
+@inlined
+def _miss_squared(metric: Metric, pair: Pair, throw: Throw, end: Fall, shot: Shot) -> Numbers:
+    """A miss in r counts as the angle that the ray would cover meanwhile, or, at a turning point, as that across it."""
+    carter, lever = throw.angle * throw.angle, leverage(metric, pair)
+    rise = carter / (end.speed * end.speed + carter * magnitude((pair.height - pair.drop) * pair.clearance))
+    miss = (shot.ahead * shot.ahead + shot.left * shot.left) * (lever * lever) + rise * (end.offset * end.offset)
+    span = pair.drop + throw.angle * square_root(magnitude(pair.height) * (pair.clearance + pair.drop))
+    excess = maximum(magnitude(end.offset) - WIDEST_OFFSET * minimum(span, pair.clearance), end.left)
+    excess = maximum(maximum(excess, magnitude(shot.aside) - WIDEST_ASIDE * span), 0.5 - shot.facing)
+    return if_positive(maximum(excess, miss - WIDEST_MISS**2), math.nan, miss)
+
+
+@inlined
+def _outcome(metric: Metric, pair: Pair, throw: Throw, start: Start, end: Fall, shot: Shot, fineness: float) -> Outcome:
+    angle, twist, miss = throw.angle, magnitude(shot.twist), _miss_squared(metric, pair, throw, end, shot)
+    phase = phase_of(metric, pair, throw, shot.twist) + square_root(miss) * (1 / math.pi)
+    # The cone bends more sharply where rays twist, linger at a horizon, or near their conjugate points.
+    lingering = metric.gap**2 * (3.0 * start.rate * start.rate + 0.5 * end.rate * end.rate) / start.ray.carter
+    stiffness = 1.0 + 2.0 * twist + lingering + 0.5 * phase * phase / maximum(1.0 - phase, 0.05)
+    turns = (angle + twist + ROUNDING) * (magnitude(shot.winding) + magnitude(pair.dphi) + 8.0)
+    by_miss = SECOND_ORDER * miss * stiffness + 2.0 * magnitude(start.rate * shot.aside)
+    by_rounding = ROUNDING * (shot.size + shot.energy * (magnitude(pair.dv) + pair.drop) + turns) + 2.0 * shot.blur
+    doubt = by_miss + TRUNCATION * fineness**4 * shot.size + by_rounding
+    # A ray past the safe phase may be overtaken, but by no more than it would gain if the source were moved to its
+    # safe part, and lose by that detour. A world line that waits for α can cover the angle α√Δ, or inside α·gap.
+    unsafe = maximum(1.0 - safe_phase(metric, pair) / phase, 0.0)
+    freedom = square_root(if_positive(pair.height, pair.height * (pair.clearance + pair.drop), metric.gap**2))
+    pace = start.momentum + if_positive(pair.height, 0.0, metric.gap**2 * start.rate)
+    detour = if_positive(LAST_PHASE - phase, DETOUR * unsafe * angle * (angle + pace / freedom), math.inf)
+    time = 1.0 / shot.energy
+    least, most = (shot.spare - doubt) * time, (shot.spare + doubt) * time
+    return Outcome(shot.radial, shot.aside, shot.ahead, shot.left, least, most, most + detour * time, by_miss * time)
+
+
+@helper
+def shoot(metric: Metric, jobs: np.ndarray, at: int, aim: Aim, fineness: float) -> Outcome:
+    pair, throw = pair_at(jobs, at), _throw(aim)
+    start, steps = launch(metric, pair, throw, aim.fit, aim.plunge), 0.0 * aim.fit + fineness
+    end = follow(metric, pair, start, steps, int(LONGEST_RAY / fineness))
+    shot = judge(metric, pair, throw, start, end, steps, int(LONGEST_RAY / fineness))
+    return _outcome(metric, pair, throw, start, end, shot, fineness)
+
+
+@inlined
+def put_aim(jobs: np.ndarray, at: int, aim: Aim) -> None:
+    for k in range(UNKNOWNS):
+        store(jobs, (AIM + k) * JOBS + at, aim[k])

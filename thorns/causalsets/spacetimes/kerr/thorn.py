@@ -1,0 +1,28 @@
+from blackthorn import Integer, Real, Run, Thorn
+from causalsets.spacetimes.spherical.parameters import MASS
+
+thorn = Thorn(
+    "Kerr",
+    "The spinning black hole, above its inner horizon, in ingoing Kerr coordinates.",
+    provides=["Spacetime"],
+    parameters=[
+        MASS,
+        Real("spin", "a = J/M, in the unit of t and r, with |a| <= M.", 0.0),
+        Integer("dimension", "4; 3 for the equatorial plane.", 4, minimum=3, maximum=4),
+    ],
+)
+
+
+@thorn.scheduled("PARAMCHECK")
+def check_spin(run: Run) -> None:
+    """Check that there is a horizon."""
+    if abs(run.parameters.spin) > run.parameters.mass:
+        run.reject(f"|spin| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "spin")
+
+
+@thorn.scheduled("BASEGRID")
+def set_up(run: Run) -> None:
+    """Provide the spacetime."""
+    from causalsets.spacetimes.kerr.spacetime import Kerr
+
+    run["Spacetime"] = Kerr(**vars(run.parameters))
