@@ -8,10 +8,21 @@ from blackthorn import Workspace
 from causalsets.geometry.spacetime import BlockKernel
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, lowest_bit
-from causalsets.spacetimes.kerr.bounds import RELATED, UNSURE, Event, distance_squared, event_at, room, surplus
-from causalsets.spacetimes.kerr.lattice import lattice_for, looked_up
+from causalsets.spacetimes.kerr.bounds import (
+    RELATED,
+    UNSURE,
+    Event,
+    bounded_pairs,
+    distance_squared,
+    event_at,
+    room,
+    surplus,
+)
+from causalsets.spacetimes.kerr.lattice import lattice_for
+from causalsets.spacetimes.kerr.lookup import looked_up, screen
+from causalsets.spacetimes.kerr.marks import marks_of
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.points import LAST_DIGITS, R, T
+from causalsets.spacetimes.kerr.points import HALF_COS, LAST_DIGITS, R, T
 from causalsets.spacetimes.kerr.search import solved
 from causalsets.spacetimes.kerr.sieve import sifted
 
@@ -58,37 +69,54 @@ def _one(singles: np.ndarray, i: int) -> Event:
 
 
 @kernel
+def _within_flat_cones(singles: np.ndarray, slack: float, top: int, left: int, bits: np.ndarray) -> None:
+    count = singles.shape[1] - LANES
+    for i in range(top, min(top + len(bits), count)):
+        p = _one(singles, i)
+        for word in range(max(i + 1 - left, 0) // LANES, min(-(-(count - left) // LANES), bits.shape[1])):
+            j = left + LANES * word
+            q = _sixteen(singles, j)
+            late = q.t - p.t + slack
+            bits[i - top, word] = (
+                as_bits(distance_squared(p, q) < late * late) & bits_below(count - j) & ~bits_below(i + 1 - j)
+            )
+
+
+@kernel
 def _bound(
     metric: Metric,
     points: np.ndarray,
     singles: np.ndarray,
     slack: float,
+    rows: np.ndarray,
     top: int,
     left: int,
     bits: np.ndarray,
     unsure: np.ndarray,
-) -> int:
-    """Set the bits of the pairs that are surely related, and list the unsure ones. Returns their number."""
-    count = 0
-    bits.fill(0)
-    for i in range(top, min(top + len(bits), len(points))):
-        p, is_inside = _one(singles, i), points[i, R] <= metric.outer
-        for word in range(max(i + 1 - left, 0) // LANES, min(-(-(len(points) - left) // LANES), bits.shape[1])):
-            j = left + LANES * word
-            q = _sixteen(singles, j)
-            late = q.t - p.t + slack
-            open_pairs = (
-                as_bits(distance_squared(p, q) < late * late) & bits_below(len(points) - j) & ~bits_below(i + 1 - j)
-            )
-            if not open_pairs:
-                continue
-            related = 0 if is_inside else open_pairs & as_bits(surplus(metric, p, q, slack) > 0.0)
-            bits[i - top, word] = related
-            open_pairs &= ~related & ~as_bits(room(metric, p, q, slack, is_inside) < 0.0)
-            while open_pairs:
-                unsure[0, count], unsure[1, count] = i, j + lowest_bit(open_pairs)
-                count, open_pairs = count + 1, open_pairs & (open_pairs - 1)
-    return count
+) -> None:
+    """As `lookup.screen`, by the bounds."""
+    for row in rows:
+        p, is_inside = _one(singles, top + row), points[top + row, R] <= metric.outer
+        for word in range(bits.shape[1]):
+            pairs, q = np.int64(unsure[row, word]), _sixteen(singles, min(left + LANES * word, len(points)))
+            if is_inside:
+                pairs &= as_bits(q.r < p.r + slack)
+            elif pairs:
+                bits[row, word] = pairs & as_bits(surplus(metric, p, q, slack) > 0.0)
+            if pairs:
+                pairs &= ~np.int64(bits[row, word]) & ~as_bits(room(metric, p, q, slack, is_inside) < 0.0)
+            unsure[row, word] = pairs
+
+
+@kernel
+def _list(words: np.ndarray, rows: np.ndarray, top: int, left: int, pairs: np.ndarray) -> None:
+    count = np.uint64(0)
+    for row in rows:
+        for k in range(words.shape[1]):
+            word = words[row, k]
+            while word:
+                pairs[0, count], pairs[1, count] = top + row, left + 64 * k + lowest_bit(word)
+                count, word = count + np.uint64(1), word & (word - 1)
 
 
 @kernel
@@ -104,13 +132,18 @@ def _record(bits: np.ndarray, top: int, left: int, first: np.ndarray, second: np
 
 
 def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
-    singles, lattice = workspace.shared(lambda: _singles(metric, points)), lattice_for(metric, points, workspace)
     t, r = points[:, T], points[:, R]
     slack = SINGLE_ROUNDING * (np.ptp(t) + r.max() + 1) + 16 * LAST_DIGITS * abs(t).max()
+    singles, lattice = workspace.shared(lambda: _singles(metric, points)), lattice_for(metric, points, slack, workspace)
+    marks = (
+        workspace.shared(lambda: np.pad(marks_of(metric, points, lattice.deepest, slack), ((0, 0), (0, LANES))))
+        if lattice
+        else singles
+    )
 
     def fill(top: int, left: int, bits: np.ndarray) -> Counter[str]:
-        step, tally = max(PAIRS_AT_ONCE // len(bits), 1), Counter[str]()
-        unsure, open_pairs = np.empty((2, step * len(bits)), np.int64), []
+        tally, unsure = Counter[str](), np.zeros_like(bits)
+        halves, open_pairs = (bits.view(np.uint16), unsure.view(np.uint16)), []
 
         def decide(tier: str, verdicts: np.ndarray, pairs: np.ndarray) -> np.ndarray:
             """Returns the pairs that stay open."""
@@ -118,17 +151,26 @@ def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> Bl
             tally[tier] += pairs.shape[1] - remaining
             return pairs[:, :remaining].copy()
 
-        for row in range(0, len(bits), step):
-            strip = bits[row : row + step].view(np.uint16)
-            pairs = unsure[:, : _bound(metric, points, singles, slack, top + row, left, strip, unsure)]
-            open_pairs.append(
-                decide("lattice", looked_up(metric, lattice, points, *pairs), pairs) if lattice else pairs.copy()
-            )
+        bits.fill(0)
+        _within_flat_cones(singles, slack, top, left, halves[1])
+        own = points[top : top + len(bits)]
+        rows = np.lexsort((own[:, HALF_COS], (12 * own[:, R] / own[:, R].max()).round()))  # neighbours share nodes
+        is_tabled = own[rows, R] > (metric.outer if lattice else np.inf)
+        _bound(metric, points, singles, slack, rows[~is_tabled], top, left, *halves)
+        if lattice:
+            screen(metric, lattice, marks, slack, rows[is_tabled], top, left, *halves)
+        counts = np.bitwise_count(unsure.view(np.uint64)).sum(axis=1, dtype=np.int64)
+        for some in np.array_split(rows, counts.sum() // PAIRS_AT_ONCE + 1):
+            pairs = np.empty((2, counts[some].sum()), np.int64)
+            _list(unsure.view(np.int64), some, top, left, pairs)
+            if lattice:
+                pairs = decide("lattice", looked_up(metric, lattice, marks, slack, *pairs), pairs)
+                pairs = decide("bounds", bounded_pairs(metric, points, *pairs, False), pairs)
+            open_pairs.append(decide("rough rays", sifted(metric, points, *pairs), pairs))
         pairs = np.hstack(open_pairs)
-        for tier, verdicts in (("rough rays", sifted), ("solver", solved)):
-            pairs = decide(tier, verdicts(metric, points, *pairs), pairs)
-        rows, columns = (min(len(bits), len(points) - start) for start in (top, left))
-        tally["bounds"] = (rows * (rows - 1) // 2 if top == left else rows * columns) - tally.total()
+        decide("solver", solved(metric, points, *pairs), pairs)
+        columns = min(len(bits), len(points) - left)
+        tally["bounds"] += (len(own) * (len(own) - 1) // 2 if top == left else len(own) * columns) - tally.total()
         return tally
 
     return fill

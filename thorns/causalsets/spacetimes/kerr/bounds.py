@@ -59,6 +59,17 @@ def _widest_angle(metric: Metric, p: Event, q: Event, dv: Numbers, slack: float,
 
 
 @inlined
+def _widest_fall(metric: Metric, p: Event, q: Event, slack: float) -> Numbers:
+    """Inside the horizon Φ ≤ ∫ dr/√−Δ, however long it takes. Huygens bounds that by the tangent of its half."""
+    top, bottom = (
+        (metric.gap**2 - 4 * slack) - (p.r - 1.0) * (p.r - 1.0),
+        (metric.gap**2 - 4 * slack) - (q.r - 1.0) * (q.r - 1.0),
+    )
+    tangent = (p.r - q.r + slack) / (square_root(maximum(top, 0.0)) + square_root(maximum(bottom, 0.0)))
+    return tangent * (2 / 3 + (4 / 3) / square_root(1.0 + tangent * tangent))
+
+
+@inlined
 def _turning_room(metric: Metric, p: Event, q: Event, dv: Numbers, widest: Numbers, slack: float) -> Numbers:
     """Inside the horizon r only falls, which bounds the dragging, a∫ dV/(r² + a²). Negative if q is out of reach."""
     doubt = abs(metric.spin) * widest + 4 * slack
@@ -75,6 +86,8 @@ def room(metric: Metric, p: Event, q: Event, slack: float, is_inside: bool) -> N
     a, dt = metric.spin, q.t - p.t + slack
     dv = dt + (q.r - p.r)
     widest = _widest_angle(metric, p, q, dv, slack, is_inside)
+    if is_inside:
+        widest = minimum(_widest_fall(metric, p, q, slack), widest)
     # n is also dragged. ∫ (n × dn)_z differs from that of its chord by twice an area, which Dido's problem bounds.
     deepest = minimum(maximum(0.5 * (p.rho + q.rho - dt), math.sqrt(2 * metric.outer)), q.rho)
     path = widest + abs(a) * (dv + abs(a) * widest) / (deepest * deepest)

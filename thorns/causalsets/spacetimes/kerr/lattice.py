@@ -1,7 +1,7 @@
-"""A table of the earliest arrival, for pairs of which at least one event is outside the horizon.
+"""A table of the threshold that a pair's lead must pass, for pairs of which at least one event is outside the horizon.
 
-Along the world line of a pair's source, ψ = Δφ − aΔv/(r1² + a²) does not change. The pair is related from some Δv on,
-which depends on r1, θ1, r2, θ2 and ψ. That time is interpolated linearly, also where rays compete.
+It is interpolated linearly along the five axes of a `Place`, and corrected by its second differences. Those of higher
+order give the error, with factors that hold even at a kink, where rays compete.
 """
 
 import math
@@ -10,139 +10,136 @@ from typing import NamedTuple
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.kernels.compiled import inlined, kernel
-from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE
+from causalsets.kernels.compiled import kernel
+from causalsets.spacetimes.kerr.circular import TURN
+from causalsets.spacetimes.kerr.marks import Mark, Place, lead
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.points import R, oriented
+from causalsets.spacetimes.kerr.points import R
 from causalsets.spacetimes.kerr.shots import Pair
 from causalsets.spacetimes.kerr.sieve import spare_times
 
-# The axes, with the proportions of their lengths. LOW is √((r2 − inner)/(r1 − inner)), HIGH is ⁴√(r1 − outer), and the
-# latitudes are √2 sin of half of each, the source's taken as northern.
-HIGH, SOURCE, LOW, TARGET, PSI = range(5)
-PROPORTIONS = np.array([0.9, 0.5, 1.0, 1.0, 2.0])
-FEWEST_ELEMENTS, MOST_NODES = 10_000, 4e6
-RARE_HEIGHTS, RARE_DEPTHS = 0.02, 0.001  # shares of the events that are too near a horizon to be worth tabulating
-NODE_WIDTH = 0.003  # of the largest radius
-NODES_IN_A_TASK = 1 << 15
-TIME, ERROR = range(2)
+HIGH, SOURCE, LOW, TARGET, PSI = AXES = range(len(Place._fields))
+PROPORTIONS = np.array([0.8, 0.55, 1.0, 1.05, 2.1])  # of the axes' lengths
+FEWEST_ELEMENTS, MOST_NODES, NODES_IN_A_TASK = 5000, 2e6, 1 << 15
+RARE_HEIGHTS, RARE_DEPTHS = 0.003, 0.0005  # shares of the events that are too near a horizon to be worth tabulating
+NODE_WIDTH = 0.001  # of the largest radius
+# A node holds the threshold, its second difference along each axis, and the error in the box that begins at it.
+THRESHOLD, BENDS, ERROR, NODE = 0, 1, 6, 8
+KINK, CROSSING, END = 0.45, 0.06, 2.3  # errors, over fourth differences: pure, mixed, and the factor at a radial end
+# The share of a box by which single precision may misplace a pair: at least, for a unit of slack in time, and at most.
+PLACING, PLACING_BY_TIME, WORST_PLACING = 2e-3, 4.0, 0.1
 
 
 class Lattice(NamedTuple):
-    entries: np.ndarray  # at each node the TIME, and the ERROR in the box of which it is the lowest corner
-    high: tuple[float, float]  # the range of each radial axis
-    low: tuple[float, float]
+    nodes: np.ndarray
+    ranges: np.ndarray  # for each box, the least and the most that the threshold can be
+    origins: tuple[float, ...]  # of each axis
+    densities: tuple[float, ...]  # boxes in a unit of it
+    deepest: float  # √(r − inner)
 
 
-def _shape(elements: int) -> tuple[int, ...]:
-    """The cost of the nodes is balanced against that of the pairs that they leave open, which falls as nodes^(−2/5)."""
-    nodes = min(1.7e6 * (elements / 1e5) ** (10 / 7), MOST_NODES)
-    return tuple((PROPORTIONS * (nodes / PROPORTIONS.prod()) ** 0.2).round().astype(int).tolist())
+def _axes(metric: Metric, r: np.ndarray) -> tuple[list[np.ndarray], float]:
+    """And the deepest root. The cost of the nodes is balanced against that of the pairs that they leave open."""
+    nodes = min(5e5 * (len(r) / 1e5) ** 1.1, MOST_NODES)
+    sizes = (PROPORTIONS * (nodes / PROPORTIONS.prod()) ** 0.2).round().astype(int)
+    sizes[PSI] |= 1  # half a turn is a whole number of boxes
+    heights, roots = r[r > metric.outer] - metric.outer, np.sqrt(r - metric.inner)
+    # Within a box a height may change fivefold and a clearance threefold, or the hole could hide between two nodes.
+    top = heights.max() ** 0.25 * (1 + 1e-4)
+    deepest = max(np.quantile(roots, RARE_DEPTHS) * (1 - 1e-3), 1.5 * roots.max() / (sizes[LOW] + 0.5))
+    lowest = max(np.quantile(heights, RARE_HEIGHTS), deepest**2 * (1 + 1e-3) - 2 * metric.gap) ** 0.25
+    ranges = (max(lowest, 2 * top / (sizes[HIGH] + 1)), top), (0, math.pi / 2), (0, 1), (0, math.pi), (0, TURN)
+    return [np.linspace(*ends, size) for ends, size in zip(ranges, sizes, strict=True)], float(deepest)
 
 
-def _nodes(metric: Metric, lattice: Lattice, shape: tuple[int, ...], numbers: np.ndarray) -> np.ndarray:
-    """As pairs with Δv = 0."""
-    ranges = lattice.high, (0, 1), lattice.low, (-1, 1), (0, 2 * math.pi)
-    high, source, low, target, psi = (
-        np.linspace(*ends, size)[index]
-        for ends, size, index in zip(ranges, shape, np.unravel_index(numbers, shape), strict=True)
-    )
-    height, half = high**4, math.pi / 4 - np.arcsin(source / math.sqrt(2))
-    above, zero = height + 2 * metric.gap, 0 * height
-    sine, cosine = 1 - target**2, target * np.sqrt(2 - target**2)
-    return np.array(
-        Pair(above * low**2, above * (1 - low**2), height, np.cos(half), np.sin(half), sine, cosine, zero, psi, zero)
-    )
+@kernel
+def _leads(metric: Metric, pairs: np.ndarray, times: np.ndarray) -> np.ndarray:
+    leads = np.empty(len(times))
+    for k in range(len(times)):
+        _, drop, height, cos, sin, sine, cosine, _, psi, _ = pairs[:, k]
+        p = Mark(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 2 * cos * sin, cos * cos - sin * sin)
+        q = Mark(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, sine, cosine)
+        leads[k] = lead(metric, height, height - drop, p, q, times[k], psi)[0]
+    return leads
+
+
+def _thresholds(metric: Metric, place: Place, deepest: float, width: float) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that they can be."""
+    height, half, zero = place.high**4, place.source / 2, 0 * place.high
+    upper = np.sqrt(height + 2 * metric.gap)
+    lower = upper - (1 - place.low) * (upper - deepest)
+    radial = lower**2, upper**2 - lower**2, height
+    angular = np.cos(half), np.sin(half), np.sin(place.target), np.cos(place.target)
+    pairs = np.array(Pair(*radial, *angular, zero, place.psi, zero))
+    least, most = spare_times(metric, pairs, width)
+    chord = np.exp(1j * place.psi) * np.sin(place.target) - np.sin(place.source)
+    is_tip = (1 - place.low) + abs(chord) + abs(place.source - place.target) < 1e-9
+    earliest, latest = (_leads(metric, pairs, np.where(is_tip, 0, -spare)) for spare in (most, least))
+    return earliest, latest
+
+
+def _extended(values: np.ndarray, axis: int) -> np.ndarray:
+    """By a node at each end: round the turn, across a pole or the equator, or by the cubic through the last four."""
+    turned, inner = values, np.moveaxis(values, axis, 0)
+    if axis in (SOURCE, TARGET):
+        half = values.shape[PSI] // 2
+        turned = np.moveaxis(np.concatenate([values[..., half:-1], values[..., : half + 1]], PSI), axis, 0)
+        ends = turned[1], np.flip(values, TARGET)[:, -2] if axis == SOURCE else turned[-2]
+    elif axis == PSI:
+        ends = inner[-2], inner[1]
+    else:
+        first, last = (4 * side[0] - 6 * side[1] + 4 * side[2] - side[3] for side in (inner, inner[::-1]))
+        ends = first, last
+    return np.moveaxis(np.concatenate([ends[0][None], inner, ends[1][None]]), 0, axis)
+
+
+def _bends(values: np.ndarray, axis: int) -> np.ndarray:
+    return np.diff(_extended(values, axis), 2, axis)
 
 
 def _box_maxima(values: np.ndarray) -> np.ndarray:
     """Over the corners of each box; nan if any is."""
-    for axis in range(values.ndim):
+    for axis in AXES:
         values = np.maximum(values, np.roll(values, -1, axis))
     return values
 
 
-def _with_errors(times: np.ndarray, doubts: np.ndarray) -> np.ndarray:
-    """Along an axis, a smooth function errs by an eighth of its second difference, and one with a kink by half."""
-    errors = 2 * _box_maxima(doubts)
-    for axis in range(times.ndim):
-        bends = np.moveaxis(abs(np.diff(times, 2, axis)), axis, 0)
-        bends = np.concatenate([2 * bends[:1], bends, 2 * bends[-1:]])  # at an end a kink would not show in full
-        errors += 0.5 * _box_maxima(np.moveaxis(bends, 0, axis))
-    return np.stack([times, errors], axis=-1)
+def _errors(bends: list[np.ndarray], axis: int) -> np.ndarray:
+    pure = np.moveaxis(abs(_bends(bends[axis], axis)), axis, 0)
+    if axis in (HIGH, LOW):
+        pure[:2], pure[-2:] = END * pure[2:4].max(axis=0), END * pure[-4:-2].max(axis=0)
+    mixed = sum(abs(_bends(bends[axis], other)) for other in range(axis))
+    return _box_maxima(KINK * np.moveaxis(pure, 0, axis)) + _box_maxima(CROSSING * mixed + 0 * bends[axis])
 
 
-def lattice_for(metric: Metric, points: np.ndarray, workspace: Workspace) -> Lattice | None:
-    """None if it would not pay."""
-    r, shape = points[:, R], _shape(len(points))
-    heights = r[r > metric.outer] - metric.outer
-    if len(heights) < FEWEST_ELEMENTS / 2 or len(points) < FEWEST_ELEMENTS or not np.ptp(heights):
+@np.errstate(invalid="ignore")
+def _tables(least: np.ndarray, most: np.ndarray, placing: float) -> tuple[np.ndarray, np.ndarray]:
+    nodes, values = np.zeros((*least.shape, NODE), np.float32), (least + most) / 2
+    bends = [_bends(values, axis) for axis in AXES]
+    low, high = -_box_maxima(-values), _box_maxima(values)
+    errors = _box_maxima(most - least) + placing * (high - low) + sum(_errors(bends, axis) for axis in AXES)
+    nodes[..., THRESHOLD], nodes[..., BENDS:ERROR], nodes[..., ERROR] = values, np.stack(bends, axis=-1), errors
+    sag, bulge = (_box_maxima(np.sum([np.maximum(sign * bend, 0) for bend in bends], 0)) / 8 for sign in (1, -1))
+    return nodes, np.stack([low - sag - errors, high + bulge + errors], axis=-1).astype(np.float32)
+
+
+def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Workspace) -> Lattice | None:
+    """None if it would not pay, or if the `slack` in the times is too large to place pairs in ψ."""
+    r, placing = points[:, R], PLACING + PLACING_BY_TIME * slack
+    if (r > metric.outer).sum() < FEWEST_ELEMENTS or placing > WORST_PLACING:
         return None
-    high = float(np.quantile(heights, RARE_HEIGHTS)) ** 0.25 * (1 - 1e-9), float(heights.max()) ** 0.25 * (1 + 1e-9)
-    low = math.sqrt((np.quantile(r, RARE_DEPTHS) - metric.inner) / (r.max() - metric.inner)) * (1 - 1e-9), 1.0
-    empty, count = Lattice(np.empty(0), high, low), math.prod(shape)
+    axes, deepest = workspace.shared(lambda: _axes(metric, r))
+    shape, width = tuple(map(len, axes)), NODE_WIDTH * float(r.max())
+    count = math.prod(shape)
 
     def task(number: int) -> tuple[np.ndarray, np.ndarray]:
         numbers = np.arange(number * NODES_IN_A_TASK, min((number + 1) * NODES_IN_A_TASK, count))
-        return spare_times(metric, _nodes(metric, empty, shape, numbers), NODE_WIDTH * float(r.max()))
-
-    def entries() -> np.ndarray:
-        least, most = (np.concatenate(results.column(part)).reshape(shape) for part in (0, 1))
-        with np.errstate(invalid="ignore"):
-            return _with_errors(-(least + most) / 2, (most - least) / 2)
+        return _thresholds(metric, Place(*map(np.take, axes, np.unravel_index(numbers, shape))), deepest, width)
 
     results = workspace.map("tabulating light", task, -(-count // NODES_IN_A_TASK))
-    return empty._replace(entries=workspace.shared(entries))
 
+    def gathered(column: int) -> np.ndarray:
+        return np.concatenate(results.column(column)).reshape(shape)
 
-@inlined
-def _place(fraction: float, nodes: int) -> tuple[int, float]:
-    """The box, and the place within it, for a fraction of the axis from 0 to 1."""
-    box = min(int(fraction * (nodes - 1)), nodes - 2)
-    return box, fraction * (nodes - 1) - box
-
-
-@inlined
-def _verdict(metric: Metric, lattice: Lattice, flat: np.ndarray, pair: Pair) -> int:
-    a, above, shape = metric.spin, pair.clearance + pair.drop, lattice.entries.shape
-    high = (math.sqrt(math.sqrt(pair.height)) - lattice.high[0]) * (1 / (lattice.high[1] - lattice.high[0]))
-    low = (math.sqrt(pair.clearance / above) - lattice.low[0]) * (1 / (1 - lattice.low[0]))
-    psi = (pair.dphi - a * pair.dv / ((above + metric.inner) ** 2 + a * a)) * (0.5 / math.pi)
-    if not (high >= 0 and low >= 0 and abs(psi) < 1e6):
-        return UNSURE
-    source = pair.half_cos - pair.half_sin
-    target = math.copysign(1.0, source) * pair.cosine / math.sqrt(1 + pair.sine)
-    (i, f), (j, g), (k, x) = _place(high, shape[HIGH]), _place(abs(source), shape[SOURCE]), _place(low, shape[LOW])
-    (m, y), (n, z) = _place(0.5 + 0.5 * target, shape[TARGET]), _place(psi - math.floor(psi), shape[PSI])
-    by_m = 2 * shape[PSI]
-    by_k = by_m * shape[TARGET]
-    by_j = by_k * shape[LOW]
-    by_i = by_j * shape[SOURCE]
-    corner, time = i * by_i + j * by_j + k * by_k + m * by_m + 2 * n, 0.0
-    for step, weight in ((0, (1 - f) * (1 - g)), (by_j, (1 - f) * g), (by_i, f * (1 - g)), (by_i + by_j, f * g)):
-        near, far = _bilinear(flat, corner + step, by_m, y, z), _bilinear(flat, corner + step + by_k, by_m, y, z)
-        time += weight * (near + x * (far - near))
-    error = flat[np.uint64(corner + ERROR)] + 2 * pair.rounding
-    return UNSURE - (pair.dv > time + error) * (UNSURE - RELATED) - (pair.dv < time - error) * (UNSURE - UNRELATED)
-
-
-@inlined
-def _bilinear(flat: np.ndarray, at: int, stride: int, y: float, z: float) -> float:
-    a, b, c, d = (
-        flat[np.uint64(at)],
-        flat[np.uint64(at + 2)],
-        flat[np.uint64(at + stride)],
-        flat[np.uint64(at + stride + 2)],
-    )
-    near = a + z * (b - a)
-    return near + y * (c + z * (d - c) - near)
-
-
-@kernel
-def looked_up(
-    metric: Metric, lattice: Lattice, points: np.ndarray, first: np.ndarray, second: np.ndarray
-) -> np.ndarray:
-    verdicts, flat = np.empty(len(first), np.int8), lattice.entries.reshape(-1)
-    for k in range(len(first)):
-        verdicts[k] = _verdict(metric, lattice, flat, oriented(metric, points, first[k], second[k]))
-    return verdicts
+    tables = workspace.shared(lambda: _tables(gathered(0), gathered(1), placing))
+    return Lattice(*tables, tuple(axis[0] for axis in axes), tuple(1 / (axis[1] - axis[0]) for axis in axes), deepest)

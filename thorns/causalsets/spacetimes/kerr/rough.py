@@ -23,6 +23,7 @@ from causalsets.spacetimes.kerr.guesses import Aim
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.rays import Fall
 from causalsets.spacetimes.kerr.shots import (
+    DEEP,
     PAIR_FIELDS,
     Pair,
     Shot,
@@ -42,24 +43,25 @@ AIM, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Aim._fields), len(Aim._f
 JOBS = 2048
 LONGEST_RAY = 25  # its steps times their fineness
 # The doubt in `spare` is these times: miss² × stiffness; fineness⁴ × size; its terms; and the time of a detour.
-SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR = 4.0, 0.03, 2e-6, 1.2
-WIDEST_MISS, WIDEST_OFFSET, WIDEST_ASIDE, LAST_PHASE = 0.3, 0.25, 0.05, 1.05
+SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR, LONG_DETOUR = 4.0, 0.03, 2e-6, 1.2, 8.0
+WIDEST_MISS, WIDEST_OFFSET, WIDEST_ASIDE, MOST_UNSAFE = 0.3, 0.25, 0.05, 0.2
 
 
 class Outcome(NamedTuple):
-    """Four misses, as in `Shot`, and bounds on the time to spare, which are nan unless the ray passes near."""
+    """Four misses and the winding, as in `Shot`; then bounds on the time to spare, or nan if the ray goes wide."""
 
     radial: Numbers
     aside: Numbers
     ahead: Numbers
     left: Numbers
+    winding: Numbers
     least: Numbers
     most: Numbers
     most_of_any: Numbers  # ray, for this one might be overtaken
     by_miss: Numbers  # the part of the doubt that a better aim would remove
 
 
-LEAST, MOST, MOST_OF_ANY, BY_MISS, ROWS = range(OUTCOME + UNKNOWNS, OUTCOME + len(Outcome._fields) + 1)
+LEAST, MOST, MOST_OF_ANY, BY_MISS, ROWS = range(OUTCOME + UNKNOWNS + 1, OUTCOME + len(Outcome._fields) + 1)
 
 
 @inlined
@@ -69,11 +71,17 @@ def aim_at(jobs: np.ndarray, at: int) -> Aim:
 
 
 @inlined
-def _throw(aim: Aim) -> Throw:
+def throw_of(aim: Aim) -> Throw:
     angle = square_root(aim.south * aim.south + aim.east * aim.east)
     cos, sin = if_positive(aim.south, angle + aim.south, aim.east), if_positive(aim.south, aim.east, angle - aim.south)
     inverse = 1.0 / square_root(cos * cos + sin * sin)
     return Throw(angle, cos * inverse, sin * inverse)
+
+
+@inlined
+def span_of(pair: Pair, angle: Numbers) -> Numbers:
+    """Roughly the range of radii that a ray covers."""
+    return pair.drop + angle * square_root(magnitude(pair.height) * (pair.clearance + pair.drop))
 
 
 @inlined
@@ -82,7 +90,7 @@ def _miss_squared(metric: Metric, pair: Pair, throw: Throw, end: Fall, shot: Sho
     carter, lever = throw.angle * throw.angle, leverage(metric, pair)
     rise = carter / (end.speed * end.speed + carter * magnitude((pair.height - pair.drop) * pair.clearance))
     miss = (shot.ahead * shot.ahead + shot.left * shot.left) * (lever * lever) + rise * (end.offset * end.offset)
-    span = pair.drop + throw.angle * square_root(magnitude(pair.height) * (pair.clearance + pair.drop))
+    span = span_of(pair, throw.angle)
     excess = maximum(magnitude(end.offset) - WIDEST_OFFSET * minimum(span, pair.clearance), end.left)
     excess = maximum(maximum(excess, magnitude(shot.aside) - WIDEST_ASIDE * span), 0.5 - shot.facing)
     return if_positive(maximum(excess, miss - WIDEST_MISS**2), math.nan, miss)
@@ -99,20 +107,34 @@ def _outcome(metric: Metric, pair: Pair, throw: Throw, start: Start, end: Fall, 
     by_miss = SECOND_ORDER * miss * stiffness + 2.0 * magnitude(start.rate * shot.aside)
     by_rounding = ROUNDING * (shot.size + shot.energy * (magnitude(pair.dv) + pair.drop) + turns) + 2.0 * shot.blur
     doubt = by_miss + TRUNCATION * fineness**4 * shot.size + by_rounding
-    # A ray past the safe phase may be overtaken, but by no more than it would gain if the source were moved to its
-    # safe part, and lose by that detour. A world line that waits for α can cover the angle α√Δ, or inside α·gap.
+    # A ray past the safe phase may be overtaken, but by no more than it would gain if the source were moved until it
+    # is safe, and lose by that detour. A world line that waits for α can cover the angle α√Δ, or inside α·gap.
+    # This estimate is of first order in the unsafe share; LONG_DETOUR covers the rest.
     unsafe = maximum(1.0 - safe_phase(metric, pair) / phase, 0.0)
     freedom = square_root(if_positive(pair.height, pair.height * (pair.clearance + pair.drop), metric.gap**2))
     pace = start.momentum + if_positive(pair.height, 0.0, metric.gap**2 * start.rate)
-    detour = if_positive(LAST_PHASE - phase, DETOUR * unsafe * angle * (angle + pace / freedom), math.inf)
-    time = 1.0 / shot.energy
+    unsafe = if_positive(pair.clearance - DEEP * metric.inner, unsafe, if_positive(unsafe, 1.0, 0.0))
+    detour = if_positive(
+        MOST_UNSAFE - unsafe, (DETOUR + LONG_DETOUR * unsafe) * unsafe * angle * (angle + pace / freedom), math.inf
+    )
+    time, stretch = 1.0 / shot.energy, 2.0 / (1.001 + shot.facing)  # stereographic, so that the antipode is no hit
     least, most = (shot.spare - doubt) * time, (shot.spare + doubt) * time
-    return Outcome(shot.radial, shot.aside, shot.ahead, shot.left, least, most, most + detour * time, by_miss * time)
+    return Outcome(
+        shot.radial,
+        shot.aside,
+        shot.ahead * stretch,
+        shot.left * stretch,
+        shot.winding,
+        least,
+        most,
+        most + detour * time,
+        by_miss * time,
+    )
 
 
 @helper
 def shoot(metric: Metric, jobs: np.ndarray, at: int, aim: Aim, fineness: float) -> Outcome:
-    pair, throw = pair_at(jobs, at), _throw(aim)
+    pair, throw = pair_at(jobs, at), throw_of(aim)
     start, steps = launch(metric, pair, throw, aim.fit, aim.plunge), 0.0 * aim.fit + fineness
     end = follow(metric, pair, start, steps, int(LONGEST_RAY / fineness))
     shot = judge(metric, pair, throw, start, end, steps, int(LONGEST_RAY / fineness))

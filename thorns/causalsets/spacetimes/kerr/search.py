@@ -13,12 +13,14 @@ from causalsets.spacetimes.kerr.aiming import Found, aims_at, pursue
 from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE, bounded_pairs
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import described, oriented_pairs
-from causalsets.spacetimes.kerr.shots import Pair
+from causalsets.spacetimes.kerr.shots import DEEP, Pair
 
 LAST_PHASE = 1.05  # at 1 a ray meets its mirror image in the heading, and so cannot be the last to leave
 THROWS = (24, 96, 384, 1536, 6144)
 LONGEST_FIRST_THROW, LONGEST_THROW = 2.5, 3.4
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+SECTORS = 6  # of the headings
+ALL_SECTORS = (1 << SECTORS) - 1
 AIMS_AT_ONCE = 1 << 13
 
 
@@ -43,6 +45,12 @@ def _spread_aims(metric: Metric, pairs: np.ndarray, throws: int) -> np.ndarray:
     return aims_at(metric, pairs.repeat(throws, axis=1), LONGEST_THROW * np.sqrt(seeds / throws), GOLDEN_ANGLE * seeds)
 
 
+def sectors(headings: np.ndarray, have_led_to_rays: np.ndarray) -> np.ndarray:
+    """For each pair, a bit for each sector from which a throw has. A whole side that fails might hide the best ray."""
+    bits = 1 << np.floor(headings * (SECTORS / (2 * math.pi))).astype(int) % SECTORS
+    return np.bitwise_or.reduce(bits * have_led_to_rays, axis=1)
+
+
 def _is_exhausted(found: Found) -> np.ndarray:
     """By Boender and Rinnooy Kan's rule: after n searches have led to w rays, w(n − 1)/(n − w − 2) are expected."""
     order = np.argsort(-found.time, axis=1)
@@ -55,7 +63,11 @@ def _attempt(metric: Metric, pairs: np.ndarray, throws: int) -> np.ndarray:
     aims = _straight_aims(metric, pairs) if throws == 1 else _spread_aims(metric, pairs, throws)
     found = pursue(metric, pairs, np.arange(pairs.shape[1]).repeat(throws), aims)
     found = Found(*(values.reshape(-1, throws) for values in found))
-    is_complete = (found.phase < found.safe_phase).any(axis=1) | _is_exhausted(found)
+    is_covered = sectors(GOLDEN_ANGLE * (np.arange(throws) + 0.5), np.isfinite(found.time)) == ALL_SECTORS
+    are_enough = (throws > THROWS[1]) | is_covered & (
+        (throws > THROWS[0]) | (Pair(*pairs).clearance > DEEP * metric.inner)
+    )
+    is_complete = (found.phase < found.safe_phase).any(axis=1) | (are_enough & _is_exhausted(found))
     return np.where((found.time >= 0).any(axis=1), RELATED, np.where(is_complete, UNRELATED, UNSURE))
 
 

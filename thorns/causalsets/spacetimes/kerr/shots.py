@@ -14,6 +14,7 @@ from causalsets.spacetimes.kerr.circular import cosine_and_sine
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.rays import Fall, Frame, Radial, fall, turn
 
+DEEP = 0.05  # of the inner horizon's radius: a target that is nearer to it is searched with more care
 LONGEST_SLIDE = 1e-8  # in Mino time
 
 

@@ -25,16 +25,18 @@ from causalsets.spacetimes.kerr.rough import (
     put_aim,
     shoot,
 )
+from causalsets.spacetimes.kerr.search import ALL_SECTORS, GOLDEN_ANGLE, sectors
 from causalsets.spacetimes.kerr.shots import PAIR_FIELDS, Pair, pair_at
-from causalsets.spacetimes.kerr.steps import SYSTEM, improve
+from causalsets.spacetimes.kerr.steps import SYSTEM, improve, refit
 
-AIMING = 9  # rounds
+AIMING, STRAYING = 24, 18  # rounds; after the latter, only rays that pass near their targets go on
 FINENESS = (0.7, *[0.5] * (AIMING - 1), 0.22, 0.22, 0.1)  # of each round
-THROWS, ENOUGH_RAYS = LANES, 10
-LEAST_CLEARANCE = 0.02  # of the target's radius; nearer to the inner horizon, a ray's basin may be too small for those
-_seeds = np.arange(THROWS) + 0.5
-_throws = (1.6 + 1.6 * _seeds / THROWS) * np.exp(1j * math.pi * (3 - math.sqrt(5)) * _seeds)
-SPREAD = np.array([_throws.real, _throws.imag], np.float32)
+THROWS, VOLLEYS = LANES, 4
+WIDER = 30  # times the width, where rays compete
+_seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
+_throws = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
+SPREADS = np.stack([_throws.real, _throws.imag], axis=1).astype(np.float32)  # south and east, for each volley
+STRAIGHT = np.empty((2, 0), np.float32)
 PAIRS_AT_ONCE = 1 << 14
 
 
@@ -67,20 +69,23 @@ def _round(
     queue: Queue,
     aimed: Queue,
     rounds: int,
-    is_wide: bool,
+    spread: np.ndarray,
     width: float,
     system: np.ndarray,
     found: np.ndarray,
 ) -> None:
     """Shoot at the jobs. Those that remain move to the front, or on to `aimed`."""
     jobs, count, queue.places[JOBS] = queue.jobs, queue.places[JOBS], 0
+    is_wide = spread.shape[1] > 0
     for at in range(0, count, LANES):
         if rounds == 0:
             pair = pair_at(jobs, at)
-            south, east = (load(SPREAD, 0), load(SPREAD, LANES)) if is_wide else straight_throw(metric, pair)
+            south, east = (load(spread, 0), load(spread, LANES)) if is_wide else straight_throw(metric, pair)
             put_aim(jobs, at, aim_along(metric, pair, south, east))
         elif rounds != AIMING:
             improve(metric, jobs, at, FINENESS[rounds - 1], system)
+        if (is_wide or rounds > 1) and rounds < AIMING:
+            refit(metric, jobs, at, FINENESS[rounds])
         outcome = shoot(metric, jobs, at, aim_at(jobs, at), FINENESS[rounds])
         for row in range(len(outcome)):
             store(jobs, (OUTCOME + row) * JOBS + at, outcome[row])
@@ -94,13 +99,15 @@ def _round(
         remaining = ~as_bits(most - least < width if width else is_decided) & bits_below(min(LANES, count - at))
         harmless = maximum(0.25 * (0.0 * most + width if width else magnitude(least + most)), 0.01 * (most - least))
         well_aimed = remaining & as_bits(outcome.by_miss < harmless) if rounds < AIMING else 0
+        remaining &= as_bits(most > least) if rounds >= STRAYING else -1
         _append(aimed, queue, at, well_aimed)
         _append(queue, queue, at, remaining & ~well_aimed)
 
 
 @kernel
-def _sift(metric: Metric, pairs: np.ndarray, throws: int, width: float) -> np.ndarray:
-    """The three bounds of an `Outcome`, for one throw at each pair or for all THROWS."""
+def _sift(metric: Metric, pairs: np.ndarray, spread: np.ndarray, width: float) -> np.ndarray:
+    """The three bounds of an `Outcome`, for each throw of the `spread` at each pair, or for one straight throw."""
+    throws = max(spread.shape[1], 1)
     total = pairs.shape[1] * throws
     found, system = np.empty((3, total), np.float32), np.zeros(SYSTEM, np.float32)
     fresh = Queue(np.zeros((ROWS, JOBS), np.float32), np.empty(JOBS + 1, np.int64))
@@ -112,25 +119,42 @@ def _sift(metric: Metric, pairs: np.ndarray, throws: int, width: float) -> np.nd
             for row in range(PAIR_FIELDS):
                 fresh.jobs[row, k] = pairs[row, pair]
         for rounds in range(len(FINENESS)):
-            _round(metric, fresh if rounds < AIMING else aimed, aimed, rounds, throws > 1, width, system, found)
+            _round(metric, fresh if rounds < AIMING else aimed, aimed, rounds, spread, width, system, found)
+        for k in range(fresh.places[JOBS]):  # these have led to no ray
+            found[1, fresh.places[k]] = np.nan
     return found
+
+
+def _enough_rays(metric: Metric, clearance: np.ndarray) -> np.ndarray:
+    """Towards the inner horizon, ever fewer throws lead to the best ray. At last it is left to the solver."""
+    share = clearance / (clearance + metric.inner)
+    return np.select([(share < 0.03) | (clearance < 0.045 * metric.gap), share < 0.1], [math.inf, 20], 10)
 
 
 def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
     """Bounds that are less than a `width` apart, if they can be had; by default, just close enough to tell the sign.
 
-    Where one throw will not do, rays may come from several sides. If most throws lead to a ray, none is better.
+    Where one throw will not do, rays may come from several sides. If throws to all sides lead to rays, those are all.
     """
-    least, own_most, most = _sift(metric, pairs, 1, width)
+    least, own_most, most = _sift(metric, pairs, STRAIGHT, width)
     is_known = most - least < np.maximum(width, 2 * (own_most - least)) if width else (least > 0) | (most < 0)
     again = np.flatnonzero(~is_known & (most != own_most))
-    leasts, mosts, mosts_of_any = _sift(metric, pairs.take(again, axis=1), THROWS, width).reshape(3, -1, THROWS)
-    clearance = Pair(*pairs).clearance[again]
-    is_complete = np.isfinite(mosts).sum(axis=1) >= ENOUGH_RAYS
-    is_complete &= clearance > LEAST_CLEARANCE * (clearance + metric.inner)
-    best = np.where(is_complete, np.fmax.reduce(mosts, axis=1), np.nan)
-    least[again] = np.fmax(least[again], np.fmax.reduce(leasts, axis=1))
-    most[again] = np.fmin(np.fmin(most[again], np.fmin.reduce(mosts_of_any, axis=1)), best)
+    lacking, best = _enough_rays(metric, Pair(*pairs).clearance) - np.isfinite(own_most), own_most
+    covered = np.zeros(len(least), int)
+    for spread in SPREADS:
+        if not len(again):
+            break
+        leasts, mosts, mosts_of_any = _sift(metric, pairs.take(again, axis=1), spread, WIDER * width).reshape(
+            3, -1, THROWS
+        )
+        least[again] = np.fmax(least[again], np.fmax.reduce(leasts, axis=1))
+        best[again] = np.fmax(best[again], np.fmax.reduce(mosts, axis=1))
+        lacking[again] -= np.isfinite(mosts).sum(axis=1)
+        covered[again] |= sectors(np.arctan2(spread[1], spread[0]), np.isfinite(mosts))
+        is_complete = (lacking[again] <= 0) & (covered[again] == ALL_SECTORS) & (best[again] >= least[again])
+        most[again] = np.fmin.reduce([most[again], *mosts_of_any.T, np.where(is_complete, best[again], np.nan)])
+        is_known = most[again] - least[again] < WIDER * width if width else (least[again] > 0) | (most[again] < 0)
+        again = again[~is_known & ~is_complete & (lacking[again] < math.inf)]
     return Spare(least, most)
 
 

@@ -1,0 +1,94 @@
+"""Pairs in the terms of the lattice: their place in it, and their lead, which grows along the source's world line.
+
+On that line ψ = Δφ − aΔv/(r1² + a²) does not change. A pair is related once its lead has passed a threshold, which
+depends on r1, θ1, r2, θ2 and ψ. The lead is made to be small on the light cone, and smooth even at its tip.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from causalsets.kernels.compiled import inlined
+from causalsets.kernels.vectors import Numbers, floor, if_positive, magnitude
+from causalsets.spacetimes.kerr.circular import TURN, cosine_and_sine
+from causalsets.spacetimes.kerr.metric import Metric
+from causalsets.spacetimes.kerr.points import HALF_COS, HALF_SIN, PHI, SPIRAL, STAR, R, T
+
+BENDING = 0.5  # roughly makes up for light's being bent
+LAST_DIGITS = 2.5e-7  # relative, in single precision
+
+
+class Mark(NamedTuple):
+    """An event. The outgoing coordinates are the mirror images of v and φ."""
+
+    v: Numbers
+    phi: Numbers
+    outgoing_v: Numbers
+    outgoing_phi: Numbers
+    height: Numbers  # r − outer
+    high: Numbers  # ⁴√height
+    root: Numbers  # √(r − inner), less that of the deepest radius in the lattice
+    theta: Numbers
+    sine: Numbers
+    cosine: Numbers
+
+
+class Place(NamedTuple):
+    """Of the outer event, taken as the source and as northern, and of the other. `low` is the ratio of their roots."""
+
+    high: Numbers
+    source: Numbers  # θ
+    low: Numbers
+    target: Numbers
+    psi: Numbers
+
+
+def marks_of(metric: Metric, points: np.ndarray, deepest: float, slack: float) -> np.ndarray:
+    """A row for each field of `Mark`. An outgoing v that would be rounded by more than the `slack` is nan."""
+    r, phi, cos, sin, star = (points[:, column] for column in (R, PHI, HALF_COS, HALF_SIN, STAR))
+    v, height = points[:, T] - points[0, T] + r, r - metric.outer
+    with np.errstate(invalid="ignore"):
+        outgoing = np.where(LAST_DIGITS * abs(star) < slack, v - star, np.nan), (phi - points[:, SPIRAL]) % TURN
+        radial = height, np.sqrt(np.sqrt(height)), np.sqrt(r - metric.inner) - deepest
+    polar = 2 * np.arctan2(sin, cos), 2 * cos * sin, (cos - sin) * (cos + sin)
+    return np.array(Mark(v, phi % TURN, *outgoing, *radial, *polar), np.float32)
+
+
+@inlined
+def lead(
+    metric: Metric, upper: Numbers, lower: Numbers, p: Mark, q: Mark, dv: Numbers, psi: Numbers
+) -> tuple[Numbers, Numbers]:
+    """The squared chord that light might cover less the one between p and q; and a bound on its change with dv.
+
+    In flat space the former is V (2Δr + V)/(r1 r2). `upper` and `lower` are the heights.
+    """
+    a, width, drop, (cos, sin) = metric.spin, 2 * metric.gap, upper - lower, cosine_and_sine(psi)
+    r1, r2, sines = upper + metric.outer, lower + metric.outer, p.sine * q.sine
+    pace, time = 1.0 / (r1 * r2 + a * a), dv - a * sines * sin
+    x = 0.25 * pace * magnitude(time)
+    reach = 2.0 * pace * time * (drop + x * (upper * (lower + width) + lower * (upper + width) / (1.0 + width * x)))
+    reach = reach * (r1 + r2) / (r1 + r2 + BENDING * magnitude(reach))
+    return reach - 2.0 * (1.0 - p.cosine * q.cosine - sines * cos), 2.0 * pace * (drop + magnitude(time))
+
+
+@inlined
+def placed(metric: Metric, p: Mark, q: Mark) -> tuple[Place, Numbers, Numbers]:
+    """With the results of `lead`. A rising pair is mirrored, as in `points.oriented`."""
+    rise = q.height - p.height
+    upper, lower = if_positive(rise, q.height, p.height), if_positive(rise, p.height, q.height)
+    dv, r1 = if_positive(rise, q.outgoing_v - p.outgoing_v, q.v - p.v), upper + metric.outer
+    psi = if_positive(rise, q.outgoing_phi - p.outgoing_phi, q.phi - p.phi)
+    psi = psi - metric.spin * dv / (r1 * r1 + metric.spin * metric.spin)
+    psi = psi - TURN * floor(psi * (1 / TURN))
+    source, target = if_positive(rise, q.theta, p.theta), if_positive(rise, p.theta, q.theta)
+    is_southern = source - math.pi / 2
+    place = Place(
+        if_positive(rise, q.high, p.high),
+        if_positive(is_southern, math.pi - source, source),
+        if_positive(rise, p.root, q.root) / if_positive(rise, q.root, p.root),
+        if_positive(is_southern, math.pi - target, target),
+        psi,
+    )
+    ahead, pace = lead(metric, upper, lower, p, q, dv, psi)
+    return place, ahead, pace
