@@ -8,12 +8,17 @@ from blackthorn import InputError
 from causalsets.geometry.bounds import Bounds
 
 THICKNESS, DEPTH = 3.0, 4.0  # in discreteness lengths: a shell this size holds practically all molecules
+MOST_LATITUDES = 1000
 NEEDS_RANGES = "Horizon molecules need a sprinkling in ranges of t and r, which give the slice and the unit of area."
 
 
-def check_horizon(spacetime: Any) -> None:
+def check_horizon(spacetime: Any, latitudes: int) -> None:
     if not hasattr(spacetime, "horizon"):
         raise InputError(f"Horizon molecules need a black hole; {type(spacetime).__name__} has no horizon.")
+    if not 0 <= latitudes <= MOST_LATITUDES:
+        raise InputError(f"latitudes must be from 0 to {MOST_LATITUDES}, not {latitudes}.")
+    if latitudes and spacetime.dimension < 4:
+        raise InputError(f"latitudes needs 4 dimensions: in {spacetime.dimension} all events are on the equator.")
 
 
 def check_region(spacetime: Any, bounds: Bounds, length: float, warn: Callable[[str], None]) -> None:

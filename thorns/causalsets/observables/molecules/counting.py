@@ -8,17 +8,18 @@ A V is an element outside whose future is one element inside and one outside; it
 from __future__ import annotations
 
 import math
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
 from blackthorn.arguments import checked, warn_caller
-from causalsets.geometry.bounds import given_bounds
+from causalsets.geometry.bounds import Bounds, given_bounds
 from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.extent import bounds_of
 from causalsets.geometry.hole import BlackHole, horizon_area
+from causalsets.geometry.region import Latitudes
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.observables.molecules.candidates import candidate_pairs
@@ -27,7 +28,7 @@ from causalsets.order.causet import Causet
 
 MUST_FILL = ("t_max", "theta_min", "theta_max", "phi_min", "phi_max")  # the bounds that the results depend on
 MOST_DEVIATIONS = 6
-Counts = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # n-molecules, Λ_n, open and closed V, positions
+Counts = tuple[np.ndarray, ...]  # n-molecules, Λ_n, open and closed V, positions, and links in any zones of latitude
 
 
 class Molecules(TypedDict):
@@ -49,6 +50,7 @@ class Molecules(TypedDict):
     link_depth: NDArray[np.int64]
     v_outside: NDArray[np.int64]
     v_depth: NDArray[np.int64]
+    links_per_area_by_latitude: NotRequired[NDArray[np.float64]]
 
 
 def _relations(spacetime: Any, events: np.ndarray, length: float) -> tuple[np.ndarray, ...]:
@@ -68,10 +70,18 @@ def _histogram(values: np.ndarray, size: int) -> np.ndarray:
     return np.bincount(values[values < size].astype(np.int64), minlength=size)
 
 
-def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: float, length: float) -> Counts:
+def _zones(theta: np.ndarray, bounds: Bounds, latitudes: int) -> np.ndarray:
+    """The counts in so many zones of equal area. With spin too, the horizon's area is even in cos θ."""
+    edges = Latitudes(bounds.theta_min, bounds.theta_max).quantile(np.arange(1, latitudes) / latitudes)
+    return np.bincount(np.searchsorted(edges, theta), minlength=latitudes)
+
+
+def count_molecules(
+    spacetime: Any, events: np.ndarray, own: np.ndarray, bounds: Bounds, length: float, latitudes: int
+) -> Counts:
     """Those that belong to the events marked `own`. The events must include their neighbours' neighbours."""
     rows, points, first, second = _relations(spacetime, events, length)
-    own, size = own[rows], len(rows)
+    own, size, top = own[rows], len(rows), bounds.t_max
     outside = events[:, 1][rows] > spacetime.horizon
     stays_out = outside[second]
     outer = np.bincount(first[stays_out], minlength=size)[first]
@@ -94,11 +104,12 @@ def count_molecules(spacetime: Any, events: np.ndarray, own: np.ndarray, top: fl
         top - v_start[:, 0],
     )
     positions = np.array([_histogram(distance / (length * BIN_WIDTH), BINS) for distance in distances])
-    return molecules, lambdas, np.array([len(v_start) - closed, closed]), positions
+    counts = molecules, lambdas, np.array([len(v_start) - closed, closed]), positions
+    return (*counts, _zones(link_start[:, 2], bounds, latitudes)) if latitudes else counts
 
 
 def quantities(counts: Counts, area: float) -> Molecules:
-    molecules, lambdas, (v_open, v_closed), positions = counts
+    molecules, lambdas, (v_open, v_closed), positions, *zones = counts
     counted = {
         "links": molecules[1],
         "molecules": molecules,
@@ -112,6 +123,7 @@ def quantities(counts: Counts, area: float) -> Molecules:
         **counted,
         **{f"{name}_per_area": count / area for name, count in counted.items()},
         **dict(zip(POSITIONS, positions, strict=True)),
+        **({"links_per_area_by_latitude": zones[0] * (len(zones[0]) / area)} if zones else {}),
     }
     return cast("Molecules", found)
 
@@ -130,6 +142,7 @@ def horizon_molecules(
     theta_max: float | None = None,
     phi_min: float | None = None,
     phi_max: float | None = None,
+    latitudes: int = 0,
 ) -> Molecules:
     """Count the molecules among `events` that were sprinkled with this `density` round the horizon of a `spacetime`.
 
@@ -146,6 +159,8 @@ def horizon_molecules(
         link_outside, link_inside, v_outside
                                   histograms of an element's distance from the horizon, in 20 bins of 0.2 ℓ
         link_depth, v_depth       the same for the outside element's time below the slice
+        links_per_area_by_latitude
+                                  with `latitudes`: in so many zones of equal area, from north to south
     """
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     known = None
@@ -154,7 +169,7 @@ def horizon_molecules(
             raise InputError(NEEDS_RANGES if events is None else "Give a Causet, or a spacetime and events, not both.")
         known, density = spacetime.bounds, spacetime.density if density is None else density
         events, spacetime = spacetime.events, spacetime.spacetime
-    check_horizon(spacetime)
+    check_horizon(spacetime, latitudes)
     events = checked_events(spacetime, events)
     if density is None or not 0 < density < math.inf:
         raise InputError(f"density must be that of the sprinkling, a positive number, not {density!r}.")
@@ -165,5 +180,5 @@ def horizon_molecules(
         expected = density * spacetime.region(region).volume
         if abs(len(events) - expected) > MOST_DEVIATIONS * math.sqrt(expected) + 0.01 * expected:
             warn_caller(f"With density {density:g} the region would hold {expected:,.0f} events, not {len(events):,}.")
-    counts = count_molecules(spacetime, events, np.ones(len(events), bool), region.t_max, length)
+    counts = count_molecules(spacetime, events, np.ones(len(events), bool), region, length, latitudes)
     return quantities(counts, horizon_area(cast("BlackHole", spacetime), region, length))

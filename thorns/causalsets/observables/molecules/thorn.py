@@ -1,8 +1,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from blackthorn import InputError, Run, Thorn
-from causalsets.observables.molecules.checks import DEPTH, NEEDS_RANGES, THICKNESS, check_horizon, check_region
+from blackthorn import InputError, Integer, Run, Thorn
+from causalsets.observables.molecules.checks import (
+    DEPTH,
+    MOST_LATITUDES,
+    NEEDS_RANGES,
+    THICKNESS,
+    check_horizon,
+    check_region,
+)
 
 TILE = 200_000  # events: a smaller tile has too much margin, and a larger one leaves the cache
 BYTES = 200  # for each event of a tile
@@ -11,6 +18,15 @@ thorn = Thorn(
     "HorizonMolecules",
     "Links, n-molecules, Lambda_n and V molecules across the horizon, below the slice t = t_max. Needs no relation.",
     needs=["Spacetime", "Events"],
+    parameters=[
+        Integer(
+            "latitudes",
+            "Also count the links in so many zones of equal area, from north to south.",
+            0,
+            minimum=0,
+            maximum=MOST_LATITUDES,
+        )
+    ],
 )
 
 
@@ -19,7 +35,7 @@ def lay_out(run: Run) -> None:
     """Check that the region holds the molecules, and cut it into tiles."""
     spacetime, source = run["Spacetime"], run["Events"]
     try:
-        check_horizon(spacetime)
+        check_horizon(spacetime, run.parameters.latitudes)
         if not hasattr(source.region, "bounds") or not source.expected_count:
             raise InputError(NEEDS_RANGES)
         length = run.memo.length = (source.expected_count / source.region.volume) ** (-1 / spacetime.dimension)
@@ -49,15 +65,15 @@ def count(run: Run) -> None:
 
     spacetime, source, tiling, length = run["Spacetime"], run["Events"], run.memo.tiling, run.memo.length
     bounds, sprinkling = source.region.bounds, source.realise(run.realisation) if tiling else None
+    latitudes = run.parameters.latitudes
 
     def task(tile: int) -> Counts:
         events, own = tiling.events(sprinkling, tile) if tiling else (source.events(run.realisation), None)
-        return count_molecules(
-            spacetime, events, np.ones(len(events), bool) if own is None else own, bounds.t_max, length
-        )
+        own = np.ones(len(events), bool) if own is None else own
+        return count_molecules(spacetime, events, own, bounds, length, latitudes)
 
     results = run.map("tiles", task, len(tiling) if tiling else 1)
-    counts = results.sum(0), results.sum(1), results.sum(2), results.sum(3)
+    counts = tuple(results.sum(part) for part in range(4 + bool(latitudes)))
     found: Mapping[str, Any] = quantities(counts, horizon_area(spacetime, bounds, length))
     for name, value in found.items():
         run.report(name, value)
