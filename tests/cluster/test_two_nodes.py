@@ -34,6 +34,10 @@ EVERYWHERE = {
 ONCE = {
     "stored": (f"StoredCauset Links {OBSERVABLES}", 'StoredCauset::path = "expected/sparse/causet.h5"'),
     "charged": ("ReissnerNordstrom EventFile PairTable CausalRelation Output", "EventFile::path = events.csv"),
+    "spinning": (
+        f"Kerr {SPRINKLED} Output",
+        "Kerr::spin = 0.9 Sprinkler::elements = 5200 Sprinkler::r_min = 1.5 Sprinkler::r_max = 10",
+    ),
     "flat": (f"Minkowski {SPRINKLED} Figures", "Sprinkler::elements = 30 Figures::pictures = matrix"),
     "universe": (f"FLRW {SPRINKLED} Output", "Sprinkler::elements = 900"),
     "order": ("OrderFile Links Layers Output", "OrderFile::path = links.csv"),

@@ -36,7 +36,7 @@ def good_calls(causet):
         cs.read_order: ("links.csv",),
         cs.relate: (HOLE, EVENTS),
         cs.sprinkle: (HOLE, {"elements": 3}),
-        **dict.fromkeys((cs.FLRW, cs.Minkowski, cs.ReissnerNordstrom, cs.Schwarzschild), ()),
+        **dict.fromkeys((cs.FLRW, cs.Kerr, cs.Minkowski, cs.ReissnerNordstrom, cs.Schwarzschild), ()),
         blackthorn.load_ensemble: ("missing",),
         blackthorn.run: ("missing.par",),
         **dict.fromkeys((causet.future, causet.past), (1,)),
@@ -50,6 +50,8 @@ def good_calls(causet):
             (HOLE.arrival_window, HOLE.energy_squared, HOLE.least_curving, HOLE.widest_separation), (3, 4, 1)
         ),
         HOLE.lapse_squared: (3,),
+        cs.Kerr(1, 0.5).ergosphere: (1,),
+        cs.Kerr(1, 0.5).widest_separation: (3, 4, 1),
         cs.FLRW().scale_factor: (1,),
     }
 

@@ -49,6 +49,9 @@ def brute_force(causet):
         ("Schwarzschild", "Schwarzschild::mass = 900 Schwarzschild::dimension = 3 " + shell(1800, 2, 2)),
         ("Schwarzschild", "Sprinkler::elements = 4000 Sprinkler::t_max = 2"),
         ("ReissnerNordstrom", "ReissnerNordstrom::mass = 10 ReissnerNordstrom::charge = 9.6 " + shell(12.8)),
+        ("Kerr", "Kerr::mass = 15 Kerr::spin = -14.4 " + shell(19.2)),
+        ("Kerr", "Kerr::mass = 500 Kerr::spin = 400 Kerr::dimension = 3 " + shell(800, 2, 2)),
+        ("Kerr", "Kerr::spin = 0.8 Sprinkler::elements = 6000 Sprinkler::r_min = 0.5 Sprinkler::t_max = 2"),
     ],
 )
 def test_tiles_count_what_brute_force_counts(spacetime, settings, monkeypatch, capsys):
@@ -74,6 +77,22 @@ def test_the_plain_function_and_the_tiling():
         name: np.asarray(value).tolist() for name, value in expected.items()
     }
     assert expected["area"] == pytest.approx(16 * math.pi * 25**2)
+
+
+def test_links_by_latitude():
+    hole, bounds = cs.Kerr(15, 12), {"r_min": 21, "r_max": 27, "t_max": 4}
+    causet = cs.generate(hole, density=1, **bounds)
+    found, relation = cs.horizon_molecules(causet, latitudes=3), causet.to_sparse()
+    alone = np.flatnonzero((np.diff(relation.indptr) == 1) & (causet.events[:, 1] > 24))
+    starts = alone[causet.events[relation.indices[relation.indptr[alone]], 1] < 24]
+    links = np.histogram(-np.cos(causet.events[starts, 2]), 3, (-1, 1))[0]
+    assert found["area"] == pytest.approx(8 * math.pi * 15 * 24)
+    np.testing.assert_allclose(found["links_per_area_by_latitude"], 3 * links / found["area"])
+    settings = "Kerr::mass = 15 Kerr::spin = 12 HorizonMolecules::latitudes = 3 " + shell(24)
+    reported = run_here("Kerr Sprinkler HorizonMolecules", settings)["HorizonMolecules"]
+    np.testing.assert_array_equal(reported["links_per_area_by_latitude"]["mean"], found["links_per_area_by_latitude"])
+    with pytest.raises(InputError, match="needs 4 dimensions"):
+        cs.horizon_molecules(cs.Kerr(1, 0.5, 3), [(0, 3, 1)], density=1, latitudes=2)
 
 
 def test_counts_per_area_match_the_integrals():

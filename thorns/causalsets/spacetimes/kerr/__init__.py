@@ -9,7 +9,8 @@ Each step says "related", "unrelated" or "ask the next":
 
     points      prepares events, and turns a pair so that its light falls.
     bounds      The flat light cone, and two bounds in closed form. `blocks` applies them to sixteen pairs at once.
-    sieve       Rough shots in single precision, which start from `guesses` and are improved by `steps`.
+    lookup      In a large set, interpolates the `lattice`: a table of the light cones, in the terms of `marks`.
+    sieve       `rough` shots in single precision, which start from `guesses` and are improved by `steps`.
     search      The exact solver. `aiming` brings its rays to the target's direction, and `fitting` to its radius.
 
 Both of the last two are built on `shots`, which tell how much time a ray has to spare, and on `rays`. `secant`,

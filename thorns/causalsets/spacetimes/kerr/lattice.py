@@ -8,24 +8,30 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
+from causalsets.spacetimes.kerr.bounds import UNRELATED
 from causalsets.spacetimes.kerr.circular import TURN
 from causalsets.spacetimes.kerr.marks import Mark, Place, lead
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import R
+from causalsets.spacetimes.kerr.search import search
 from causalsets.spacetimes.kerr.shots import Pair
-from causalsets.spacetimes.kerr.sieve import spare_times
+from causalsets.spacetimes.kerr.sieve import WIDER, least_clearance, spare_times
 
 HIGH, SOURCE, LOW, TARGET, PSI = AXES = range(len(Place._fields))
 PROPORTIONS = np.array([0.8, 0.55, 1.0, 1.05, 2.1])  # of the axes' lengths
 FEWEST_ELEMENTS, MOST_NODES, NODES_IN_A_TASK = 5000, 2e6, 1 << 15
-RARE_HEIGHTS, RARE_DEPTHS = 0.003, 0.0005  # shares of the events that are too near a horizon to be worth tabulating
+RARE_HEIGHTS = 0.001  # the share of the events that are too near the horizon to be worth tabulating
+MOST_DOUBTFUL = 300  # in a task
 NODE_WIDTH = 0.001  # of the largest radius
-# A node holds the threshold, its second difference along each axis, and the error in the box that begins at it.
-THRESHOLD, BENDS, ERROR, NODE = 0, 1, 6, 8
+# A node holds the threshold and its second difference along each axis; and for the box that begins at it, the error,
+# and the most by which the threshold can sag below linear interpolation. Where rays compete, it only bulges.
+THRESHOLD, BENDS, ERROR, SAG, NODE = 0, 1, 6, 7, 8
 KINK, CROSSING, END = 0.45, 0.06, 2.3  # errors, over fourth differences: pure, mixed, and the factor at a radial end
+SAGGING = 0.4  # over second differences; a smooth function needs 1/8
 # The share of a box by which single precision may misplace a pair: at least, for a unit of slack in time, and at most.
 PLACING, PLACING_BY_TIME, WORST_PLACING = 2e-3, 4.0, 0.1
 
@@ -46,7 +52,7 @@ def _axes(metric: Metric, r: np.ndarray) -> tuple[list[np.ndarray], float]:
     heights, roots = r[r > metric.outer] - metric.outer, np.sqrt(r - metric.inner)
     # Within a box a height may change fivefold and a clearance threefold, or the hole could hide between two nodes.
     top = heights.max() ** 0.25 * (1 + 1e-4)
-    deepest = max(np.quantile(roots, RARE_DEPTHS) * (1 - 1e-3), 1.5 * roots.max() / (sizes[LOW] + 0.5))
+    deepest = max(roots.min() * (1 - 1e-3), math.sqrt(least_clearance(metric)), 1.5 * roots.max() / (sizes[LOW] + 0.5))
     lowest = max(np.quantile(heights, RARE_HEIGHTS), deepest**2 * (1 + 1e-3) - 2 * metric.gap) ** 0.25
     ranges = (max(lowest, 2 * top / (sizes[HIGH] + 1)), top), (0, math.pi / 2), (0, 1), (0, math.pi), (0, TURN)
     return [np.linspace(*ends, size) for ends, size in zip(ranges, sizes, strict=True)], float(deepest)
@@ -72,6 +78,12 @@ def _thresholds(metric: Metric, place: Place, deepest: float, width: float) -> t
     angular = np.cos(half), np.sin(half), np.sin(place.target), np.cos(place.target)
     pairs = np.array(Pair(*radial, *angular, zero, place.psi, zero))
     least, most = spare_times(metric, pairs, width)
+    # One doubtful node spoils hundreds of boxes, so the solver is asked whether the best ray so far is the best of all.
+    doubtful = np.flatnonzero(most - least > 2 * WIDER * width)[:MOST_DOUBTFUL]
+    pair, early = Pair(*pairs[:, doubtful]), -least[doubtful] - WIDER * width
+    turned = pair.dphi + metric.spin * early / ((pair.height + metric.outer) ** 2 + metric.spin**2)
+    is_best = search(metric, np.array(pair._replace(dv=early, dphi=turned))) == UNRELATED
+    most[doubtful[is_best]] = -early[is_best]
     chord = np.exp(1j * place.psi) * np.sin(place.target) - np.sin(place.source)
     is_tip = (1 - place.low) + abs(chord) + abs(place.source - place.target) < 1e-9
     earliest, latest = (_leads(metric, pairs, np.where(is_tip, 0, -spare)) for spare in (most, least))
@@ -112,15 +124,24 @@ def _errors(bends: list[np.ndarray], axis: int) -> np.ndarray:
     return _box_maxima(KINK * np.moveaxis(pure, 0, axis)) + _box_maxima(CROSSING * mixed + 0 * bends[axis])
 
 
+def _sags(bends: np.ndarray, axis: int) -> np.ndarray:
+    """A bulge may hide the bend at a box's own corners, so the next nodes count too."""
+    nearby = maximum_filter1d(np.nan_to_num(bends, nan=np.inf), 3, axis, mode="wrap" if axis == PSI else "nearest")
+    return SAGGING * _box_maxima(np.maximum(nearby, 0))
+
+
 @np.errstate(invalid="ignore")
 def _tables(least: np.ndarray, most: np.ndarray, placing: float) -> tuple[np.ndarray, np.ndarray]:
     nodes, values = np.zeros((*least.shape, NODE), np.float32), (least + most) / 2
     bends = [_bends(values, axis) for axis in AXES]
     low, high = -_box_maxima(-values), _box_maxima(values)
-    errors = _box_maxima(most - least) + placing * (high - low) + sum(_errors(bends, axis) for axis in AXES)
-    nodes[..., THRESHOLD], nodes[..., BENDS:ERROR], nodes[..., ERROR] = values, np.stack(bends, axis=-1), errors
-    sag, bulge = (_box_maxima(np.sum([np.maximum(sign * bend, 0) for bend in bends], 0)) / 8 for sign in (1, -1))
-    return nodes, np.stack([low - sag - errors, high + bulge + errors], axis=-1).astype(np.float32)
+    doubts = _box_maxima(most - least) + placing * (high - low)
+    errors = doubts + sum(_errors(bends, axis) for axis in AXES)
+    sags = doubts + sum(_sags(bends[axis], axis) for axis in AXES)
+    nodes[..., THRESHOLD], nodes[..., BENDS:ERROR] = values, np.stack(bends, axis=-1)
+    nodes[..., ERROR], nodes[..., SAG] = errors, sags
+    down, up = (_box_maxima(np.sum([np.maximum(sign * bend, 0) for bend in bends], 0)) / 8 for sign in (1, -1))
+    return nodes, np.stack([low - np.fmin(down + errors, sags), high + up + errors], axis=-1).astype(np.float32)
 
 
 def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Workspace) -> Lattice | None:
@@ -129,6 +150,8 @@ def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Wor
     if (r > metric.outer).sum() < FEWEST_ELEMENTS or placing > WORST_PLACING:
         return None
     axes, deepest = workspace.shared(lambda: _axes(metric, r))
+    if axes[HIGH][0] >= axes[HIGH][-1]:
+        return None
     shape, width = tuple(map(len, axes)), NODE_WIDTH * float(r.max())
     count = math.prod(shape)
 

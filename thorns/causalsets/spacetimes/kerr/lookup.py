@@ -21,7 +21,7 @@ from causalsets.kernels.vectors import (
     store,
 )
 from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE
-from causalsets.spacetimes.kerr.lattice import BENDS, ERROR, HIGH, LOW, NODE, THRESHOLD, Lattice
+from causalsets.spacetimes.kerr.lattice import BENDS, ERROR, HIGH, LOW, NODE, SAG, THRESHOLD, Lattice
 from causalsets.spacetimes.kerr.marks import Mark, placed
 from causalsets.spacetimes.kerr.metric import Metric
 
@@ -138,12 +138,13 @@ def looked_up(
             store(nodes, k * LANES, _two_nodes(lattice.nodes, labels[2, k], within, k))
         lanes, along = load(LANE_STARTS, 0), load(within, (AXES - 1) * LANES)
         lead = lead - _between(gather(nodes, THRESHOLD, lanes), gather(nodes, NODE + THRESHOLD, lanes), along)
+        is_below = lead + doubt + gather(lattice.nodes, SAG, load(labels, 2 * LANES)) < 0.0
         for axis in range(AXES):
             x = load(within, axis * LANES)
             bend = _between(gather(nodes, BENDS + axis, lanes), gather(nodes, NODE + BENDS + axis, lanes), along)
             lead = lead + 0.5 * x * (1.0 - x) * bend
         doubt = doubt + gather(lattice.nodes, ERROR, load(labels, 2 * LANES))
-        related, unrelated = as_bits(lead > doubt), as_bits(lead + doubt < 0.0)
+        related, unrelated = as_bits(lead > doubt), as_bits(is_below | (lead + doubt < 0.0))
         for k in range(LANES):
             verdicts[at + k] = (
                 UNSURE - (related >> k & 1) * (UNSURE - RELATED) - (unrelated >> k & 1) * (UNSURE - UNRELATED)

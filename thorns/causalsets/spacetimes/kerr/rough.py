@@ -41,6 +41,7 @@ from causalsets.spacetimes.kerr.shots import (
 # Rows of a job: its `Pair`, its `Aim`, and the `Outcome` of its last shot.
 AIM, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Aim._fields), len(Aim._fields)
 JOBS = 2048
+LEAST_THROW, LEAST_CLEARANCE = 1e-9, 1e-3  # below these, single precision will not do
 LONGEST_RAY = 25  # its steps times their fineness
 # The doubt in `spare` is these times: miss² × stiffness; fineness⁴ × size; its terms; and the time of a detour.
 SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR, LONG_DETOUR = 4.0, 0.03, 2e-6, 1.2, 8.0
@@ -72,8 +73,9 @@ def aim_at(jobs: np.ndarray, at: int) -> Aim:
 
 @inlined
 def throw_of(aim: Aim) -> Throw:
-    angle = square_root(aim.south * aim.south + aim.east * aim.east)
-    cos, sin = if_positive(aim.south, angle + aim.south, aim.east), if_positive(aim.south, aim.east, angle - aim.south)
+    south, east = if_positive(LEAST_THROW - magnitude(aim.south), LEAST_THROW, aim.south), aim.east
+    angle = square_root(south * south + east * east)
+    cos, sin = if_positive(south, angle + south, east), if_positive(south, east, angle - south)
     inverse = 1.0 / square_root(cos * cos + sin * sin)
     return Throw(angle, cos * inverse, sin * inverse)
 
@@ -93,7 +95,8 @@ def _miss_squared(metric: Metric, pair: Pair, throw: Throw, end: Fall, shot: Sho
     span = span_of(pair, throw.angle)
     excess = maximum(magnitude(end.offset) - WIDEST_OFFSET * minimum(span, pair.clearance), end.left)
     excess = maximum(maximum(excess, magnitude(shot.aside) - WIDEST_ASIDE * span), 0.5 - shot.facing)
-    return if_positive(maximum(excess, miss - WIDEST_MISS**2), math.nan, miss)
+    excess = maximum(maximum(excess, miss - WIDEST_MISS**2), LEAST_CLEARANCE - pair.clearance)
+    return if_positive(excess, math.nan, miss)
 
 
 @inlined

@@ -125,10 +125,13 @@ def _sift(metric: Metric, pairs: np.ndarray, spread: np.ndarray, width: float) -
     return found
 
 
+def least_clearance(metric: Metric) -> float:
+    """Towards the inner horizon, ever fewer throws lead to the best ray. Below this, rivals are left to the solver."""
+    return max(0.03 * metric.inner, 0.045 * metric.gap)
+
+
 def _enough_rays(metric: Metric, clearance: np.ndarray) -> np.ndarray:
-    """Towards the inner horizon, ever fewer throws lead to the best ray. At last it is left to the solver."""
-    share = clearance / (clearance + metric.inner)
-    return np.select([(share < 0.03) | (clearance < 0.045 * metric.gap), share < 0.1], [math.inf, 20], 10)
+    return np.select([clearance < 0.999 * least_clearance(metric), clearance < 0.11 * metric.inner], [math.inf, 20], 10)
 
 
 def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
