@@ -183,6 +183,25 @@ def test_behind_the_hole_against_a_search_over_curves(spin, theta1, theta2, dphi
     assert verdicts(hole, events[0], arrivals).tolist() == [True, False]
 
 
+def test_a_ray_that_turns_round_within_one_step():
+    """In the plane of t and φ the cone's edges have closed forms, and over so short a way a ray is hardly quicker."""
+    hole, r, theta, dphi = cs.Kerr(1, 1), 1.1935396817574588, 0.87, 0.42
+    start, end = (0, r, theta, 0), np.array([0, r, theta, dphi])
+    sigma, ring = r * r + math.cos(theta) ** 2, math.sin(theta) ** 2
+    form = [2 * r / sigma - 1, -4 * r * ring / sigma * dphi, ring * (r * r + 1 + 2 * r * ring / sigma) * dphi**2]
+    circling = np.linspace(-0.02, 0.02, 400) + np.roots(form).max()
+    related = verdicts(hole, start, end + np.outer(circling, [1, 0, 0, 0]))
+    assert related[:200].all()
+    assert not related[-1]
+    assert (np.diff(related.astype(int)) <= 0).all()
+
+
+def test_inside_where_several_plunges_fit_one_throw():
+    source, target = (0, 0.321775, 1.386389, 0), np.array([0.352578, 0.022815, 0.765237, -0.234363])
+    later = target + np.outer([0, 0.004], [1, 0, 0, -1.37])
+    assert verdicts(cs.Kerr(1, -0.192953), source, later).tolist() == [False, True]
+
+
 def test_symmetries():
     hole, random = cs.Kerr(1, 0.95), np.random.default_rng(2)
     first, second = random.permutation(cs.sprinkle(hole, elements=3000, r_min=0.75, t_max=25)).reshape(2, -1, 4)

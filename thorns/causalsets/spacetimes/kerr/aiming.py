@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.spacetimes.kerr.fitting import ANGLE, FINENESS, HEADING, LEVERAGE, PHASE, SAFE_PHASE, shoot
+from causalsets.spacetimes.kerr.fitting import (
+    ANGLE,
+    FINENESS,
+    HEADING,
+    LEVERAGE,
+    PHASE,
+    PLUNGE,
+    PLUNGE_SLOPE,
+    SAFE_PHASE,
+    shoot,
+)
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.shots import SHOT_FIELDS, Pair, Shot
 
@@ -44,6 +54,13 @@ def aims_at(metric: Metric, pairs: np.ndarray, angle: np.ndarray, heading: np.nd
     )
 
 
+def held(pairs: np.ndarray, aims: np.ndarray) -> np.ndarray:
+    """Inside the horizon several plunges may fit one throw. These aims hold theirs, and leave it to Newton's method."""
+    changed = aims.copy()
+    changed[PLUNGE], changed[PLUNGE_SLOPE] = np.sin(7 * aims[HEADING]), np.inf
+    return np.where(Pair(*pairs).height <= 0, changed, aims)
+
+
 def _fields(shots: np.ndarray) -> Shot:
     return Shot(*shots[:SHOT_FIELDS])
 
@@ -76,6 +93,21 @@ def _step(
     side = np.clip(-miss.imag / abs(by_side.imag), -widest, widest)
     length = -(miss.real + by_side.real * side)
     return np.nan_to_num((length + 1j * side) * np.minimum(1, longest / abs(length)))
+
+
+def _joint_step(
+    metric: Metric, pairs: np.ndarray, which: np.ndarray, aims: np.ndarray, shots: np.ndarray, longest: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Newton's, in the throw and the plunge, for aims that are `held`."""
+    h, deeper = 1e-5 * aims[FINENESS], aims.copy()
+    deeper[PLUNGE] += h
+    varied = [_moved(aims, h * way, aims[ANGLE] > POLAR_FROM) for way in (1 + 0j, 1j)]
+    tried = np.hstack([shots, shoot(metric, pairs, np.tile(which, 3), np.hstack([*varied, deeper]))[1]])
+    misses = np.array([_miss(tried).real, _miss(tried).imag, _fields(tried).aside]).reshape(3, 4, -1).T
+    slopes = np.nan_to_num((misses[:, 1:] - misses[:, :1]).swapaxes(1, 2), posinf=0, neginf=0)
+    step = -h * (np.linalg.pinv(slopes) @ misses[:, 0, :, None])[..., 0].T
+    length, side, plunge = np.nan_to_num(step * np.minimum(1, longest / 2 / abs(step).max(axis=0)))
+    return length + 1j * side, plunge
 
 
 def _take(
@@ -121,7 +153,11 @@ def pursue(metric: Metric, pairs: np.ndarray, which: np.ndarray, aims: np.ndarra
         if not len(kept):
             break
         live, which, aims, shots = live[kept], which[kept], aims.take(kept, axis=1), shots.take(kept, axis=1)
-        step = _step(metric, pairs, which, aims, shots, LONGEST_STEP * SHORTENING**rounds)
+        longest = LONGEST_STEP * SHORTENING**rounds
+        step = _step(metric, pairs, which, aims, shots, longest)
+        if (some := aims[PLUNGE_SLOPE] == np.inf).any():
+            step[some], plunge = _joint_step(metric, pairs, which[some], aims[:, some], shots[:, some], longest)
+            aims[PLUNGE, some] += plunge
         aims[FINENESS, is_rough[kept]] /= REFINEMENT
         aims, shots = _take(metric, pairs, which, aims, shots, step)
     return Found(*results)

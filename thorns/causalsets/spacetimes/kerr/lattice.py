@@ -19,12 +19,13 @@ from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import R
 from causalsets.spacetimes.kerr.search import search
 from causalsets.spacetimes.kerr.shots import Pair
-from causalsets.spacetimes.kerr.sieve import WIDER, least_clearance, spare_times
+from causalsets.spacetimes.kerr.sieve import WIDER, spare_times
 
 HIGH, SOURCE, LOW, TARGET, PSI = AXES = range(len(Place._fields))
 PROPORTIONS = np.array([0.8, 0.55, 1.0, 1.05, 2.1])  # of the axes' lengths
 FEWEST_ELEMENTS, MOST_NODES, NODES_IN_A_TASK = 5000, 2e6, 1 << 15
 RARE_HEIGHTS = 0.001  # the share of the events that are too near the horizon to be worth tabulating
+DEEPEST = 0.14  # √(r − inner); below, too many nodes would need the solver
 MOST_DOUBTFUL = 300  # in a task
 NODE_WIDTH = 0.001  # of the largest radius
 # A node holds the threshold and its second difference along each axis; and for the box that begins at it, the error,
@@ -52,7 +53,7 @@ def _axes(metric: Metric, r: np.ndarray) -> tuple[list[np.ndarray], float]:
     heights, roots = r[r > metric.outer] - metric.outer, np.sqrt(r - metric.inner)
     # Within a box a height may change fivefold and a clearance threefold, or the hole could hide between two nodes.
     top = heights.max() ** 0.25 * (1 + 1e-4)
-    deepest = max(roots.min() * (1 - 1e-3), math.sqrt(least_clearance(metric)), 1.5 * roots.max() / (sizes[LOW] + 0.5))
+    deepest = max(roots.min() * (1 - 1e-3), DEEPEST, 1.5 * roots.max() / (sizes[LOW] + 0.5))
     lowest = max(np.quantile(heights, RARE_HEIGHTS), deepest**2 * (1 + 1e-3) - 2 * metric.gap) ** 0.25
     ranges = (max(lowest, 2 * top / (sizes[HIGH] + 1)), top), (0, math.pi / 2), (0, 1), (0, math.pi), (0, TURN)
     return [np.linspace(*ends, size) for ends, size in zip(ranges, sizes, strict=True)], float(deepest)

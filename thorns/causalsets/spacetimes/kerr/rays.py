@@ -38,15 +38,18 @@ class Frame(NamedTuple):
 
 
 @inlined
-def _rates(metric: Metric, ray: Radial, offset: Numbers, height: Numbers, speed: Numbers) -> tuple:
-    """r″, α′, its share of v′, P and Δ. Of α′ = K/(P − r′) = (P + r′)/Δ it takes the form that does not cancel."""
-    target = ray.clearance + metric.inner
-    r, delta = target + offset, height * (ray.clearance + offset)
-    momentum = ray.momentum + ray.energy * offset * (r + target)
-    alike = momentum * speed
-    rate = if_positive(alike, momentum + speed, ray.carter) / if_positive(alike, delta, momentum - speed)
+def _momentum(metric: Metric, ray: Radial, offset: Numbers) -> Numbers:
+    return ray.momentum + ray.energy * offset * (offset + 2.0 * (ray.clearance + metric.inner))
+
+
+@inlined
+def _rates(metric: Metric, ray: Radial, alike: Numbers, offset: Numbers, height: Numbers, speed: Numbers) -> tuple:
+    """r″, α′ and its share of v′. α′ = K/(P − r′) = (P + r′)/Δ, of which the second serves if P and r′ are `alike`."""
+    r, momentum = ray.clearance + metric.inner + offset, _momentum(metric, ray, offset)
+    divisor = if_positive(alike, height * (ray.clearance + offset), momentum - speed)
+    rate = if_positive(alike, momentum + speed, ray.carter) / divisor
     pull = 2.0 * ray.energy * r * momentum - ray.carter * (height + metric.gap)
-    return pull, rate, (r * r + metric.spin * metric.spin) * rate, momentum, delta
+    return pull, rate, (r * r + metric.spin * metric.spin) * rate
 
 
 @inlined
@@ -59,8 +62,12 @@ def fall(
     """
     alpha = advance = 0.0 * offset
     left, farthest = alpha + 1.0, 2.0 * offset + ray.clearance + 7.0
+    momentum, delta = _momentum(metric, ray, offset), height * (ray.clearance + offset)
     for steps in range(most_steps + 1):
-        pull1, rate1, time1, momentum, delta = _rates(metric, ray, offset, height, speed)
+        alike = (
+            momentum * speed
+        )  # for the whole step: the two forms differ between its stages, which would cost an order
+        pull1, rate1, time1 = _rates(metric, ray, alike, offset, height, speed)
         h = if_positive(farthest - offset, if_positive(offset, left, if_positive(height, left, 0.0)), 0.0)
         if not as_bits(h > 0.0) or steps == most_steps:
             break
@@ -69,11 +76,11 @@ def fall(
         h = minimum(h, fineness / square_root(4.0 * (far * far + near * near) + bending))
         half = 0.5 * h
         speed2 = speed + half * pull1
-        pull2, rate2, time2, _, _ = _rates(metric, ray, offset + half * speed, height + half * speed, speed2)
+        pull2, rate2, time2 = _rates(metric, ray, alike, offset + half * speed, height + half * speed, speed2)
         speed3 = speed + half * pull2
-        pull3, rate3, time3, _, _ = _rates(metric, ray, offset + half * speed2, height + half * speed2, speed3)
+        pull3, rate3, time3 = _rates(metric, ray, alike, offset + half * speed2, height + half * speed2, speed3)
         speed4 = speed + h * pull3
-        pull4, rate4, time4, _, _ = _rates(metric, ray, offset + h * speed3, height + h * speed3, speed4)
+        pull4, rate4, time4 = _rates(metric, ray, alike, offset + h * speed3, height + h * speed3, speed4)
         sixth = h * (1 / 6)
         rise = sixth * (speed + speed4 + 2.0 * (speed2 + speed3))
         offset, height, left = offset + rise, height + rise, left - h
@@ -81,7 +88,7 @@ def fall(
         alpha = alpha + sixth * (rate1 + rate4 + 2.0 * (rate2 + rate3))
         advance = advance + sixth * (time1 + time4 + 2.0 * (time2 + time3))
         # A long fall would lose K among the digits of P², so r′² = P² − KΔ is restored, except near a turning point.
-        _, _, _, momentum, delta = _rates(metric, ray, offset, height, speed)
+        momentum, delta = _momentum(metric, ray, offset), height * (ray.clearance + offset)
         barrier = ray.carter * delta
         excess = (speed - momentum) * (speed + momentum) + barrier
         speed = if_positive(h, speed - 0.5 * speed * excess / (speed * speed + magnitude(barrier)), speed)

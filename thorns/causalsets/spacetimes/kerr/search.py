@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.spacetimes.kerr.aiming import Found, aims_at, pursue
+from causalsets.spacetimes.kerr.aiming import Found, aims_at, held, pursue
 from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE, bounded_pairs
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import described, oriented_pairs
@@ -61,6 +61,8 @@ def _is_exhausted(found: Found) -> np.ndarray:
 
 def _attempt(metric: Metric, pairs: np.ndarray, throws: int) -> np.ndarray:
     aims = _straight_aims(metric, pairs) if throws == 1 else _spread_aims(metric, pairs, throws)
+    if throws > THROWS[0]:
+        aims[:, ::2] = held(pairs.repeat(throws, axis=1), aims)[:, ::2]
     found = pursue(metric, pairs, np.arange(pairs.shape[1]).repeat(throws), aims)
     found = Found(*(values.reshape(-1, throws) for values in found))
     is_covered = sectors(GOLDEN_ANGLE * (np.arange(throws) + 0.5), np.isfinite(found.time)) == ALL_SECTORS

@@ -3,7 +3,6 @@
 Rays are aimed with long steps. Only those that are well aimed and still leave doubt are followed with short ones.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from causalsets.spacetimes.kerr.points import oriented_pairs
 from causalsets.spacetimes.kerr.rough import (
     JOBS,
     LEAST,
+    LEAST_CLEARANCE,
     MOST,
     MOST_OF_ANY,
     OUTCOME,
@@ -26,12 +26,12 @@ from causalsets.spacetimes.kerr.rough import (
     shoot,
 )
 from causalsets.spacetimes.kerr.search import ALL_SECTORS, GOLDEN_ANGLE, sectors
-from causalsets.spacetimes.kerr.shots import PAIR_FIELDS, Pair, pair_at
+from causalsets.spacetimes.kerr.shots import DEEP, PAIR_FIELDS, Pair, pair_at
 from causalsets.spacetimes.kerr.steps import SYSTEM, improve, refit
 
 AIMING, STRAYING = 24, 18  # rounds; after the latter, only rays that pass near their targets go on
 FINENESS = (0.7, *[0.5] * (AIMING - 1), 0.22, 0.22, 0.1)  # of each round
-THROWS, VOLLEYS = LANES, 4
+THROWS, VOLLEYS, ENOUGH_RAYS = LANES, 4, 10
 WIDER = 30  # times the width, where rays compete
 _seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
 _throws = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
@@ -125,15 +125,6 @@ def _sift(metric: Metric, pairs: np.ndarray, spread: np.ndarray, width: float) -
     return found
 
 
-def least_clearance(metric: Metric) -> float:
-    """Towards the inner horizon, ever fewer throws lead to the best ray. Below this, rivals are left to the solver."""
-    return max(0.03 * metric.inner, 0.045 * metric.gap)
-
-
-def _enough_rays(metric: Metric, clearance: np.ndarray) -> np.ndarray:
-    return np.select([clearance < 0.999 * least_clearance(metric), clearance < 0.11 * metric.inner], [math.inf, 20], 10)
-
-
 def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
     """Bounds that are less than a `width` apart, if they can be had; by default, just close enough to tell the sign.
 
@@ -141,8 +132,12 @@ def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
     """
     least, own_most, most = _sift(metric, pairs, STRAIGHT, width)
     is_known = most - least < np.maximum(width, 2 * (own_most - least)) if width else (least > 0) | (most < 0)
-    again = np.flatnonzero(~is_known & (most != own_most))
-    lacking, best = _enough_rays(metric, Pair(*pairs).clearance) - np.isfinite(own_most), own_most
+    again = np.flatnonzero(~is_known & (most != own_most) & (Pair(*pairs).clearance > LEAST_CLEARANCE))
+    lacking, best = (
+        np.where(Pair(*pairs).clearance < 2 * DEEP * metric.inner, 2 * ENOUGH_RAYS, ENOUGH_RAYS)
+        - np.isfinite(own_most),
+        own_most,
+    )
     covered = np.zeros(len(least), int)
     for spread in SPREADS:
         if not len(again):
@@ -157,7 +152,7 @@ def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
         is_complete = (lacking[again] <= 0) & (covered[again] == ALL_SECTORS) & (best[again] >= least[again])
         most[again] = np.fmin.reduce([most[again], *mosts_of_any.T, np.where(is_complete, best[again], np.nan)])
         is_known = most[again] - least[again] < WIDER * width if width else (least[again] > 0) | (most[again] < 0)
-        again = again[~is_known & ~is_complete & (lacking[again] < math.inf)]
+        again = again[~is_known & ~is_complete]
     return Spare(least, most)
 
 
