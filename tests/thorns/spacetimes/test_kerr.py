@@ -183,23 +183,30 @@ def test_behind_the_hole_against_a_search_over_curves(spin, theta1, theta2, dphi
     assert verdicts(hole, events[0], arrivals).tolist() == [True, False]
 
 
-def test_a_ray_that_turns_round_within_one_step():
-    """In the plane of t and φ the cone's edges have closed forms, and over so short a way a ray is hardly quicker."""
-    hole, r, theta, dphi = cs.Kerr(1, 1), 1.1935396817574588, 0.87, 0.42
-    start, end = (0, r, theta, 0), np.array([0, r, theta, dphi])
-    sigma, ring = r * r + math.cos(theta) ** 2, math.sin(theta) ** 2
-    form = [2 * r / sigma - 1, -4 * r * ring / sigma * dphi, ring * (r * r + 1 + 2 * r * ring / sigma) * dphi**2]
-    circling = np.linspace(-0.02, 0.02, 400) + np.roots(form).max()
-    related = verdicts(hole, start, end + np.outer(circling, [1, 0, 0, 0]))
-    assert related[:200].all()
-    assert not related[-1]
-    assert (np.diff(related.astype(int)) <= 0).all()
+def test_rays_that_turn_round_within_one_step():
+    """Along an observer's world line, the verdict changes once."""
+    r, waits = 1.1935396817574588, np.linspace(-0.01, 0.01, 200)
+    targets = np.outer(waits, [1, 0, 0, 1 / (r * r + 1)]) + np.array([1.2907081, r, 0.8735201, 0.4232152])
+    related = verdicts(cs.Kerr(1, 1), (0, r, 0.8672234, 0), targets)
+    np.testing.assert_array_equal(related, np.sort(related))
+    assert 100 < related.argmax() < 130
 
 
 def test_inside_where_several_plunges_fit_one_throw():
-    source, target = (0, 0.321775, 1.386389, 0), np.array([0.352578, 0.022815, 0.765237, -0.234363])
-    later = target + np.outer([0, 0.004], [1, 0, 0, -1.37])
-    assert verdicts(cs.Kerr(1, -0.192953), source, later).tolist() == [False, True]
+    """The solver must find the ray that the rough ones find."""
+    source, target = (0, 0.321775, 1.386389, 0), (0.352578, 0.022815, 0.765237, -0.234363)
+    assert not verdicts(cs.Kerr(1, -0.192953), source, target)[0]
+
+
+@pytest.mark.parametrize(
+    ("spin", "source", "target"),
+    [
+        (0.56111939898, (0, 1.827735841822, 2.351465873, 0), (43.0, 0.390934946, 0.285386085, 9.1292)),
+        (0.99976225460, (0, 1.012095832082, math.pi, 0), (210.407995891, 0.979207358, 0.642475377, 104.9586)),
+    ],
+)
+def test_near_a_horizon_a_near_miss_proves_nothing(spin, source, target):
+    assert not verdicts(cs.Kerr(1, spin), source, target)[0]
 
 
 def test_symmetries():

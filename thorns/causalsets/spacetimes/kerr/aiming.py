@@ -19,12 +19,13 @@ from causalsets.spacetimes.kerr.fitting import (
     shoot,
 )
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.shots import SHOT_FIELDS, Pair, Shot
+from causalsets.spacetimes.kerr.shots import SHOT_FIELDS, Pair, Shot, steady_time
 
 ROUGHEST, FINEST, REFINEMENT = 0.32, 0.002, 4  # the fineness of the steps along a ray
 TRUNCATION = 0.05  # times fineness⁴ and a shot's size
 # Within a near miss, `spare` errs by less than these times miss × angle and miss².
 NEAR_MISS, FIRST_ORDER, SECOND_ORDER = 0.02, 4, 100
+NEAR_LINE = 1e-4  # of the radii that a ray covers: how far from the world line it may start
 HIT, SOLVER_ROUNDING, ANGLE_ROUNDING = 1e-11, 1e-13, 2.0**-49
 SMALLEST_ANGLE = 1e-18
 MOST_ROUNDS = 60
@@ -124,7 +125,7 @@ def _take(
     return moved, new_shots
 
 
-def _assess(aims: np.ndarray, shots: np.ndarray) -> tuple[Found, np.ndarray]:
+def _assess(metric: Metric, pair: Pair, aims: np.ndarray, shots: np.ndarray) -> tuple[Found, np.ndarray]:
     """What the shots have found, and which of them need finer steps."""
     shot, angle, miss = _fields(shots), aims[ANGLE], abs(_miss(shots)) * shots[LEVERAGE]
     by_miss = FIRST_ORDER * (miss * angle + shot.loose) + SECOND_ORDER * miss * miss * (1 + abs(shot.twist))
@@ -133,7 +134,10 @@ def _assess(aims: np.ndarray, shots: np.ndarray) -> tuple[Found, np.ndarray]:
     by_rounding += ANGLE_ROUNDING * (angle + abs(shot.twist) + ANGLE_ROUNDING) * (1 + abs(shot.winding))
     doubt, is_finest = by_miss + by_steps + by_rounding, aims[FINENESS] < FINEST
     is_hit = is_finest & (by_miss < HIT * shot.size + FIRST_ORDER * shots[LEVERAGE] * by_rounding)
-    is_done = (miss < NEAR_MISS) & ((abs(shot.spare) > doubt) | is_hit)
+    span = pair.drop + angle * np.sqrt(abs(pair.height) * (pair.clearance + pair.drop))
+    is_near = (miss < NEAR_MISS) & (abs(shot.aside) <= NEAR_LINE * span)
+    is_steady = by_miss < steady_time(metric, pair) * shot.energy
+    is_done = is_near & (is_steady & (abs(shot.spare) > doubt) | is_hit)
     spare = np.where(is_hit & (abs(shot.spare) <= by_rounding), 0, shot.spare)
     found = np.where(is_done, [spare / shot.energy, doubt / shot.energy, shots[PHASE], shots[SAFE_PHASE]], np.nan)
     return Found(*found), (by_miss < by_steps + FIRST_ORDER * shots[LEVERAGE] * by_rounding) & ~is_finest
@@ -145,7 +149,7 @@ def pursue(metric: Metric, pairs: np.ndarray, which: np.ndarray, aims: np.ndarra
     results, live = np.empty((len(Found._fields), len(which))), np.arange(len(which))
     is_related, (aims, shots) = np.zeros(pairs.shape[1], bool), shoot(metric, pairs, which, aims)
     for rounds in range(MOST_ROUNDS):
-        found, is_rough = _assess(aims, shots)
+        found, is_rough = _assess(metric, Pair(*pairs[:, which]), aims, shots)
         results[:, live] = found
         is_related[which[found.time >= 0]] = True
         is_hopeful = np.isfinite(_fields(shots).spare) & ((shots[PHASE] < LOST_PHASE) | (rounds < LOST_AFTER))

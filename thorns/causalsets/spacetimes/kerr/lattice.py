@@ -87,7 +87,9 @@ def _thresholds(metric: Metric, place: Place, deepest: float, width: float) -> t
     most[doubtful[is_best]] = -early[is_best]
     chord = np.exp(1j * place.psi) * np.sin(place.target) - np.sin(place.source)
     is_tip = (1 - place.low) + abs(chord) + abs(place.source - place.target) < 1e-9
-    earliest, latest = (_leads(metric, pairs, np.where(is_tip, 0, -spare)) for spare in (most, least))
+    earliest, latest = (
+        _leads(metric, pairs, np.where(is_tip, 0, -spare)).astype(np.float32) for spare in (most, least)
+    )
     return earliest, latest
 
 

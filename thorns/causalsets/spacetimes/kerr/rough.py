@@ -36,6 +36,7 @@ from causalsets.spacetimes.kerr.shots import (
     pair_at,
     phase_of,
     safe_phase,
+    steady_time,
 )
 
 # Rows of a job: its `Pair`, its `Aim`, and the `Outcome` of its last shot.
@@ -108,6 +109,7 @@ def _outcome(metric: Metric, pair: Pair, throw: Throw, start: Start, end: Fall, 
     stiffness = 1.0 + 2.0 * twist + lingering + 0.5 * phase * phase / maximum(1.0 - phase, 0.05)
     turns = (angle + twist + ROUNDING) * (magnitude(shot.winding) + magnitude(pair.dphi) + 8.0)
     by_miss = SECOND_ORDER * miss * stiffness + 2.0 * magnitude(start.rate * shot.aside)
+    by_miss = if_positive(steady_time(metric, pair) * shot.energy - by_miss, by_miss, math.nan)
     by_rounding = ROUNDING * (shot.size + shot.energy * (magnitude(pair.dv) + pair.drop) + turns) + 2.0 * shot.blur
     doubt = by_miss + TRUNCATION * fineness**4 * shot.size + by_rounding
     # A ray past the safe phase may be overtaken, but by no more than it would gain if the source were moved until it

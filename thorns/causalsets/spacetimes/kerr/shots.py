@@ -173,6 +173,13 @@ def leverage(metric: Metric, pair: Pair) -> Numbers:
 
 
 @inlined
+def steady_time(metric: Metric, pair: Pair) -> Numbers:
+    """Near a horizon a ray's time grows as a logarithm. Only a correction shorter than this is nearly linear."""
+    r1 = pair.clearance + metric.inner + pair.drop
+    return 0.25 * (r1 * r1 + metric.spin * metric.spin) / metric.gap
+
+
+@inlined
 def phase_of(metric: Metric, pair: Pair, throw: Throw, twist: Numbers) -> Numbers:
     """ω/π, where ω⁴ = B² + 4(aE)²Q is the frequency of z = cos θ, which obeys z′² = Q − Bz² − (aE)²z⁴."""
     sine, carter = 2.0 * pair.half_cos * pair.half_sin, throw.angle * throw.angle
