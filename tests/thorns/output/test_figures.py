@@ -48,6 +48,20 @@ def test_every_picture_takes_and_returns_labelled_axes(spacetime, elements, monk
         assert ax.get_ylabel()
 
 
+@pytest.mark.parametrize("spin", [0.95, -0.95])
+def test_a_spinning_hole_drags_the_cone(spin, monkeypatch):
+    monkeypatch.setattr("causalsets.output.figures.cone.PIXELS", 60)
+    hole = cs.Kerr(1, spin, 3)
+    events = [(0, 1.8, np.pi / 2, 2), *cs.sprinkle(hole, elements=600, r_min=0.8, t_min=0.1, t_max=4)]
+    ax = cs.plot(cs.relate(hole, events), "light_cone", axes(), delay=3)
+    [future] = [dots.get_offsets() for dots in ax.collections if dots.get_label() == "in its future"]
+    assert ax.collections[1].get_paths()[0].contains_points(future).mean() > 0.8
+    assert spin * future[:, 1].mean() > 0.3
+    assert sorted(circle.radius for circle in ax.patches if hasattr(circle, "radius")) == pytest.approx(
+        [1 - 0.0975**0.5, 1 + 0.0975**0.5, 2]
+    )
+
+
 def test_what_is_drawn_is_the_set():
     causet = cs.relate(HOLE, cs.sprinkle(HOLE, elements=60))
     lines, outside, inside = cs.plot(causet, "t_r2", axes()).collections

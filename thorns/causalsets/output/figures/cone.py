@@ -16,9 +16,10 @@ SHOWN = 900  # elements
 
 def _covered(spacetime: Any, apex: np.ndarray, t: Any, r: np.ndarray, angle: Any) -> np.ndarray:
     """Is each point in the apex's future? Points that are not in the spacetime are not."""
-    points = np.stack(np.broadcast_arrays(t, r, np.pi / 2, angle), axis=-1).reshape(-1, 4)
+    theta = np.pi / 2 if spacetime.is_spherical else apex[2]
+    points = np.stack(np.broadcast_arrays(t, r, theta, angle), axis=-1).reshape(-1, 4)
     valid, covered = ~np.logical_or.reduce([wrong for wrong, _ in spacetime.faults(points)]), np.zeros(len(points))
-    covered[valid] = spacetime.precedes([*apex[:2], np.pi / 2, 0], points[valid])
+    covered[valid] = spacetime.precedes([*apex[:2], theta, 0], points[valid])
     return covered.reshape(r.shape)
 
 
@@ -61,31 +62,51 @@ def _radial(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> Non
     legend_below(ax)
 
 
+def _landmarks(hole: Any, ax: Any, theta: float, edge: float, unit: float) -> None:
+    def circle(radius: float, label: str, **style: Any) -> None:
+        if 0 < radius < 1.3 * edge:
+            ax.add_patch(Circle((0, 0), radius / unit, zorder=4, label=label, **style))
+
+    def line(radius: float, label: str, style: str) -> None:
+        if radius < 1.3 * edge:
+            circle(radius, "", fill=False, linestyle=style)
+            ax.plot([], [], "k", linestyle=style, linewidth=1, label=label)
+
+    line(hole.horizon, "horizon", "--")
+    line(getattr(hole, "photon_sphere", np.inf), "photon sphere", ":")
+    if getattr(hole, "spin", 0):
+        line(float(hole.ergosphere(theta)), "ergosphere", "-.")
+        circle(hole.inner_horizon, "within the inner horizon", facecolor="0.85", linewidth=0)
+        arrow = "↺" if hole.spin > 0 else "↻"
+        ax.text(0, 0, arrow, ha="center", va="center", fontsize="xx-large", zorder=5, clip_on=True)
+
+
 def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray, delay: float) -> None:
-    """The element lies on the x axis. Every other is drawn at its own radius and its own angle from that axis."""
+    """The element lies on the x axis. Each of the others is drawn at its own radius and its own angle from that axis.
+
+    With spin that angle is in φ, and only elements near the same latitude are shown.
+    """
     spacetime, events, apex = causet.spacetime, causet.events, causet.events[element]
-    (unit, name), gaps = unit_of(spacetime), abs(events[:, 0] - apex[0] - delay)
+    (unit, name), gaps, is_round = unit_of(spacetime), abs(events[:, 0] - apex[0] - delay), spacetime.is_spherical
+    if not is_round:
+        gaps = np.maximum(gaps, events[:, 1] * abs(events[:, 2] - apex[2]))
     half_slice = min(np.sort(gaps)[min(SHOWN, len(gaps) - 1)], delay / 10)
     shown = np.flatnonzero(gaps <= half_slice)
     edge = min(events[:, 1].max(), apex[1] + 1.2 * delay)
-    x, y = np.meshgrid(
-        np.linspace(max(-edge, apex[1] - 2 * delay), edge, PIXELS),
-        np.linspace(0, min(edge, 1.3 * delay), PIXELS // 2),
-    )
+    top = min(edge, 1.3 * delay)
+    x, y = np.meshgrid(np.linspace(max(-edge, apex[1] - 2 * delay), edge, PIXELS), np.linspace(-top, top, PIXELS))
 
     def cone(after: float) -> tuple[np.ndarray, ...]:
-        upper = _covered(spacetime, apex, apex[0] + after, np.hypot(x, y), np.arctan2(y, x))
-        return (
-            np.vstack([x[:0:-1], x]) / unit,
-            np.vstack([-y[:0:-1], y]) / unit,
-            _smooth(np.vstack([upper[:0:-1], upper])),
-        )
+        rows = slice(PIXELS // 2 if is_round else 0, None)
+        found = _covered(spacetime, apex, apex[0] + after, np.hypot(x, y)[rows], np.arctan2(y, x)[rows])
+        return x / unit, y / unit, _smooth(np.vstack([found[::-1], found]) if is_round else found)
 
     for after in (delay - half_slice, delay + half_slice):
         ax.contourf(*cone(after), [0.5, 2], colors=[SKY], alpha=0.27)
     for step in (0.25, 0.5, 0.75):
         ax.contour(*cone(step * delay), [0.5], colors=[VERMILION], linewidths=0.8)
-    angle = np.copysign(angle_between(apex, events[shown]), np.sin(events[shown, 3] - apex[3]))
+    turn = events[shown, 3] - apex[3]
+    angle = np.copysign(angle_between(apex, events[shown]), np.sin(turn)) if is_round else turn
     _scatter(
         ax,
         events[shown, 1] / unit * np.cos(angle),
@@ -95,20 +116,19 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     )
     ax.fill([], [], color=SKY, alpha=0.47, linewidth=0, label="its cone during the slice")
     ax.plot([], [], color=VERMILION, linewidth=0.8, label="at ¼, ½, ¾ of that time")
-    for circle, style in (("horizon", "--"), ("photon_sphere", ":")) if hasattr(spacetime, "horizon") else ():
-        if getattr(spacetime, circle, np.inf) < 1.3 * edge:
-            ax.add_artist(Circle((0, 0), getattr(spacetime, circle) / unit, fill=False, linestyle=style, zorder=4))
-            ax.plot([], [], "k", linestyle=style, linewidth=1, label=circle.replace("_", " "))
+    if hasattr(spacetime, "horizon"):
+        _landmarks(spacetime, ax, apex[2], edge, unit)
     ax.set(
-        xlabel=f"$x{name}$",
-        ylabel=f"$y{name}$",
+        xlabel=f"$x{name}$" if is_round else rf"$r \cos \Delta\varphi{name}$",
+        ylabel=f"$y{name}$" if is_round else rf"$r \sin \Delta\varphi{name}$",
         aspect="equal",
         xlim=x[0, [0, -1]] / unit,
         ylim=np.array([-1, 1]) * y.max() / unit,
     )
     ax.set_title(
         rf"Elements $\Delta t{name} = {delay / unit:.3g} \pm {half_slice / unit:.2g}$ "
-        rf"after one at $r{name} = {apex[1] / unit:.3g}$",
+        rf"after one at $r{name} = {apex[1] / unit:.3g}$"
+        + ("" if is_round or spacetime.dimension < 4 else rf", near its $\theta = {apex[2]:.2f}$"),
         fontsize="medium",
     )
     ax.legend(loc="center left", bbox_to_anchor=(1.0, 0.5), frameon=False, fontsize="small")
