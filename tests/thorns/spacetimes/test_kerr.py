@@ -28,9 +28,11 @@ def verdicts(hole, first, second):
 @pytest.mark.parametrize(
     ("mass", "sense"),
     [
-        (1.0, 1),
         (0.37, -1),
-        *(pytest.param(*case, marks=pytest.mark.long) for case in ((1.0, -1), (3e-7, 1), (4.1e9, -1), (29.0, 1))),
+        *(
+            pytest.param(*case, marks=pytest.mark.long)
+            for case in ((1.0, 1), (1.0, -1), (3e-7, 1), (4.1e9, -1), (29.0, 1))
+        ),
     ],
 )
 def test_reference_cones(mass, sense):
@@ -207,6 +209,11 @@ def test_inside_where_several_plunges_fit_one_throw():
 )
 def test_near_a_horizon_a_near_miss_proves_nothing(spin, source, target):
     assert not verdicts(cs.Kerr(1, spin), source, target)[0]
+
+
+def test_a_ray_that_lingers_at_both_horizons():
+    source, target = (0, 1.9488512207, math.pi / 2, 0), (6.6254033, 0.0522944195, math.pi / 2, 2.0515893)
+    assert verdicts(cs.Kerr(1, -0.307869942), source, target)[0]
 
 
 def test_symmetries():

@@ -171,8 +171,8 @@ def test_a_thin_shell_is_sparse():
 @pytest.mark.parametrize(
     "tips",
     [
-        {"between": [(0, 1.9, 1.3, 0), (7, 1.2, 1.6, 2)]},
-        {"between": [(0, 1.4, 0.1, 0), (2, 0.7, 0.5, 1)]},
+        pytest.param({"between": [(0, 1.9, 1.3, 0), (7, 1.2, 1.6, 2)]}, marks=LONG),
+        pytest.param({"between": [(0, 1.4, 0.1, 0), (2, 0.7, 0.5, 1)]}, marks=LONG),
         {"past_of": (4, 1.7, 2, 6), "t_min": 0},
     ],
 )

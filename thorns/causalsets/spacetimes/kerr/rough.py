@@ -43,7 +43,7 @@ from causalsets.spacetimes.kerr.shots import (
 AIM, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Aim._fields), len(Aim._fields)
 JOBS = 2048
 LEAST_THROW, LEAST_CLEARANCE = 1e-9, 1e-3  # below these, single precision will not do
-LONGEST_RAY = 25  # its steps times their fineness
+LONGEST_RAY = 30  # its steps times their fineness
 # The doubt in `spare` is these times: miss² × stiffness; fineness⁴ × size; its terms; and the time of a detour.
 SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR, LONG_DETOUR = 4.0, 0.03, 2e-6, 1.2, 8.0
 WIDEST_MISS, WIDEST_OFFSET, WIDEST_ASIDE, MOST_UNSAFE = 0.3, 0.25, 0.05, 0.2

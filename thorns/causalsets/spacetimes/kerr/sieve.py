@@ -32,6 +32,8 @@ from causalsets.spacetimes.kerr.steps import SYSTEM, improve, refit
 AIMING, STRAYING = 24, 18  # rounds; after the latter, only rays that pass near their targets go on
 FINENESS = (0.7, *[0.5] * (AIMING - 1), 0.22, 0.22, 0.1)  # of each round
 THROWS, VOLLEYS, ENOUGH_RAYS = LANES, 4, 10
+# Nearer to the horizons, throws may fail to lead to the best ray even though they lead to another.
+RIVALS_CLEARANCE, RIVALS_HEIGHT_BY_CLEARANCE, LEAST_SUCCESS = 0.019, 1e-4, 0.6
 WIDER = 30  # times the width, where rays compete
 _seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
 _throws = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
@@ -125,34 +127,33 @@ def _sift(metric: Metric, pairs: np.ndarray, spread: np.ndarray, width: float) -
     return found
 
 
+def _is_settled(least: np.ndarray, most: np.ndarray, width: float | np.ndarray) -> np.ndarray:
+    return np.where(width > 0, most - least < width, (least > 0) | (most < 0))
+
+
 def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
     """Bounds that are less than a `width` apart, if they can be had; by default, just close enough to tell the sign.
 
     Where one throw will not do, rays may come from several sides. If throws to all sides lead to rays, those are all.
     """
-    least, own_most, most = _sift(metric, pairs, STRAIGHT, width)
-    is_known = most - least < np.maximum(width, 2 * (own_most - least)) if width else (least > 0) | (most < 0)
-    again = np.flatnonzero(~is_known & (most != own_most) & (Pair(*pairs).clearance > LEAST_CLEARANCE))
-    lacking, best = (
-        np.where(Pair(*pairs).clearance < 2 * DEEP * metric.inner, 2 * ENOUGH_RAYS, ENOUGH_RAYS)
-        - np.isfinite(own_most),
-        own_most,
-    )
-    covered = np.zeros(len(least), int)
-    for spread in SPREADS:
+    pair, (least, best, most) = Pair(*pairs), _sift(metric, pairs, STRAIGHT, width)
+    is_open = ~_is_settled(least, most, width and np.maximum(width, 2 * (best - least))) & (most != best)
+    again = np.flatnonzero(is_open & (pair.clearance > LEAST_CLEARANCE))
+    is_clear = (pair.clearance > RIVALS_CLEARANCE) & (abs(pair.height) * pair.clearance > RIVALS_HEIGHT_BY_CLEARANCE)
+    enough = np.where(pair.clearance < 2 * DEEP * metric.inner, 2 * ENOUGH_RAYS, ENOUGH_RAYS)
+    rays, covered = np.zeros((2, len(least)), int)
+    for volleys, spread in enumerate(SPREADS, 1):
         if not len(again):
             break
-        leasts, mosts, mosts_of_any = _sift(metric, pairs.take(again, axis=1), spread, WIDER * width).reshape(
-            3, -1, THROWS
-        )
+        leasts, mosts, of_any = _sift(metric, pairs.take(again, axis=1), spread, WIDER * width).reshape(3, -1, THROWS)
         least[again] = np.fmax(least[again], np.fmax.reduce(leasts, axis=1))
         best[again] = np.fmax(best[again], np.fmax.reduce(mosts, axis=1))
-        lacking[again] -= np.isfinite(mosts).sum(axis=1)
+        rays[again] += np.isfinite(mosts).sum(axis=1)
         covered[again] |= sectors(np.arctan2(spread[1], spread[0]), np.isfinite(mosts))
-        is_complete = (lacking[again] <= 0) & (covered[again] == ALL_SECTORS) & (best[again] >= least[again])
-        most[again] = np.fmin.reduce([most[again], *mosts_of_any.T, np.where(is_complete, best[again], np.nan)])
-        is_known = most[again] - least[again] < WIDER * width if width else (least[again] > 0) | (most[again] < 0)
-        again = again[~is_known & ~is_complete]
+        is_complete = rays[again] >= np.maximum(enough[again], LEAST_SUCCESS * THROWS * volleys)
+        is_complete &= is_clear[again] & (covered[again] == ALL_SECTORS) & (best[again] >= least[again])
+        most[again] = np.fmin.reduce([most[again], *of_any.T, np.where(is_complete, best[again], np.nan)])
+        again = again[~_is_settled(least[again], most[again], WIDER * width) & ~is_complete & is_clear[again]]
     return Spare(least, most)
 
 
