@@ -7,12 +7,13 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import blackthorn
+import causalsets as cs
 
 RELATED = "Sprinkler CausalRelation"
 OBSERVED = "Links Degrees Layers IntervalAbundances Dimension Output"
 SHELL = "Schwarzschild::mass = 3 Sprinkler::r_min = 3 Sprinkler::r_max = 9 Sprinkler::t_max = 4 Sprinkler::density = 1"
 FEW = "Sprinkler::elements = 600"
-RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 600 RandomOrder::probability"
+RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 2100 RandomOrder::probability"
 RUNS = {
     "black holes": [
         (f"Schwarzschild {RELATED} PairTable", "Sprinkler::elements = 10"),
@@ -20,15 +21,19 @@ RUNS = {
         (f"Schwarzschild {RELATED}", f"{FEW} Schwarzschild::dimension = 2"),
         ("Schwarzschild Sprinkler HorizonMolecules", SHELL),
     ],
+    "the spinning hole": [
+        (f"Kerr {RELATED}", "Kerr::spin = 0.9 Sprinkler::elements = 5100 Sprinkler::r_min = 2 Sprinkler::r_max = 10"),
+    ],
     "flat space and cosmologies": [
-        (f"Minkowski {RELATED}", f"{FEW} Minkowski::shape = {shape}") for shape in ("box", "diamond")
+        (f"Minkowski {RELATED}", f"{FEW} {region}")
+        for region in ("Minkowski::shape = box", "Minkowski::shape = diamond", "Sprinkler::past_of = [1, 1, 1, 1]")
     ],
     "observables": [
         (f"Minkowski {RELATED} {OBSERVED}", f"{FEW} CausalRelation::storage = dense"),
         (f"Minkowski {RELATED} {OBSERVED}", f"{FEW} CausalRelation::storage = sparse"),
         (f"Minkowski {RELATED} Action", f"{FEW} Action::epsilon = 1"),
     ],
-    "orders": [("RandomOrder Links", f"{RANDOM} = {probability}") for probability in (0.001, 0.1)],
+    "orders": [("RandomOrder Links", f"{RANDOM} = {probability}") for probability in (0.0001, 0.1)],
 }
 
 
@@ -41,3 +46,5 @@ def compile_all() -> Iterator[str]:
                 file.write_text(f'ActiveThorns = "{thorns}"\n{settings}')
                 blackthorn.run(file, {"IO::out_dir": Path(folder, "run")})
         yield topic
+    cs.from_order([[0, 1], [0, 0]]).to_sparse()
+    yield "the notebook's calls"
