@@ -280,6 +280,53 @@ def spacetimes() -> Iterator[Row]:
         )
 
 
+def spinning() -> Iterator[Row]:
+    hole = cs.Kerr(1, 0.9)
+    for r_max, t_max in REGIONS[::2]:
+        where, settings = f"a = 0.9, 0.6 < r < {r_max}, t < {t_max}", {"Kerr::spin": 0.9, "Sprinkler::r_min": 0.6}
+        measured = run("Kerr Sprinkler CausalRelation Output", settings | region(100_000, r_max, t_max))
+        yield f"Kerr, {where}, N = 100,000, file written", per_pair(measured, 100_000), "100"
+        yield "… pairs decided by", re.search(r"Pairs decided by (.*)", measured.log)[1], ""
+        points = hole.prepare(cs.sprinkle(hole, elements=100_000, r_min=0.6, r_max=r_max, t_max=t_max))
+        first, second = np.random.default_rng(0).integers(len(points), size=(2, 200_000))
+        first, second = np.where(points[first, 0] < points[second, 0], [first, second], [second, first])
+        hole.related_exactly(points, first[:100], second[:100])
+        start = time.perf_counter()
+        hole.related_exactly(points, first, second)
+        seconds = (time.perf_counter() - start) / len(first)
+        yield (
+            "… the exact solver alone",
+            f"{1e6 * seconds:.1f} µs, {seconds / seconds_per_pair():,.0f} yardsticks",
+            "200,000",
+        )
+    measured = run(
+        "Kerr Sprinkler CausalRelation Output", {"Kerr::spin": 0.99, "Sprinkler::r_min": 0.87} | region(10_000, 3, 15)
+    )
+    yield "Kerr, a = 0.99, 0.87 < r < 3, t < 15, N = 10,000", per_pair(measured, 10_000), ""
+
+
+def spinning_shells() -> Iterator[Row]:
+    def per_element(thorns: str, mass: float, spin: float) -> float:
+        horizon = cs.Kerr(mass, spin * mass).horizon
+        radii = {"Sprinkler::r_min": horizon - 3, "Sprinkler::r_max": horizon + 3, "Sprinkler::t_max": 4}
+        measured = run(thorns, {"Kerr::mass": mass, "Kerr::spin": spin * mass, "Sprinkler::density": 1} | radii)
+        return measured.cost(measured.summary["Sprinkler"]["elements"]["mean"])
+
+    small, large = (per_element("Kerr Sprinkler CausalRelation Links Output", mass, 0.9) for mass in (38, 76))
+    yield (
+        "Kerr, a = 0.9, shells of 1 and 4 million, links stored",
+        f"{small:,.0f} and {large:,.0f} yardsticks an element",
+        "linear",
+    )
+    still, *turning = (per_element("Kerr Sprinkler HorizonMolecules", 150, spin) for spin in (0, 0.5, 0.9, 0.99))
+    ratios = ", ".join(f"{cost / still:.2f}" for cost in turning)
+    yield (
+        "Horizon molecules, M = 150, a/M = 0.5, 0.9, 0.99",
+        f"{ratios} times the {still:,.0f} yardsticks with no spin",
+        "3",
+    )
+
+
 PARTS = {
     part.__name__: part
     for part in (
@@ -294,6 +341,8 @@ PARTS = {
         intervals,
         abundances,
         spacetimes,
+        spinning,
+        spinning_shells,
     )
 }
 
