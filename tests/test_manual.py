@@ -69,7 +69,15 @@ def test_links_lead_somewhere():
 
 def test_the_reference_lists_the_whole_public_surface():
     text, hole = (ROOT / "docs/reference.md").read_text(encoding="utf-8"), causalsets.ReissnerNordstrom()
-    classes = causalsets.Causet, causalsets.Spacetime, causalsets.FLRW, causalsets.Minkowski, blackthorn.Run, hole
+    classes = (
+        causalsets.Causet,
+        causalsets.Spacetime,
+        causalsets.FLRW,
+        causalsets.Minkowski,
+        blackthorn.Run,
+        hole,
+        causalsets.Kerr,
+    )
     names = {
         *blackthorn.__all__,
         *causalsets.__all__,
