@@ -83,7 +83,7 @@ def test_help_names_the_keys_of_a_dictionary():
     causet = cs.generate(hole, density=1, **bounds)
     for function, found in (
         (cs.dimension, cs.dimension(causet, smallest=2, trials=100)),
-        (cs.horizon_molecules, cs.horizon_molecules(causet)),
+        (cs.horizon_molecules, cs.horizon_molecules(causet, latitudes=2)),
     ):
         declared = vars(inspect.getmodule(function))[inspect.signature(function).return_annotation]
         assert set(found) == set(declared.__annotations__) <= set(re.findall(r"\w+", function.__doc__))
