@@ -18,7 +18,7 @@ NEEDS_NO_TIERS = (
     "test_schwarzschild.py",
     "test_random_order.py",
     "test_homogeneous.py",
-    "test_order_file.py",
+    "test_kerr.py",
     "test_cli.py",
     "test_closure.py",
 )

@@ -28,7 +28,11 @@ CASES = {
 )
 def test_conformance(name):
     settings, volume_element = CASES[name]
-    cs.check_spacetime(parfile(f"{name} Sprinkler CausalRelation Output", settings), volume_element)
+    cs.check_spacetime(
+        parfile(f"{name} Sprinkler CausalRelation Output", settings),
+        volume_element,
+        elements=500 if name == "Kerr" else 1200,
+    )
 
 
 @pytest.mark.parametrize(

@@ -16,10 +16,10 @@ from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, parf
         pytest.param("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 5), marks=pytest.mark.long),
         (SHELL.replace("density = 1", "density = 6"), (3,)),
         pytest.param(SHELL.replace("density = 1", "density = 12"), (1, 2, 5), marks=pytest.mark.long),
-        ("Sprinkler::elements = 300", (5,)),  # three blocks
+        pytest.param("Sprinkler::elements = 300", (5,), marks=pytest.mark.long),  # three blocks
         ("Sprinkler::elements = 0", (3,)),
         ("Sprinkler::elements = 1 CausalRelation::storage = sparse", (2,)),
-        ("Sprinkler::elements = 2", (3,)),
+        pytest.param("Sprinkler::elements = 2", (3,), marks=pytest.mark.long),
     ],
 )
 def test_the_same_bits_from_any_number_of_ranks(settings, rank_counts):

@@ -234,7 +234,9 @@ def test_changed_parameters_are_refused_by_name():
     assert "holds no checkpoint" in command("run.par", "IO::out_dir=new", "IO::recover=auto", code=2).stderr
 
 
-@pytest.mark.parametrize("limit", [300, 5_000, 200_000, 500_000])
+@pytest.mark.parametrize(
+    "limit", [300, 200_000, *(pytest.param(size, marks=pytest.mark.long) for size in (5_000, 500_000))]
+)
 def test_a_write_that_fails_loses_nothing(limit):
     """A limit on file size stands in for a quota; the cluster tests fill a real file system."""
     expected = run_here(STORED, "Sprinkler::elements = 2000", IO__out_dir="unbroken")

@@ -48,7 +48,9 @@ def test_the_papers_events():
     assert original_pairs(causet, np.argwhere(causet.matrix())) == {(0, 5), (0, 7), (0, 8), (1, 6), (3, 7), (3, 8)}
 
 
-@pytest.mark.parametrize("region", REGIONS)
+@pytest.mark.parametrize(
+    "region", [name if k < 4 else pytest.param(name, marks=pytest.mark.long) for k, name in enumerate(REGIONS)]
+)
 def test_every_pair_equals_the_exact_solver(region):
     causet = cs.relate(HOLE, cs.sprinkle(HOLE, elements=2300, **REGIONS[region]), storage="dense")
     matrix = causet.matrix()

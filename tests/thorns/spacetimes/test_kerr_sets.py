@@ -11,7 +11,7 @@ from scipy.integrate import dblquad, quad
 import causalsets as cs
 from blackthorn import InputError
 
-from helpers import between, run_here
+from helpers import assert_same_content, between, command, kill, run_here, started, summary, wait_until
 
 LONG = pytest.mark.long
 HOLE = cs.Kerr(1, 0.9)
@@ -135,15 +135,16 @@ def planted(hole, events, random, count):
     return sources, at(np.maximum(low * (1 + offsets), events[:, 1].min()))
 
 
+@LONG
 @pytest.mark.parametrize(
     ("hole", "bounds"),
     [
         (cs.Kerr(2, 1.8), {"r_min": 1.2, "r_max": 20, "t_max": 40}),
-        pytest.param(HOLE, {"r_min": 0.6, "r_max": 3, "t_max": 8}, marks=LONG),
-        pytest.param(cs.Kerr(1, -1), {"r_min": 1.01, "r_max": 5, "t_max": 40}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.2), {"r_min": 0.03, "r_max": 4, "t_max": 30}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.6), {"r_min": 0.3, "r_max": 300, "t_min": 1e4, "t_max": 1.1e4}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.7, 3), {"r_min": 0.35, "r_max": 8, "t_max": 25}, marks=LONG),
+        (HOLE, {"r_min": 0.6, "r_max": 3, "t_max": 8}),
+        (cs.Kerr(1, -1), {"r_min": 1.01, "r_max": 5, "t_max": 40}),
+        (cs.Kerr(1, 0.2), {"r_min": 0.03, "r_max": 4, "t_max": 30}),
+        (cs.Kerr(1, 0.6), {"r_min": 0.3, "r_max": 300, "t_min": 1e4, "t_max": 1.1e4}),
+        (cs.Kerr(1, 0.7, 3), {"r_min": 0.35, "r_max": 8, "t_max": 25}),
     ],
 )
 def test_the_fast_tiers_equal_the_solver(hole, bounds):
@@ -184,3 +185,20 @@ def test_an_interval_holds_all_that_lies_between_its_tips(tips):
     events = cs.sprinkle(HOLE, density=2000 / causet.volume, **bounds)
     inside = HOLE.precedes(events, ends[1]) & ("past_of" in tips or HOLE.precedes(ends[0], events))
     assert abs(inside.sum() - 2000) < 4 * 2000**0.5
+
+
+@LONG
+def test_a_run_on_ranks_recovers_with_all_observables_and_is_verified():
+    thorns = "Kerr Sprinkler CausalRelation Links Output Degrees Layers IntervalAbundances Action Dimension"
+    settings = (
+        "Kerr::spin = 0.9 Sprinkler::elements = 8000 Sprinkler::r_min = 1 Sprinkler::r_max = 4 Dimension::trials = 300"
+    )
+    expected, journal = run_here(thorns, settings, IO__out_dir="whole"), Path("run/checkpoint/journal")
+    with started("run.par", "IO::checkpoint_every_walltime_hours=1e-9", ranks=2) as process:
+        wait_until(lambda: journal.exists() and journal.stat().st_size)
+        kill(process)
+    assert "recovered" in command("run.par", ranks=3).stdout
+    assert summary() == expected
+    assert_same_content("whole/causet.h5", "run/causet.h5")
+    assert "agree with the exact solver" in command("verify", "run").stdout
+    assert cs.load("run").spacetime == HOLE

@@ -36,7 +36,13 @@ def test_the_tables_error_bounds_hold(charge, r_min, r_max, monkeypatch):
 
 @pytest.mark.parametrize(
     ("charge", "r_min", "r_max"),
-    [(0, 1e-3, 3), (0, 1e-3, 100), (0, 2 - 1e-3, 2 + 1e-3), (0, 90, 110), (0.8, 0.4001, 3), (1, 1.0001, 4)],
+    [
+        (0, 1e-3, 3),
+        (0, 1e-3, 100),
+        (0, 2 - 1e-3, 2 + 1e-3),
+        (0, 90, 110),
+        *(pytest.param(*case, marks=pytest.mark.long) for case in ((0.8, 0.4001, 3), (1, 1.0001, 4))),
+    ],
 )
 def test_the_lattices_bounds_hold(charge, r_min, r_max):
     """Against the exact solver at random places, which crowd near the horizon as the nodes do."""
