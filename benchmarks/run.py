@@ -285,7 +285,8 @@ def spinning() -> Iterator[Row]:
     for r_max, t_max in REGIONS[::2]:
         where, settings = f"a = 0.9, 0.6 < r < {r_max}, t < {t_max}", {"Kerr::spin": 0.9, "Sprinkler::r_min": 0.6}
         measured = run("Kerr Sprinkler CausalRelation Output", settings | region(100_000, r_max, t_max))
-        yield f"Kerr, {where}, N = 100,000, file written", per_pair(measured, 100_000), "100"
+        cost = f"{per_pair(measured, 100_000)}, {measured.megabytes:.0f} MB"
+        yield f"Kerr, {where}, N = 100,000, file written", cost, "100"
         yield "… pairs decided by", re.search(r"Pairs decided by (.*)", measured.log)[1], ""
         points = hole.prepare(cs.sprinkle(hole, elements=100_000, r_min=0.6, r_max=r_max, t_max=t_max))
         first, second = np.random.default_rng(0).integers(len(points), size=(2, 200_000))
