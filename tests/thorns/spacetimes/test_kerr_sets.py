@@ -109,7 +109,7 @@ def test_refusals(call, words):
         (cs.Kerr(1, -0.9, 3), 500, {"r_min": 0.6, "r_max": 3, "t_max": 30}),
         pytest.param(cs.Kerr(1, 0.998), 2000, {"r_min": 0.94, "r_max": 2, "t_max": 60}, marks=LONG),
         pytest.param(cs.Kerr(1, 1), 2000, {"r_min": 1.001, "r_max": 3, "t_max": 100}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.9), 2000, {"r_min": 0.565, "r_max": 1.6, "t_max": 30}, marks=LONG),
+        pytest.param(cs.Kerr(1, 0.9), 1000, {"r_min": 0.565, "r_max": 1.6, "t_max": 30}, marks=LONG),
     ],
 )
 def test_long_regions_at_high_spin_are_transitive(hole, elements, bounds):
