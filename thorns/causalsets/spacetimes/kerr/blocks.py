@@ -7,7 +7,8 @@ import numpy as np
 from blackthorn import Workspace
 from causalsets.geometry.spacetime import BlockKernel
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, lowest_bit
+from causalsets.kernels.vectors import LANES, as_bits, bits_below, load
+from causalsets.order.bits import set_bits
 from causalsets.spacetimes.kerr.bounds import (
     RELATED,
     UNSURE,
@@ -109,17 +110,6 @@ def _bound(
 
 
 @kernel
-def _list(words: np.ndarray, rows: np.ndarray, top: int, left: int, pairs: np.ndarray) -> None:
-    count = np.uint64(0)
-    for row in rows:
-        for k in range(words.shape[1]):
-            word = words[row, k]
-            while word:
-                pairs[0, count], pairs[1, count] = top + row, left + 64 * k + lowest_bit(word)
-                count, word = count + np.uint64(1), word & (word - 1)
-
-
-@kernel
 def _record(bits: np.ndarray, top: int, left: int, first: np.ndarray, second: np.ndarray, verdicts: np.ndarray) -> int:
     """Set the bits of the related pairs, and move the unsure ones to the front. Returns their number."""
     count = 0
@@ -159,18 +149,17 @@ def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> Bl
         _bound(metric, points, singles, slack, rows[~is_tabled], top, left, *halves)
         if lattice:
             screen(metric, lattice, marks, slack, rows[is_tabled], top, left, *halves)
-        counts = np.bitwise_count(unsure.view(np.uint64)).sum(axis=1, dtype=np.int64)
-        for some in np.array_split(rows, counts.sum() // PAIRS_AT_ONCE + 1):
-            pairs = np.empty((2, counts[some].sum()), np.int64)
-            _list(unsure.view(np.int64), some, top, left, pairs)
+        for some in np.array_split(rows, np.bitwise_count(unsure.view(np.uint64)).sum() // PAIRS_AT_ONCE + 1):
+            places, columns = set_bits(unsure[some], 0, left)
+            pairs = np.stack([top + some[places], columns])
             if lattice:
                 pairs = decide("lattice", looked_up(metric, lattice, marks, slack, *pairs), pairs)
                 pairs = decide("bounds", bounded_pairs(metric, points, *pairs, False), pairs)
             open_pairs.append(decide("rough rays", sifted(metric, points, *pairs), pairs))
         pairs = np.hstack(open_pairs)
         decide("solver", solved(metric, points, *pairs), pairs)
-        columns = min(len(bits), len(points) - left)
-        tally["bounds"] += (len(own) * (len(own) - 1) // 2 if top == left else len(own) * columns) - tally.total()
+        width = min(len(bits), len(points) - left)
+        tally["bounds"] += (len(own) * (len(own) - 1) // 2 if top == left else len(own) * width) - tally.total()
         return tally
 
     return fill
