@@ -19,7 +19,7 @@ from causalsets.spacetimes.kerr.fitting import (
     shoot,
 )
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.shots import SHOT_FIELDS, Pair, Shot, steady_time
+from causalsets.spacetimes.kerr.shots import POLAR_FROM, SHOT_FIELDS, Pair, Shot, source_cosine, steady_time
 
 ROUGHEST, FINEST, REFINEMENT = 0.32, 0.002, 4  # the fineness of the steps along a ray
 TRUNCATION = 0.05  # times fineness⁴ and a shot's size
@@ -31,7 +31,6 @@ SMALLEST_ANGLE = 1e-18
 MOST_ROUNDS = 60
 LONGEST_STEP, SHORTENING = 0.7, 0.96  # in radians, and from round to round, which ends any cycle
 LONGEST_WINDING, MOST_HALVINGS = 1.0, 8  # of a step, in the target's azimuth
-POLAR_FROM = 1.2  # a throw this long is varied in its angle and heading, so that it can follow a ring of rays
 LOST_PHASE, LOST_AFTER = 1.4, 3  # rounds
 
 
@@ -47,7 +46,7 @@ class Found(NamedTuple):
 def aims_at(metric: Metric, pairs: np.ndarray, angle: np.ndarray, heading: np.ndarray) -> np.ndarray:
     """The first fit is that of a ray that falls evenly in arctan(r/a)."""
     pair = Pair(*pairs)
-    r2, polar = pair.clearance + metric.inner, (metric.spin * (pair.half_cos**2 - pair.half_sin**2)) ** 2
+    r2, polar = pair.clearance + metric.inner, (metric.spin * source_cosine(pair)) ** 2
     r1, angle = r2 + pair.drop, np.maximum(angle, SMALLEST_ANGLE)
     fit = np.where(pair.height > 0, -pair.drop * (r1 * r1 + polar) / (r1 * r2 + polar + angle**2), 0)
     return np.array(
@@ -157,9 +156,10 @@ def pursue(metric: Metric, pairs: np.ndarray, which: np.ndarray, aims: np.ndarra
         if not len(kept):
             break
         live, which, aims, shots = live[kept], which[kept], aims.take(kept, axis=1), shots.take(kept, axis=1)
-        longest = LONGEST_STEP * SHORTENING**rounds
-        step = _step(metric, pairs, which, aims, shots, longest)
-        if (some := aims[PLUNGE_SLOPE] == np.inf).any():
+        longest, step = LONGEST_STEP * SHORTENING**rounds, np.empty(len(which), complex)
+        if (some := aims[PLUNGE_SLOPE] != np.inf).any():
+            step[some] = _step(metric, pairs, which[some], aims[:, some], shots[:, some], longest)
+        if (some := ~some).any():
             step[some], plunge = _joint_step(metric, pairs, which[some], aims[:, some], shots[:, some], longest)
             aims[PLUNGE, some] += plunge
         aims[FINENESS, is_rough[kept]] /= REFINEMENT

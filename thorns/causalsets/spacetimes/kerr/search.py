@@ -13,7 +13,7 @@ from causalsets.spacetimes.kerr.aiming import Found, aims_at, held, pursue
 from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE, bounded_pairs
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import described, oriented_pairs
-from causalsets.spacetimes.kerr.shots import DEEP, Pair
+from causalsets.spacetimes.kerr.shots import DEEP, Pair, source_cosine
 
 LAST_PHASE = 1.05  # at 1 a ray meets its mirror image in the heading, and so cannot be the last to leave
 THROWS = (24, 96, 384, 1536, 6144)
@@ -29,11 +29,7 @@ def _straight_aims(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     pair, a = Pair(*pairs), metric.spin
     r1 = pair.clearance + metric.inner + pair.drop
     phi = pair.dphi - a * pair.dv / (r1 * np.where(pair.height > 0, r1, r1 - pair.drop) + a * a)
-    sine, cosine, across = (
-        2 * pair.half_cos * pair.half_sin,
-        pair.half_cos**2 - pair.half_sin**2,
-        pair.sine * np.cos(phi),
-    )
+    sine, cosine, across = 2 * pair.half_cos * pair.half_sin, source_cosine(pair), pair.sine * np.cos(phi)
     throw = cosine * across - sine * pair.cosine + 1j * pair.sine * np.sin(phi)
     angle = np.arctan2(abs(throw), sine * across + cosine * pair.cosine)
     return aims_at(metric, pairs, np.minimum(angle, LONGEST_FIRST_THROW), np.angle(throw))

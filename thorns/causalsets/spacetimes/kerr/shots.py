@@ -15,6 +15,7 @@ from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.rays import Fall, Frame, Radial, fall, turn
 
 DEEP = 0.05  # of the inner horizon's radius: a target that is nearer to it is searched with more care
+POLAR_FROM = 1.2  # a throw this long is varied in its angle and heading, so that it can follow a ring of rays
 LONGEST_SLIDE = 1e-8  # in Mino time
 
 

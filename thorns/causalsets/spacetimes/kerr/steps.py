@@ -31,9 +31,9 @@ from causalsets.spacetimes.kerr.rough import (
     span_of,
     throw_of,
 )
-from causalsets.spacetimes.kerr.shots import follow, launch, pair_at, radial_miss
+from causalsets.spacetimes.kerr.shots import POLAR_FROM, follow, launch, pair_at, radial_miss
 
-NUDGE, LONGEST_STEP, POLAR_FROM = 3e-3, 0.7, 1.2
+NUDGE, LONGEST_STEP = 3e-3, 0.7
 MOST_REFITS, GOOD_FIT = 5, 0.03  # of the radii that matter
 LONGEST_WINDING = 0.8  # of a step, in the target's azimuth
 WINDING, EQUATIONS = UNKNOWNS, UNKNOWNS + 1  # the last row is only watched
