@@ -17,7 +17,10 @@ from causalsets.geometry.spacetime import Spacetime
 
 
 class Curving(NamedTuple):
-    """Bounds on H, in ds² = −dt² + dx² + H (dv − a sin²θ dφ)², and on r/M, within some distance of events."""
+    """Bounds on H, in ds² = −dt² + dx² + H (dv − a sin²θ dφ)², and on r/M, within some distance of events.
+
+    `most` holds from the event's radius outwards. Further in, H grows no faster than 1/r.
+    """
 
     least: np.ndarray
     most: np.ndarray

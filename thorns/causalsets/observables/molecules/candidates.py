@@ -3,7 +3,8 @@
 An element outside starts no molecule once its future surely holds two elements outside, or one outside and two inside.
 For most, those are found at once.
 A causal curve has dt² ≥ dx² + H k², with k = dv − a (n × dn)_z. Along any such curve ∫k is within a known distance of
-Δv − a (n1 × n2)_z. That gives a cone outside which nothing is related, and one in which the straight line is timelike.
+Δv − a (n1 × n2)_z, which gives a cone outside which nothing is related. Along the straight line k only grows, to
+Δt + n2·Δx, which gives a cone in which that line is timelike.
 """
 
 import math
@@ -13,11 +14,11 @@ import numpy as np
 
 from causalsets.geometry.hole import BlackHole, curving_near
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, count_bits, load, lowest_bit, maximum
+from causalsets.kernels.vectors import LANES, as_bits, bits_below, count_bits, load, lowest_bit, maximum, minimum
 from causalsets.observables.molecules.checks import DEPTH
 
-# HEIGHT is above the horizon, and N_X and N_Y are the direction's. The last three are a `Curving`, within the `reach`.
-T, X, Y, Z, HEIGHT, N_X, N_Y, LEAST, MOST, NEAREST = range(10)
+# HEIGHT is above the horizon, and N is the direction. The last three are a `Curving`, within the `reach`.
+T, X, Y, Z, HEIGHT, N_X, N_Y, N_Z, LEAST, MOST, NEAREST = range(11)
 ROWS = NEAREST + 1
 SLACK = 2e-6  # of the largest radius; covers single precision, and NumPy's sines
 OUTSIDE = 1 << 32  # the weight of a sure element outside; one inside weighs 1
@@ -33,6 +34,7 @@ class Cells(NamedTuple):
     shape: tuple[int, ...]
     side: float
     spin: float
+    horizon: float
     reach: float  # the time after an event for which its bounds hold
 
 
@@ -62,27 +64,28 @@ def _sort(rows: np.ndarray, shape: tuple[int, int, int], side: float) -> tuple[n
 def _scan(cells: Cells, i: int, first: int, stop: int, pairs: np.ndarray, count: int, weight: int) -> tuple[int, int]:
     """Add the possible futures of i within a run to `pairs`, and the sure ones to `weight`. Returns both totals."""
     rows, stride, bend = cells.rows, cells.rows.shape[1], 1 / cells.rows[NEAREST, i]
-    least, most = rows[LEAST, i] if -rows[T, i] <= cells.reach else 0.0, rows[MOST, i]
-    # |dn| ≤ bend·dt, so by Dido's problem ∫k is within bulge·Δt² of its estimate. On a line, k varies by bend·Δt².
+    least = rows[LEAST, i] if -rows[T, i] <= cells.reach else 0.0
+    pull = rows[MOST, i] * (cells.horizon + rows[HEIGHT, i])  # H·r is at most this
+    # |dn| ≤ bend·dt, so by Dido's problem ∫k is within bulge·Δt² of its estimate. A line dips by at most dip·Δx² in r.
     bulge, east, west = abs(cells.spin) * bend * bend / math.pi, cells.spin * rows[N_X, i], cells.spin * rows[N_Y, i]
+    dip, floor = bend * (1 + (cells.spin * bend) ** 2) / 4, cells.horizon - SLACK
     for start in range(first, stop, 4 * LANES):
         possible = sure = outside = 0
         for j in range(start, min(start + 4 * LANES, stop), LANES):
             dt, height = load(rows, T * stride + j) - rows[T, i], load(rows, HEIGHT * stride + j)
             dx, dy = load(rows, X * stride + j) - rows[X, i], load(rows, Y * stride + j) - rows[Y, i]
             dz, k = load(rows, Z * stride + j) - rows[Z, i], dt + (height - rows[HEIGHT, i])
+            nx, ny, nz = load(rows, N_X * stride + j), load(rows, N_Y * stride + j), load(rows, N_Z * stride + j)
             if cells.spin:
-                k = k - (east * load(rows, N_Y * stride + j) - west * load(rows, N_X * stride + j))
+                k = k - (east * ny - west * nx) - bulge * (dt * dt)
             space, late = dx * dx + dy * dy + dz * dz, maximum(dt + SLACK * (1 + least), 0.0)
-            early, low, high = (
-                maximum(dt - SLACK * (1 + most), 0.0),
-                k - bulge * (dt * dt),
-                k + (bulge + bend) * (dt * dt),
-            )
-            low = maximum(low, 0.0)
+            low, high = maximum(k, 0.0), dt + (nx * dx + ny * dy + nz * dz)
+            early = maximum(dt - SLACK * (1 + pull * bend), 0.0)
+            lowest = maximum(floor + minimum(height, rows[HEIGHT, i]) - dip * space, 0.0)
             possible |= as_bits(space + least * (low * low) < late * late) << (j - start)
             outside |= as_bits(height > 0.0) << (j - start)
-            sure |= as_bits((space + most * (high * high) < early * early) & (dt < cells.reach)) << (j - start)
+            is_timelike = pull * (high * high) < (early * early - space) * lowest
+            sure |= as_bits(is_timelike & (dt < cells.reach)) << (j - start)
         sure &= bits_below(stop - start)
         weight += OUTSIDE * count_bits(sure & outside) + count_bits(sure & ~outside)
         possible &= bits_below(stop - start) if weight < OUTSIDE + 2 else 0
@@ -139,7 +142,7 @@ def _cells(hole: BlackHole, events: np.ndarray, length: float) -> Cells:
     rows[T], rows[HEIGHT], radius = (t - t.max()) / unit, (r - hole.horizon) / unit, (r / unit).astype(np.float32)
     theta, phi = theta.astype(np.float32), (phi if abs(phi).max() < 7 else phi % (2 * np.pi)).astype(np.float32)
     sine, cosine = np.sin(theta), np.cos(theta)
-    rows[N_X], rows[N_Y], rows[Z] = sine * np.cos(phi), sine * np.sin(phi), radius * cosine
+    rows[N_X], rows[N_Y], rows[N_Z], rows[Z] = sine * np.cos(phi), sine * np.sin(phi), cosine, radius * cosine
     rows[X], rows[Y] = radius * rows[N_X] - spin * rows[N_Y], radius * rows[N_Y] + spin * rows[N_X]
     rows[X : Z + 1] -= rows[X : Z + 1].min(axis=1, keepdims=True)
     with np.errstate(all="ignore"):  # if r = 0 is within reach, nothing is sure
@@ -151,7 +154,7 @@ def _cells(hole: BlackHole, events: np.ndarray, length: float) -> Cells:
     while math.prod(shape := tuple(int(extent / side) + 1 for extent in extents)) > 8 * len(events):
         side *= 1.3
     arranged, order, starts = _sort(rows, shape, side)
-    return Cells(arranged, order, starts, shape, side, spin, reach)
+    return Cells(arranged, order, starts, shape, side, spin, hole.horizon / unit, reach)
 
 
 def candidate_pairs(hole: BlackHole, events: np.ndarray, length: float) -> np.ndarray:

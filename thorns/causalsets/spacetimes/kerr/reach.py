@@ -55,6 +55,6 @@ def curving_near(hole: Any, r: np.ndarray, cos_theta: np.ndarray, distance: np.n
     nearest, farthest = radii_within(a, r, distance)
     turn, polar = a * distance / nearest, a * abs(cos_theta)
     high, low = np.fmin(polar + turn, a) ** 2, np.fmax(polar - turn, 0)
-    deepest, summit = np.maximum(nearest, hole.inner_horizon / hole.mass), np.maximum(nearest, low)
+    deepest = np.maximum(nearest, hole.inner_horizon / hole.mass)
     least = 2 * np.minimum(farthest / (farthest * farthest + high), deepest / (deepest * deepest + high))
-    return Curving(least, 2 * summit / (summit * summit + low * low), nearest)
+    return Curving(least, 2 * r / (r * r + low * low), nearest)

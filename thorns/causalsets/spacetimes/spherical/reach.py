@@ -43,6 +43,5 @@ def may_reach(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sen
 
 def curving_near(hole: Any, r: np.ndarray, cos_theta: np.ndarray, distance: np.ndarray) -> Curving:
     """H = 1 − f falls outwards from r = Q²/M on, and is at least 1 between the horizons."""
-    charge_squared, nearest = (hole.charge / hole.mass) ** 2, np.maximum(r - distance, 0)
-    least, most = ((2 - charge_squared / x) / x for x in (r + distance, np.maximum(nearest, charge_squared)))
-    return Curving(least, most, nearest)
+    least, most = ((2 - (hole.charge / hole.mass) ** 2 / x) / x for x in (r + distance, r))
+    return Curving(least, most, np.maximum(r - distance, 0))
