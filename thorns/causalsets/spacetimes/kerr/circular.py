@@ -1,9 +1,9 @@
-"""Sines and cosines of vectors, which are the same on every CPU."""
+"""Sines and cosines of vectors."""
 
 import math
 
 from causalsets.kernels.compiled import inlined
-from causalsets.kernels.vectors import Numbers, floor
+from causalsets.kernels.vectors import Numbers, floor, multiply_add
 
 TURN = 2 * math.pi
 SINE = tuple((-1.0) ** k / math.factorial(2 * k + 1) for k in range(8))
@@ -12,7 +12,7 @@ COSINE = tuple((-1.0) ** k / math.factorial(2 * k) for k in range(9))
 
 @inlined
 def cosine_and_sine(angle: Numbers) -> tuple[Numbers, Numbers]:
-    """By Taylor's series for a quarter of the angle, which is within π/4."""
+    """By Taylor's series for a quarter of the angle, which is within π/4. They are the same on every CPU."""
     x = 0.25 * (angle - TURN * floor(angle * (1 / TURN) + 0.5))
     square = x * x
     sine, cosine = square * SINE[7] + SINE[6], (square * COSINE[8] + COSINE[7]) * square + COSINE[6]
@@ -21,3 +21,18 @@ def cosine_and_sine(angle: Numbers) -> tuple[Numbers, Numbers]:
     sine = sine * x
     cosine, sine = 1.0 - 2.0 * sine * sine, 2.0 * sine * cosine
     return 1.0 - 2.0 * sine * sine, 2.0 * sine * cosine
+
+
+@inlined
+def rough_cosine_and_sine(angle: Numbers) -> tuple[Numbers, Numbers]:
+    """For an angle from 0 to 2π, to single precision. The series is for half of it less π/2, summed in pairs."""
+    x = multiply_add(angle, 0.5, -math.pi / 2)
+    square = x * x
+    fourth = square * square
+    sine, cosine = multiply_add(square, SINE[5], SINE[4]), multiply_add(square, COSINE[5], COSINE[4])
+    cosine = multiply_add(fourth, COSINE[6], cosine)
+    for k in (2, 0):
+        sine = multiply_add(sine, fourth, multiply_add(square, SINE[k + 1], SINE[k]))
+        cosine = multiply_add(cosine, fourth, multiply_add(square, COSINE[k + 1], COSINE[k]))
+    sine = sine * x
+    return multiply_add(sine + sine, sine, -1.0), -2.0 * sine * cosine

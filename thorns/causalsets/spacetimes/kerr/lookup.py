@@ -81,16 +81,24 @@ def screen(
 ) -> None:
     """In the `rows` of a block, clear the bits of `unsure` that can be decided, and set those of the related pairs."""
     nowhere, labels = np.empty(0, np.float32), np.empty(LANES, np.int32)
+    count = LANES * bits.shape[1]
+    boxes, leads = np.empty(count, np.int32), np.empty((2, count), np.float32)
     for row in rows:
         labels[:] = top + row
         p = _gathered(marks, load(labels, 0))
+        # In one loop the CPU would wait for each long formula before it began on the next.
+        for word in range(bits.shape[1]):
+            if unsure[row, word]:
+                box, lead, doubt = _locate(metric, lattice, p, _sixteen(marks, left + LANES * word), slack, nowhere)
+                store(boxes, LANES * word, rounded(box + box))
+                store(leads, LANES * word, lead - doubt)
+                store(leads, count + LANES * word, lead + doubt)
         for word in range(bits.shape[1]):
             pairs = np.int64(unsure[row, word])
             if pairs:
-                box, lead, doubt = _locate(metric, lattice, p, _sixteen(marks, left + LANES * word), slack, nowhere)
-                at = rounded(box + box)
-                related = as_bits(lead - doubt > gather(lattice.ranges, 1, at)) & pairs
-                unrelated = as_bits(lead + doubt < gather(lattice.ranges, 0, at))
+                at = load(boxes, LANES * word)
+                related = as_bits(load(leads, LANES * word) > gather(lattice.ranges, 1, at)) & pairs
+                unrelated = as_bits(load(leads, count + LANES * word) < gather(lattice.ranges, 0, at))
                 bits[row, word], unsure[row, word] = related, pairs & ~related & ~unrelated
 
 

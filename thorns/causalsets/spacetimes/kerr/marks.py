@@ -11,7 +11,7 @@ import numpy as np
 
 from causalsets.kernels.compiled import inlined
 from causalsets.kernels.vectors import Numbers, floor, if_positive, magnitude
-from causalsets.spacetimes.kerr.circular import TURN, cosine_and_sine
+from causalsets.spacetimes.kerr.circular import TURN, rough_cosine_and_sine
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import HALF_COS, HALF_SIN, PHI, SPIRAL, STAR, R, T
 
@@ -63,7 +63,7 @@ def lead(
 
     In flat space the former is V (2Δr + V)/(r1 r2). `upper` and `lower` are the heights.
     """
-    a, width, drop, (cos, sin) = metric.spin, 2 * metric.gap, upper - lower, cosine_and_sine(psi)
+    a, width, drop, (cos, sin) = metric.spin, 2 * metric.gap, upper - lower, rough_cosine_and_sine(psi)
     r1, r2, sines = upper + metric.outer, lower + metric.outer, p.sine * q.sine
     pace, time = 1.0 / (r1 * r2 + a * a), dv - a * sines * sin
     x = 0.25 * pace * magnitude(time)
