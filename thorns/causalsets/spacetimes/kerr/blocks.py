@@ -24,8 +24,8 @@ from causalsets.spacetimes.kerr.lookup import looked_up, screen
 from causalsets.spacetimes.kerr.marks import marks_of
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import HALF_COS, LAST_DIGITS, R, T
+from causalsets.spacetimes.kerr.rivals import sifted
 from causalsets.spacetimes.kerr.search import solved
-from causalsets.spacetimes.kerr.sieve import sifted
 
 TIERS = ("bounds", "lattice", "rough rays", "solver")
 SINGLE_ROUNDING = 2e-6  # of the largest time and radius
@@ -124,7 +124,9 @@ def _record(bits: np.ndarray, top: int, left: int, first: np.ndarray, second: np
 def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
     t, r = points[:, T], points[:, R]
     slack = SINGLE_ROUNDING * (np.ptp(t) + r.max() + 1) + 16 * LAST_DIGITS * abs(t).max()
-    singles, lattice = workspace.shared(lambda: _singles(metric, points)), lattice_for(metric, points, slack, workspace)
+    singles = workspace.shared(lambda: _singles(metric, points))
+    lattice, atlas = lattice_for(metric, points, slack, workspace) or (None, None)
+    hints = atlas.hints if atlas else None
     marks = (
         workspace.shared(lambda: np.pad(marks_of(metric, points, lattice.deepest, slack), ((0, 0), (0, LANES))))
         if lattice
@@ -155,9 +157,9 @@ def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> Bl
             if lattice:
                 pairs = decide("lattice", looked_up(metric, lattice, marks, slack, *pairs), pairs)
                 pairs = decide("bounds", bounded_pairs(metric, points, *pairs, False), pairs)
-            open_pairs.append(decide("rough rays", sifted(metric, points, *pairs), pairs))
+            open_pairs.append(decide("rough rays", sifted(metric, points, pairs[0], pairs[1], hints), pairs))
         pairs = np.hstack(open_pairs)
-        decide("solver", solved(metric, points, *pairs), pairs)
+        decide("solver", solved(metric, points, pairs[0], pairs[1], hints), pairs)
         width = min(len(bits), len(points) - left)
         tally["bounds"] += (len(own) * (len(own) - 1) // 2 if top == left else len(own) * width) - tally.total()
         return tally

@@ -6,7 +6,7 @@ from causalsets.kernels.compiled import inlined
 from causalsets.kernels.vectors import Numbers, if_positive, magnitude, maximum, minimum, square_root
 from causalsets.spacetimes.kerr.circular import cosine_and_sine
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.shots import Pair, source_cosine
+from causalsets.spacetimes.kerr.shots import Pair, source_cosine, source_sine
 
 TINY = 1e-12
 
@@ -22,7 +22,7 @@ class Aim(NamedTuple):
 def _great_circle(pair: Pair, phi: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """The throw to the target at this azimuth, and its angle, by Snell's x ≈ 3 sin x/(2 + cos x) for the half."""
     cos, sin = cosine_and_sine(phi)
-    sine, cosine = 2.0 * pair.half_cos * pair.half_sin, source_cosine(pair)
+    sine, cosine = source_sine(pair), source_cosine(pair)
     south, east = cosine * pair.sine * cos - sine * pair.cosine + TINY, pair.sine * sin
     half_cos = square_root(maximum(0.5 + 0.5 * (sine * pair.sine * cos + cosine * pair.cosine), 1e-6))
     scale = 3.0 / (half_cos * (2.0 + half_cos))
@@ -42,7 +42,7 @@ def _pull(metric: Metric, r: Numbers, carter: Numbers, energy: Numbers, axial: N
 @inlined
 def straight_throw(metric: Metric, pair: Pair) -> tuple[Numbers, Numbers]:
     """South and east along the great circle to the target, which has been dragged round meanwhile."""
-    a, r2, sine = metric.spin, pair.clearance + metric.inner, 2.0 * pair.half_cos * pair.half_sin
+    a, r2, sine = metric.spin, pair.clearance + metric.inner, source_sine(pair)
     r1 = r2 + pair.drop
     pace, mean_pace = 1.0 / (r1 * r1 + a * a), 1.0 / (r1 * r2 + a * a)
     dragged = pair.dphi - a * pair.dv * if_positive(pair.height, pace, mean_pace)
@@ -60,7 +60,7 @@ def straight_throw(metric: Metric, pair: Pair) -> tuple[Numbers, Numbers]:
 @inlined
 def aim_along(metric: Metric, pair: Pair, south: Numbers, east: Numbers) -> Aim:
     a, r2, cosine = metric.spin, pair.clearance + metric.inner, source_cosine(pair)
-    r1, sine, carter = r2 + pair.drop, 2.0 * pair.half_cos * pair.half_sin, south * south + east * east
+    r1, sine, carter = r2 + pair.drop, source_sine(pair), south * south + east * east
     drag, polar = a * sine * east, a * a * cosine * cosine
     u1, u2 = 1.0 / (r1 + 1.0), 1.0 / (r2 + 1.0)
     speed, middle = 0.0 - pair.drop * u2 * (r1 + 1.0), 0.5 * (u1 + u2)

@@ -5,6 +5,7 @@ order give the error, with factors that hold even at a kink, where rays compete.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +13,22 @@ from scipy.ndimage import maximum_filter1d
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
+from causalsets.spacetimes.kerr.atlas import Atlas, best_throws
 from causalsets.spacetimes.kerr.bounds import UNRELATED
 from causalsets.spacetimes.kerr.circular import TURN
-from causalsets.spacetimes.kerr.marks import Mark, Place, lead
+from causalsets.spacetimes.kerr.marks import Mark, Place, lead, pair_of
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import R
+from causalsets.spacetimes.kerr.rivals import WIDER, spare_times
 from causalsets.spacetimes.kerr.search import search
 from causalsets.spacetimes.kerr.shots import Pair
-from causalsets.spacetimes.kerr.sieve import WIDER, spare_times
 
 HIGH, SOURCE, LOW, TARGET, PSI = AXES = range(len(Place._fields))
 PROPORTIONS = np.array([0.8, 0.55, 1.0, 1.05, 2.1])  # of the axes' lengths
 FEWEST_ELEMENTS, MOST_NODES, NODES_IN_A_TASK = 5000, 2e6, 1 << 15
 RARE_HEIGHTS = 0.001  # the share of the events that are too near the horizon to be worth tabulating
 DEEPEST = 0.14  # √(r − inner); below, too many nodes would need the solver
+COARSENESS = 2  # of the atlas
 MOST_DOUBTFUL = 300  # in a task
 NODE_WIDTH = 0.001  # of the largest radius
 # A node holds the threshold and its second difference along each axis; and for the box that begins at it, the error,
@@ -70,15 +73,10 @@ def _leads(metric: Metric, pairs: np.ndarray, times: np.ndarray) -> np.ndarray:
     return leads
 
 
-def _thresholds(metric: Metric, place: Place, deepest: float, width: float) -> tuple[np.ndarray, np.ndarray]:
+def _thresholds(metric: Metric, place: Place, atlas: Atlas, width: float) -> tuple[np.ndarray, np.ndarray]:
     """The least and the most that they can be."""
-    height, half, zero = place.high**4, place.source / 2, 0 * place.high
-    upper = np.sqrt(height + 2 * metric.gap)
-    lower = upper - (1 - place.low) * (upper - deepest)
-    radial = lower**2, upper**2 - lower**2, height
-    angular = np.cos(half), np.sin(half), np.sin(place.target), np.cos(place.target)
-    pairs = np.array(Pair(*radial, *angular, zero, place.psi, zero))
-    least, most = spare_times(metric, pairs, width)
+    pairs = np.array(pair_of(metric, place, atlas.deepest))
+    least, most = spare_times(metric, pairs, width, atlas.hints)
     # One doubtful node spoils hundreds of boxes, so the solver is asked whether the best ray so far is the best of all.
     doubtful = np.flatnonzero(most - least > 2 * WIDER * width)[:MOST_DOUBTFUL]
     pair, early = Pair(*pairs[:, doubtful]), -least[doubtful] - WIDER * width
@@ -147,7 +145,33 @@ def _tables(least: np.ndarray, most: np.ndarray, placing: float) -> tuple[np.nda
     return nodes, np.stack([low - np.fmin(down + errors, sags), high + up + errors], axis=-1).astype(np.float32)
 
 
-def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Workspace) -> Lattice | None:
+def _tabulated(
+    workspace: Workspace, stage: str, axes: list[np.ndarray], at: Callable[[Place], tuple[np.ndarray, ...]]
+) -> Callable[[int], np.ndarray]:
+    """Returns a way to get each of the results, for all nodes."""
+    shape = tuple(map(len, axes))
+    count = math.prod(shape)
+
+    def task(number: int) -> tuple[np.ndarray, ...]:
+        numbers = np.arange(number * NODES_IN_A_TASK, min((number + 1) * NODES_IN_A_TASK, count))
+        return at(Place(*map(np.take, axes, np.unravel_index(numbers, shape))))
+
+    results = workspace.map(stage, task, -(-count // NODES_IN_A_TASK))
+    return lambda column: np.concatenate(results.column(column)).reshape(*shape, -1).squeeze()
+
+
+def _atlas(metric: Metric, fine: list[np.ndarray], deepest: float, workspace: Workspace) -> Atlas:
+    axes = [np.linspace(axis[0], axis[-1], math.ceil(len(axis) / COARSENESS) + 1) for axis in fine]
+    throws = _tabulated(
+        workspace,
+        "finding rays",
+        axes,
+        lambda place: (best_throws(metric, np.array(pair_of(metric, place, deepest))).view(np.float32),),
+    )
+    return Atlas(metric, axes, deepest, workspace.shared(lambda: throws(0)).view(np.complex64))
+
+
+def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Workspace) -> tuple[Lattice, Atlas] | None:
     """None if it would not pay, or if the `slack` in the times is too large to place pairs in ψ."""
     r, placing = points[:, R], PLACING + PLACING_BY_TIME * slack
     if (r > metric.outer).sum() < FEWEST_ELEMENTS or placing > WORST_PLACING:
@@ -155,17 +179,8 @@ def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Wor
     axes, deepest = workspace.shared(lambda: _axes(metric, r))
     if axes[HIGH][0] >= axes[HIGH][-1]:
         return None
-    shape, width = tuple(map(len, axes)), NODE_WIDTH * float(r.max())
-    count = math.prod(shape)
-
-    def task(number: int) -> tuple[np.ndarray, np.ndarray]:
-        numbers = np.arange(number * NODES_IN_A_TASK, min((number + 1) * NODES_IN_A_TASK, count))
-        return _thresholds(metric, Place(*map(np.take, axes, np.unravel_index(numbers, shape))), deepest, width)
-
-    results = workspace.map("tabulating light", task, -(-count // NODES_IN_A_TASK))
-
-    def gathered(column: int) -> np.ndarray:
-        return np.concatenate(results.column(column)).reshape(shape)
-
-    tables = workspace.shared(lambda: _tables(gathered(0), gathered(1), placing))
-    return Lattice(*tables, tuple(axis[0] for axis in axes), tuple(1 / (axis[1] - axis[0]) for axis in axes), deepest)
+    atlas, width = _atlas(metric, axes, deepest, workspace), NODE_WIDTH * float(r.max())
+    bounds = _tabulated(workspace, "tabulating light", axes, lambda place: _thresholds(metric, place, atlas, width))
+    tables = workspace.shared(lambda: _tables(bounds(0), bounds(1), placing))
+    origins, densities = tuple(axis[0] for axis in axes), tuple(1 / (axis[1] - axis[0]) for axis in axes)
+    return Lattice(*tables, origins, densities, deepest), atlas

@@ -14,6 +14,7 @@ from causalsets.kernels.vectors import Numbers, floor, if_positive, magnitude
 from causalsets.spacetimes.kerr.circular import TURN, rough_cosine_and_sine
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import HALF_COS, HALF_SIN, PHI, SPIRAL, STAR, R, T
+from causalsets.spacetimes.kerr.shots import Pair, source_cosine, source_sine
 
 BENDING = 0.5  # roughly makes up for light's being bent
 LAST_DIGITS = 2.5e-7  # relative, in single precision
@@ -42,6 +43,27 @@ class Place(NamedTuple):
     low: Numbers
     target: Numbers
     psi: Numbers
+
+
+def pair_of(metric: Metric, place: Place, deepest: float) -> Pair:
+    """With Δv = 0."""
+    height, half, zero = place.high**4, place.source / 2, 0 * place.high
+    upper = np.sqrt(height + 2 * metric.gap)
+    lower = upper - (1 - place.low) * (upper - deepest)
+    angular = np.cos(half), np.sin(half), np.sin(place.target), np.cos(place.target)
+    return Pair(lower**2, upper**2 - lower**2, height, *angular, zero, place.psi, zero)
+
+
+def place_of(metric: Metric, pair: Pair, deepest: float) -> Place:
+    """`high` is nan if the source is inside the horizon."""
+    a, cosine = metric.spin, source_cosine(pair)
+    return Place(
+        np.sqrt(np.sqrt(pair.height)),
+        np.arctan2(source_sine(pair), abs(cosine)),
+        (np.sqrt(pair.clearance) - deepest) / (np.sqrt(pair.clearance + pair.drop) - deepest),
+        np.arctan2(pair.sine, np.where(cosine < 0, -pair.cosine, pair.cosine)),
+        (pair.dphi - a * pair.dv / ((pair.height + metric.outer) ** 2 + a * a)) % TURN,
+    )
 
 
 def marks_of(metric: Metric, points: np.ndarray, deepest: float, slack: float) -> np.ndarray:

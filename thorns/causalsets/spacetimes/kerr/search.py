@@ -5,6 +5,7 @@ always is. Otherwise rays compete, and they are sought from ever more throws, un
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from causalsets.spacetimes.kerr.aiming import Found, aims_at, held, pursue
 from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE, bounded_pairs
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import described, oriented_pairs
-from causalsets.spacetimes.kerr.shots import DEEP, Pair, source_cosine
+from causalsets.spacetimes.kerr.shots import DEEP, Pair, source_cosine, source_sine
 
 LAST_PHASE = 1.05  # at 1 a ray meets its mirror image in the heading, and so cannot be the last to leave
 THROWS = (24, 96, 384, 1536, 6144)
@@ -22,6 +23,7 @@ GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 SECTORS = 6  # of the headings
 ALL_SECTORS = (1 << SECTORS) - 1
 AIMS_AT_ONCE = 1 << 13
+Hints = Callable[[np.ndarray], np.ndarray]  # for each of some pairs, throws near all its best rays, padded with nan
 
 
 def _straight_aims(metric: Metric, pairs: np.ndarray) -> np.ndarray:
@@ -29,7 +31,7 @@ def _straight_aims(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     pair, a = Pair(*pairs), metric.spin
     r1 = pair.clearance + metric.inner + pair.drop
     phi = pair.dphi - a * pair.dv / (r1 * np.where(pair.height > 0, r1, r1 - pair.drop) + a * a)
-    sine, cosine, across = 2 * pair.half_cos * pair.half_sin, source_cosine(pair), pair.sine * np.cos(phi)
+    sine, cosine, across = source_sine(pair), source_cosine(pair), pair.sine * np.cos(phi)
     throw = cosine * across - sine * pair.cosine + 1j * pair.sine * np.sin(phi)
     angle = np.arctan2(abs(throw), sine * across + cosine * pair.cosine)
     return aims_at(metric, pairs, np.minimum(angle, LONGEST_FIRST_THROW), np.angle(throw))
@@ -69,7 +71,18 @@ def _attempt(metric: Metric, pairs: np.ndarray, throws: int) -> np.ndarray:
     return np.where((found.time >= 0).any(axis=1), RELATED, np.where(is_complete, UNRELATED, UNSURE))
 
 
-def search(metric: Metric, pairs: np.ndarray) -> np.ndarray:
+def _attempt_hints(metric: Metric, pairs: np.ndarray, throws: np.ndarray) -> np.ndarray:
+    """All must lead to rays."""
+    rows, columns = np.nonzero(np.isfinite(throws))
+    chosen, times = throws[rows, columns].astype(complex), np.full(throws.shape, -np.inf)
+    if len(rows):
+        aims = aims_at(metric, pairs[:, rows], abs(chosen), np.angle(chosen))
+        times[rows, columns] = pursue(metric, pairs, rows, aims).time
+    is_complete = np.isfinite(times[:, 0]) & (times < 0).all(axis=1)
+    return np.where((times >= 0).any(axis=1), RELATED, np.where(is_complete, UNRELATED, UNSURE))
+
+
+def search(metric: Metric, pairs: np.ndarray, hints: Hints | None = None) -> np.ndarray:
     """The verdicts on the columns of `pairs`. UNSURE is left where the search has failed."""
     verdicts = np.full(pairs.shape[1], UNSURE, np.int8)
     for throws in (1, *THROWS):
@@ -77,14 +90,18 @@ def search(metric: Metric, pairs: np.ndarray) -> np.ndarray:
         for start in range(0, len(unsure), at_once):
             some = unsure[start : start + at_once]
             verdicts[some] = _attempt(metric, pairs[:, some], throws)
+        if hints and throws == 1 and len(some := np.flatnonzero(verdicts == UNSURE)):
+            verdicts[some] = _attempt_hints(metric, pairs[:, some], hints(pairs[:, some]))
     return verdicts
 
 
-def solved(metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Whether each pair is related, by the solver alone."""
+def solved(
+    metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray, hints: Hints | None = None
+) -> np.ndarray:
+    """Whether each pair is related. Without `hints` this owes nothing to the faster tiers."""
     found = bounded_pairs(metric, points, first, second, True)
     unsure = np.flatnonzero(found == UNSURE)
-    found[unsure] = search(metric, oriented_pairs(metric, points, first[unsure], second[unsure]))
+    found[unsure] = search(metric, oriented_pairs(metric, points, first[unsure], second[unsure]), hints)
     for k in np.flatnonzero(found == UNSURE)[:1]:
         source, target = (described(points[i]) for i in (first[k], second[k]))
         raise InputError(

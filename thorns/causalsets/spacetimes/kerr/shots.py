@@ -84,6 +84,11 @@ def source_cosine(pair: Pair) -> Numbers:
 
 
 @inlined
+def source_sine(pair: Pair) -> Numbers:
+    return 2.0 * pair.half_cos * pair.half_sin
+
+
+@inlined
 def launch(metric: Metric, pair: Pair, throw: Throw, fit: Numbers, plunge: Numbers) -> Start:
     """Outside the horizon the `fit` is r′. Inside it is the start's shift, and the `plunge` is P − r′.
 
@@ -183,7 +188,7 @@ def steady_time(metric: Metric, pair: Pair) -> Numbers:
 @inlined
 def phase_of(metric: Metric, pair: Pair, throw: Throw, twist: Numbers) -> Numbers:
     """ω/π, where ω⁴ = B² + 4(aE)²Q is the frequency of z = cos θ, which obeys z′² = Q − Bz² − (aE)²z⁴."""
-    sine, carter = 2.0 * pair.half_cos * pair.half_sin, throw.angle * throw.angle
+    sine, carter = source_sine(pair), throw.angle * throw.angle
     axial = sine * (2.0 * throw.angle * throw.half_cos * throw.half_sin + twist * sine) - twist  # L − aE
     return square_root(square_root(magnitude(carter * (carter + 4.0 * twist * (axial + twist))))) * (1 / np.pi)
 

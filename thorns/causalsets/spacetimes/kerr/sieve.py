@@ -3,20 +3,19 @@
 Rays are aimed with long steps. Only those that are well aimed and still leave doubt are followed with short ones.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, lowest_bit, magnitude, maximum, store
-from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE
-from causalsets.spacetimes.kerr.guesses import aim_along, straight_throw
+from causalsets.kernels.vectors import LANES, as_bits, bits_below, lowest_bit, magnitude, maximum, store
+from causalsets.spacetimes.kerr.guesses import Aim, aim_along, straight_throw
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.points import oriented_pairs
 from causalsets.spacetimes.kerr.rough import (
+    AIM,
     JOBS,
     LEAST,
-    LEAST_CLEARANCE,
     MOST,
     MOST_OF_ANY,
     OUTCOME,
@@ -25,28 +24,23 @@ from causalsets.spacetimes.kerr.rough import (
     put_aim,
     shoot,
 )
-from causalsets.spacetimes.kerr.search import ALL_SECTORS, GOLDEN_ANGLE, sectors
-from causalsets.spacetimes.kerr.shots import DEEP, PAIR_FIELDS, Pair, pair_at
+from causalsets.spacetimes.kerr.shots import PAIR_FIELDS, pair_at
 from causalsets.spacetimes.kerr.steps import SYSTEM, improve, refit
 
 AIMING, STRAYING = 24, 18  # rounds; after the latter, only rays that pass near their targets go on
 FINENESS = (0.7, *[0.5] * (AIMING - 1), 0.22, 0.22, 0.1)  # of each round
-THROWS, VOLLEYS, ENOUGH_RAYS = LANES, 4, 10
-# Nearer to the horizons, throws may fail to lead to the best ray even though they lead to another.
-RIVALS_CLEARANCE, RIVALS_HEIGHT_BY_CLEARANCE, LEAST_SUCCESS = 0.019, 1e-4, 0.6
-WIDER = 30  # times the width, where rays compete
-_seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
-_throws = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
-SPREADS = np.stack([_throws.real, _throws.imag], axis=1).astype(np.float32)  # south and east, for each volley
 STRAIGHT = np.empty((2, 0), np.float32)
-PAIRS_AT_ONCE = 1 << 14
+ALIKE = 0.5  # throws that are nearer to each other count as one
 
 
-class Spare(NamedTuple):
-    """Bounds on the time, or nan."""
+class Rays(NamedTuple):
+    """For each throw: the three bounds of an `Outcome`, and the last throw. `most` is nan if it has led to no ray."""
 
     least: np.ndarray
     most: np.ndarray
+    most_of_any: np.ndarray
+    south: np.ndarray
+    east: np.ndarray
 
 
 class Queue(NamedTuple):
@@ -71,19 +65,19 @@ def _round(
     queue: Queue,
     aimed: Queue,
     rounds: int,
-    spread: np.ndarray,
+    is_wide: bool,
     width: float,
     system: np.ndarray,
     found: np.ndarray,
 ) -> None:
     """Shoot at the jobs. Those that remain move to the front, or on to `aimed`."""
     jobs, count, queue.places[JOBS] = queue.jobs, queue.places[JOBS], 0
-    is_wide = spread.shape[1] > 0
     for at in range(0, count, LANES):
         if rounds == 0:
             pair = pair_at(jobs, at)
-            south, east = (load(spread, 0), load(spread, LANES)) if is_wide else straight_throw(metric, pair)
-            put_aim(jobs, at, aim_along(metric, pair, south, east))
+            south, east = aim_at(jobs, at)[:2] if is_wide else straight_throw(metric, pair)
+            aim = aim_along(metric, pair, south, east)
+            put_aim(jobs, at, Aim(south, east, aim.fit, aim.plunge) if is_wide else aim)
         elif rounds != AIMING:
             improve(metric, jobs, at, FINENESS[rounds - 1], system)
         if (is_wide or rounds > 1) and rounds < AIMING:
@@ -94,7 +88,7 @@ def _round(
         for k in range(at, min(at + LANES, count)):
             place = np.uint64(queue.places[k])
             found[0, place], found[1, place] = jobs[LEAST, k], jobs[MOST, k]
-            found[2, place] = jobs[MOST_OF_ANY, k]
+            found[2, place], found[3, place], found[4, place] = jobs[MOST_OF_ANY, k], jobs[AIM, k], jobs[AIM + 1, k]
         least, most = outcome.least, outcome.most
         is_late = (most if is_wide else outcome.most_of_any) < 0.0
         is_decided = (least > 0.0) | is_late | (most - least < -0.1 * most)  # the last cannot get any further
@@ -107,60 +101,54 @@ def _round(
 
 
 @kernel
-def _sift(metric: Metric, pairs: np.ndarray, spread: np.ndarray, width: float) -> np.ndarray:
-    """The three bounds of an `Outcome`, for each throw of the `spread` at each pair, or for one straight throw."""
-    throws = max(spread.shape[1], 1)
-    total = pairs.shape[1] * throws
-    found, system = np.empty((3, total), np.float32), np.zeros(SYSTEM, np.float32)
+def _sift(metric: Metric, pairs: np.ndarray, which: np.ndarray, throws: np.ndarray, width: float) -> np.ndarray:
+    total, is_wide = len(which), throws.shape[1] > 0
+    found, system = np.empty((5, total), np.float32), np.zeros(SYSTEM, np.float32)
     fresh = Queue(np.zeros((ROWS, JOBS), np.float32), np.empty(JOBS + 1, np.int64))
     aimed = Queue(np.zeros((ROWS, JOBS), np.float32), np.empty(JOBS + 1, np.int64))
     for begun in range(0, total, JOBS):
         fresh.places[JOBS], aimed.places[JOBS] = min(JOBS, total - begun), 0
         for k in range(fresh.places[JOBS]):
-            fresh.places[k], pair = begun + k, (begun + k) // throws
+            fresh.places[k] = begun + k
             for row in range(PAIR_FIELDS):
-                fresh.jobs[row, k] = pairs[row, pair]
+                fresh.jobs[row, k] = pairs[row, which[begun + k]]
+            if is_wide:
+                fresh.jobs[AIM, k], fresh.jobs[AIM + 1, k] = throws[0, begun + k], throws[1, begun + k]
         for rounds in range(len(FINENESS)):
-            _round(metric, fresh if rounds < AIMING else aimed, aimed, rounds, spread, width, system, found)
+            _round(metric, fresh if rounds < AIMING else aimed, aimed, rounds, is_wide, width, system, found)
         for k in range(fresh.places[JOBS]):  # these have led to no ray
             found[1, fresh.places[k]] = np.nan
     return found
 
 
-def _is_settled(least: np.ndarray, most: np.ndarray, width: float | np.ndarray) -> np.ndarray:
-    return np.where(width > 0, most - least < width, (least > 0) | (most < 0))
+def straight_rays(metric: Metric, pairs: np.ndarray, width: float) -> Rays:
+    """Their bounds are less than a `width` apart, if that can be had; with none, just close enough to tell the sign."""
+    return Rays(*_sift(metric, pairs, np.arange(pairs.shape[1]), STRAIGHT, width))
 
 
-def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0) -> Spare:
-    """Bounds that are less than a `width` apart, if they can be had; by default, just close enough to tell the sign.
-
-    Where one throw will not do, rays may come from several sides. If throws to all sides lead to rays, those are all.
-    """
-    pair, (least, best, most) = Pair(*pairs), _sift(metric, pairs, STRAIGHT, width)
-    is_open = ~_is_settled(least, most, width and np.maximum(width, 2 * (best - least))) & (most != best)
-    again = np.flatnonzero(is_open & (pair.clearance > LEAST_CLEARANCE))
-    is_clear = (pair.clearance > RIVALS_CLEARANCE) & (abs(pair.height) * pair.clearance > RIVALS_HEIGHT_BY_CLEARANCE)
-    enough = np.where(pair.clearance < 2 * DEEP * metric.inner, 2 * ENOUGH_RAYS, ENOUGH_RAYS)
-    rays, covered = np.zeros((2, len(least)), int)
-    for volleys, spread in enumerate(SPREADS, 1):
-        if not len(again):
-            break
-        leasts, mosts, of_any = _sift(metric, pairs.take(again, axis=1), spread, WIDER * width).reshape(3, -1, THROWS)
-        least[again] = np.fmax(least[again], np.fmax.reduce(leasts, axis=1))
-        best[again] = np.fmax(best[again], np.fmax.reduce(mosts, axis=1))
-        rays[again] += np.isfinite(mosts).sum(axis=1)
-        covered[again] |= sectors(np.arctan2(spread[1], spread[0]), np.isfinite(mosts))
-        is_complete = rays[again] >= np.maximum(enough[again], LEAST_SUCCESS * THROWS * volleys)
-        is_complete &= is_clear[again] & (covered[again] == ALL_SECTORS) & (best[again] >= least[again])
-        most[again] = np.fmin.reduce([most[again], *of_any.T, np.where(is_complete, best[again], np.nan)])
-        again = again[~_is_settled(least[again], most[again], WIDER * width) & ~is_complete & is_clear[again]]
-    return Spare(least, most)
+def thrown_rays(metric: Metric, pairs: np.ndarray, which: np.ndarray, throws: np.ndarray, width: float) -> Rays:
+    """Likewise, with a row of `throws`, south + i east, for each of the pairs `which`. A throw of nan is left out."""
+    rows, columns = np.nonzero(np.isfinite(throws))
+    found, chosen = np.full((len(Rays._fields), *throws.shape), np.nan, np.float32), throws[rows, columns]
+    found[:, rows, columns] = _sift(metric, pairs, which[rows], np.array([chosen.real, chosen.imag], np.float32), width)
+    return Rays(*found)
 
 
-def sifted(metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    verdicts = np.empty(len(first), np.int8)
-    for start in range(0, len(first), PAIRS_AT_ONCE):
-        some = slice(start, start + PAIRS_AT_ONCE)
-        least, most = spare_times(metric, oriented_pairs(metric, points, first[some], second[some]))
-        verdicts[some] = np.where(least > 0, RELATED, np.where(most < 0, UNRELATED, UNSURE))
-    return verdicts
+@kernel
+def _distinct(throws: np.ndarray, most: int) -> np.ndarray:
+    kept = np.full((len(throws), most), np.nan, np.complex64)
+    for row in range(len(throws)):
+        count = 0
+        for throw in throws[row]:
+            is_new = count < most and not math.isnan(throw.real)
+            for k in range(count):
+                gap = throw - kept[row, k]
+                is_new &= gap.real * gap.real + gap.imag * gap.imag > ALIKE * ALIKE
+            if is_new:
+                kept[row, count], count = throw, count + 1
+    return kept
+
+
+def distinct(throws: np.ndarray, most: int) -> np.ndarray:
+    """The first few of each row that are unlike those before them, padded with nan."""
+    return _distinct(np.ascontiguousarray(throws, np.complex64), most)

@@ -26,8 +26,8 @@ from causalsets.spacetimes.kerr.bounds import UNSURE, bounded_pairs
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import HALF_COS, HALF_SIN, R, T, X, Y, prepare
 from causalsets.spacetimes.kerr.region import OblateRegion
+from causalsets.spacetimes.kerr.rivals import sifted
 from causalsets.spacetimes.kerr.search import solved
-from causalsets.spacetimes.kerr.sieve import sifted
 from causalsets.spacetimes.schwarzschild.spacetime import Schwarzschild
 
 Method = TypeVar("Method", bound=Callable[..., Any])
