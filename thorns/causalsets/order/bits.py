@@ -23,3 +23,32 @@ def set_bits(bits: np.ndarray, top: int, left: int) -> tuple[np.ndarray, np.ndar
     rows, columns = np.empty((2, np.bitwise_count(bits.view(np.uint64)).sum()), np.int64)
     _list_bits(bits.view(np.int64), top, left, rows, columns)
     return rows, columns
+
+
+@kernel
+def _transpose(words: np.ndarray, turned: np.ndarray) -> None:
+    """In squares of 64 bits, each by swapping the off-diagonal quarters of ever smaller squares."""
+    square = np.empty(64, np.uint64)
+    for down in range(words.shape[1]):
+        for across in range(words.shape[1]):
+            for k in range(64):
+                square[k] = words[64 * down + k, across]
+            half, mask = 32, np.uint64(0xFFFFFFFF)
+            while half:
+                for first in range(0, 64, 2 * half):
+                    for k in range(first, first + half):
+                        upper, lower = np.uint64(k), np.uint64(k + half)
+                        differing = (square[upper] >> np.uint64(half) ^ square[lower]) & mask
+                        square[upper] ^= differing << np.uint64(half)
+                        square[lower] ^= differing
+                half //= 2
+                mask ^= mask << np.uint64(half)
+            for k in range(64):
+                turned[64 * across + k, down] = square[k]
+
+
+def transposed(bits: np.ndarray) -> np.ndarray:
+    """Of a square block."""
+    turned = np.empty_like(bits)
+    _transpose(bits.view(np.uint64), turned.view(np.uint64))
+    return turned

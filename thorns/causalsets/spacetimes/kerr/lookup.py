@@ -74,7 +74,6 @@ def screen(
     marks: np.ndarray,
     slack: float,
     rows: np.ndarray,
-    top: int,
     left: int,
     bits: np.ndarray,
     unsure: np.ndarray,
@@ -84,7 +83,7 @@ def screen(
     count = LANES * bits.shape[1]
     boxes, leads = np.empty(count, np.int32), np.empty((2, count), np.float32)
     for row in rows:
-        labels[:] = top + row
+        labels[:] = row
         p = _gathered(marks, load(labels, 0))
         # In one loop the CPU would wait for each long formula before it began on the next.
         for word in range(bits.shape[1]):

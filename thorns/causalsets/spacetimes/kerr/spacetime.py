@@ -74,7 +74,7 @@ class Kerr(BlackHole):
         traits = {
             "tiers": blocks.TIERS,
             "is_spherical": False,
-            "pair_seconds": 3e-8,
+            "pair_seconds": 1.5e-8,
             "_largest_radius": LARGEST_SPINNING_RADIUS,
         }
         vars(self).update(
