@@ -29,6 +29,7 @@ from causalsets.spacetimes.kerr.region import OblateRegion
 from causalsets.spacetimes.kerr.rivals import sifted
 from causalsets.spacetimes.kerr.search import solved
 from causalsets.spacetimes.schwarzschild.spacetime import Schwarzschild
+from causalsets.spacetimes.spherical.parameters import check_horizon
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -64,11 +65,7 @@ class Kerr(BlackHole):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not abs(self.spin) <= self.mass:
-            raise InputError(
-                f"The spin must be a number with |a| <= M = {self.mass:g}, not {self.spin!r}: "
-                "a larger one has no horizon."
-            )
+        check_horizon("spin", self.spin, self.mass)
         if self.dimension == 2:
             raise InputError("Kerr has the dimension 4, or 3 for the equatorial plane: light leaves any radial line.")
         traits = {

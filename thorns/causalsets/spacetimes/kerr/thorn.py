@@ -1,5 +1,5 @@
 from blackthorn import Integer, Real, Run, Thorn
-from causalsets.spacetimes.spherical.parameters import MASS
+from causalsets.spacetimes.spherical.parameters import MASS, check_parameter
 
 thorn = Thorn(
     "Kerr",
@@ -16,8 +16,7 @@ thorn = Thorn(
 @thorn.scheduled("PARAMCHECK")
 def check_spin(run: Run) -> None:
     """Check that there is a horizon."""
-    if abs(run.parameters.spin) > run.parameters.mass:
-        run.reject(f"|spin| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "spin")
+    check_parameter(run, "spin")
 
 
 @thorn.scheduled("BASEGRID")

@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.spacetimes.spherical.hole import StaticHole
+from causalsets.spacetimes.spherical.parameters import check_horizon
 
 
 @checked
@@ -22,8 +22,4 @@ class ReissnerNordstrom(StaticHole):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not (abs(self.charge) <= self.mass):
-            raise InputError(
-                f"The charge must be a number with |Q| <= M = {self.mass:g}, not {self.charge!r}: "
-                "a larger one has no horizon."
-            )
+        check_horizon("charge", self.charge, self.mass)

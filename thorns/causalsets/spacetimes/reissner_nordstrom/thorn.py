@@ -1,5 +1,5 @@
 from blackthorn import Real, Run, Thorn
-from causalsets.spacetimes.spherical.parameters import DIMENSION, MASS
+from causalsets.spacetimes.spherical.parameters import DIMENSION, MASS, check_parameter
 
 thorn = Thorn(
     "ReissnerNordstrom",
@@ -12,10 +12,7 @@ thorn = Thorn(
 @thorn.scheduled("PARAMCHECK")
 def check_charge(run: Run) -> None:
     """Check that there is a horizon."""
-    if abs(run.parameters.charge) > run.parameters.mass:
-        run.reject(
-            f"|charge| must not exceed the mass, {run.parameters.mass:g}: a larger one has no horizon.", "charge"
-        )
+    check_parameter(run, "charge")
 
 
 @thorn.scheduled("BASEGRID")

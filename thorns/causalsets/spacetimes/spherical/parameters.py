@@ -1,7 +1,20 @@
-"""The parameters that the black holes share."""
+"""The parameters that the black holes share, and their check."""
 
-from blackthorn import Integer, Real
+from blackthorn import InputError, Integer, Real, Run
 from causalsets.geometry.limits import LARGEST_MASS, SMALLEST_MASS
 
 MASS = Real("mass", "M, in the unit of t and r.", 1.0, minimum=SMALLEST_MASS, maximum=LARGEST_MASS)
 DIMENSION = Integer("dimension", "4; 3 for the equatorial plane; 2 for a radial line.", 4, minimum=2, maximum=4)
+
+
+def check_horizon(name: str, value: float, mass: float) -> None:
+    """Of a charge or a spin."""
+    if not abs(value) <= mass:
+        raise InputError(f"|{name}| must be at most the mass, {mass:g}, not {value!r}: a larger one has no horizon.")
+
+
+def check_parameter(run: Run, name: str) -> None:
+    try:
+        check_horizon(name, getattr(run.parameters, name), run.parameters.mass)
+    except InputError as error:
+        run.reject(str(error), name)
