@@ -151,11 +151,14 @@ def test_a_read_only_installation_and_home(tmp_path):
 @pytest.mark.parametrize("cpu", ["haswell", "generic"])
 def test_kernels_for_other_cpus_give_the_same_bits(cpu, monkeypatch):
     cases = {
-        "dense": "Sprinkler::elements = 30000 Sprinkler::r_max = 6 Sprinkler::t_max = 15",
-        "sparse": SHELL.replace("density = 1", "density = 10"),
+        "dense": (STORED, "Sprinkler::elements = 30000 Sprinkler::r_max = 6 Sprinkler::t_max = 15"),
+        "sparse": (STORED, SHELL.replace("density = 1", "density = 10")),
     }
-    for name, settings in cases.items():
-        run_here(STORED, settings, f"{name}.par", IO__out_dir=f"native {name}")
+    if cpu == "generic":
+        settings = "Kerr::spin = 0.9 Sprinkler::elements = 6000 Sprinkler::r_min = 0.7"
+        cases["spinning"] = STORED.replace("Schwarzschild", "Kerr"), settings
+    for name, (thorns, settings) in cases.items():
+        run_here(thorns, settings, f"{name}.par", IO__out_dir=f"native {name}")
     monkeypatch.setenv("NUMBA_CPU_NAME", cpu)
     monkeypatch.setenv("NUMBA_CPU_FEATURES", "+avx,+avx2,+fma,+bmi,+bmi2,+popcnt" if cpu == "haswell" else "")
     for name in cases:

@@ -5,6 +5,7 @@ import pytest
 
 import causalsets as cs
 from causalsets.order import lists
+from causalsets.order.bits import transposed
 
 from helpers import STORED, between, run_here
 
@@ -66,3 +67,9 @@ def test_lists(make):
     assert not targets.flags.writeable
     with pytest.raises(cs.InputError, match="sparse"):
         blocks.bits(0, 0)
+
+
+def test_a_block_is_transposed():
+    matrix = np.random.default_rng(0).random((256, 256)) < 0.5
+    packed, turned = (np.packbits(each, axis=1, bitorder="little") for each in (matrix, matrix.T.copy()))
+    np.testing.assert_array_equal(transposed(packed), turned)

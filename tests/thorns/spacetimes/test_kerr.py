@@ -9,7 +9,9 @@ from scipy.optimize import minimize
 
 import causalsets as cs
 from blackthorn import InputError
-from causalsets.spacetimes.kerr import search
+from causalsets.spacetimes.kerr import search, windings
+from causalsets.spacetimes.kerr.points import oriented_pairs
+from causalsets.spacetimes.kerr.shots import Pair
 
 from helpers import REFERENCE, table
 
@@ -142,6 +144,28 @@ def test_rays_shot_forwards(spin):
     assert not verdicts(hole, sources[rays[steps < 5]], ends[steps < 5] - inwards).any()
 
 
+@pytest.mark.parametrize("spin", [0.9, -0.4])
+@np.errstate(invalid="ignore")
+def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin):
+    hole, random = cs.Kerr(1, spin), np.random.default_rng(0)
+    sources = cs.sprinkle(hole, elements=200, r_min=hole.horizon - 0.3, r_max=hole.horizon + 0.03, t_max=1)
+    path = np.array(list(forward_rays(hole, sources, random.normal(size=(3, len(sources))), 0.02, 250)))[9::10]
+    steps, rays = np.nonzero(np.isfinite(path[..., 0]))
+    ends = hole.from_coordinates(path[steps, rays], "cartesian")
+
+    def share_open(first, second):
+        labels = np.arange(len(first))
+        pairs = oriented_pairs(hole._metric, hole.prepare(np.vstack([first, second])), labels, labels + len(first))
+        pairs = pairs[:, windings.has_windings(hole._metric, Pair(*pairs))]
+        assert pairs.shape[1] > 1000
+        return np.isfinite(windings.open_throws(hole._metric, pairs)[:, 0]).mean()
+
+    assert share_open(sources[rays], ends) == 1
+    antipodes = ends * (1, 1, -1, 1) + (0, 0, math.pi, math.pi)
+    unrelated = ~hole.precedes(sources[rays], antipodes)
+    assert share_open(sources[rays[unrelated]], antipodes[unrelated]) < 0.1
+
+
 def quickest_curves(spin, start, end, sides):
     """The times of light along the best curves near several, each a straight line plus polynomials. No geodesics."""
     nodes, weights = np.polynomial.legendre.leggauss(48)
@@ -214,6 +238,17 @@ def test_near_a_horizon_a_near_miss_proves_nothing(spin, source, target):
 def test_a_ray_that_lingers_at_both_horizons():
     source, target = (0, 1.9488512207, math.pi / 2, 0), (6.6254033, 0.0522944195, math.pi / 2, 2.0515893)
     assert verdicts(cs.Kerr(1, -0.307869942), source, target)[0]
+
+
+@pytest.mark.parametrize(
+    ("spin", "source", "target"),
+    [
+        (0.251746458, (0, 1.964629, math.pi / 2, 0), (9.176596, 0.146764, math.pi / 2, 3.361684)),
+        (-0.950773057, (0, 1.232233, math.pi / 2, 0), (24.452147, 0.710368, math.pi / 2, 0.960373)),
+    ],
+)
+def test_the_best_ray_between_two_events_on_the_equator_may_leave_it(spin, source, target):
+    assert verdicts(cs.Kerr(1, spin), source, target)[0]
 
 
 def test_symmetries():

@@ -11,8 +11,9 @@ Each step says "related", "unrelated" or "ask the next":
     bounds      The flat light cone, and two bounds in closed form. `blocks` applies them to sixteen pairs at once.
     lookup      In a large set, interpolates the `lattice`: a table of the light cones, in the terms of `marks`.
     sieve       `rough` shots in single precision, which start from `guesses` and are improved by `steps`.
+    rivals      More of those where rays compete, with hints from the `atlas` and from the bound in `windings`.
     search      The exact solver. `aiming` brings its rays to the target's direction, and `fitting` to its radius.
 
-Both of the last two are built on `shots`, which tell how much time a ray has to spare, and on `rays`. `secant`,
+The last three are built on `shots`, which tell how much time a ray has to spare, and on `rays`. `secant`,
 `circular` and `metric` are their mathematics. `region`, `charts` and `reach` serve the thorns.
 """
