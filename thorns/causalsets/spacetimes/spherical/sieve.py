@@ -127,7 +127,8 @@ def _sift_off_lattice(metric: Metric, cells: Cells, first_outside: int, a: int, 
 def _sift_row(cells: Cells, a: int, i: int, b: int, per_bin: np.float32, gates: Gates, verdicts: np.ndarray) -> None:
     tick = gates.ticks[ROWS, i]
     for word in range(LANES):
-        gate = gather(gates.words, 0, rounded(_separations(cells, a, i, b, LANES * word, per_bin)))
+        bins = _separations(cells, a, i, b, LANES * word, per_bin) + load(gates.starts, LANES * word)
+        gate = gather(gates.words, 0, rounded(bins))
         columns, at = load(gates.ticks, COLUMNS * CELL + LANES * word), np.uint64(LANES * i + word)
         verdicts[SURE, at] = as_bits(add_packed_products(columns, gate, MINUS_HIGH) > tick)
         verdicts[POSSIBLE, at] = as_bits(add_packed_products(columns, gate, MINUS_LOW) > tick)

@@ -8,7 +8,7 @@ import numpy as np
 from causalsets.kernels.compiled import helper, merged
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.spherical.cells import FEATURE_ROWS, V_HIGH, V_LOW, Cells, aligned
-from causalsets.spacetimes.spherical.gates import Gates
+from causalsets.spacetimes.spherical.gates import MOST_BANDS, Gates
 from causalsets.spacetimes.spherical.lattice import BINS, Lattice
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.model import SAMPLES, TERMS, Box
@@ -67,7 +67,11 @@ def make_scratch() -> Scratch:
         features=np.zeros((1, FEATURE_ROWS, CELL), np.int32),
         delays=aligned((CELL,)),
         gates=Gates(
-            aligned((2 * BINS,)), np.empty((2, CELL)), np.empty(BINS, np.int32), aligned((2, CELL)).view(np.int32)
+            aligned((2 * BINS,)),
+            np.empty((2, CELL)),
+            np.empty(MOST_BANDS * BINS, np.int32),
+            aligned((CELL,)),
+            aligned((2, CELL)).view(np.int32),
         ),
         unsure=np.empty(CELL * CELL, np.int32),
     )
