@@ -1,6 +1,7 @@
 """The block kernel of a hole: what it needs beside the cells, and when it is worth having."""
 
 from collections import Counter
+from itertools import count
 
 import numpy as np
 
@@ -40,13 +41,14 @@ def tiered_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> B
         lambda: (memo.blank_rows(min(tiles, MOST_MEMO_ROWS)), blank_notes(axes, finest))
     )
     tables, growing = tables_for(metric, cells.extents), lattice_on(axes)
+    blocks = count(1)
 
     def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
         tally, row, column = np.zeros(LEFT_BY_LATTICE + 1, np.int64), first_row // CELL, first_column // CELL
         with tables.borrowed(min(FIRST_CREDIT * tiles, MOST_CREDIT)) as (table, scratch):
             table = table._replace(memo=table.memo._replace(rows=memo_rows))
             fill_block(metric, cells, table, growing.lattice, row, column, bits.view(np.uint16), scratch, tally)
-        growing.note_unsolved(int(tally[LEFT_BY_LATTICE]), notes)
+        growing.note_unsolved(int(tally[LEFT_BY_LATTICE]), notes, next(blocks) * 2 * (len(bits) / len(points)) ** 2)
         return Counter(dict(zip(TIERS, tally.tolist(), strict=False)))
 
     return fill

@@ -19,7 +19,7 @@ PLACE_ROUNDING, VALUE_ROUNDING = 1e-4, 4e-7  # of an interval, and relative
 SEPARATION_ROUNDING = 1e-6  # of the widest
 DISTRUST = 8  # an estimate of 0.3 of the rise becomes all of it
 FINEST = 4
-REFINING = 5  # calls of the solver for each node, to halve the spacing. A large set does not wait for as many pairs.
+REFINING = 5  # calls of the solver for each node, to halve the spacing
 
 
 class Binned(NamedTuple):
@@ -142,14 +142,16 @@ class Growing:
         self.lattice = Lattice(delays, doubts, 1, per_turn, binned, binned, axes.first_outside, axes.widest)
         self._axes, self._unsolved, self._lock = axes, 0, threading.Lock()
 
-    def note_unsolved(self, pairs: int, notes: dict[int, np.ndarray]) -> None:
+    def note_unsolved(self, pairs: int, notes: dict[int, np.ndarray], progress: float) -> None:
+        """`progress` is the share of the set's pairs that this process has decided."""
         self._unsolved += pairs
         if self._lock.acquire(blocking=False):  # the other threads go on with the old one
             try:
                 finer = 2 * self.lattice.fineness
                 is_begun = finer in notes and notes[finer][:, 0, 0].any()  # by another rank, which this one then helps
-                patience = self.lattice.delays.size * (1 if finer in notes else REFINING)
-                if finer <= FINEST and (is_begun or self._unsolved > patience):
+                # It pays if more pairs are still to come than it costs. A large set is sure to have them.
+                share, to_come = self._unsolved / self.lattice.delays.size, (1 - progress) / progress
+                if finer <= FINEST and (is_begun or (share > 1 and (finer in notes or share * to_come > REFINING))):
                     self._refine(notes)
             finally:
                 self._lock.release()
