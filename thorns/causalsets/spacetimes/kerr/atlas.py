@@ -7,11 +7,11 @@ import numpy as np
 
 from causalsets.spacetimes.kerr.marks import Place, place_of
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.rivals import HINTS, SPREADS, is_clear
+from causalsets.spacetimes.kerr.rivals import FEW_VOLLEYS, HINTS, SPREADS, is_clear
 from causalsets.spacetimes.kerr.shots import Pair, source_cosine
 from causalsets.spacetimes.kerr.sieve import distinct, straight_rays, thrown_rays
 
-RAYS, VOLLEYS = 3, 2
+RAYS = 3  # at most, for a node
 WIDTH, GAP = 0.1, 1.5  # in time: the doubt in a ray, and how far it may be behind the best
 CORNERS = np.array(list(itertools.product((0, 1), repeat=len(Place._fields))))
 
@@ -20,11 +20,9 @@ def best_throws(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     """For each pair, those of its best rays, in order."""
     straight, found = straight_rays(metric, pairs, WIDTH), np.full((pairs.shape[1], RAYS), np.nan, np.complex64)
     is_safe = straight.most == straight.most_of_any
-    found[is_safe, 0], others = (straight.south + 1j * straight.east)[is_safe], np.flatnonzero(~is_safe)
-    rays = thrown_rays(metric, pairs, others, np.tile(SPREADS[:VOLLEYS].ravel(), (len(others), 1)), WIDTH)
-    throws = np.where(
-        rays.most > np.fmax.reduce(rays.least, axis=1, keepdims=True) - GAP, rays.south + 1j * rays.east, np.nan
-    )
+    found[is_safe, 0], others = straight.throws[is_safe], np.flatnonzero(~is_safe)
+    rays = thrown_rays(metric, pairs, others, np.tile(SPREADS[:FEW_VOLLEYS].ravel(), (len(others), 1)), WIDTH)
+    throws = np.where(rays.most > np.fmax.reduce(rays.least, axis=1, keepdims=True) - GAP, rays.throws, np.nan)
     found[others] = distinct(np.take_along_axis(throws, np.argsort(-rays.least, axis=1), axis=1), RAYS)
     return found
 

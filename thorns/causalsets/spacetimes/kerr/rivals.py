@@ -14,11 +14,12 @@ from causalsets.spacetimes.kerr.shots import DEEP, Pair
 from causalsets.spacetimes.kerr.sieve import distinct, straight_rays, thrown_rays
 from causalsets.spacetimes.kerr.windings import has_windings, open_throws
 
-THROWS, VOLLEYS, ENOUGH_RAYS = LANES, 4, 10
+THROWS, VOLLEYS, FEW_VOLLEYS, ENOUGH_RAYS = LANES, 4, 2, 10
 # Nearer to the horizons, throws may fail to lead to the best ray even though they lead to another.
 RIVALS_CLEARANCE, RIVALS_HEIGHT_BY_CLEARANCE, LEAST_SUCCESS = 0.019, 1e-4, 0.6
 WIDER = 30  # times the width, where rays compete
-HINTS = 16  # at most, for a pair
+HINTS, NEAR_HINT = 16, 1.0  # at most, for a pair; and how far the first may be from its ray's throw
+SUCCESS_BESIDE_HINTS = 0.45
 _seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
 SPREADS = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
 PAIRS_AT_ONCE = 1 << 14
@@ -50,12 +51,12 @@ class _Contest:
         return some[~_is_settled(self.least[some], self.most[some], self.width)]
 
     def _throw(self, some: np.ndarray, throws: np.ndarray) -> np.ndarray:
-        """Returns which have led to rays."""
+        """Returns the throws of the rays to which they have led, or nan."""
         rays = thrown_rays(self.metric, self.pairs, some, throws, self.width)
         self.least[some] = np.fmax(self.least[some], np.fmax.reduce(rays.least, axis=1))
         self.best[some] = np.fmax(self.best[some], np.fmax.reduce(rays.most, axis=1))
         self.most[some] = np.fmin(self.most[some], np.fmin.reduce(rays.most_of_any, axis=1))
-        return np.isfinite(rays.most)
+        return rays.throws
 
     def _conclude(self, some: np.ndarray, are_enough: np.ndarray) -> np.ndarray:
         """Returns for which the best ray is known."""
@@ -64,30 +65,32 @@ class _Contest:
         return is_complete
 
     def follow(self, some: np.ndarray, hints: np.ndarray) -> None:
-        """The first hint must lead to a ray, and most others."""
-        has_led = self._throw(some, hints)
-        self._conclude(some, has_led[:, 0] & (has_led.sum(axis=1) >= LEAST_SUCCESS * np.isfinite(hints).sum(axis=1)))
+        """The first hint must lead to a ray near it, and most others to any."""
+        throws = self._throw(some, hints)
+        are_most = np.isfinite(throws).sum(axis=1) >= LEAST_SUCCESS * np.isfinite(hints).sum(axis=1)
+        self._conclude(some, are_most & (abs(throws - hints)[:, 0] < NEAR_HINT))
 
-    def throw_to_all_sides(self, some: np.ndarray, most_volleys: int = VOLLEYS) -> None:
-        """Throws to each side must lead to rays, and most of all."""
+    def throw_to_all_sides(self, some: np.ndarray, most_volleys: int = VOLLEYS) -> np.ndarray:
+        """Throws to each side must lead to rays, and most of all. Returns how many have, for every pair."""
         enough = np.where(Pair(*self.pairs).clearance < 2 * DEEP * self.metric.inner, 2 * ENOUGH_RAYS, ENOUGH_RAYS)
         rays, covered = np.zeros((2, len(enough)), int)
         for volleys, spread in enumerate(SPREADS[:most_volleys], 1):
             if not len(some):
                 break
-            has_led = self._throw(some, np.tile(spread, (len(some), 1)))
+            has_led = np.isfinite(self._throw(some, np.tile(spread, (len(some), 1))))
             rays[some] += has_led.sum(axis=1)
             covered[some] |= sectors(np.angle(spread), has_led)
             are_enough = rays[some] >= np.maximum(enough[some], LEAST_SUCCESS * THROWS * volleys)
             is_complete = self._conclude(some, are_enough & (covered[some] == ALL_SECTORS))
             some = self.unsettled(some[~is_complete & self.is_clear[some]])
+        return rays
 
     def search_windings(self, some: np.ndarray) -> None:
         """Their hints make up for a side from which no throw leads to a ray. Alone, they miss rays that swerve."""
         hints = distinct(open_throws(self.metric, self.pairs[:, some]), HINTS)
         self.most[some[np.isnan(hints[:, 0])]] = -np.inf
-        self.throw_to_all_sides(self.unsettled(some), VOLLEYS // 2)
-        if (is_open := np.isin(some, self.unsettled(some))).any():
+        success = self.throw_to_all_sides(self.unsettled(some), FEW_VOLLEYS)[some] / (FEW_VOLLEYS * THROWS)
+        if (is_open := np.isin(some, self.unsettled(some)) & (success > SUCCESS_BESIDE_HINTS)).any():
             self.follow(some[is_open], hints[is_open])
 
 

@@ -42,6 +42,10 @@ class Rays(NamedTuple):
     south: np.ndarray
     east: np.ndarray
 
+    @property
+    def throws(self) -> np.ndarray:
+        return np.where(np.isfinite(self.most), self.south + 1j * self.east, np.nan)
+
 
 class Queue(NamedTuple):
     jobs: np.ndarray
