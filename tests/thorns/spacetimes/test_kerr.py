@@ -251,6 +251,10 @@ def test_the_best_ray_between_two_events_on_the_equator_may_leave_it(spin, sourc
     assert verdicts(cs.Kerr(1, spin), source, target)[0]
 
 
+def test_light_barely_moves_just_outside_an_extremal_horizon():
+    assert not cs.Kerr(1, 1).precedes([0, 1 + 1e-12, 1, 1], [50, 1 + 1e-13, 2, 4])
+
+
 def test_symmetries():
     hole, random = cs.Kerr(1, 0.95), np.random.default_rng(2)
     first, second = random.permutation(cs.sprinkle(hole, elements=3000, r_min=0.75, t_max=25)).reshape(2, -1, 4)

@@ -52,6 +52,7 @@ class _Contest:
 
     def _throw(self, some: np.ndarray, throws: np.ndarray) -> np.ndarray:
         """Returns the throws of the rays to which they have led, or nan."""
+        throws = np.where(Pair(*self.pairs).clearance[some, None] > LEAST_CLEARANCE, throws, np.nan)
         rays = thrown_rays(self.metric, self.pairs, some, throws, self.width)
         self.least[some] = np.fmax(self.least[some], np.fmax.reduce(rays.least, axis=1))
         self.best[some] = np.fmax(self.best[some], np.fmax.reduce(rays.most, axis=1))
@@ -98,7 +99,7 @@ def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0, hints: Hi
     """Bounds that are less than a `width` apart, if they can be had; by default, just close enough to tell the sign."""
     least, best, most, _, _ = straight_rays(metric, pairs, width)
     is_open = ~_is_settled(least, most, width and np.maximum(width, 2 * (best - least))) & (most != best)
-    again = np.flatnonzero(is_open & (Pair(*pairs).clearance > LEAST_CLEARANCE))
+    again = np.flatnonzero(is_open)
     if len(again):
         pairs, some = pairs.take(again, axis=1), np.arange(len(again))
         contest = _Contest(metric, pairs, WIDER * width, Spare(least[again], most[again]))

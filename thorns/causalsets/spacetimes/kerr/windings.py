@@ -1,4 +1,4 @@
-"""A bound that holds for all rays at once, for pairs that begin inside the horizon or just outside, and end inside.
+"""A bound that holds for all rays at once, for pairs that begin inside the horizon or too near it to get far.
 
 A causal curve turns by φ̃ = Δφ − aα in the frame that it drags. For any E and L, and with e = aE, its length ℓ there has
 
@@ -12,6 +12,7 @@ Arrays run over the radii of the integral, the pairs, and α.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import exprel
 
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.shots import Pair, source_cosine, source_sine
@@ -20,6 +21,7 @@ WINDINGS, SAMPLES = 10, 5  # values of α with an E and L of their own, and poin
 NEWTON_STEPS, LONGEST_STEP = 4, 0.8  # the latter in P, over √(P² − Δ)
 LARGEST_TWIST, HIGHEST = 0.7, 0.3
 FEW_RADII, MANY_RADII = 5, 16  # in Gauss's rule, to choose E and L and for the bound; half as many show its error
+LEAST_CLEARANCE = 1e-6  # nearer to the inner horizon, that rule would not show its own error
 DISTRUST, MARGIN = 4, 0.01  # times that error; in radians
 RULES = {count: np.polynomial.legendre.leggauss(count) for count in (FEW_RADII, MANY_RADII // 2, MANY_RADII)}
 PAIRS_AT_ONCE = 512
@@ -35,19 +37,18 @@ def _radii(metric: Metric, pair: Pair, count: int) -> Radii:
     """They crowd towards both horizons."""
     nodes, weights = (values[:, None, None] for values in RULES[count])
     low, high = pair.clearance**0.25, (pair.clearance + pair.drop) ** 0.25
-    root = high - (high - low) * (1 - nodes) ** 2 / 4
-    clearance = root**4
-    height = clearance - 2 * metric.gap
-    return Radii(
-        height * (height + 2 * metric.outer), height * clearance, weights * 2 * root**3 * (high - low) * (1 - nodes)
-    )
+    span = pair.drop / ((high + low) * (high * high + low * low))
+    below = span * (1 - nodes) ** 2 / 4
+    root = high - below
+    height = pair.height - below * (high + root) * (high * high + root * root)
+    return Radii(height * (height + 2 * metric.outer), height * root**4, weights * 2 * root**3 * span * (1 - nodes))
 
 
 def _rates(radii: Radii, energy: np.ndarray, momentum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """α′ and −r′. The `momentum` is P on the horizon."""
     p = momentum + energy * radii.squares
     speed = np.sqrt(p * p - radii.deltas)
-    return 1 / (p + speed), speed
+    return np.where(p > 0, 1 / (p + speed), (p - speed) / radii.deltas), speed
 
 
 def _angle(pair: Pair, phi: np.ndarray) -> np.ndarray:
@@ -79,16 +80,19 @@ def _constants(metric: Metric, pair: Pair, alpha: np.ndarray, highest: np.ndarra
 def _ranges(metric: Metric, pair: Pair) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The least and the most α, and the greatest height, of any causal curve. See `bounds._widest_angle`."""
     a, r1, r2 = abs(metric.spin), pair.height + metric.outer, pair.clearance + metric.inner
-    summit, fall = np.where(pair.height > 0, metric.summit, 0), pair.drop / (r1 * r2 + a * a)
-    pull = summit * pair.dv + fall
-    widest = (a * pull + np.sqrt((a * fall) ** 2 + pair.dv * (pull + fall))) / (1 - summit * a * a)
-    widest = np.where(pair.height > 0, widest, np.minimum(widest, np.pi))
-    least, most = np.maximum(pair.dv - a * widest, 0), pair.dv + a * widest
-    # dr/dα ≤ Δ/2
-    ratio = pair.height / (pair.clearance + pair.drop) * np.exp(metric.gap * most / (2 * metric.outer))
-    highest = np.where(pair.height > 0, 2 * metric.gap * ratio / np.maximum(1 - ratio, 0), 0)
+    fall, height = pair.drop / (r1 * r2 + a * a), np.maximum(pair.height, 0)
+    summit, lowest = np.where(pair.height > 0, metric.summit, 0), np.minimum(r2, metric.outer)
+    for _ in range(2):
+        pull = summit * pair.dv + fall
+        widest = (a * pull + np.sqrt((a * fall) ** 2 + pair.dv * (pull + fall))) / (1 - summit * a * a)
+        widest = np.where(pair.height > 0, widest, np.minimum(widest, np.pi))
+        rising = (pair.dv + a * widest) / (2 * metric.outer)  # α, while dr/dα ≤ Δ/2
+        growth = height * rising / 2 * exprel(metric.gap * rising)
+        highest = np.where(height > 0, (height + 2 * metric.gap * growth) / np.maximum(1 - growth, 0), 0)
+        summit = np.minimum(summit, highest * (highest + 2 * metric.gap) / (2 * metric.outer) ** 2)
     top = np.where(pair.height > 0, highest + metric.outer, r1)
-    return least / (top * top + a * a), most / (r2 * r2 + a * a), highest
+    least, most = np.maximum(pair.dv - a * widest, 0), pair.dv + a * widest
+    return least / (top * top + a * a), most / (lowest * lowest + a * a), highest
 
 
 def _samples(metric: Metric, pairs: np.ndarray) -> np.ndarray:
@@ -106,12 +110,12 @@ def _samples(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     reach = bound / (1 - twist * twist)
     phi = pair.dphi - a * alpha + twist * reach
     room = reach + abs(a) * width / (2 * SAMPLES) + MARGIN + 4 * pair.rounding - _angle(pair, phi)
-    return np.array(np.broadcast_arrays(room, phi, twist)).transpose(0, 2, 1, 3).reshape(3, pairs.shape[1], -1)
+    return np.array(np.broadcast_arrays(room, phi, twist)).transpose(0, 2, 1, 3).reshape(3, -1, SAMPLES * WINDINGS)
 
 
 @np.errstate(all="ignore")
 def has_windings(metric: Metric, pair: Pair) -> np.ndarray:
-    return (pair.drop > pair.height) & (_ranges(metric, pair)[2] < HIGHEST)
+    return ((pair.drop < pair.height) | (pair.clearance > LEAST_CLEARANCE)) & (_ranges(metric, pair)[2] < HIGHEST)
 
 
 @np.errstate(all="ignore")
