@@ -55,6 +55,13 @@ class BlackHole(Spacetime):
         """Returns a bound on the angle between related events from `r_low` to `r_high`, up to `duration` apart."""
         raise NotImplementedError
 
+    @staticmethod
+    def _check_reach(r_low: float, r_high: float, duration: float) -> None:
+        if not (0 <= r_low <= r_high and duration >= 0):
+            raise InputError(
+                f"Needed: 0 <= r_low <= r_high and duration >= 0, not {r_low:g}, {r_high:g}, {duration:g}."
+            )
+
     def _radius_faults(self, r: np.ndarray) -> Faults:
         yield (r > 0) & (r < SMALLEST_RADIUS * self.mass), f"r must be at least {SMALLEST_RADIUS:g} M"
         yield (r > 0) & (r <= self.inner_horizon), f"r must lie above the inner horizon, {self.inner_horizon:.9g}"

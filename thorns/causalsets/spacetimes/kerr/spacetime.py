@@ -64,10 +64,13 @@ class Kerr(BlackHole):
     is_thread_safe = True
 
     def __post_init__(self) -> None:
+        if self.dimension not in (3, 4):
+            raise InputError(
+                f"Kerr has the dimension 4, or 3 for the equatorial plane, not {self.dimension!r}."
+                + " Light leaves any radial line." * (self.dimension == 2)
+            )
         super().__post_init__()
         check_horizon("spin", self.spin, self.mass)
-        if self.dimension == 2:
-            raise InputError("Kerr has the dimension 4, or 3 for the equatorial plane: light leaves any radial line.")
         traits = {
             "tiers": blocks.TIERS,
             "is_spherical": False,
@@ -95,7 +98,10 @@ class Kerr(BlackHole):
     @checked
     def ergosphere(self, theta: ArrayLike) -> NDArray[np.float64]:
         """Returns the radius within which nothing can stay at one φ, at the polar angle `theta`, or at many."""
-        return self.mass * (1 + np.sqrt(1 - (self._metric.spin * np.cos(as_numbers(theta, "theta"))) ** 2))
+        angle = as_numbers(theta, "theta")
+        if not np.isfinite(angle).all():
+            raise InputError("theta must be finite, in radians.")
+        return self.mass * (1 + np.sqrt(1 - (self._metric.spin * np.cos(angle)) ** 2))
 
     @_if_spinning
     def region(self, bounds: Bounds) -> Region:
@@ -135,6 +141,7 @@ class Kerr(BlackHole):
     @checked
     def widest_separation(self, r_low: float, r_high: float, duration: float) -> float:
         """Returns a bound on the angle between related events from `r_low` to `r_high`, up to `duration` apart."""
+        self._check_reach(r_low, r_high, duration)
         lowest = max(float(reach.radii_within(self.spin, r_low, duration / 2)[0]), min(r_low, self.horizon))
         return min(duration / lowest, math.pi) if lowest > 0 else math.pi
 

@@ -126,10 +126,7 @@ class StaticHole(BlackHole):
     @checked
     def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
         """Returns the smallest 1 − f on causal curves that end from `r_low` to `r_high`, and last up to `duration`."""
-        if not (0 <= r_low <= r_high and duration >= 0):
-            raise InputError(
-                f"Needed: 0 <= r_low <= r_high and duration >= 0, not {r_low:g}, {r_high:g}, {duration:g}."
-            )
+        self._check_reach(r_low, r_high, duration)
         if r_low == 0:
             return 0.0
         ends = min(r_low, self.horizon), r_high + duration / 2  # in between, 1 − f has only a maximum
