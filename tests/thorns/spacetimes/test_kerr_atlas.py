@@ -20,7 +20,7 @@ THROWS = 48
 def test_hints_lead_to_the_best_ray(spin, r_max):
     metric, random = cs.Kerr(1, spin)._metric, np.random.default_rng(0)
     axes, deepest = lattice._axes(metric, np.linspace(metric.inner + 0.03, r_max, 6000))
-    atlas, (x, y, z, w, psi) = lattice._atlas(metric, axes, deepest, Workspace()), random.random((5, 1500))
+    atlas, (x, y, z, w, psi) = lattice._atlas(metric, axes, deepest, Workspace()), random.random((5, 20_000))
     place = Place(axes[0][0] + x * np.ptp(axes[0]), np.pi * y, z**3, np.pi * w, 2 * np.pi * psi)
     pairs = np.array(pair_of(metric, place, deepest))
     straight = sieve.straight_rays(metric, pairs, 0.01)
