@@ -1,6 +1,6 @@
 """A bound that holds for all rays at once, for pairs that begin inside the horizon or too near it to get far.
 
-A causal curve turns by φ̃ = Δφ − aα in the frame that it drags. For any E and L, and with e = aE, its length ℓ there has
+A causal curve turns by φ̃ = Δφ − aα in the frame that it drags. With K = 1 and e = aE, any E and L bound its length ℓ:
 
     ℓ + e ∫ sin²θ dφ̃ ≤ J = EΔv − aLα + ∫ dr/(P + √(P² − Δ)).
 
