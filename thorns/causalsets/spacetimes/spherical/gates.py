@@ -117,7 +117,9 @@ def _limited(value: Numbers) -> Numbers:
 
 
 @helper
-def set_gates(cells: Cells, binned: Binned, first: int, a: int, b: int, ps: Span, qs: Span, gates: Gates) -> Gated:
+def set_gates(
+    cells: Cells, binned: Binned, first: int, a: int, b: int, ps: Span, qs: Span, bands: int, gates: Gates
+) -> Gated:
     """For those rows of cell a that lie within `ps`, which counts from the place `first`."""
     extents, latest, slack = cells.extents, binned.latest, time_slack(cells.extents, a, b)
     soonest, last = extents[b, V_LOW] - extents[a, V_HIGH] - slack, extents[b, V_HIGH] - extents[a, V_LOW] + slack
@@ -130,7 +132,7 @@ def set_gates(cells: Cells, binned: Binned, first: int, a: int, b: int, ps: Span
     slack += FEW_ROUNDINGS * (4 * latest[ps.low, qs.high, BINS - 1] + abs(middle))
     scale = HALF_RANGE / (max(row_width, column_width) + slack)
     doubt = scale * slack + 2  # each of the three integers is rounded
-    step, start = max(-(-(qs.high - qs.low) // MOST_BANDS), BAND_WIDTH * binned.fineness), 0
+    step, start = max(-(-(qs.high - qs.low) // bands), BAND_WIDTH * binned.fineness), 0
     for q in range(qs.low, qs.high, step):
         _bound_rest(binned, ps, Span(q, min(q + step, qs.high)), soonest, last, (by_source, by_target), gates.bounds)
         for k in range(0, BINS, LANES):

@@ -48,6 +48,7 @@ from causalsets.spacetimes.spherical.cells import (
 from causalsets.spacetimes.spherical.gates import (
     COLUMNS,
     FEW_ROUNDINGS,
+    MOST_BANDS,
     ROWS,
     Gates,
     Span,
@@ -63,6 +64,7 @@ from causalsets.spacetimes.spherical.tiers import Tile
 
 MINUS_LOW, MINUS_HIGH = 0xFFFF, -0x10000  # packed factors that pick one half of a gate, negated
 ALL_BITS = 0xFFFF
+THROAT = 0.8  # of the horizons' radii. Only in the throat of such a hole is W so far from a sum that bands pay.
 MOST_NODES = 400  # that are searched at the finer spacing
 MOST_GROUPS, GROUP_WIDTH = 6, 3  # rows of different radii get gates of their own; the width is in places
 
@@ -143,9 +145,10 @@ def sift(metric: Metric, cells: Cells, lattice: Lattice, a: int, b: int, gates: 
     ps = _span(extents, a, SOURCE_LOW, first, binned.fineness, binned.latest.shape[0])
     qs = _span(extents, b, TARGET_LOW, 0, binned.fineness, binned.latest.shape[1])
     step = -(-(ps.high - ps.low) // min(int(height / GROUP_WIDTH) + 1, MOST_GROUPS))
+    bands = MOST_BANDS if metric.inner > THROAT * metric.outer else 1
     for low in range(ps.low, ps.high, step):
         group = Span(low, min(low + step, ps.high))
-        gated = set_gates(cells, binned, first, a, b, group, qs, gates)
+        gated = set_gates(cells, binned, first, a, b, group, qs, bands, gates)
         for i in range(CELL):
             if group.low <= binned.fineness * (cells.singles[a, PLACE, i] - first) <= group.high:
                 tick = gates.ticks[ROWS, i]
