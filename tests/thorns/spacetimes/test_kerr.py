@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 import causalsets as cs
 from blackthorn import InputError
-from causalsets.spacetimes.kerr import search, windings
+from causalsets.spacetimes.kerr import rivals, search, windings
 from causalsets.spacetimes.kerr.points import oriented_pairs
 from causalsets.spacetimes.kerr.shots import Pair
 
@@ -249,6 +249,15 @@ def test_a_ray_that_lingers_at_both_horizons():
 )
 def test_the_best_ray_between_two_events_on_the_equator_may_leave_it(spin, source, target):
     assert verdicts(cs.Kerr(1, spin), source, target)[0]
+
+
+def test_a_hint_that_leads_to_a_distant_ray_rules_nothing_out():
+    metric = cs.Kerr(1, -0.9405334295307685)._metric
+    radial = 0.04152594528445219, 0.573593527760572, -0.06428281701614688
+    angular = 0.7071001120013316, 0.7071134503088626, 0.9998745565597738, 0.01583891234889761
+    pairs = np.array(Pair(*radial, *angular, 24.77653505158354, 0.7226914368698787, 2.6e-14))[:, None]
+    assert search.search(metric, pairs)[0] == search.RELATED
+    assert not rivals.spare_times(metric, pairs).most[0] < 0
 
 
 def test_light_barely_moves_just_outside_an_extremal_horizon():
