@@ -41,7 +41,8 @@ def dense_tiles(elements: int, size: int) -> list[tuple[int, int, int]]:
     return tiles
 
 
-def _dense_tasks(relation: Blocks) -> tuple[Task, int]:
+def _dense_tasks(relation: Blocks, workspace: Workspace) -> tuple[Task, int]:
+    relation = relation.mapped(workspace=workspace)  # every task goes through most of the blocks before it
     size, tiles = relation.size, dense_tiles(relation.elements, relation.size)
     width = min(size, WIDEST_STRIP)
 
@@ -89,7 +90,7 @@ def count_intervals(relation: Blocks, largest: int | None, workspace: Workspace)
     """N_k up to the last that is not zero; or, if that is quicker, perhaps only up to `largest`."""
     if relation.storage == "dense" and largest is not None and largest < DEPTH:
         return count_near(relation, workspace)
-    tasks = _dense_tasks(relation) if relation.storage == "dense" else _sparse_tasks(relation, workspace)
+    tasks = (_dense_tasks if relation.storage == "dense" else _sparse_tasks)(relation, workspace)
     results = found = workspace.map("intervals", *tasks)
     if len(found) > ADDED_IN_A_TASK:
         groups = -(-len(found) // ADDED_IN_A_TASK)
