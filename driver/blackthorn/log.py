@@ -135,6 +135,15 @@ class Log:
                 bar.stop()
 
 
+@contextmanager
+def telling_if_long(name: str, tell: Callable[[str], object]) -> Iterator[None]:
+    """For a step whose length is not known beforehand."""
+    start = WORK_CLOCK.now()
+    yield
+    if (seconds := WORK_CLOCK.now() - start) >= FIRST_PROGRESS_LINE:
+        tell(f"{name}: done in {duration(seconds)}")
+
+
 class CallProgress:
     """Of a plain call, which any of its threads may advance: one line that is rewritten, in a notebook or on a
     terminal, and otherwise occasional lines. A script's own output is left alone.
@@ -160,10 +169,10 @@ class CallProgress:
             elif now >= self._next_line and self.done < self._total:
                 elapsed = now - self._first_done
                 left = duration(elapsed * (self._total - self.done) / (self.done - 1))
-                self._show(f"{self._name}: {self.done / self._total:.0%} done, about {left} left")
+                self.show(f"{self._name}: {self.done / self._total:.0%} done, about {left} left")
                 self._next_line = now + (LATER_REWRITES if self._rewrites else min(elapsed, LATER_PROGRESS_LINES))
 
-    def _show(self, line: str) -> None:
+    def show(self, line: str) -> None:
         self._width = max(self._width, len(line))
         with suppress(OSError, AttributeError):
             self._stream.write(f"\r{line:<{self._width}}\r" if self._rewrites else line + "\n")
@@ -171,7 +180,7 @@ class CallProgress:
 
     def __exit__(self, *_: object) -> None:
         if self._rewrites and self._width:
-            self._show("")
+            self.show("")
 
 
 @contextmanager

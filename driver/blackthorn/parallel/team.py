@@ -65,6 +65,39 @@ class Team:
             raise failure
         return result
 
+    def steer(self, lead: Callable[[Callable[..., Any]], Result], answer: Callable[[tuple], Any]) -> Result | None:
+        """Rank 0 calls `lead(ask)`, and alone gets its result. Each `ask(...)` has all call `answer` with those
+        arguments. What `answer` raises, it must raise on all. An InputError of `lead` is raised on all.
+        """
+
+        def tell(message: Any = None) -> Any:
+            self.wait()
+            return self._large().bcast(message) if self.size > 1 else message
+
+        def ask(*arguments: Any) -> Any:
+            self.is_apart = False
+            result = answer(tell(arguments))
+            self.is_apart = True
+            return result
+
+        if not self.is_root:
+            while isinstance(message := tell(), tuple):
+                answer(message)
+            if message is not None:
+                raise message
+            return None
+        try:
+            self.is_apart = True
+            result = lead(ask)
+        except (InputError, OSError) as error:
+            if self.is_apart:  # so it is not from `answer`, and the others are waiting
+                tell(error)
+            raise
+        finally:
+            self.is_apart = False
+        tell()
+        return result
+
     def share(self, value: Result) -> list[Result]:
         """Every rank's value, on every rank."""
         if self.size == 1:

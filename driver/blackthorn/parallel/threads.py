@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from blackthorn.errors import InputError
-from blackthorn.log import CallProgress
+from blackthorn.log import CallProgress, telling_if_long
 from blackthorn.parallel.launcher import launched
 from blackthorn.parallel.resources import usable_cores
-from blackthorn.parallel.workspace import Results, Task, Workspace
+from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
 
 ALONE = 0.02  # seconds; shorter work is done before threads would have started
 _is_in_job: ContextVar[bool] = ContextVar("is_in_job", default=False)
@@ -48,6 +48,16 @@ class ThreadedWorkspace(Workspace):
             for helper in helpers:
                 helper.result()
         return Results(parts)
+
+    def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
+        if min(self.threads, count) < 2:
+            return super().gather(task, count)
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(task, range(count)))
+
+    def steer(self, name: str, lead: Lead, serve: Callable[..., Any] = lambda: None) -> Results:
+        with telling_if_long(name, CallProgress(name, 1).show):
+            return super().steer(name, lead, serve)
 
 
 def _default_threads() -> int:

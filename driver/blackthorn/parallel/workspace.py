@@ -5,9 +5,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 import xxhash
+from threadpoolctl import threadpool_limits
 
 Task = Callable[[int], Sequence[Any]]  # from its number to a tuple of numeric arrays or numbers
 Value = TypeVar("Value")
+Lead = Callable[[Callable[..., Any]], Sequence[Any]]  # see `Workspace.steer`
 
 
 def checksum(values: np.ndarray) -> np.uint64:
@@ -46,6 +48,7 @@ class Workspace:
     """
 
     is_on_disk = False  # are the arrays that it allocates?
+    threads = 1
 
     def map(self, name: str, task: Task, count: int) -> Results:
         """Call `task(k)` for k from 0 to `count` − 1. `name` is unique within the thorn.
@@ -54,6 +57,18 @@ class Workspace:
         be read by `[task]`, `.column(part)` and `.sum(part)`.
         """
         return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
+
+    def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
+        """As `map`, for short steps that are repeated often: there is no checkpoint, and the result is a list."""
+        return [task(number) for number in range(count)]
+
+    def steer(self, name: str, lead: Lead, serve: Callable[..., Any] = lambda: None) -> Results:
+        """Call `lead(ask)` on one rank, as a single task. Each `ask(...)` in it has all ranks call `serve(...)`.
+
+        So a solver decides alone how to go on, while its products are shared. A `name` may be used again.
+        """
+        with threadpool_limits(self.threads):
+            return Results([[np.asarray(part) for part in lead(serve)]])
 
     def check(self, name: str, task: Callable[[int], object], count: int, on_each_node: bool) -> None:
         """Call tasks that return nothing, and that no checkpoint may vouch for; if asked, all of them on each node."""

@@ -1,18 +1,18 @@
 """The workspace of a job: tasks are dealt to the ranks and checkpointed, and arrays live in one shared file."""
 
 import time
-from collections import deque
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from blackthorn.errors import Stopped
-from blackthorn.log import Log
+from blackthorn.log import Log, telling_if_long
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
-from blackthorn.parallel.workspace import Results, Task, Value, Workspace
+from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
 from blackthorn.storage.journal import Journal
 from blackthorn.storage.shared_file import SharedArray, SharedFile
 
@@ -33,6 +33,7 @@ class DistributedWorkspace(Workspace):
         self._team, self._log, self._stop, self._journal, self.file = team, log, stop, journal, file
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
+        self._steered: Counter[str] = Counter()
 
     def map(self, name: str, task: Task, count: int) -> Results:
         if self._team.is_apart:
@@ -95,6 +96,30 @@ class DistributedWorkspace(Workspace):
                 self._journal.add(number, result)
             if together or time.monotonic() >= end:
                 return
+
+    def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
+        team = self._team
+        if team.is_apart or count < 2:
+            return super().gather(task, count)
+        mine = team.apart(lambda: {number: task(number) for number in deal(list(range(count)), team.rank, team.size)})
+        results = {number: result for share in team.share(mine) for number, result in share.items()}
+        return [results[number] for number in range(count)]
+
+    def steer(self, name: str, lead: Lead, serve: Callable[..., Any] = lambda: None) -> Results:
+        if self._team.is_apart:
+            return super().steer(name, lead, serve)
+        self._steered[stage := f"{self.thorn}: {name}"] += 1
+
+        def answer(arguments: tuple) -> Any:
+            if self._team.add(self._stop.has_saved_work and self._stop.is_requested()) != [0]:
+                raise Stopped
+            return serve(*arguments)
+
+        def task(_: int) -> Sequence[Any]:
+            return self._team.steer(lambda ask: Workspace().steer(name, lead, ask)[0], answer) or ()
+
+        with telling_if_long(name, partial(self._log.info, self.thorn)):
+            return self.map_stage(f"{stage} (step {self._steered[stage]})", name, task, 1, together=True)
 
     def check(self, name: str, task: Callable[[int], object], count: int, on_each_node: bool) -> None:
         team = self._team

@@ -21,10 +21,14 @@ from blackthorn.thorns.parameters import given
 FILES_NAMED = 12
 
 
-def is_ensemble(path: Path) -> bool:
+def has_format(path: Path, format: str) -> bool:
     with suppress(OSError, KeyError, RuntimeError), path.open("rb") as raw, h5py.File(raw) as file:
-        return file.attrs["format"] == ensemble_file.FORMAT.encode()
+        return file.attrs["format"] == format.encode()
     return False
+
+
+def is_ensemble(path: Path) -> bool:
+    return has_format(path, ensemble_file.FORMAT)
 
 
 def _quantities(summary: Summary) -> Iterator[str]:
