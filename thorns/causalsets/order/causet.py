@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING, Any, overload
 import numpy as np
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import ArgumentError, checked, described
+from blackthorn.arguments import ArgumentError, checked
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.storage.files import drafting, make_way
@@ -23,6 +23,7 @@ from causalsets.order import reader, writer
 from causalsets.order.bit_matrix import BitMatrix
 from causalsets.order.blocks import Blocks, sorted_pairs
 from causalsets.order.file_format import FILE_NAME
+from causalsets.order.labels import as_labels, chosen_labels
 from causalsets.order.lists import Lists, restricted
 from causalsets.order.origin import Origin
 
@@ -142,15 +143,6 @@ class Causet:
         """
         return copy.deepcopy(self._origin.described)
 
-    def _labels(self, given: Any) -> np.ndarray:
-        labels = _as_array(given)
-        if labels.size and labels.dtype.kind not in "iu":
-            raise ArgumentError(f"Labels are whole numbers, not {described(given)}.")
-        if labels.size and not 0 <= labels.min() <= labels.max() < len(self):
-            label = labels.min() if labels.min() < 0 else labels.max()
-            raise IndexError(f"There is no element {label}: the set has {len(self)}, labelled from 0.")
-        return labels.astype(np.int64, copy=False)
-
     @overload
     def precedes(self, i: int, j: int) -> bool: ...
 
@@ -160,7 +152,7 @@ class Causet:
     @checked
     def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_] | bool:
         """Returns whether element `i` precedes element `j`. Arrays of labels are broadcast."""
-        i, j = self._labels(i), self._labels(j)
+        i, j = as_labels(i, len(self)), as_labels(j, len(self))
         try:
             i, j = np.broadcast_arrays(i, j)
         except ValueError:
@@ -171,12 +163,12 @@ class Causet:
     @checked
     def future(self, i: int) -> NDArray[np.int64]:
         """Returns the labels of the elements that `i` precedes, in order."""
-        return self._relation.future(int(self._labels(i)))
+        return self._relation.future(int(as_labels(i, len(self))))
 
     @checked
     def past(self, i: int) -> NDArray[np.int64]:
         """Returns the labels of the elements that precede `i`, in order."""
-        return self._relation.past(int(self._labels(i)))
+        return self._relation.past(int(as_labels(i, len(self))))
 
     @checked
     def interval(self, i: int, j: int) -> NDArray[np.int64]:
@@ -187,12 +179,7 @@ class Causet:
     @checked
     def subset(self, labels: ArrayLike) -> Causet:
         """Returns the set of some elements, given by `labels` or a mask. They keep their order and `input_index`."""
-        is_mask = _as_array(labels).dtype == bool
-        if is_mask and np.shape(labels) != (len(self),):
-            raise IndexError(
-                f"A mask needs one entry for each of the {len(self)} elements, not the shape {np.shape(labels)}."
-            )
-        kept = np.flatnonzero(labels) if is_mask else np.unique(self._labels(labels))
+        kept = chosen_labels(labels, len(self))
         events = self.events[kept] if self.has_events else None
         return Causet(restricted(self._relation, kept), self.input_index[kept], events, self._origin.of_a_part())
 
@@ -274,13 +261,6 @@ class Causet:
                 writer.write_pairs(workspace, group, blocks)
             events = self.events if self.has_events else None
             writer.write_elements(workspace, events, self.input_index, self._origin.described)
-
-
-def _as_array(labels: Any) -> np.ndarray:
-    try:
-        return np.asarray(labels)
-    except ValueError:  # lists of unequal length
-        return np.array(None)
 
 
 def from_contents(
