@@ -75,7 +75,7 @@ def test_sums_carry_past_sixteen_bits():
         overlaps.add_middle(
             read_only(words[0].view(np.int64)), *(each.view(np.uint16) for each in words[1:]), planes, to_all
         )
-    overlaps.tally(words[2].view(np.uint16), planes, to_all, counts)
+    overlaps.tally(words[2].view(np.uint16), planes, to_all, counts, False)
     expected = 284 * (futures.astype(int) @ strip[:-1]).ravel()
     assert expected.min() < 2**16 < expected.max()
     np.testing.assert_array_equal(counts, np.bincount(expected, minlength=len(counts)))

@@ -32,6 +32,7 @@ class Rule(NamedTuple):
     planes: int
     counts: tuple[int, ...]  # the shape of what `pick` counts
     cost: int  # of a block, relative to the links
+    weigh: Callable[..., np.ndarray] | None = None  # what was picked in a block; the sum then replaces the counts
 
 
 @kernel
@@ -95,7 +96,7 @@ def _dense_task(relation: Blocks, rule: Rule, near: int, far: int, earlier: list
         row, top = divmod(number * height, size)
         rows = min(height, relation.elements - number * height)
         found = _by_column(*joined(earlier, number), rows, size) if earlier else {}
-        keys, counts = [np.empty(0, np.int64)], np.zeros(rule.counts, np.int64)
+        keys, counts, weighed = [np.empty(0, np.int64)], np.zeros(rule.counts, np.int64), np.zeros(())
         for column in range(row + near, min(row + far, relation.side)):
             state = np.zeros((rule.planes, rows, size // 64), np.int64)
             state[0] = relation.bits(row, column, top, top + rows).view(np.int64)
@@ -106,12 +107,15 @@ def _dense_task(relation: Blocks, rule: Rule, near: int, far: int, earlier: list
                 links = np.empty(np.bitwise_count(state[0].view(np.uint64)).sum(), np.int32)
                 rule.pick(state, words(column, column), offsets, links, counts.reshape(-1))
                 found[column] = offsets, links[: offsets[-1]].copy()
+                if rule.weigh:
+                    weighed = weighed + rule.weigh(state, *found[column], number * height, column * size)
                 if keep:
                     keys.append(np.repeat(np.arange(rows) << 32, np.diff(offsets)) + column * size + found[column][1])
+        total = weighed if rule.weigh else counts
         if not keep:
-            return (counts,)
+            return (total,)
         pairs = np.sort(np.concatenate(keys))
-        return counts, np.bincount(pairs >> 32, minlength=rows).astype(np.int32), pairs.astype(np.int32)
+        return total, np.bincount(pairs >> 32, minlength=rows).astype(np.int32), pairs.astype(np.int32)
 
     return task
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,28 +42,42 @@ def dense_tiles(elements: int, size: int) -> list[tuple[int, int, int]]:
     return tiles
 
 
+class Sliced(NamedTuple):
+    """The sizes of the intervals from the labels after `top` to those after `left`, as `tally` takes them."""
+
+    top: int
+    left: int
+    related: np.ndarray
+    planes: np.ndarray
+    to_all: np.ndarray
+
+
+def sums_in_tile(relation: Blocks, left: int, top: int, bottom: int) -> Iterator[Sliced]:
+    """Map the relation first: every tile goes through most of the blocks before it."""
+    size, width, strips = relation.size, min(relation.size, WIDEST_STRIP), {}
+    column, within = left // size, slice(left % size // 8, (left % size + width) // 8)
+    for row in range(column, top // size - 1, -1):
+        strips[row] = np.zeros((size + 1, width // 16), np.uint16)
+        strips[row][:size] = relation.bits(row, column)[:, within].view(np.uint16)
+        start, stop = max(top - row * size, 0), min(bottom - row * size, size)
+        if start < stop and (related := strips[row][start:stop]).any():
+            depth = 16 if left + width - row * size <= 1 << 16 else 32
+            planes = np.zeros((stop - start, width // CELL, depth, LANES), np.uint16)
+            to_all = np.zeros(stop - start, np.int64)
+            for middle, strip in strips.items():
+                add_middle(relation.bits(row, middle, start, stop).view(np.int64), strip, related, planes, to_all)
+            yield Sliced(row * size + start, left, related, planes, to_all)
+        elif not strips[row].any():
+            del strips[row]
+
+
 def _dense_tasks(relation: Blocks, workspace: Workspace) -> tuple[Task, int]:
-    relation = relation.mapped(workspace=workspace)  # every task goes through most of the blocks before it
-    size, tiles = relation.size, dense_tiles(relation.elements, relation.size)
-    width = min(size, WIDEST_STRIP)
+    relation, tiles = relation.mapped(workspace=workspace), dense_tiles(relation.elements, relation.size)
 
     def task(number: int) -> tuple[np.ndarray]:
-        left, top, bottom = tiles[number]
-        column, within = left // size, slice(left % size // 8, (left % size + width) // 8)
-        counts, strips = np.zeros(left + width, np.int64), {}
-        for row in range(column, top // size - 1, -1):
-            strips[row] = np.zeros((size + 1, width // 16), np.uint16)
-            strips[row][:size] = relation.bits(row, column)[:, within].view(np.uint16)
-            start, stop = max(top - row * size, 0), min(bottom - row * size, size)
-            if start < stop and (related := strips[row][start:stop]).any():
-                depth = 16 if left + width - row * size <= 1 << 16 else 32
-                planes = np.zeros((stop - start, width // CELL, depth, LANES), np.uint16)
-                to_all = np.zeros(stop - start, np.int64)
-                for middle, strip in strips.items():
-                    add_middle(relation.bits(row, middle, start, stop).view(np.int64), strip, related, planes, to_all)
-                tally(related, planes, to_all, counts)
-            elif not strips[row].any():
-                del strips[row]
+        counts = np.zeros(relation.elements, np.int64)
+        for sums in sums_in_tile(relation, *tiles[number]):
+            tally(sums.related, sums.planes, sums.to_all, counts, False)
         return (np.trim_zeros(counts, "b").astype(np.uint32),)
 
     return task, len(tiles)

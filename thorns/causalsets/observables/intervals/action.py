@@ -36,6 +36,15 @@ def largest_needed(dimension: int, epsilon: float) -> int | None:
     return len(COEFFICIENTS[dimension][2]) - 1 if epsilon == 1 else None
 
 
+def layer_weights(dimension: int, epsilon: float, count: int) -> np.ndarray:
+    """Σ C_k binom(n, k) ε^k (1 − ε)^(n − k), for intervals of n elements up to `count` − 1."""
+    sizes, binomial, weights = np.arange(count), np.ones(count), np.zeros(count)
+    for k, coefficient in enumerate(COEFFICIENTS[dimension][2]):
+        weights += coefficient * epsilon**k * binomial * (1 - epsilon) ** np.maximum(sizes - k, 0)
+        binomial *= (sizes - k) / (k + 1)
+    return weights
+
+
 @checked
 def action(
     causet: Causet,
@@ -62,9 +71,6 @@ def action(
     )
     if counts.ndim != 1:
         raise InputError(f"abundances must be a list of numbers, not of the shape {counts.shape}.")
-    factor, weight, layer_coefficients = COEFFICIENTS[dimension]
-    sizes, binomial, total = np.arange(len(counts)), np.ones(len(counts)), 0.0
-    for k, coefficient in enumerate(layer_coefficients):
-        total += coefficient * epsilon**k * math.fsum(counts * binomial * (1 - epsilon) ** np.maximum(sizes - k, 0))
-        binomial *= (sizes - k) / (k + 1)
+    factor, weight, _ = COEFFICIENTS[dimension]
+    total = math.fsum(counts * layer_weights(dimension, epsilon, len(counts)))
     return factor * epsilon ** (2 / dimension) * (len(causet) - weight * epsilon * total)

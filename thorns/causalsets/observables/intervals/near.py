@@ -4,6 +4,8 @@ Call j *near* to i if at most three elements lie between them. These are then ne
 between them are. So it is enough to add up the futures of the near elements, in sums that stop at four.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from blackthorn import Workspace
@@ -64,8 +66,25 @@ def _pick(state: np.ndarray, futures: np.ndarray, offsets: np.ndarray, near: np.
         offsets[i + 1] = count
 
 
+NEAR = Rule(_strike, _pick, 3, (DEPTH,), 2)
+
+
+def add_up_near(
+    relation: Blocks, of_pairs: Callable[..., np.ndarray], workspace: Workspace
+) -> Callable[[], np.ndarray]:
+    """Returns what gives the sum of `of_pairs(earlier, later, sizes)` over the blocks of near pairs."""
+
+    def weigh(state: np.ndarray, offsets: np.ndarray, near: np.ndarray, top: int, left: int) -> np.ndarray:
+        rows = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+        ones, twos = state[ONES:, rows, near >> 6] >> (near & 63) & 1
+        return of_pairs(top + rows, left + near, ones + 2 * twos)
+
+    stages = search_dense(relation, workspace, "weighing small intervals", NEAR._replace(weigh=weigh), keep=False)
+    return lambda: sum((found.sum(0) for found in stages), np.zeros(()))
+
+
 def count_near(relation: Blocks, workspace: Workspace) -> np.ndarray:
-    stages = search_dense(relation, workspace, "small intervals", Rule(_strike, _pick, 3, (DEPTH,), 2), keep=False)
+    stages = search_dense(relation, workspace, "small intervals", NEAR, keep=False)
     counts = sum((found.sum(0) for found in stages), np.zeros(DEPTH, np.int64))
     has_larger = counts.sum() < relation.count
     return counts if has_larger else counts[: np.flatnonzero(counts).max(initial=0) + 1]

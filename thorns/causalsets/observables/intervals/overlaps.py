@@ -135,10 +135,10 @@ def _unslice(words: np.ndarray, first: int) -> None:
 
 
 @kernel
-def tally(related: np.ndarray, planes: np.ndarray, to_all: np.ndarray, counts: np.ndarray) -> None:
-    """Count the related pairs by their sums. There are 16 or 32 planes, which are used up."""
+def tally(related: np.ndarray, planes: np.ndarray, to_all: np.ndarray, counts: np.ndarray, singly: bool) -> None:
+    """Count the related pairs by their sums, or list these `singly`. There are 16 or 32 planes, which are used up."""
     depth, sums, words = planes.shape[2], planes.reshape(-1), planes.reshape(-1).view(np.int64)
-    related_words = related.view(np.int64)
+    related_words, pair = related.view(np.int64), 0
     for i in range(len(related)):
         for cell in range(planes.shape[1]):
             if _any(related, i, cell):
@@ -151,5 +151,9 @@ def tally(related: np.ndarray, planes: np.ndarray, to_all: np.ndarray, counts: n
                         j = 64 * word + lowest_bit(later)
                         at = LANES * (plane + (j & 15)) + (j >> 4)
                         high = np.int64(sums[np.uint64(at + CELL)]) << 16 if depth > LANES else 0
-                        counts[np.uint64(to_all[i] + high + sums[np.uint64(at)])] += 1
+                        size = to_all[i] + high + sums[np.uint64(at)]
+                        if singly:
+                            counts[np.uint64(pair)], pair = size, pair + 1
+                        else:
+                            counts[np.uint64(size)] += 1
                         later &= later - 1

@@ -34,7 +34,7 @@ action = Thorn(
 )
 
 
-def _require(run: Run, largest: int | None) -> None:
+def require_intervals(run: Run, largest: int | None) -> None:
     from causalsets.observables.intervals.abundances import MOST_WORDS, WIDEST_STRIP
     from causalsets.observables.intervals.near import DEPTH
 
@@ -62,7 +62,7 @@ def _largest_counted(run: Run) -> int | None:
 @abundances.scheduled("BASEGRID")
 def estimate(run: Run) -> None:
     """Add a task's futures and sums, and the tasks' counts, to the estimate."""
-    _require(run, _largest_counted(run))
+    require_intervals(run, _largest_counted(run))
 
 
 @abundances.scheduled("ANALYSIS")
@@ -87,7 +87,7 @@ def check_dimension(run: Run) -> None:
         run.reject(str(error).replace("Set dimension", "Set Action::dimension"))
     run.memo.largest = largest_needed(dimension, run.parameters.epsilon)
     if "Abundances" not in run:
-        _require(run, run.memo.largest)
+        require_intervals(run, run.memo.largest)
 
 
 @action.scheduled("ANALYSIS")

@@ -1,0 +1,104 @@
+"""The number of elements between each related pair, and sums over pasts that are weighted by it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
+
+from blackthorn import Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.resources import refuse_if_larger_than_memory
+from blackthorn.parallel.threads import chosen_workspace
+from causalsets.observables.intervals.abundances import dense_tiles, sums_in_tile
+from causalsets.observables.intervals.near import DEPTH, add_up_near
+from causalsets.observables.intervals.overlaps import tally
+from causalsets.order.bits import set_bits
+from causalsets.order.blocks import Blocks
+from causalsets.order.causet import Causet
+from causalsets.order.reduction import count_between, merging_edges
+
+Sized = tuple[np.ndarray, np.ndarray, np.ndarray]  # the earlier labels of some pairs, the later, and the sizes
+BYTES_OF_A_PAIR = 36  # while the matrix is put together
+
+
+def _tasks(relation: Blocks, workspace: Workspace) -> tuple[Callable[[int], Iterator[Sized]], int]:
+    relation = relation.mapped(workspace=workspace)
+    if relation.storage == "dense":
+        tiles = dense_tiles(relation.elements, relation.size)
+
+        def in_tile(number: int) -> Iterator[Sized]:
+            for sums in sums_in_tile(relation, *tiles[number]):
+                earlier, later = set_bits(sums.related, sums.top, sums.left)
+                tally(sums.related, sums.planes, sums.to_all, sizes := np.empty_like(later), True)
+                yield earlier, later, sizes
+
+        return in_tile, len(tiles)
+    rows, offsets, targets = map(np.asarray, relation.lists)
+    edges, owners = merging_edges(relation, workspace), workspace.shared(lambda: np.argsort(rows))
+
+    def in_lists(number: int) -> Iterator[Sized]:
+        start, stop = edges[number : number + 2]
+        earlier = np.repeat(owners[start:stop], np.diff(offsets[start : stop + 1]))
+        yield (
+            earlier,
+            targets[offsets[start] : offsets[stop]],
+            count_between(rows, offsets, targets, start, stop, False),
+        )
+
+    return in_lists, len(edges) - 1
+
+
+def _weighed(
+    weights: np.ndarray, fields: np.ndarray, earlier: np.ndarray, later: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
+    return coo_array((weights.take(sizes, mode="clip"), (later, earlier)), shape=(len(fields), len(fields))) @ fields
+
+
+def weighted_sums(relation: Blocks, weights: np.ndarray, fields: np.ndarray, workspace: Workspace) -> np.ndarray:
+    """For each x, the sum of weights[n]·fields[y] over y ≺ x, with n elements between. Missing weights are zero."""
+    weigh = partial(_weighed, np.append(weights, 0.0), fields)
+    if relation.storage == "dense" and len(weights) <= DEPTH:
+        total = add_up_near(relation, weigh, workspace)
+        return workspace.shared(lambda: total() + np.zeros_like(fields))
+    pairs, count = _tasks(relation, workspace)
+
+    def task(number: int) -> tuple[np.ndarray, np.ndarray]:
+        sums = sum((weigh(*part) for part in pairs(number)), np.zeros_like(fields))
+        return (labels := np.flatnonzero(sums.any(axis=1))), sums[labels]
+
+    def gather() -> np.ndarray:
+        total = np.zeros_like(fields)
+        for labels, sums in map(results.__getitem__, range(count)):
+            total[labels] += sums
+        return total
+
+    results = workspace.map("weighing intervals", task, count)
+    return workspace.shared(gather)
+
+
+@checked
+def interval_sizes(
+    causet: Causet, *, sparse: bool = False, workspace: Workspace | None = None, threads: int | None = None
+) -> NDArray[np.int32] | csr_array:
+    """Returns the N × N matrix of the number of elements between i and j in a `causet`; 0 where i does not precede j.
+
+    That is the square of the relation in whole numbers, which `M @ M` of a boolean matrix is not. With `sparse` it is
+    a scipy.sparse.csr_array. It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    """
+    workspace, shape = chosen_workspace(workspace, threads), (len(causet), len(causet))
+    size = BYTES_OF_A_PAIR * causet.relations + 4 * len(causet) ** 2 * (not sparse)
+    advice = "Take a subset" + ", or set sparse=True" * (not sparse) + ". interval_abundances counts them in any set."
+    refuse_if_larger_than_memory(size, "The sizes of all intervals", advice)
+    pairs, count = _tasks(causet.blocks(), workspace)
+    nothing = np.empty((3, 0), np.int32)
+
+    def task(number: int) -> tuple[np.ndarray]:
+        return (np.hstack([nothing, *(np.array(part, np.int32)[:, part[2] > 0] for part in pairs(number))]),)
+
+    earlier, later, sizes = np.hstack([nothing, *workspace.map("sizes of intervals", task, count).column(0)])
+    matrix = coo_array((sizes, (earlier, later)), shape=shape)
+    return matrix.tocsr() if sparse else matrix.toarray()
