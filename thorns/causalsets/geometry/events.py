@@ -122,3 +122,10 @@ def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """On the sphere; accurate near 0 and near π."""
     m, n = directions(a), directions(b)
     return 2 * np.arctan2(np.linalg.norm(m - n, axis=-1), np.linalg.norm(m + n, axis=-1))
+
+
+def place_on_line(events: np.ndarray) -> np.ndarray:
+    """x of events in 1+1 dimensions: r, with a minus sign on the far side of the origin if both sides have events."""
+    positions = to_cartesian(events)[:, 1:]
+    along = positions[:, abs(positions).sum(axis=0).argmax()]
+    return np.copysign(events[:, 1], along) if (along > 0).any() else events[:, 1]

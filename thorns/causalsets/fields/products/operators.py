@@ -1,0 +1,82 @@
+"""The relation and the links as linear operators."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from blackthorn import InputError, Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
+from causalsets.fields.products.dense import DenseSums
+from causalsets.fields.products.entries import by_entries
+from causalsets.fields.products.sparse import SparseSums
+from causalsets.fields.products.two_orders import TwoOrders, completed
+from causalsets.geometry.events import place_on_line
+from causalsets.order.causet import Causet
+
+
+class Sums(Protocol):
+    elements: int
+
+    def __call__(self, entries: np.ndarray, past: bool, feedback: float) -> np.ndarray:
+        """For each element, the sum s over its past or its future of entries − feedback·s."""
+
+
+def _likely_sequence(causet: Causet) -> np.ndarray | None:
+    """One of the two, if the order has dimension two: by the advanced time t + x, or else by label."""
+    if not causet.has_events:
+        return np.arange(len(causet))
+    if causet.spacetime.dimension != 2:
+        return None
+    return np.argsort(causet.events[:, 0] + place_on_line(causet.events), kind="stable")
+
+
+def sums_of(causet: Causet, links: bool, workspace: Workspace) -> Sums:
+    relation = causet.blocks(links=links, workspace=workspace)
+    sums = (DenseSums if relation.storage == "dense" else SparseSums)(relation, workspace)
+    first = None if links else workspace.shared(lambda: _likely_sequence(causet))
+    return sums if first is None else completed(first, sums) or sums
+
+
+@dataclass(frozen=True)
+class Hops:
+    """scale·C (1 + feedback·C)⁻¹, for the matrix C of a relation or of links."""
+
+    sums: Sums
+    scale: float = 1.0
+    feedback: float = 0.0
+
+    def times(self, fields: np.ndarray, transposed: bool = False) -> np.ndarray:
+        sums = by_entries(lambda entries: self.sums(entries, transposed, self.feedback), fields)
+        if self.feedback and not np.isfinite(sums).all() and np.isfinite(fields).all():
+            raise InputError("The propagator overflows: the mass is far too large for this density.")
+        return self.scale * sums
+
+    def less_transposed(self, fields: np.ndarray) -> np.ndarray:
+        if isinstance(self.sums, TwoOrders) and not self.feedback:
+            return self.scale * by_entries(self.sums.future_less_past, fields)
+        return self.times(fields) - self.times(fields, transposed=True)
+
+    def as_operator(self) -> LinearOperator:
+        def transposed(fields: np.ndarray) -> np.ndarray:
+            return self.times(fields, transposed=True)
+
+        shape = self.sums.elements, self.sums.elements
+        return LinearOperator(shape, self.times, transposed, self.times, np.float64, transposed)
+
+
+@checked
+def relation_operator(
+    causet: Causet, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
+) -> LinearOperator:
+    """Returns the relation C of a `causet`, or with `links` its links, as a SciPy LinearOperator.
+
+    C[i, j] is 1 where i precedes j. So `C @ field` sums a field over each element's future, and `C.T @ field` over
+    its past. A field has one value, or one row, for each label. No matrix of floats is made.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all apply it alike.
+    """
+    return Hops(sums_of(causet, links, chosen_workspace(workspace, threads))).as_operator()
