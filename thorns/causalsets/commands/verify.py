@@ -7,24 +7,31 @@ from blackthorn import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a causet.h5, an ensemble.h5, or a run's folder")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a causet.h5, an ensemble.h5, a fields.h5, or a run's folder"
+    )
     parser.add_argument("--samples", type=int, default=100, help="elements whose futures are rechecked (default: 100)")
     parser.add_argument("--seed", type=int, default=0, help="selects them")
 
 
 def main(arguments: Namespace) -> None:
-    from blackthorn.running.status import describe_ensemble, is_ensemble
+    from blackthorn.running.status import describe_ensemble, has_format, is_ensemble
     from causalsets.commands.verification import verify
+    from causalsets.fields import files
 
     if arguments.samples < 1 or not 0 <= arguments.seed < 2**32:
         raise InputError("--samples must be at least 1, and --seed from 0 to 2**32 - 1.")
     path = arguments.file
     ensemble = path / "ensemble.h5" if path.is_dir() else path
+    fields = [*path.glob(files.FILE_NAME), *sorted(path.glob(f"realisations/*/{files.FILE_NAME}"))]
+    fields += [path] * has_format(path, files.FORMAT)
+    for file in fields:
+        print(f"{files.describe_fields(file)}; all checksums match.")
     if is_ensemble(ensemble) or (path.is_dir() and ensemble.exists()):
         print(f"{next(describe_ensemble(ensemble))}; all checksums match.")
         sets = sorted(path.glob("realisations/*/causet.h5")) if path.is_dir() else []
     else:
-        sets = [path]
+        sets = [] if fields and not (path / "causet.h5").exists() else [path]
     for finding in (finding for each in sets for finding in verify(each, arguments.samples, arguments.seed)):
         print(finding, flush=True)
     print(f"{arguments.file} is sound.")

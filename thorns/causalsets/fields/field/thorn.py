@@ -1,0 +1,124 @@
+from typing import Any, NamedTuple
+
+from blackthorn import Boolean, InputFile, Keyword, Run, String, Thorn
+from causalsets.fields.parameters import rejecting
+
+
+class Field(NamedTuple):
+    """The interface of that name."""
+
+    values: Any
+    probe: Any
+
+    def probed(self, values: Any) -> float:
+        """The mean, weighted with the probe."""
+        return float((self.probe * values).sum() / total) if (total := self.probe.sum()) else float("nan")
+
+
+field = Thorn(
+    "Field",
+    "A value for each element: a scalar field, or its source.",
+    provides=["Field"],
+    needs=["Causet"],
+    uses=["Spacetime", "Forecast"],
+    parameters=[
+        String("expression", "A formula of t, r, theta, phi, x, y, z and index.", excludes="path"),
+        InputFile("path", "Or a file with one number for each element.", excludes="expression"),
+        Keyword("rows", "Whether the file's rows are those of the input, or go by label.", choices=["input", "labels"]),
+        String("probe", "A formula too: the weights of the means that are reported, and the g of W(field, g).", "1"),
+    ],
+)
+
+output = Thorn(
+    "FieldOutput",
+    "Stores the field, what the active thorns make of it, and any modes, in fields.h5.",
+    needs=["Causet"],
+    uses=["Field", "FieldSums", "Dalembertian", "Response", "State", "Forecast"],
+    writes=["fields.h5"],
+    parameters=[Boolean("interval_sizes", "Also the N x N matrix of the number of elements between.", False)],
+)
+
+
+def check_formulas(run: Run, *parameters: str, has_events: bool = True) -> None:
+    from causalsets.fields.expressions import check_expression
+
+    for name in parameters:
+        if (text := getattr(run.parameters, name)) is not None:
+            with rejecting(run, name):
+                check_expression(text, has_events)
+
+
+def formula(run: Run, parameter: str) -> Any:
+    """Its value for each label."""
+    from causalsets.fields.expressions import evaluate
+
+    with rejecting(run, parameter):
+        return run.shared(lambda: evaluate(getattr(run.parameters, parameter), run["Causet"]))
+
+
+@field.scheduled("PARAMCHECK")
+def check_given(run: Run) -> None:
+    """Check that the field is given, and that its formulas can be read."""
+    given = run.parameters
+    if given.expression is None and given.path is None:
+        run.reject("Field needs its values. Set Field::expression or Field::path.")
+    if given.path is not None and given.rows is None:
+        run.reject(
+            "Labels are not the rows of the input, so say which the file follows: Field::rows = input or labels.",
+            "path",
+        )
+    check_formulas(run, "expression", "probe")
+
+
+@field.scheduled("BASEGRID")
+def read(run: Run) -> None:
+    """Read any file, and check that the set will have what the formulas use."""
+    from causalsets.fields.field.reading import read_values
+
+    if "Forecast" in run:
+        check_formulas(run, "expression", "probe", has_events=run["Forecast"].has_events)
+        run["Forecast"].require_for_each(run, shared=16, working=100)
+    if run.parameters.path is not None:
+        run.memo.values = run.shared(lambda: read_values(run.parameters.path))
+
+
+@field.scheduled("POSTINITIAL")
+def evaluate(run: Run) -> None:
+    """Give each element its value."""
+    from causalsets.fields.field.reading import by_label
+
+    given = run.parameters
+    if given.path is None:
+        values = formula(run, "expression")
+    else:
+        with rejecting(run, "path"):
+            values = by_label(run.memo.values, given.rows, run["Causet"].input_index, given.path)
+    run["Field"] = Field(values, formula(run, "probe"))
+    run.report("mean", run["Field"].probed(values))
+
+
+@output.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Add the file to the estimate."""
+    if "Forecast" in run:
+        sizes = run["Forecast"].elements * run.parameters.interval_sizes
+        run["Forecast"].require_for_each(run, disk=80 + 10 * sizes, working=22 * sizes)
+
+
+@output.scheduled("ANALYSIS")
+def write(run: Run) -> None:
+    """Write the file."""
+    from causalsets.fields.files import FILE_NAME, write_fields
+    from causalsets.observables.intervals.sizes import interval_sizes
+
+    arrays = {"field": run["Field"].values} if "Field" in run else {}
+    for results in (run[name] for name in ("FieldSums", "Dalembertian", "Response") if name in run):
+        arrays |= results
+    if run.parameters.interval_sizes:
+        arrays["interval_sizes"] = interval_sizes(run["Causet"], workspace=run.workspace)
+
+    def write_all() -> None:
+        modes = {name: getattr(run["State"], name) for name in ("eigenvalues", "modes") if "State" in run}
+        write_fields(run.result_path(FILE_NAME), run["Causet"], arrays | modes, run.provenance())
+
+    run.once(write_all)
