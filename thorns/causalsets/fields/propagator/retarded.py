@@ -1,0 +1,65 @@
+"""Johnston's retarded propagators: sums over chains in two dimensions, and over paths of links in four."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from scipy.sparse.linalg import LinearOperator
+
+from blackthorn import InputError, Workspace
+from blackthorn.arguments import checked, warn_caller
+from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.thorns.parameters import check_values
+from causalsets.fields.parameters import MASS, Scale, scale_of
+from causalsets.fields.products.operators import Hops, sums_of
+from causalsets.order.causet import Causet
+
+HEAVIEST = 2.0  # mass times discreteness length, beyond which K grows along a chain in two dimensions
+
+
+class Amplitudes(NamedTuple):
+    """K = K₀ (1 + m²K₀/ρ)⁻¹, where K₀ is `hop` times the relation or the links, and `feedback` is hop·m²/ρ."""
+
+    links: bool
+    hop: float
+    feedback: float
+
+
+def amplitudes(mass: float, scale: Scale, warn: Callable[[str], None] = lambda _: None) -> Amplitudes:
+    check_values([MASS], {"mass": mass})
+    if (dimension := scale.known_dimension()) == 3:
+        raise InputError("The propagator is defined in 2 and 4 dimensions, not in 3.")
+    hop = 0.5 if dimension == 2 else math.sqrt(scale.known_density() / 6) / (2 * math.pi)
+    if mass and (in_lengths := mass * scale.known_density() ** (-1 / dimension)) > HEAVIEST:
+        warn(f"The mass is {in_lengths:.3g} over the discreteness length. The set cannot carry so short a wave.")
+    return Amplitudes(dimension == 4, hop, mass and hop * mass**2 / scale.known_density())
+
+
+def hops_of(causet: Causet, kind: Amplitudes, workspace: Workspace) -> Hops:
+    return Hops(sums_of(causet, kind.links, workspace), kind.hop, kind.feedback)
+
+
+@checked
+def propagator(
+    causet: Causet,
+    *,
+    mass: float = 0.0,
+    density: float | None = None,
+    dimension: int | None = None,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
+) -> LinearOperator:
+    """Returns the retarded propagator K of a scalar field of this `mass` on a `causet`, as a SciPy LinearOperator.
+
+    K[i, j] runs from the earlier i to the later j, so `K.T @ source / density` solves (m² − □)φ = source.
+
+        K = K₀ (1 + m²K₀/ρ)⁻¹, with K₀ = C/2 in two dimensions, and √ρ L/(2π√6) in four
+
+    C is the relation and L the links. In four dimensions K lacks the tail that a black hole scatters back.
+    The `density` ρ and the `dimension` are the set's own, and must be given if it has none; C/2 needs no density.
+    It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all apply it alike.
+    """
+    scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)
+    return hops_of(causet, amplitudes(mass, scale, warn_caller), workspace).as_operator()

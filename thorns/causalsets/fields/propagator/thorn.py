@@ -1,0 +1,44 @@
+from blackthorn import Run, Thorn
+from causalsets.fields.parameters import DENSITY, DIMENSION, MASS, Scale, check_ahead, scale_of
+from causalsets.fields.products.thorn import require_products
+
+thorn = Thorn(
+    "Propagator",
+    "The response to Field as a source: the retarded solution of (m^2 - box) phi = source.",
+    provides=["Response"],
+    needs=["Causet", "Field"],
+    uses=["Spacetime", "Events", "Links", "Forecast"],
+    parameters=[MASS, DIMENSION, DENSITY],
+)
+
+
+def check_propagator(run: Run, name: str, products: float) -> Scale:
+    from causalsets.fields.propagator.retarded import amplitudes
+
+    scale = check_ahead(run, name, lambda scale: amplitudes(run.parameters.mass, scale, run.warn))
+    require_products(run, scale.dimension == 4, products)
+    if scale.dimension == 4 and "Spacetime" in run and run["Spacetime"] and hasattr(run["Spacetime"], "horizon"):
+        run.info("Round a black hole the propagator of four dimensions is approximate: it lacks the scattered tail.")
+    return scale
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Check the dimension, the density and the mass, and add a product to the estimate."""
+    check_propagator(run, thorn.name, 1)
+    check_ahead(run, thorn.name, lambda scale: scale.known_density())
+
+
+@thorn.scheduled("ANALYSIS")
+def propagate(run: Run) -> None:
+    """Carry the source into its future."""
+    from causalsets.fields.propagator.retarded import amplitudes, hops_of
+
+    causet, source, given = run["Causet"], run["Field"], run.parameters
+    scale = scale_of(causet, given.dimension, given.density, f"{thorn.name}::")
+    hops, density = hops_of(causet, amplitudes(given.mass, scale), run.workspace), scale.known_density()
+    (response,) = run.workspace.steer(
+        "response", lambda ask: (ask() / density,), lambda: hops.times(source.values, True)
+    )[0]
+    run["Response"] = {"response": response}
+    run.report("mean", source.probed(response))

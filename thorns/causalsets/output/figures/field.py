@@ -1,0 +1,54 @@
+"""A field over space and time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from numpy.typing import ArrayLike
+
+from blackthorn import InputError
+from blackthorn.arguments import checked
+from causalsets.fields.values import as_field
+from causalsets.geometry.events import place_on_line
+from causalsets.geometry.spacetime import Spacetime
+from causalsets.order.causet import Causet
+from causalsets.output.figures.style import HORIZON_LINE, axes_or_new, unit_of
+
+MOST_DOTS = 3000
+IN_A_BIN, MOST_BINS = 10, 200
+NO_ELEMENTS = "#D9D9D9"
+
+
+def draw_field(spacetime: Spacetime, events: np.ndarray, values: np.ndarray, label: str, ax: Any) -> None:
+    unit, name = unit_of(spacetime)
+    t, x = events[:, 0] / unit, (place_on_line(events) if spacetime.dimension == 2 else events[:, 1]) / unit
+    if len(values) <= MOST_DOTS:
+        image = ax.scatter(x, t, c=values, s=np.clip(2e4 / max(len(t), 1), 7, 40), cmap="RdBu_r")
+    else:
+        counts, *edges = np.histogram2d(x, t, min(int(np.sqrt(len(t) / IN_A_BIN)), MOST_BINS))
+        values = np.ma.array(np.histogram2d(x, t, edges, weights=values)[0] / counts.clip(1), mask=counts == 0)
+        image, label = ax.pcolormesh(*edges, values.T, cmap="RdBu_r", rasterized=True), f"{label}, mean in a bin"
+    largest = np.ma.filled(abs(values), 0).max(initial=0) or 1.0
+    image.set_norm(Normalize(-largest, largest))
+    ax.figure.colorbar(image, ax=ax, label=label)
+    if len(x) and x.min() < (horizon := getattr(spacetime, "horizon", np.nan) / unit) < x.max():
+        ax.axvline(horizon, **HORIZON_LINE, label="horizon")
+        ax.legend(loc="upper right", fontsize="small")
+    ax.set(xlabel=f"${'x' if (x < 0).any() else 'r'}{name}$", ylabel=f"$t{name}$", facecolor=NO_ELEMENTS)
+
+
+@checked
+def plot_field(causet: Causet, field: ArrayLike, ax: Axes | None = None) -> Axes:
+    """Draw a real `field`, with one value for each label of a `causet`, over r and t, into `ax` or new axes.
+
+    A large set shows the mean in each bin, over all angles. Returns the axes.
+    """
+    values = as_field(field, len(causet), "field")
+    if values.ndim != 1 or np.iscomplexobj(values):
+        raise InputError("One real field can be drawn. Choose a column, or take the .real part.")
+    spacetime, ax = causet.spacetime, axes_or_new(ax)
+    draw_field(spacetime, causet.events, values, "field", ax)
+    return ax
