@@ -1,0 +1,39 @@
+"""Sorkin's entropy of a Gaussian state on a subset: S = Σ μ ln|μ|, where W v = μ iΔ v."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigvalsh, qr
+from scipy.special import xlogy
+
+from causalsets.fields.state.modes import Modes, all_modes
+
+
+class Entanglement(NamedTuple):
+    entropy: float
+    cut: float
+    modes: int  # that pass the cut in the whole set
+    modes_inside: int  # and then in the subset
+
+
+def _commutator(factor: np.ndarray) -> np.ndarray:
+    """Σ (b aᵀ − a bᵀ), for the columns a₁, b₁, a₂, b₂, …"""
+    half = np.ascontiguousarray(factor[:, 1::2]) @ np.ascontiguousarray(factor[:, ::2]).T
+    return half - half.T
+
+
+def entanglement(restricted: Modes, least: float) -> tuple[float, int]:
+    """With F = √λ (a, b) on the subset, Re W = ½FFᵀ. In a basis where Δ is canonical, μ = ½ ± σ.
+
+    The σ are the symplectic eigenvalues of Re W. Only the modes of the subset's own Δ above `least` are kept.
+    Returns the entropy, and their number.
+    """
+    if not restricted.pairs.size:
+        return 0.0, 0
+    factor = qr(restricted.rows.T, mode="raw")[1] * np.sqrt(restricted.values).repeat(2)
+    own = all_modes(_commutator(factor))
+    kept = int((own.values > max(least, factor.shape[1] * np.finfo(float).eps * restricted.values[0])).sum())
+    canonical = own.rows[: 2 * kept] @ factor / np.sqrt(own.values[:kept]).repeat(2)[:, None]
+    sigma = eigvalsh(0.5j * _commutator(qr(canonical.T, mode="raw")[1]))[kept:] if kept else np.empty(0)
+    above = np.maximum(sigma - 0.5, 0)
+    return float((xlogy(above + 1, above + 1) - xlogy(above, above)).sum()), kept
