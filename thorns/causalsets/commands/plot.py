@@ -1,5 +1,6 @@
-"""Draw a stored set, a run's histograms, or a scan and its area law."""
+"""Draw a stored set, a run's fields and histograms, or a scan."""
 
+import json
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "Thorn.quantity": "a histogram of a run, or a quantity along a scan",
         "area_law": "for a scan of HorizonMolecules over the mass: the fit of a0 and a1",
         "lambdas": "and the distribution of Lambda_n",
+        "field, response": "of a run with FieldOutput; also dalembertian, past_sums and future_sums",
+        "hawking": "for a run or a scan of HawkingTemperature: the temperature against retarded time",
     }
     parser.epilog = "pictures:\n" + "\n".join(f"  {name:<16}{words}" for name, words in (PICTURES | others).items())
     parser.add_argument("path", type=Path, metavar="PATH", help="the folder of a run or a scan, or a file in it")
@@ -39,12 +42,35 @@ def _chart(draw: Callable[..., Any], *arguments: Any) -> Drawing:
     return partial(save, partial(draw, *arguments))
 
 
+def _hawking(path: Path, is_drawn: bool) -> dict[str, Drawing]:
+    from causalsets.output.figures import hawking
+
+    if is_drawn:
+        print(*hawking.read_curves(path), sep="\n")
+    return {"hawking": _chart(hawking.plot_hawking, path)}
+
+
+def _fields(path: Path) -> dict[str, Drawing]:
+    from causalsets.fields.files import read_fields
+    from causalsets.geometry.spacetime import from_description
+    from causalsets.output.figures.field import draw_field
+
+    arrays, attributes = read_fields(path, without=("input_index", "eigenvalues", "modes", "interval_sizes"))
+    if (events := arrays.pop("events", None)) is None:
+        return {}
+    spacetime = from_description(json.loads(attributes["spacetime"]))
+    return {name: _chart(draw_field, spacetime, events, values, name) for name, values in arrays.items()}
+
+
 def _of_scan(path: Path, wanted: list[str]) -> tuple[dict[str, Drawing], list[str]]:
     from causalsets.output.figures import area_law, charts
 
     table = charts.read_scan(path)
     offers = {name: _chart(charts.plot_scan, path, name) for name in table if f"{name}.error" in table}
-    if (
+    if "HawkingTemperature.hawking" in table:
+        usual = ["hawking"]
+        offers |= _hawking(path, "hawking" in (wanted or usual))
+    elif (
         "HorizonMolecules.area" not in table
         or len(set(table["HorizonMolecules.area"])) < 2
         or not all(table["HorizonMolecules.area.error"])
@@ -74,11 +100,16 @@ def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[s
     from causalsets.output.figures import charts
     from causalsets.output.figures.pictures import save_picture
 
-    is_set = path.is_file() and path.name not in ("summary.json", "ensemble.h5")
+    is_set = path.is_file() and path.name not in ("summary.json", "ensemble.h5", "fields.h5")
     folder = path if path.is_dir() else path.parent
     names = charts.read_histograms(folder) if (folder / "summary.json").exists() else {}
     offers = {name: _chart(charts.plot_histogram, folder, name) for name in names if name != "Dimension.radius"}
-    charted = [name for name in wanted if name not in PICTURES] if wanted else [] if is_set else list(offers)
+    if "HawkingTemperature.u" in names:
+        offers |= _hawking(folder, "hawking" in wanted or not (wanted or is_set))
+    if (folder / "fields.h5").exists():
+        offers |= _fields(folder)
+    usual = [name for name in offers if not name.startswith("HawkingTemperature.") and not is_set]
+    charted = [name for name in wanted if name not in PICTURES] if wanted else usual
     pictures = [name for name in wanted if name in PICTURES]
     if pictures or (not wanted and (is_set or (folder / "causet.h5").exists() or not offers)):
         causet = load(path if is_set else folder)
@@ -96,10 +127,12 @@ def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[s
 
 
 def main(arguments: Namespace) -> None:
+    from causalsets.output.figures import charts
+
     path, wanted = arguments.path, arguments.pictures
     if not path.exists():
         raise InputError(missing_file(path))
-    is_scan = path.suffix == ".csv" or (path / "scan.csv").exists()
+    is_scan = charts.is_scan(path)
     offers, names = _of_scan(path, wanted) if is_scan else _of_run(path, wanted, arguments)
     for name in names:
         if name not in offers:

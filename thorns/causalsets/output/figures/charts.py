@@ -25,6 +25,8 @@ INDICES = {
     "Layers": "layer",
     "IntervalAbundances": "elements between",
     "HorizonMolecules": "n",
+    "HawkingTemperature": "pair of bands",
+    "SorkinJohnston": "mode",
 }
 
 
@@ -35,18 +37,39 @@ def _text(place: str | os.PathLike[str], name: str) -> str:
     return decode(path.read_bytes(), str(path))
 
 
-def read_histograms(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
-    """The lists in a summary.json, by Thorn.quantity."""
+def _read_summary(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
     text = _text(run, "summary.json")
     try:
-        entries = {
-            f"{thorn}.{name}": entry
+        return {
+            f"{thorn}.{name}": {"mean": entry["mean"], "error": entry["error"]}
             for thorn, quantities in json.loads(text).items()
             for name, entry in quantities.items()
         }
-        return {name: entry for name, entry in entries.items() if isinstance(entry["mean"], list)}
     except (ValueError, AttributeError, KeyError, TypeError):
         raise InputError(f"The summary.json of {run} is damaged.") from None
+
+
+def read_histograms(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
+    """The lists in a summary.json, by Thorn.quantity."""
+    return {name: entry for name, entry in _read_summary(run).items() if isinstance(entry["mean"], list)}
+
+
+def is_scan(path: Path) -> bool:
+    return path.suffix == ".csv" or (path / "scan.csv").exists()
+
+
+def read_as_table(path: Path) -> dict[str, list[str]]:
+    """A scan's columns, or those that a run would have as the only row of one."""
+    if is_scan(path):
+        return read_scan(path)
+    table: dict[str, Any] = {}
+    for name, entry in _read_summary(path).items():
+        for ending, values in (("", entry["mean"]), (".error", entry["error"])):
+            if isinstance(entry["mean"], list):
+                table |= {f"{name}[{k}]{ending}": values and values[k] for k in range(len(entry["mean"]))}
+            else:
+                table[name + ending] = values
+    return {name: ["" if value is None else str(value)] for name, value in table.items()}
 
 
 def read_scan(scan: str | os.PathLike[str]) -> dict[str, list[str]]:

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+import causalsets as cs
+from causalsets.fields.hawking.parameters import checked_bands
+from causalsets.fields.hawking.temperature import null_order
+from causalsets.fields.hawking.thermal import Prediction
+
+from helpers import assert_mean
+
+HOLE = cs.Schwarzschild(dimension=2)
+
+
+def tips(hole):
+    return (-5.1 * hole.mass, 1.15 * hole.horizon), (1.25 * hole.mass, 0.77 * hole.horizon)
+
+
+@pytest.mark.parametrize("spacetime", [HOLE, cs.ReissnerNordstrom(2, 1.6, 2), cs.Minkowski(2)], ids=str)
+def test_the_two_sequences_give_the_relation(spacetime):
+    causet = cs.generate(spacetime, elements=500, r_min=1 * hasattr(spacetime, "mass"), r_max=6)
+    rows, _, second = null_order(spacetime, causet.events)
+    places = np.argsort(second)
+    np.testing.assert_array_equal(np.triu(places[:, None] < places), causet.matrix()[np.ix_(rows, rows)])
+
+
+def test_w_is_that_of_the_state_on_the_relation():
+    causet = cs.generate(HOLE, elements=900, between=tips(HOLE))
+    found, state = cs.hawking_temperature(causet, u_min=1, width=3, separation=5, step=3, pairs=4), cs.sj_state(causet)
+    t, r = causet.events[:, :2].T
+    u = np.where(r > 2, t - r - 4 * np.log(abs(r / 2 - 1)), np.inf)
+    for late, wightman in zip(found["u"], found["wightman"], strict=True):
+        f, g = ((start <= u) & (u < start + 3) for start in (late - 5, late))
+        field = f / f.sum() - g / g.sum()
+        assert wightman == pytest.approx(state.wightman(field, field).real, rel=2e-3)
+
+
+def test_the_thermal_prediction_and_its_inverse():
+    """Bands 2M wide and 14M apart, in which the elements thin out as exp(−u/4M)."""
+    u = -4 * np.log1p((np.arange(50_000) + 0.5) / 50_000 * np.expm1(-0.5))
+    expected = Prediction(u, u, checked_bands(0, 2, 14, None, 1))
+
+    def by_quadrature(function):
+        def mean(separation):
+            def integrand(lag):
+                return np.sinh((2 - abs(lag)) / 4) / (16 * np.sinh(0.25) ** 2) * np.log(abs(function(lag + separation)))
+
+            return quad(integrand, -2, 2, points=[0])[0]
+
+        return (mean(14) - mean(0)) / (2 * np.pi)
+
+    assert expected.cold == pytest.approx(by_quadrature(abs), abs=5e-5)
+    thermal = by_quadrature(lambda lag: np.sinh(lag / 8))
+    assert expected.cold + expected.excess(1 / (8 * np.pi)) == pytest.approx(thermal, abs=5e-5)
+    for temperature in (-0.02, 0.003, 0.04, 1.0):
+        assert expected.temperature(expected.cold + expected.excess(temperature)) == pytest.approx(temperature)
+
+
+@pytest.mark.parametrize(
+    ("hole", "expected"),
+    [(HOLE, 1 / (8 * np.pi)), (cs.Schwarzschild(3, 2), 1 / (24 * np.pi)), (cs.ReissnerNordstrom(1, 0.95, 2), 0.028862)],
+    ids=str,
+)
+def test_a_hole_has_hawkings_temperature(hole, expected):
+    width = 1 / (2 * np.pi * expected)
+    found = [
+        cs.hawking_temperature(hole, events, u_min=2 * width, width=width, pairs=1)
+        for events in (cs.sprinkle(hole, elements=30_000, between=tips(hole), seed=seed) for seed in range(12))
+    ]
+    assert found[0]["hawking"] == pytest.approx(expected, rel=1e-4)
+    assert np.mean([each["temperatures"] for each in found]) == pytest.approx(expected, rel=0.08)
+
+
+def test_flat_space_is_cold():
+    flat = cs.Minkowski(2, "diamond")
+    found = [
+        cs.hawking_temperature(
+            flat, cs.sprinkle(flat, elements=100_000, t_max=200, seed=seed), u_min=80, width=4, step=16, pairs=3
+        )
+        for seed in range(4)
+    ]
+    assert [each["pairs_on_plateau"] for each in found] == [3] * 4
+    excesses = np.ravel([each["wightman"] - each["cold"] for each in found])
+    assert_mean(excesses, 0)
+    assert abs(excesses).max() < 0.01  # a hole of M = 1 has 0.055
+
+
+def test_what_is_refused():
+    events = cs.sprinkle(HOLE, elements=20)
+    for spacetime, options, words in (
+        (cs.Schwarzschild(), {}, "with dimension 2"),
+        (cs.FLRW(matter="lambda", dimension=2), {}, "not in FLRW"),
+        (HOLE, {"separation": 1}, "from 1 to 20 widths"),
+        (HOLE, {"pairs": 33}, "pairs: 33"),
+    ):
+        with pytest.raises(cs.InputError, match=words):
+            cs.hawking_temperature(spacetime, events, u_min=0, width=4, **options)
+    assert np.isnan(cs.hawking_temperature(HOLE, events, u_min=900, width=4)["temperatures"]).all()

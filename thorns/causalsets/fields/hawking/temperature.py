@@ -1,0 +1,145 @@
+"""The temperature of the outgoing waves in the Sorkin-Johnston state, in 1+1 dimensions."""
+
+from __future__ import annotations
+
+import math
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from threadpoolctl import threadpool_limits
+
+from blackthorn import InputError, Workspace
+from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
+from causalsets.fields.hawking.parameters import Bands, checked_bands
+from causalsets.fields.hawking.resolvents import variance
+from causalsets.fields.hawking.thermal import Prediction
+from causalsets.fields.products.two_orders import TwoOrders
+from causalsets.geometry.coordinates import checked_events
+from causalsets.geometry.events import place_on_line
+from causalsets.geometry.spacetime import Spacetime
+from causalsets.order.causet import Causet
+from causalsets.spacetimes.minkowski.spacetime import Minkowski
+from causalsets.spacetimes.spherical.hole import StaticHole
+
+# A pair of bands is on the plateau if neither of the two known errors is much above 2%.
+LARGEST_SHARE = 0.12  # of the set, that it may span: the interval's ends add about its square
+FEWEST = 200  # elements in a band: their number adds ln(N/n)/4πn to W
+
+
+class Temperatures(TypedDict):
+    temperature: float
+    hawking: float
+    elements: int
+    pairs_on_plateau: int
+    u: NDArray[np.float64]
+    temperatures: NDArray[np.float64]
+    wightman: NDArray[np.float64]
+    thermal: NDArray[np.float64]
+    cold: NDArray[np.float64]
+    band_elements: NDArray[np.float64]
+
+
+def hawking_value(spacetime: Spacetime) -> float:
+    """κ/2π. It refuses a spacetime in which nothing can be measured."""
+    if not isinstance(spacetime, StaticHole | Minkowski) or spacetime.dimension != 2:
+        raise InputError(
+            "The temperature is measured in Schwarzschild, ReissnerNordstrom or Minkowski with dimension 2, "
+            f"not in {spacetime}."
+        )
+    if isinstance(spacetime, Minkowski):
+        return 0.0
+    return (1 - spacetime.inner_horizon / spacetime.horizon) / (4 * math.pi * spacetime.horizon)
+
+
+def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows in order of outgoing rays; their u, infinite from the horizon on; and their order of ingoing rays."""
+    t, r = events[:, :2].T
+    if isinstance(spacetime, StaticHole):
+        advanced, side = t + r, np.sign(spacetime.horizon - r)
+        retarded = np.where(side, t - r + 2 * spacetime.time_shifts()["schwarzschild"](r), 0.0)
+    else:
+        x, side = place_on_line(events), np.full(len(t), -1.0)
+        advanced, retarded = t + x, t - x
+    rows = np.lexsort((advanced, -side * retarded, side))  # inside, u falls from infinity again
+    return rows, np.where(side < 0, retarded, np.inf)[rows], np.argsort(advanced[rows], kind="stable")
+
+
+def measure(
+    spacetime: Spacetime, u: np.ndarray, second: np.ndarray, bands: Bands, workspace: Workspace
+) -> Temperatures:
+    hawking, orders = hawking_value(spacetime), TwoOrders(np.arange(len(u)), second)
+    starts = bands.u_min + bands.step * np.arange(bands.pairs)
+    edges = u.searchsorted(starts[:, None] + [0, bands.width, bands.separation, bands.separation + bands.width])
+    fewest = np.diff(edges)[:, ::2].min(axis=1)
+
+    def task(pair: int) -> tuple[list[float]]:
+        if fewest[pair] < 2:
+            return ([math.nan] * 4,)
+        early, late, field = slice(*edges[pair, :2]), slice(*edges[pair, 2:]), np.zeros(len(u))
+        field[early], field[late] = 1 / len(u[early]), -1 / len(u[late])
+        expected = Prediction(u[early] - starts[pair], u[late] - starts[pair] - bands.separation, bands)
+        wightman = variance(orders, field)
+        return ([expected.temperature(wightman), wightman, expected.cold + expected.excess(hawking), expected.cold],)
+
+    with threadpool_limits(1):
+        temperatures, wightman, thermal, cold = np.transpose(workspace.map("bands", task, bands.pairs).column(0))
+    # The late band is judged by its two neighbours. Its own count, which W depends on, would bias the choice.
+    before, _, after = np.diff(u.searchsorted(starts[:, None] + bands.separation + bands.width * np.arange(-1, 3))).T
+    likely = np.minimum(np.sqrt(before * after), edges[:, 1] - edges[:, 0]) * np.isfinite(temperatures)
+    weights = likely * ((likely >= FEWEST) & (edges[:, 3] - edges[:, 0] <= LARGEST_SHARE * len(u)))
+    return Temperatures(
+        temperature=float(np.nansum(weights * temperatures) / weights.sum()) if weights.any() else math.nan,
+        hawking=hawking,
+        elements=len(u),
+        pairs_on_plateau=int(np.count_nonzero(weights)),
+        u=starts + bands.separation,
+        temperatures=temperatures,
+        wightman=wightman,
+        thermal=thermal,
+        cold=cold,
+        band_elements=fewest,
+    )
+
+
+@checked
+def hawking_temperature(
+    spacetime: Spacetime | Causet,
+    events: ArrayLike | None = None,
+    *,
+    u_min: float,
+    width: float,
+    separation: float | None = None,
+    step: float | None = None,
+    pairs: int = 24,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
+) -> Temperatures:
+    """Measure the temperature of a massless field's outgoing waves, on `events` sprinkled in a 1+1 `spacetime`.
+
+    A `Causet` may stand in place of both. The events should fill a causal interval across the horizon.
+    f and g are the means over two bands of the retarded time u, of this `width`, which start a `separation` apart.
+    The temperature is that at which a thermal state has the Sorkin-Johnston state's W(f − g, f − g). There are so many
+    `pairs` of bands, each a `step` later, from `u_min` on. It uses all cores, or `threads`, or a thorn's `workspace`.
+
+    Returns a dictionary, as the thorn HawkingTemperature reports it:
+        temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more, and
+                           they span at most 12% of the set.
+        pairs_on_plateau   their number
+        hawking            κ/2π, for comparison
+        elements           N
+    and for each pair, with nan if a band is all but empty:
+        u                  where its late band starts
+        temperatures       negative where W is below the cold value
+        wightman           the measured W; `thermal` and `cold` are those expected at κ/2π and at zero
+        band_elements      in the emptier band
+    """
+    if isinstance(spacetime, Causet):
+        if events is not None:
+            raise InputError("Give a Causet, or a spacetime and events, not both.")
+        events, spacetime = spacetime.events, spacetime.spacetime
+    hawking_value(spacetime)
+    bands = checked_bands(u_min, width, separation, step, pairs)
+    _, u, second = null_order(spacetime, checked_events(spacetime, events))
+    return measure(spacetime, u, second, bands, chosen_workspace(workspace, threads))

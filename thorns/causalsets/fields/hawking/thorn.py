@@ -1,0 +1,54 @@
+from collections.abc import Mapping
+from typing import Any
+
+from blackthorn import Run, Thorn
+from causalsets.fields.hawking.parameters import PARAMETERS, checked_bands
+from causalsets.fields.parameters import rejecting
+
+thorn = Thorn(
+    "HawkingTemperature",
+    "The temperature of outgoing waves in the Sorkin-Johnston state, in 1+1 dimensions. Needs no relation.",
+    needs=["Spacetime", "Events"],
+    parameters=PARAMETERS,
+)
+BYTES = 200  # for each element
+SECONDS = 2e-6  # for each element and pair of bands
+
+
+@thorn.scheduled("PARAMCHECK")
+def check_bands(run: Run) -> None:
+    """Check that the bands are given, and do not overlap."""
+    with rejecting(run, "separation"):
+        run.memo.bands = checked_bands(**vars(run.parameters), owner=f"{thorn.name}::")
+
+
+@thorn.scheduled("BASEGRID")
+def estimate(run: Run) -> None:
+    """Check the spacetime, and add the solver to the estimate."""
+    from causalsets.fields.hawking.temperature import hawking_value
+    from causalsets.relation.causal.planning import refuse_if_too_many
+
+    elements = run["Events"].expected_count
+    with rejecting(run):
+        hawking_value(run["Spacetime"])
+        refuse_if_too_many(elements)
+    seconds = SECONDS * elements * run.parameters.pairs
+    run.require(f"{elements:,.0f} elements", working=BYTES * elements, seconds=seconds, advice="Use fewer elements.")
+
+
+@thorn.scheduled("ANALYSIS")
+def measure(run: Run) -> None:
+    """Compute W for each pair of bands, and compare it with a thermal state's."""
+    import numpy as np
+
+    from causalsets.fields.hawking import temperature
+
+    spacetime = run["Spacetime"]
+    u, second = run.shared(lambda: temperature.null_order(spacetime, run["Events"].events(run.realisation))[1:])
+    found: Mapping[str, Any] = temperature.measure(spacetime, u, second, run.memo.bands, run.workspace)
+    if not run.realisation and np.isnan(found["wightman"]).all():
+        outside = u[np.isfinite(u)]
+        reach = f"from {outside[0]:.4g} to {outside[-1]:.4g}" if len(outside) else "nowhere outside the horizon"
+        run.warn(f"No pair of bands holds elements. In this set u runs {reach}.")
+    for name, value in found.items():
+        run.report(name, value)
