@@ -41,6 +41,16 @@ ONCE = {
     "flat": (f"Minkowski {SPRINKLED} Figures", "Sprinkler::elements = 30 Figures::pictures = matrix"),
     "universe": (f"FLRW {SPRINKLED} Output", "Sprinkler::elements = 900"),
     "order": ("OrderFile Links Layers Output", "OrderFile::path = links.csv"),
+    "fields": (
+        f"Minkowski {SPRINKLED} Field FieldSums Dalembertian Propagator SorkinJohnston Entropy FieldOutput",
+        "Sprinkler::elements = 1100 Minkowski::dimension = 2 Field::expression = t SorkinJohnston::modes = 3 "
+        'SorkinJohnston::tolerance = 1e-2 Entropy::region = "r < 1" Entropy::cut = 9',
+    ),
+    "hawking": (
+        "Schwarzschild Sprinkler HawkingTemperature",
+        "Sprinkler::elements = 900 Schwarzschild::dimension = 2 HawkingTemperature::u_min = 0 "
+        "HawkingTemperature::width = 2 HawkingTemperature::pairs = 4",
+    ),
     "random": (
         "RandomOrder Links Output",
         "RandomOrder::kind = percolation RandomOrder::elements = 900 RandomOrder::probability = 0.05",

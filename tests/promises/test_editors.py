@@ -72,7 +72,7 @@ def test_help_says_what_a_function_takes_and_returns(name):
 @pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isclass(value)])
 def test_help_says_what_a_class_takes(name):
     kind = PUBLIC[name]
-    is_made_by_users = name not in ("Causet", "Blocks", "InputError")
+    is_made_by_users = name not in ("Causet", "Blocks", "SJState", "InputError")
     arguments = inspect.signature(kind).parameters if is_made_by_users else ()
     assert not kind.__doc__.startswith(f"{name}(")
     assert [argument for argument in arguments if f"`{argument}`" not in kind.__doc__] == []

@@ -17,11 +17,20 @@ SLIPS = [None, "text", "", -1, 2.5, float("nan"), 10**30, [1, [2]], np.ones((2, 
 def good_calls(causet):
     """Arguments that are of the right kind, though no such files exist."""
     of_a_set = ["action", "degrees", "dimension", "height", "interval_abundances", "layers", "ordering_fraction"]
-    of_a_folder = ["fit_area_law", "load", "plot_area_law", "plot_lambdas"]
+    of_a_set += ["interval_sizes", "relation_operator"]
+    of_a_folder = ["fit_area_law", "load", "load_fields", "plot_area_law", "plot_hawking", "plot_lambdas"]
+    state, ones = cs.sj_state(causet, density=1), np.ones(len(causet))
     return {
         **{getattr(cs, name): (causet,) for name in of_a_set},
         **{getattr(cs, name): ("missing",) for name in of_a_folder},
         cs.check_spacetime: ("missing.par", min),
+        cs.dalembertian: (causet, ones, {"density": 1}),
+        **{function: (causet, {"density": 1}) for function in (cs.propagator, cs.sj_state)},
+        state.wightman: (ones, ones),
+        **{method: ([0, 1], {"cut": 1}) for method in (state.entropy, state.entanglement)},
+        state.save: ("modes.h5",),
+        cs.hawking_temperature: (cs.Schwarzschild(dimension=2), EVENTS, {"u_min": 0, "width": 4}),
+        cs.plot_field: (causet, ones, matplotlib.figure.Figure().add_subplot()),
         cs.export: (causet, "set.dot"),
         cs.from_order: (np.eye(3, k=1),),
         cs.generate: (HOLE, {"elements": 3}),

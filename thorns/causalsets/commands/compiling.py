@@ -4,7 +4,10 @@ import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 import blackthorn
 import causalsets as cs
@@ -14,6 +17,9 @@ OBSERVED = "Links Degrees Layers IntervalAbundances Dimension Output"
 SHELL = "Schwarzschild::mass = 3 Sprinkler::r_min = 3 Sprinkler::r_max = 9 Sprinkler::t_max = 4 Sprinkler::density = 1"
 FEW = "Sprinkler::elements = 600"
 RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 2100 RandomOrder::probability"
+FIELDS = "Field FieldSums Dalembertian Propagator SorkinJohnston"
+WAVE = "Field::expression = t Dalembertian::epsilon = 0.5 Propagator::mass = 0.1"
+BANDS = "HawkingTemperature::u_min = 0 HawkingTemperature::width = 1 HawkingTemperature::pairs = 1"
 RUNS = {
     "black holes": [
         (f"Schwarzschild {RELATED} PairTable", "Sprinkler::elements = 10"),
@@ -33,6 +39,11 @@ RUNS = {
         (f"Minkowski {RELATED} {OBSERVED}", f"{FEW} CausalRelation::storage = sparse"),
         (f"Minkowski {RELATED} Action", f"{FEW} Action::epsilon = 1"),
     ],
+    "fields": [
+        (f"Minkowski {RELATED} {FIELDS}", f"{WAVE} Minkowski::dimension = {dimension} {more}")
+        for dimension, more in ((2, "SorkinJohnston::modes = 4 Sprinkler::elements = 1100"), (4, FEW))
+    ]
+    + [("Minkowski Sprinkler HawkingTemperature", f"{FEW} Minkowski::dimension = 2 {BANDS}")],
     "orders": [("RandomOrder Links", f"{RANDOM} = {probability}") for probability in (0.0001, 0.1)],
 }
 
@@ -47,4 +58,9 @@ def compile_all() -> Iterator[str]:
                 blackthorn.run(file, {"IO::out_dir": Path(folder, "run")})
         yield topic
     cs.from_order([[0, 1], [0, 0]]).to_sparse()
+    line = cs.generate(cs.Minkowski(2), elements=9)
+    for order in (line, cs.generate(cs.Minkowski(3), elements=9, storage="dense"), line.subset([0, 1])):
+        for dimension, mass, columns in product((2, 4), (0, 1), (1, 4)):
+            operator = cs.propagator(order, mass=mass, density=1, dimension=dimension)
+            operator.T @ (operator @ np.ones((len(order), columns)))
     yield "the notebook's calls"
