@@ -66,7 +66,7 @@ def test_what_is_refused_and_warned_of():
     ):
         with pytest.raises(cs.InputError, match=words):
             cs.propagator(order, **options)
-    with pytest.warns(UserWarning, match="cannot carry so short a wave"):
-        heavy = cs.propagator(order, dimension=2, mass=9, density=1)
     with pytest.raises(cs.InputError, match="overflows"):
-        heavy @ np.ones(600)
+        cs.propagator(order, dimension=2, mass=9, density=1)
+    with pytest.warns(UserWarning, match="Noise swamps"):
+        cs.propagator(cs.random_order("dimensional", 2000, dimension=2), dimension=2, mass=1, density=1)

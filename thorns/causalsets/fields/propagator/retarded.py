@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from blackthorn import InputError, Workspace
@@ -16,7 +17,7 @@ from causalsets.fields.parameters import MASS, Scale, scale_of
 from causalsets.fields.products.operators import Hops, sums_of
 from causalsets.order.causet import Causet
 
-HEAVIEST = 2.0  # mass times discreteness length, beyond which K grows along a chain in two dimensions
+LOUDEST = 5.0  # times the massless amplitude, which in the continuum no entry of K exceeds
 
 
 class Amplitudes(NamedTuple):
@@ -27,18 +28,25 @@ class Amplitudes(NamedTuple):
     feedback: float
 
 
-def amplitudes(mass: float, scale: Scale, warn: Callable[[str], None] = lambda _: None) -> Amplitudes:
+def amplitudes(mass: float, scale: Scale) -> Amplitudes:
     check_values([MASS], {"mass": mass})
     if (dimension := scale.known_dimension()) == 3:
         raise InputError("The propagator is defined in 2 and 4 dimensions, not in 3.")
     hop = 0.5 if dimension == 2 else math.sqrt(scale.known_density() / 6) / (2 * math.pi)
-    if mass and (in_lengths := mass * scale.known_density() ** (-1 / dimension)) > HEAVIEST:
-        warn(f"The mass is {in_lengths:.3g} over the discreteness length. The set cannot carry so short a wave.")
     return Amplitudes(dimension == 4, hop, mass and hop * mass**2 / scale.known_density())
 
 
-def hops_of(causet: Causet, kind: Amplitudes, workspace: Workspace) -> Hops:
-    return Hops(sums_of(causet, kind.links, workspace), kind.hop, kind.feedback)
+def hops_of(causet: Causet, kind: Amplitudes, workspace: Workspace, warn: Callable[[str], None]) -> Hops:
+    """With a mass, noise grows exponentially along the set. So K is tried on the element with the largest future."""
+    hops = Hops(sums_of(causet, kind.links, workspace), kind.hop, kind.feedback)
+    if kind.feedback and len(causet):
+        source = np.arange(len(causet)) == Hops(hops.sums).times(np.ones(len(causet))).argmax()
+        if (loudest := abs(hops.times(source, transposed=True)).max() / kind.hop) > LOUDEST:
+            warn(
+                f"Noise swamps the propagator, which reaches {loudest:.2g} times its massless value. "
+                "Lower the mass, or raise the density."
+            )
+    return hops
 
 
 @checked
@@ -62,4 +70,4 @@ def propagator(
     It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all apply it alike.
     """
     scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)
-    return hops_of(causet, amplitudes(mass, scale, warn_caller), workspace).as_operator()
+    return hops_of(causet, amplitudes(mass, scale), workspace, warn_caller).as_operator()

@@ -15,7 +15,7 @@ thorn = Thorn(
 def check_propagator(run: Run, name: str, products: float) -> Scale:
     from causalsets.fields.propagator.retarded import amplitudes
 
-    scale = check_ahead(run, name, lambda scale: amplitudes(run.parameters.mass, scale, run.warn))
+    scale = check_ahead(run, name, lambda scale: amplitudes(run.parameters.mass, scale))
     require_products(run, scale.dimension == 4, products)
     if scale.dimension == 4 and "Spacetime" in run and run["Spacetime"] and hasattr(run["Spacetime"], "horizon"):
         run.info("Round a black hole the propagator of four dimensions is approximate: it lacks the scattered tail.")
@@ -36,7 +36,7 @@ def propagate(run: Run) -> None:
 
     causet, source, given = run["Causet"], run["Field"], run.parameters
     scale = scale_of(causet, given.dimension, given.density, f"{thorn.name}::")
-    hops, density = hops_of(causet, amplitudes(given.mass, scale), run.workspace), scale.known_density()
+    hops, density = hops_of(causet, amplitudes(given.mass, scale), run.workspace, run.warn), scale.known_density()
     (response,) = run.workspace.steer(
         "response", lambda ask: (ask() / density,), lambda: hops.times(source.values, True)
     )[0]
