@@ -85,3 +85,13 @@ def test_a_parameter_that_an_older_run_lacked_makes_another_run():
     )
     with pytest.raises(cs.InputError, match="Sprinkler::between"):
         blackthorn.run("ensemble/other.par")
+
+
+def test_stored_fields_and_modes():
+    folder = ROOT / "tests/fields_1"
+    causet, stored = cs.load(folder), cs.load_fields(folder)
+    commutator = 0.5j * (1.0 * causet.matrix() - causet.matrix().T)
+    np.testing.assert_allclose(stored["past_sums"], causet.events[:, 0] @ causet.matrix())
+    np.testing.assert_allclose(commutator @ stored["modes"], stored["modes"] * stored["eigenvalues"], atol=1e-12)
+    np.testing.assert_allclose(cs.sj_state(causet, stored=folder).modes, stored["modes"], atol=1e-15)
+    assert main(["verify", str(folder)]) == 0

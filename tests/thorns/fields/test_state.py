@@ -140,3 +140,27 @@ def test_what_is_refused(monkeypatch):
         cs.sj_state(diamond(20, 4)).entropy([1, 2])
     with pytest.raises(IndexError, match="no element 20"):
         cs.sj_state(diamond(20)).entropy([20])
+
+
+@pytest.mark.parametrize("density", [1e-200, 1e-24, 1e160])
+def test_the_unit_of_length_only_scales_the_state(density, as_if_large):
+    causet, ones = diamond(300, 4), np.ones(300)
+    usual, other = (cs.sj_state(causet, density=each, modes=20) for each in (1, density))
+    np.testing.assert_allclose(other.eigenvalues, usual.eigenvalues * density**0.5, rtol=1e-12)
+    np.testing.assert_allclose(other.modes, usual.modes, atol=1e-9)
+    assert other.wightman(ones, ones) / density**0.5 == pytest.approx(usual.wightman(ones, ones))
+    assert other.entropy(ones.cumsum() < 200, cut=1) == pytest.approx(usual.entropy(ones.cumsum() < 200, cut=1))
+
+
+@pytest.mark.parametrize("cut", [0, 1])
+def test_the_modes_of_an_entropy_are_stored_and_not_found_again(cut, as_if_large, monkeypatch):
+    causet = diamond(400)
+    first = cs.sj_state(causet, modes=0)
+    first.save("none.h5")
+    with pytest.raises(cs.InputError, match="holds no modes"):
+        cs.sj_state(causet, stored="none.h5")
+    expected = first.entropy(inner(causet), cut=cut)
+    first.save("modes.h5")
+    for name in ("next_modes", "all_modes"):
+        monkeypatch.delattr(spectrum, name)
+    assert cs.sj_state(causet, stored="modes.h5").entropy(inner(causet), cut=cut) == pytest.approx(expected)

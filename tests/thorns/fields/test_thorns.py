@@ -31,21 +31,23 @@ def test_the_thorns_give_what_the_functions_do(dimension, storage):
         "future_sums": causet.matrix() @ field,
         "dalembertian": cs.dalembertian(causet, field),
         "response": cs.propagator(causet, mass=2).T @ field / causet.density,
-        "eigenvalues": state.eigenvalues,
-        "modes": state.modes,
+        "eigenvalues": cs.sj_state(causet).eigenvalues,  # the entropy has needed all
         "interval_sizes": cs.interval_sizes(causet),
     }.items():
         np.testing.assert_allclose(stored[name], expected, atol=1e-9, err_msg=name)
+    np.testing.assert_allclose(stored["modes"][:, :5], state.modes, atol=1e-9)
     assert found["Propagator"]["mean"]["mean"] == pytest.approx(stored["response"][t < 1.5].mean())
     assert found["SorkinJohnston"]["wightman_imaginary"]["mean"] == pytest.approx(state.wightman(field, t < 1.5).imag)
     assert found["Entropy"]["entropy"]["mean"] == pytest.approx(state.entropy(causet.events[:, 1] < 0.5, cut=0.5))
     assert found["Entropy"]["cut"]["mean"] == 0.5
     assert main(["verify", "run"]) == main(["info", "run/fields.h5"]) == main(["plot", "run", "response"]) == 0
-    again = "StoredCauset::path = run/causet.h5 SorkinJohnston::stored = run/fields.h5"
+    again = "StoredCauset::path = run/causet.h5 SorkinJohnston::stored = run/fields.h5 SorkinJohnston::modes = 5"
     assert (
         run_here("StoredCauset SorkinJohnston", again, "again.par")["SorkinJohnston"]["eigenvalues"]
         == (found["SorkinJohnston"]["eigenvalues"])
     )
+    Path("run/causet.h5").unlink()
+    assert main(["verify", "run"]) == 2
 
 
 def test_a_file_follows_the_rows_of_an_order_and_an_ensemble_has_errors():
@@ -76,6 +78,7 @@ BIG = "Sprinkler::elements = 30000"
         (f"{MADE} SorkinJohnston", BIG, "Set SorkinJohnston::modes"),
         (f"{MADE} SorkinJohnston", f"{BIG} Minkowski::dimension = 3", "2 and 4 dimensions"),
         (f"{MADE} SorkinJohnston Entropy", f"{BIG} SorkinJohnston::modes = 0 Entropy::region = t", "Set Entropy::cut"),
+        (f"{MADE} SorkinJohnston", f"{BIG} SorkinJohnston::stored = run.par", "run.par:2: .* is not an HDF5 file"),
         ("Minkowski Sprinkler HawkingTemperature", BIG, "Set HawkingTemperature::u_min"),
     ],
 )
@@ -120,4 +123,4 @@ def test_the_examples_and_their_pictures(capsys):
     for folder, picture in (("pulse", "response"), ("hawking", "hawking")):
         assert main(["plot", folder]) == 0
         assert Path(folder, "plots", f"{picture}.png").exists()
-    assert "N = 5,000: no plateau, against Hawking's 0.039789" in capsys.readouterr().out
+    assert "N = 5,000: too few elements for a temperature, against Hawking's 0.039789" in capsys.readouterr().out

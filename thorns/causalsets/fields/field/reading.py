@@ -48,6 +48,7 @@ def read_values(path: Path) -> np.ndarray:
 def by_label(values: np.ndarray, rows: str, input_index: np.ndarray, path: Path) -> np.ndarray:
     """A subset of a set keeps the rows of the whole input, of which it cannot know the number."""
     needed = len(input_index) if rows == "labels" else int(input_index.max(initial=-1)) + 1
-    if len(values) < needed or len(values) > needed == len(input_index):
+    is_subset = needed > len(input_index)
+    if len(values) < needed or (len(values) > needed and not is_subset):
         raise InputError(f"{path} has {len(values):,} values, but the set needs {needed:,}.")
     return values if rows == "labels" else values[input_index]

@@ -11,8 +11,8 @@ class Field(NamedTuple):
     probe: Any
 
     def probed(self, values: Any) -> float:
-        """The mean, weighted with the probe."""
-        return float((self.probe * values).sum() / total) if (total := self.probe.sum()) else float("nan")
+        """Σ probe·values / Σ |probe|, which for a positive probe is a weighted mean."""
+        return float((self.probe * values).sum() / total) if (total := abs(self.probe).sum()) else float("nan")
 
 
 field = Thorn(
@@ -94,6 +94,8 @@ def evaluate(run: Run) -> None:
         with rejecting(run, "path"):
             values = by_label(run.memo.values, given.rows, run["Causet"].input_index, given.path)
     run["Field"] = Field(values, formula(run, "probe"))
+    if len(values) and not run["Field"].probe.any():
+        run.warn("The probe is zero at every element, so the means are undefined.")
     run.report("mean", run["Field"].probed(values))
 
 
@@ -105,7 +107,7 @@ def estimate(run: Run) -> None:
         run["Forecast"].require_for_each(run, disk=80 + 10 * sizes, working=22 * sizes)
 
 
-@output.scheduled("ANALYSIS")
+@output.scheduled("ANALYSIS", after=["Entropy"])
 def write(run: Run) -> None:
     """Write the file."""
     from causalsets.fields.files import FILE_NAME, write_fields
@@ -118,7 +120,7 @@ def write(run: Run) -> None:
         arrays["interval_sizes"] = interval_sizes(run["Causet"], workspace=run.workspace)
 
     def write_all() -> None:
-        modes = {name: getattr(run["State"], name) for name in ("eigenvalues", "modes") if "State" in run}
+        modes = run["State"].arrays() if "State" in run else {}
         write_fields(run.result_path(FILE_NAME), run["Causet"], arrays | modes, run.provenance())
 
     run.once(write_all)

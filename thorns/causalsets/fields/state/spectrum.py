@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,9 @@ class Spectrum:
         self.complete_above = math.inf  # no mode with a larger λ is missing
         self.is_whole = False
 
-    def start_from(self, modes: Modes, complete_above: float) -> None:
-        self._batches, self.complete_above = [modes], complete_above
+    def start_from(self, leading: Modes, is_whole: bool) -> None:
+        self._batches, self.is_whole = [leading], is_whole
+        self.complete_above = 0.0 if is_whole else leading.values[-1]
 
     @property
     def values(self) -> np.ndarray:
@@ -52,8 +54,7 @@ class Spectrum:
 
         if not self.is_whole:
             check_whole(self.elements)
-            self.start_from(self._step("all modes", lead, columns), 0.0)
-            self.is_whole = True
+            self.start_from(self._step("all modes", lead, columns), is_whole=True)
 
     def find(self, wanted: float = math.inf, least: float = 0.0) -> None:
         """The `wanted` leading modes, or as many as lie above `least`."""
@@ -74,12 +75,14 @@ class Spectrum:
 
         def lead(ask: Callable[..., Any]) -> Modes:
             start = np.random.RandomState(known).standard_normal(self.elements)
-            return next_modes(lambda x: ask(x, False), lambda x: ask(x, True), start, more)
+            values, pairs = next_modes(lambda x: ask(x, False), lambda x: ask(x, True), start, more)
+            return Modes(values * self._hops.scale, pairs)
 
         def product(fields: np.ndarray, twice: bool) -> np.ndarray:
-            once = self._hops.less_transposed(fields)
-            return self._deflated(-self._hops.less_transposed(once)) if twice else once
+            once = unscaled.less_transposed(fields)
+            return self._deflated(-unscaled.less_transposed(once)) if twice else once
 
+        unscaled = replace(self._hops, scale=1.0)  # ARPACK's test has an absolute floor
         modes = self._step(f"modes from {known + 1} on", lead, product)
         self._batches.append(modes)
         self.complete_above = modes.values.max(initial=0.0)

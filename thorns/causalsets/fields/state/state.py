@@ -18,6 +18,7 @@ from blackthorn.storage.files import make_way
 from blackthorn.thorns.parameters import check_values
 from causalsets.fields.files import FILE_NAME, write_fields
 from causalsets.fields.parameters import Scale, scale_of
+from causalsets.fields.products.operators import Hops
 from causalsets.fields.propagator.retarded import amplitudes, hops_of
 from causalsets.fields.state import limits
 from causalsets.fields.state.entropy import Entanglement, entanglement
@@ -34,18 +35,15 @@ class SJState:
     """The Sorkin-Johnston state of a set, as `sj_state` returns it. Each part is computed when first asked for."""
 
     def __init__(
-        self, causet: Causet, mass: float, modes: int | None, scale: Scale, stored: Path | None, workspace: Workspace
+        self, causet: Causet, hops: Hops, modes: int | None, scale: Scale, stored: Path | None, workspace: Workspace
     ) -> None:
-        if not isinstance(scale, Scale):
+        if not isinstance(hops, Hops):
             raise ArgumentError("An SJState is made by sj_state.")
-        check_values([limits.MODES], {"modes": modes})
-        self._causet, self._wanted, self._scale, self._workspace = causet, modes, scale, workspace
-        self._hops = hops_of(causet, amplitudes(mass, scale), workspace)
-        self._spectrum = Spectrum(self._hops, workspace)
+        self._causet, self._hops, self._wanted, self._scale, self._workspace = causet, hops, modes, scale, workspace
+        self._spectrum, self._has_entropy = Spectrum(hops, workspace), False
         if stored is not None:
-            known, complete_above = stored_modes(stored, self._hops, workspace)
-            self._spectrum.start_from(known, complete_above)
-            self._wanted = len(known.values) if modes is None else modes
+            self._spectrum.start_from(*stored_modes(stored, hops, workspace))
+            self._wanted = len(self._spectrum.values) if modes is None else modes
 
     def __repr__(self) -> str:
         return f"<SJState of {len(self._causet):,} elements, with {len(self._spectrum.values):,} modes found so far>"
@@ -110,7 +108,7 @@ class SJState:
             self._spectrum.find(math.inf, least)
         else:
             self._spectrum.find_all()
-        values = (known := self._spectrum.values)[known > least]
+        values, self._has_entropy = (known := self._spectrum.values)[known > least], True
 
         def lead(_: object) -> tuple[float, int]:
             pairs = np.array([*self._spectrum.leading(len(values), inside)]).reshape(len(values), 2, len(inside))
@@ -119,16 +117,26 @@ class SJState:
         entropy, kept = self._workspace.steer("entropy", lead)[0]
         return Entanglement(float(entropy), cut, len(values), int(kept))
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Returns what is stored: the `eigenvalues` and the `modes`, with any more that an entropy has needed."""
+        count, values = len(self.eigenvalues), self._spectrum.values
+        count = max(count, int((values >= self._spectrum.complete_above).sum()) * self._has_entropy)
+        return {
+            "eigenvalues": values[:count],
+            "modes": as_complex(self._spectrum.leading(count), len(self._causet), count),
+        }
+
     @checked
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the eigenvalues and the modes, for `sj_state(stored=...)` and `load_fields`.
+        """Write the `arrays`, for `sj_state(stored=...)` and `load_fields`.
 
         If `path` is a folder, the file is fields.h5 in it. A file that exists is replaced only with `overwrite`.
         """
         path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
         make_way([path], 0, overwrite)  # before the long work
-        make_way([path], len(self._causet) * (16 * len(self.eigenvalues) + 40), overwrite)
-        write_fields(path, self._causet, {"eigenvalues": self.eigenvalues, "modes": self.modes}, {})
+        arrays = self.arrays()
+        make_way([path], arrays["modes"].nbytes + 40 * len(self._causet), overwrite)
+        write_fields(path, self._causet, arrays, {})
 
 
 @checked
@@ -152,5 +160,6 @@ def sj_state(
     It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all use it alike.
     """
     scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)
-    amplitudes(mass, scale, warn_caller)
-    return SJState(causet, mass, modes, scale, None if stored is None else Path(stored), workspace)
+    check_values([limits.MODES], {"modes": modes})
+    hops = hops_of(causet, amplitudes(mass, scale), workspace, warn_caller)
+    return SJState(causet, hops, modes, scale, None if stored is None else Path(stored), workspace)

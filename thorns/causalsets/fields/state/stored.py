@@ -11,6 +11,7 @@ from causalsets.fields.products.operators import Hops
 from causalsets.fields.state.modes import Modes
 
 LARGEST_RESIDUAL = 1e-6  # relative; those of a search are a thousand times smaller
+ROUNDING = 1e-11
 
 
 def as_complex(pairs: Iterable[np.ndarray], elements: int, count: int) -> np.ndarray:
@@ -23,13 +24,17 @@ def as_complex(pairs: Iterable[np.ndarray], elements: int, count: int) -> np.nda
     return modes.T
 
 
-def stored_modes(path: Path, hops: Hops, workspace: Workspace) -> tuple[Modes, float]:
-    """They are tried on the set, and returned with the λ above which none is missing."""
+def check_holds_modes(path: Path) -> None:
+    if not len(read_fields(path, without=("interval_sizes", "modes"))[0].get("eigenvalues", ())):
+        raise InputError(f"{path} holds no modes. They come from SorkinJohnston with FieldOutput, or from save.")
+
+
+def stored_modes(path: Path, hops: Hops, workspace: Workspace) -> tuple[Modes, bool]:
+    """They are tried on the set. Also returns whether they are all: whether they make up Δ."""
 
     def read() -> tuple[np.ndarray, np.ndarray]:
+        check_holds_modes(path)
         arrays, _ = read_fields(path, without=("interval_sizes",))
-        if not {"eigenvalues", "modes"} <= arrays.keys():
-            raise InputError(f"{path} holds no modes. They come from SorkinJohnston with FieldOutput, or from save.")
         values, modes = arrays["eigenvalues"], arrays["modes"]
         if modes.shape != (hops.sums.elements, len(values)):
             raise InputError(f"{path} holds modes of {len(modes):,} elements, and this set has {hops.sums.elements:,}.")
@@ -37,9 +42,19 @@ def stored_modes(path: Path, hops: Hops, workspace: Workspace) -> tuple[Modes, f
         pairs[:, 0], pairs[:, 1] = modes.real.T, modes.imag.T
         return values, np.multiply(pairs, np.sqrt(2), out=pairs)
 
+    def trials() -> tuple[tuple[np.ndarray, np.ndarray], ...]:
+        """Fields, each with what Δ should make of it: a mixture of the modes, and any field."""
+        a, b = modes.pairs.transpose(1, 0, 2)
+        mixture, field = (np.random.RandomState(0).standard_normal(count) for count in a.shape)
+        return (mixture / modes.values @ a, mixture @ b), (
+            field,
+            modes.values * (a @ field) @ b - modes.values * (b @ field) @ a,
+        )
+
     modes = Modes(*workspace.shared(read))
-    mixture = np.random.RandomState(0).standard_normal(len(modes.values))
-    a, b = workspace.shared(lambda: (mixture / modes.values @ modes.pairs[:, 0], mixture @ modes.pairs[:, 1]))
-    if ((hops.less_transposed(a) - b) ** 2).sum() > LARGEST_RESIDUAL**2 * (b**2).sum():
+    of_modes, of_any = (
+        abs(hops.less_transposed(field) - image).max() / abs(image).max() for field, image in workspace.shared(trials)
+    )
+    if not of_modes < LARGEST_RESIDUAL:
         raise InputError(f"The modes in {path} are not those of this set, with this mass, density and dimension.")
-    return modes, modes.values.min(initial=np.inf)
+    return modes, bool(of_any < ROUNDING)

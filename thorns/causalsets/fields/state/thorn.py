@@ -47,7 +47,14 @@ def _require_modes(run: Run, modes: float | None, parameter: str, advice: str) -
 @state.scheduled("BASEGRID")
 def estimate(run: Run) -> None:
     """Check the dimension, the density and the mass, and add the modes to the estimate."""
+    from causalsets.fields.state.stored import check_holds_modes
+
     given = run.parameters
+    if given.stored is not None:
+        if "Ensemble" in run:
+            run.reject("Stored modes are those of one set, and an ensemble has many.", "stored")
+        with rejecting(run, "stored"):
+            run.once(lambda: check_holds_modes(given.stored))
     run["StateScale"] = check_propagator(run, state.name, 40 * (given.modes or 0) + 100)
     if "Forecast" in run and (given.stored is None or given.modes is not None):
         _require_modes(run, given.modes, "modes", "Set SorkinJohnston::modes to a few leading ones, or to 0.")
@@ -56,11 +63,14 @@ def estimate(run: Run) -> None:
 @state.scheduled("ANALYSIS")
 def diagonalise(run: Run) -> None:
     """Find the modes, and W."""
+    from causalsets.fields.propagator.retarded import amplitudes, hops_of
     from causalsets.fields.state.state import SJState
 
     causet, given = run["Causet"], run.parameters
     scale = scale_of(causet, given.dimension, given.density, f"{state.name}::")
-    found = run["State"] = SJState(causet, given.mass, given.modes, scale, given.stored, run.workspace)
+    hops = hops_of(causet, amplitudes(given.mass, scale), run.workspace, run.warn)
+    with rejecting(run, "stored"):
+        found = run["State"] = SJState(causet, hops, given.modes, scale, given.stored, run.workspace)
     if given.modes != 0:
         run.report("eigenvalues", found.eigenvalues)
     if "Field" in run:
@@ -96,6 +106,6 @@ def measure(run: Run) -> None:
     if ((inside != 0) & (inside != 1)).any():
         run.reject("The region must be true or false at each element, as is r < 2.", "region")
     run.report("elements", int(inside.sum()))
-    _ = run.workspace  # so that the state's steps are logged as this thorn's
+    _ = run.workspace  # from here on, steps are logged and checkpointed as this thorn's
     for name, value in run["State"].entanglement(inside == 1, cut=run.parameters.cut)._asdict().items():
         run.report(name, value)
