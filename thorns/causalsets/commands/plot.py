@@ -106,7 +106,7 @@ def _of_run(path: Path, wanted: list[str], arguments: Namespace) -> tuple[dict[s
     offers = {name: _chart(charts.plot_histogram, folder, name) for name in names if name != "Dimension.radius"}
     if "HawkingTemperature.u" in names:
         offers |= _hawking(folder, "hawking" in wanted or not (wanted or is_set))
-    if (folder / "fields.h5").exists():
+    if (folder / "fields.h5").exists() and not (set(wanted) <= {*offers, *PICTURES} and (wanted or is_set)):
         offers |= _fields(folder)
     usual = [name for name in offers if not name.startswith("HawkingTemperature.") and not is_set]
     charted = [name for name in wanted if name not in PICTURES] if wanted else usual

@@ -16,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(arguments: Namespace) -> None:
     from blackthorn.running.status import describe_ensemble, has_format, is_ensemble
+    from blackthorn.storage.record import read_record
     from causalsets.commands.verification import verify
     from causalsets.fields import files
 
@@ -31,7 +32,8 @@ def main(arguments: Namespace) -> None:
         print(f"{next(describe_ensemble(ensemble))}; all checksums match.")
         sets = sorted(path.glob("realisations/*/causet.h5")) if path.is_dir() else []
     else:
-        sets = [] if fields and not (path / "causet.h5").exists() else [path]
+        written = (path.is_dir() and read_record(path)) or {"files": [file.name for file in path.glob("*.h5")]}
+        sets = [path] * (not fields or "causet.h5" in written["files"])
     for finding in (finding for each in sets for finding in verify(each, arguments.samples, arguments.seed)):
         print(finding, flush=True)
     print(f"{arguments.file} is sound.")
