@@ -8,6 +8,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import causalsets as cs
+from causalsets.fields.hawking.parameters import checked_bands
+from causalsets.fields.hawking.temperature import null_order
+from causalsets.fields.hawking.thermal import Prediction
+from causalsets.fields.products.operators import Hops
+from causalsets.fields.products.two_orders import TwoOrders
+from causalsets.fields.state.lanczos import variance
 from run import pairs, run_once
 from yardstick import seconds_per_pair
 
@@ -100,7 +106,23 @@ def laws() -> Iterator[Row]:
         yield f"S/n with no cut, {sets} sets of {elements:,}", with_error(np.divide(*entropies(elements, sets, 0)))
 
 
-PARTS = {part.__name__: part for part in (products, modes, entropy, laws)}
+def early_excess() -> Iterator[Row]:
+    """With one sequence twice, Δ/2 has the outgoing waves of the interval alone: no ingoing ones, and no noise."""
+    hole, bands, elements = cs.Schwarzschild(dimension=2), checked_bands(0, 2, 14, 2, 4), 200_000
+    chain, found = Hops(TwoOrders(np.arange(elements), np.arange(elements)), 0.25).less_transposed, []
+    for seed in range(12):
+        events = cs.sprinkle(hole, elements=elements, between=((-5.1, 2.3), (1.25, 1.54)), seed=seed)
+        u = null_order(hole, events)[1]
+        whole = cs.hawking_temperature(hole, events, **bands._asdict())["temperatures"]
+        for start, temperature in zip(range(0, 8, 2), whole, strict=True):
+            f, g = ((first <= u) & (u < first + 2) for first in (start, start + 14))
+            expected = Prediction(u[f] - start, u[g] - start - 14, bands)
+            found.append((temperature, expected.temperature(variance(chain, f / f.sum() - g / g.sum(), 1e-3))))
+    for start, both in zip(range(0, 8, 2), 8 * np.pi * np.reshape(found, (12, 4, 2)).transpose(1, 2, 0), strict=True):
+        yield f"T/T_H from u = {start}M; with outgoing waves alone", "; ".join(map(with_error, both))
+
+
+PARTS = {part.__name__: part for part in (products, modes, entropy, laws, early_excess)}
 
 
 def main() -> None:

@@ -96,3 +96,12 @@ def test_what_is_refused():
         with pytest.raises(cs.InputError, match=words):
             cs.hawking_temperature(spacetime, events, u_min=0, width=4, **options)
     assert np.isnan(cs.hawking_temperature(HOLE, events, u_min=900, width=4)["temperatures"]).all()
+
+
+def test_few_elements_add_their_noise_to_w():
+    flat, excesses = cs.Minkowski(2, "diamond"), []
+    for seed in range(4):
+        events = cs.sprinkle(flat, elements=5000, t_max=1000, seed=seed)
+        found = cs.hawking_temperature(flat, events, u_min=200, width=3, step=20, pairs=30)
+        excesses += list(found["wightman"] - found["cold"])
+    assert np.mean(excesses) == pytest.approx(2 * np.log(5000 / 15) / (4 * np.pi * 15), rel=0.25)

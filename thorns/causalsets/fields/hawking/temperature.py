@@ -124,8 +124,8 @@ def hawking_temperature(
     `pairs` of bands, each a `step` later, from `u_min` on. It uses all cores, or `threads`, or a thorn's `workspace`.
 
     Returns a dictionary, as the thorn HawkingTemperature reports it:
-        temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more, and
-                           they span at most 12% of the set.
+        temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more,
+                           and they span at most 12% of the set.
         pairs_on_plateau   their number
         hawking            κ/2π, for comparison
         elements           N

@@ -51,9 +51,11 @@ class Curve(NamedTuple):
     def __str__(self) -> str:
         value, error = self.temperature
         found = (
-            f"T = {value:.5g}" + f" +/- {error:.2g}" * math.isfinite(error) if math.isfinite(value) else "no plateau"
+            f"T = {value:.5g}" + f" +/- {error:.2g}" * math.isfinite(error)
+            if math.isfinite(value)
+            else "too few elements for a temperature"
         )
-        end = f"; {OFF_PLATEAU - 1:.0%} above that from u = {self.end:.3g} on" * math.isfinite(self.end)
+        end = f"; {OFF_PLATEAU - 1:.0%} too hot from u = {self.end:.3g} on" * math.isfinite(self.end)
         return f"{self.label}: {found}, against Hawking's {self.hawking:.5g}{end}"
 
 
