@@ -66,27 +66,35 @@ def _look_up_four(tables: np.ndarray, at: int, word: int) -> float:
 
 
 @kernel
-def _over_pasts(words: np.ndarray, entries: np.ndarray, sums: np.ndarray, tables: np.ndarray) -> None:
+def _over_pasts(words: np.ndarray, entries: np.ndarray, sums: np.ndarray, tables: np.ndarray, is_last: bool) -> None:
+    """If the tables cover a whole block, they serve all those of its column, and are folded after the last."""
     marks, step = np.empty(words.shape[1], np.int64), _words_at_once(entries)
     _mark_columns(words, marks)
-    for first in range(0, words.shape[1], step):
-        if not _is_marked(marks, first, step):
-            continue
-        tables[: 8 * TABLE * step] = 0
-        for i in range(len(words)):
-            entry = get(entries, i)
-            for k in range(step):
-                word = words[i, np.uint64(first + k)]
-                for byte in range(8):
-                    add(tables, TABLE * (8 * k + byte) + (word >> 8 * byte & 0xFF), entry)
-        for table in range(8 * step):
-            for bit in range(7, -1, -1):
-                start, half = TABLE * table, 1 << bit
-                total = get(sums, 64 * first + 8 * table + bit)
-                for k in range(start, start + half):
-                    total = total + get(tables, k + half)
-                    add(tables, k, get(tables, k + half))
-                put(sums, 64 * first + 8 * table + bit, total)
+    for first in range(0, len(marks), step):
+        is_used = _is_marked(marks, first, step)
+        if is_used:
+            for i in range(len(words)):
+                entry = get(entries, i)
+                for k in range(step):
+                    word = words[i, np.uint64(first + k)]
+                    for byte in range(8):
+                        add(tables, TABLE * (8 * k + byte) + (word >> 8 * byte & 0xFF), entry)
+        if is_last if step == len(marks) else is_used:
+            _fold(tables, sums, 64 * first)
+            tables[:] = 0
+
+
+@inlined
+def _fold(tables: np.ndarray, sums: np.ndarray, first: int) -> None:
+    """The upper half of a table has the highest bit set. Added to the lower, it leaves a table of one bit less."""
+    for table in range(len(tables) // TABLE):
+        for bit in range(7, -1, -1):
+            start, half = TABLE * table, 1 << bit
+            total = get(sums, first + 8 * table + bit)
+            for k in range(start, start + half):
+                total = total + get(tables, k + half)
+                add(tables, k, get(tables, k + half))
+            put(sums, first + 8 * table + bit, total)
 
 
 @kernel
@@ -133,7 +141,7 @@ class DenseSums:
         sums, tables = np.zeros(blocks.shape[1:]), np.zeros((8 * TABLE * _words_at_once(blocks[0]), *blocks.shape[2:]))
         for other in others:
             if past:
-                _over_pasts(self._words[other, own], blocks[other], sums, tables)
+                _over_pasts(self._words[other, own], blocks[other], sums, tables, other == others[-1])
             else:
                 _over_futures(self._words[own, other], blocks[other], sums, tables)
         return sums
