@@ -1,12 +1,13 @@
 """Finding thorns: built in, installed under the entry-point group `blackthorn.thorns`, or in a file NAME.py."""
 
 import importlib.util
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
@@ -22,15 +23,22 @@ def _load_file(path: Path) -> Any:
     return getattr(module, "thorn", None)
 
 
+def _declares(path: Path) -> bool:
+    """Without running the file, which may be a script that merely has a thorn's name."""
+    with suppress(OSError):
+        return bool(re.search(rb"(?m)^thorn\b.*=\s*(\w+\.)?Thorn\(", path.read_bytes()))
+    return False
+
+
 class Registry:
     """A thorn is imported only when it is asked for, so a broken one spoils no other run."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._sources: dict[str, list[tuple[str, str, Callable[[], Any]]]] = {}
+        self._sources: dict[str, list[EntryPoint]] = {}
         self._loaded = {thorn.name.lower(): thorn for thorn in BUILT_IN}
         self.names = [thorn.name for thorn in BUILT_IN]
         for point in sorted(entry_points(group="blackthorn.thorns"), key=lambda point: point.name):
-            self._sources.setdefault(point.name.lower(), []).append((point.name, point.value, point.load))
+            self._sources.setdefault(point.name.lower(), []).append(point)
             self.names.append(point.name)
         self._local = {path.stem.lower(): path for path in folder.glob("*.py")} if folder else {}
 
@@ -46,9 +54,18 @@ class Registry:
             self._loaded[key] = self._load(key)
         return self._loaded[key]
 
+    def _candidates(self, key: str) -> list[tuple[str, str, Callable[[], Any]]]:
+        """The thorns that come with Blackthorn give way to a user's, so that a new one takes no name that is in use."""
+        path, points = self._local.get(key), self._sources.get(key, [])
+        if path or len(points) > 1:
+            others = [point for point in points if not point.dist or point.dist.name != "blackthorn"]
+            points = others if others or (path and _declares(path)) else points
+        if path and not points:
+            return [(path.stem, str(path), partial(_load_file, path))]
+        return [(point.name, point.value, point.load) for point in points]
+
     def _load(self, key: str) -> Thorn:
-        path = self._local.get(key)
-        sources = self._sources.get(key) or ([(path.stem, str(path), partial(_load_file, path))] if path else [])
+        sources = self._candidates(key)
         name, origin, load = sources[0]
         if len(sources) > 1:
             raise InputError(f"Both {origin} and {sources[1][1]} are installed as the thorn {name}. Uninstall one.")
