@@ -46,10 +46,8 @@ def stored_modes(path: Path, hops: Hops, workspace: Workspace) -> tuple[Modes, b
         """Fields, each with what Δ should make of it: a mixture of the modes, and any field."""
         a, b = modes.pairs.transpose(1, 0, 2)
         mixture, field = (np.random.RandomState(0).standard_normal(count) for count in a.shape)
-        return (mixture / modes.values @ a, mixture @ b), (
-            field,
-            modes.values * (a @ field) @ b - modes.values * (b @ field) @ a,
-        )
+        image = modes.values * (a @ field) @ b - modes.values * (b @ field) @ a
+        return (mixture / modes.values @ a, mixture @ b), (field, image)
 
     modes = Modes(*workspace.shared(read))
     of_modes, of_any = (
