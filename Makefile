@@ -18,7 +18,7 @@ demo: .venv/ready
 	.venv/bin/blackthorn verify runs/first_run
 
 test: .venv/ready
-	.venv/bin/python -m pytest --numprocesses 2 --dist worksteal --quiet
+	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest --numprocesses 2 --dist worksteal --quiet
 
 test-cluster: .venv/ready
 	tests/cluster/install.sh

@@ -58,7 +58,11 @@ def test_the_thermal_prediction_and_its_inverse():
 
 @pytest.mark.parametrize(
     ("hole", "expected"),
-    [(HOLE, 1 / (8 * np.pi)), (cs.Schwarzschild(3, 2), 1 / (24 * np.pi)), (cs.ReissnerNordstrom(1, 0.95, 2), 0.028862)],
+    [
+        (HOLE, 1 / (8 * np.pi)),
+        pytest.param(cs.Schwarzschild(3, 2), 1 / (24 * np.pi), marks=pytest.mark.long),
+        pytest.param(cs.ReissnerNordstrom(1, 0.95, 2), 0.028862, marks=pytest.mark.long),
+    ],
     ids=str,
 )
 def test_a_hole_has_hawkings_temperature(hole, expected):
@@ -98,6 +102,7 @@ def test_what_is_refused():
     assert np.isnan(cs.hawking_temperature(HOLE, events, u_min=900, width=4)["temperatures"]).all()
 
 
+@pytest.mark.long
 def test_few_elements_add_their_noise_to_w():
     flat, excesses = cs.Minkowski(2, "diamond"), []
     for seed in range(4):

@@ -10,7 +10,6 @@ from causalsets.observables.intervals import abundances
 
 from helpers import between
 
-RANDOM = np.random.default_rng(0)
 LATTICE = [(t, x) for t in np.arange(20) / 4 for x in np.arange(-10, 10) / 4]
 SETS = {
     "dense": lambda: cs.generate(cs.Minkowski(), elements=1100, storage="dense"),
@@ -35,7 +34,7 @@ def small_tasks(monkeypatch):
 
 
 @pytest.mark.parametrize("name", SETS)
-def test_products_equal_those_of_the_matrix(name, small_tasks):
+def test_products_equal_those_of_the_matrix(name, small_tasks, random):
     causet = SETS[name]()
     causet.save("set.h5")
     relation = causet.matrix()
@@ -45,37 +44,37 @@ def test_products_equal_those_of_the_matrix(name, small_tasks):
             cs.relation_operator(cs.load("set.h5"), links=links),
         ):
             for shape in ((), (1,), (3,), (19,)):
-                field = RANDOM.integers(-99, 99, (len(causet), *shape))
+                field = random.integers(-99, 99, (len(causet), *shape))
                 np.testing.assert_array_equal(operator @ field, matrix @ field)
                 np.testing.assert_array_equal(operator.T @ (field * (1 + 2j)), matrix.T @ field * (1 + 2j))
     assert isinstance(sums_of(causet, False, Workspace()), TwoOrders) == (name in OF_DIMENSION_TWO)
 
 
 @pytest.mark.parametrize("name", ["dense", "sparse", "flat line"])
-def test_the_triangular_solve_and_the_commutator(name, small_tasks):
+def test_the_triangular_solve_and_the_commutator(name, small_tasks, random):
     causet = SETS[name]()
     matrix, sums = causet.matrix() * 1.0, sums_of(causet, False, Workspace())
     for feedback in (0.0, 0.02):
         hops, expected = Hops(sums, 3.0, feedback), 3 * matrix @ np.linalg.inv(np.eye(len(matrix)) + feedback * matrix)
-        for field in (RANDOM.normal(size=len(causet)), RANDOM.normal(size=(len(causet), 5))):
+        for field in (random.normal(size=len(causet)), random.normal(size=(len(causet), 5))):
             np.testing.assert_allclose(hops.times(field), expected @ field, atol=1e-10)
             np.testing.assert_allclose(hops.times(field, True), expected.T @ field, atol=1e-10)
             np.testing.assert_allclose(hops.less_transposed(field), (expected - expected.T) @ field, atol=1e-10)
 
 
-def test_threads_change_no_bit(small_tasks):
-    causet, field = SETS["dense"](), RANDOM.normal(size=1100)
+def test_threads_change_no_bit(small_tasks, random):
+    causet, field = SETS["dense"](), random.normal(size=1100)
     for links in (False, True):
         one, two = (cs.relation_operator(causet, links=links, threads=threads) for threads in (1, 2))
         np.testing.assert_array_equal(one.T @ (one @ field), two.T @ (two @ field))
 
 
-def test_no_order_is_taken_for_two_sequences_that_do_not_give_it():
+def test_no_order_is_taken_for_two_sequences_that_do_not_give_it(random):
     """Every small order, with first sequences that need not even extend it."""
     accepted = 0
-    for seed in range(400):
-        causet = cs.random_order("percolation", 4, probability=0.4, seed=seed)
-        first, matrix = RANDOM.permutation(4), causet.matrix() * 1.0
+    for _ in range(400):
+        paths = np.linalg.inv(np.eye(4) - np.triu(random.random((4, 4)) < 0.4, 1))
+        first, matrix = random.permutation(4), np.triu(paths > 0.5, 1) * 1.0
         orders = completed(first, lambda field, past, _, matrix=matrix: (matrix.T if past else matrix) @ field)
         if orders is not None:
             accepted += 1

@@ -5,8 +5,6 @@ from scipy.linalg import block_diag
 import causalsets as cs
 from causalsets.fields.state import limits, spectrum
 
-RANDOM = np.random.default_rng(0)
-
 
 def diamond(elements, dimension=2, **options):
     return cs.generate(cs.Minkowski(dimension, "diamond"), elements=elements, t_max=2, **options)
@@ -35,6 +33,7 @@ def brute_entropy(values, vectors, inside, least, least_inside):
 
 @pytest.fixture
 def as_if_large(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # threads would only slow such small steps
     monkeypatch.setattr(limits, "SMALL", 0)
     monkeypatch.setattr(spectrum, "MODES_AT_ONCE", 8)
     monkeypatch.setattr(spectrum, "BYTES_IN_CACHE", 1)
@@ -58,10 +57,10 @@ def test_modes_and_two_point_function_equal_brute_force(dimension, mass, modes, 
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-5])
-def test_the_tolerance_bounds_the_error_of_rough_fields(tolerance, as_if_large):
+def test_the_tolerance_bounds_the_error_of_rough_fields(tolerance, as_if_large, random):
     causet = diamond(200)
     values, vectors = brute_force(causet)
-    for field in (RANDOM.normal(size=200), np.eye(200)[77]):
+    for field in (random.normal(size=200), np.eye(200)[77]):
         expected = values @ abs(field @ vectors) ** 2
         assert cs.sj_state(causet).wightman(field, field, tolerance=tolerance) == pytest.approx(expected, rel=tolerance)
 
@@ -104,6 +103,7 @@ def test_the_entropy_equals_brute_force(dimension, cut, as_if_large):
     assert state.entropy(np.arange(400), cut=cut) == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.long
 def test_the_logarithmic_law_and_the_volume_law():
     for seed in range(3):
         causet = diamond(800, seed=seed)
