@@ -24,7 +24,12 @@ CASES = {
 
 
 @pytest.mark.parametrize(
-    "name", [thorn.name for thorn in Registry().installed() if list(thorn.provides) == ["Spacetime"]]
+    "name",
+    [
+        pytest.param(thorn.name, marks=[pytest.mark.long] * (thorn.name != "Schwarzschild"))
+        for thorn in Registry().installed()
+        if list(thorn.provides) == ["Spacetime"]
+    ],
 )
 def test_conformance(name):
     settings, volume_element = CASES[name]

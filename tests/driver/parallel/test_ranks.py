@@ -45,7 +45,7 @@ def test_bad_input_gives_one_message_and_the_same_exit_on_every_rank():
     assert not Path("run").exists()
 
 
-@pytest.mark.parametrize("failing", ["1", "1, 2", "0, 1, 2"])
+@pytest.mark.parametrize("failing", ["1", pytest.param("1, 2", marks=pytest.mark.long), "0, 1, 2"])
 def test_an_exception_on_some_ranks_ends_the_job_with_one_message(failing):
     Path("Faulty.py").write_text(f"""
 import blackthorn

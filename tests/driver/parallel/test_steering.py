@@ -34,7 +34,10 @@ def solve(run):
 """
 
 
-@pytest.mark.parametrize(("failing", "words"), [(-1, ""), (0, "The solver fails."), (10, "The product fails.")])
+@pytest.mark.parametrize(
+    ("failing", "words"),
+    [(-1, ""), (0, "The solver fails."), pytest.param(10, "The product fails.", marks=pytest.mark.long)],
+)
 def test_one_rank_steers_and_all_work(failing, words):
     Path("Steered.py").write_text(THORN)
     done = command(parfile("Steered"), ranks=3, env={"FAIL_AT": str(failing)}, code=2 * bool(words))

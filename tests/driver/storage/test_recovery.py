@@ -140,7 +140,10 @@ def test_a_crash_at_every_sync_and_rename(storage, stride, monkeypatch):
         assert_same_content("unbroken/causet.h5", f"{step}/causet.h5")
 
 
-@pytest.mark.parametrize(("number", "ranks"), [(signal.SIGTERM, None), (signal.SIGINT, None), (signal.SIGUSR1, 2)])
+@pytest.mark.parametrize(
+    ("number", "ranks"),
+    [(signal.SIGTERM, None), pytest.param(signal.SIGINT, None, marks=pytest.mark.long), (signal.SIGUSR1, 2)],
+)
 def test_a_signal_stops_with_nothing_lost(slow, number, ranks):
     with started(slow, ranks=ranks) as process:
         wait_until(lambda: len(tasks_done()) > 2)

@@ -28,7 +28,7 @@ def axes(picture=""):
     return Figure().add_subplot(projection="3d" if picture == "perspective" else None)
 
 
-@pytest.mark.parametrize("number", range(1, 7))
+@pytest.mark.parametrize("number", [1, *(pytest.param(number, marks=pytest.mark.long) for number in range(2, 7))])
 def test_the_papers_figures(number):
     result = blackthorn.run(ROOT / f"parfiles/figure{number}.par")
     [png], [pdf] = Path(f"figure{number}").glob("*.png"), Path(f"figure{number}").glob("*.pdf")
