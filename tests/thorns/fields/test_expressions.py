@@ -56,10 +56,15 @@ def test_files_of_values():
     values = np.array([0.5, -2e-3, 7])
     np.save("field.npy", values)
     scipy.io.savemat("field.mat", {"field": values, "other": 1})
-    Path("field.csv").write_text('# made by hand\r\nphi\r\n"0.5"\r\n −2D-3\r\n7\r\n\r\n', encoding="utf-16")
+    Path("field.csv").write_text('# made by hand\r\nphi\r\n"0.5"\r\n −2D-3\r\n7,\r\n\r\n', encoding="utf-16")
     for name in ("field.npy", "field.mat", "field.csv"):
         np.testing.assert_array_equal(read_values(Path(name)), values)
-    for text, words in (("1\n0,5\n", "field.csv:2: “0,5” is no number"), ("1\nnan\n", "row 1"), ("1 2\n", "csv:1")):
+    for text, words in (
+        ("1\n0,5\n", "field.csv:2: “0,5” is no number"),
+        ("1\nnan\n", "row 1"),
+        ("1 2\n", "csv:1"),
+        ("#DIV/0!\n1\n", "csv:1"),
+    ):
         Path("field.csv").write_text(text)
         with pytest.raises(cs.InputError, match=words):
             read_values(Path("field.csv"))

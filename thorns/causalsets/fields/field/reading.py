@@ -1,5 +1,6 @@
 """A field from a file: one number for each element."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,15 @@ from blackthorn.text import decode
 from causalsets.geometry.events import as_numbers
 from causalsets.sources.arrays import read_arrays
 
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but not a spreadsheet's error, such as #DIV/0!
 ONE_COLUMN = "A field is one number on each line, with a decimal point."
 
 
 def _from_text(text: str, path: Path) -> np.ndarray:
-    lines = enumerate((line.partition("#")[0].strip() for line in text.rstrip().split("\n")), 1)
+    lines = enumerate((COMMENT.sub("", line).strip() for line in text.rstrip().split("\n")), 1)
     values: list[float] = []
     has_header = False
-    for number, line in ((number, line.strip("\"' ")) for number, line in lines if line):
+    for number, line in ((number, line.rstrip(",;").strip("\"' ")) for number, line in lines if line):
         try:
             values.append(float(line.replace("−", "-").replace("D", "e").replace("d", "e")))
         except ValueError:
