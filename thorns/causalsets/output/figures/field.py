@@ -15,7 +15,7 @@ from causalsets.fields.values import as_field
 from causalsets.geometry.events import place_on_line
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
-from causalsets.output.figures.style import HORIZON_LINE, axes_or_new, unit_of
+from causalsets.output.figures.style import HORIZON_LINE, axes_or_new, legend_below, unit_of
 
 MOST_DOTS = 3000
 IN_A_BIN, MOST_BINS = 10, 200
@@ -36,8 +36,8 @@ def draw_field(spacetime: Spacetime, events: np.ndarray, values: np.ndarray, lab
     ax.figure.colorbar(image, ax=ax, label=label)
     if len(x) and x.min() < (horizon := getattr(spacetime, "horizon", np.nan) / unit) < x.max():
         ax.axvline(horizon, **HORIZON_LINE, label="horizon")
-        ax.legend(loc="upper right", fontsize="small")
     ax.set(xlabel=f"${'x' if (x < 0).any() else 'r'}{name}$", ylabel=f"$t{name}$", facecolor=NO_ELEMENTS)
+    legend_below(ax)
 
 
 @checked
