@@ -91,12 +91,12 @@ def test_mistakes_are_refused_before_the_work(thorns, settings, words, capsys):
 @pytest.mark.long
 @pytest.mark.parametrize("dimension", [2, 4])
 def test_ranks_change_no_bit(dimension):
-    more = f"Minkowski::dimension = {dimension} Sprinkler::elements = 20000 Entropy::cut = {40 / dimension**2}"
-    for ranks in (1, 3):
+    more = f"Minkowski::dimension = {dimension} Sprinkler::elements = 20000 Entropy::cut = {16 / dimension}"
+    for ranks in (1, 2):
         command(parfile(ALL, SETTINGS + more), f"IO::out_dir={ranks}", ranks=ranks)
-    assert summary("1") == summary("3")
+    assert summary("1") == summary("2")
     assert summary("1")["Entropy"]["modes_inside"]["mean"] > 0
-    assert_same_content("1/fields.h5", "3/fields.h5")
+    assert_same_content("1/fields.h5", "2/fields.h5")
 
 
 def test_a_search_for_modes_that_is_stopped_again_and_again_gets_there():
