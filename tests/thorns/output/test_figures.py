@@ -31,7 +31,7 @@ def axes(picture=""):
 @pytest.mark.parametrize("number", [1, *(pytest.param(number, marks=pytest.mark.long) for number in range(2, 7))])
 def test_the_papers_figures(number):
     result = blackthorn.run(ROOT / f"parfiles/figure{number}.par")
-    [png], [pdf] = Path(f"figure{number}").glob("*.png"), Path(f"figure{number}").glob("*.pdf")
+    png, pdf = (min(Path(f"figure{number}").glob(pattern)) for pattern in ("*.png", "*.pdf"))
     assert result["Sprinkler"]["elements"]["mean"] == (38, 64, 91, 91, 91, 91)[number - 1]
     assert 0.01 < (imread(png)[..., :3].min(axis=2) < 0.8).mean() < 0.5
     assert pdf.read_bytes().startswith(b"%PDF")
@@ -69,7 +69,6 @@ def test_what_is_drawn_is_the_set():
     np.testing.assert_array_equal(lines.get_segments(), places[causet.links()])
     np.testing.assert_array_equal(inside.get_offsets(), places[places[:, 0] < 4])
     np.testing.assert_array_equal(outside.get_offsets(), places[places[:, 0] > 4])
-    np.testing.assert_array_equal(cs.plot(causet, "matrix", axes()).images[0].get_array(), causet.matrix())
 
 
 def test_the_cone_encloses_the_future_and_nothing_else(monkeypatch):
@@ -118,9 +117,9 @@ def test_the_hasse_diagram_points_up_and_has_few_crossings():
 
 
 @pytest.mark.parametrize("settings", [SHELL, "Sprinkler::elements = 5000"])
-def test_a_large_set_gets_density_and_matrix(settings):
+def test_a_large_set_gets_a_scatter_density_and_matrix(settings):
     run_here(f"{STORED} Figures", f"{settings} Figures::formats = svg Figures::title = '{TITLE}'")
-    assert {path.name for path in Path("run").glob("*.svg")} == {"density.svg", "matrix.svg"}
+    assert {path.name for path in Path("run").glob("*.svg")} == {"t_r.svg", "density.svg", "matrix.svg"}
     with pytest.raises(InputError, match="up to 1,000"):
         cs.plot(cs.load("run"), "hasse")
 

@@ -8,7 +8,8 @@ from matplotlib.patches import Circle
 from blackthorn import InputError
 from causalsets.geometry.events import angle_between
 from causalsets.order.causet import Causet
-from causalsets.output.figures.style import BLUE, GREY, HORIZON_LINE, SKY, VERMILION, legend_below, unit_of
+from causalsets.output.figures.frame import Frame
+from causalsets.output.figures.style import BLUE, GREY, SKY, STAR, VERMILION, legend_below, some_of
 
 PIXELS = 700
 SHOWN = 900  # elements
@@ -41,24 +42,22 @@ def _scatter(ax: Any, x: np.ndarray, y: np.ndarray, in_future: np.ndarray, apex:
         zorder=3,
     )
     ax.scatter(x[in_future], y[in_future], s=9, color=BLUE, linewidths=0, label="in its future", zorder=3)
-    ax.scatter(
-        *apex, s=150, marker="*", color=VERMILION, edgecolors="black", linewidths=0.5, label="the element", zorder=5
-    )
+    ax.scatter(*apex, **STAR, label="the element")
 
 
-def _radial(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> None:
-    (unit, name), events, apex = unit_of(causet.spacetime), causet.events, causet.events[element]
-    x = events[:, 1] * np.cos(events[:, 3] - apex[3]).round()
-    places, t = np.meshgrid(
-        np.linspace(x.min(), x.max(), PIXELS), np.linspace(events[:, 0].min(), events[:, 0].max() + 1e-9, PIXELS)
-    )
-    cone = _smooth(_covered(causet.spacetime, apex, t, abs(places), np.pi * (places < 0)))
-    ax.contourf(places / unit, t / unit, cone, [0.5, 2], colors=[SKY], alpha=0.4)
-    some = slice(None, None, max(len(events) // SHOWN, 1))
-    _scatter(ax, x[some] / unit, events[some, 0] / unit, in_future[some], (apex[1] / unit, apex[0] / unit))
-    if hasattr(causet.spacetime, "horizon"):
-        ax.axvline(causet.spacetime.horizon / unit, **HORIZON_LINE, label="horizon")
-    ax.set(xlabel=f"$r{name}$", ylabel=f"$t{name}$")
+def _on_a_line(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> None:
+    frame, apex = Frame(causet.spacetime, causet.events), causet.events[element]
+    x, t = frame.across(frame.events), frame.events[:, 0]
+    places, times = np.meshgrid(np.linspace(x.min(), x.max(), PIXELS), np.linspace(t.min(), t.max() + 1e-9, PIXELS))
+    is_across = np.signbit(places) != np.signbit(x[element])
+    cone = _covered(causet.spacetime, apex, times * frame.unit, abs(places) * frame.unit, np.pi * is_across)
+    ax.contourf(places, times, _smooth(cone), [0.5, 2], colors=[SKY], alpha=0.4)
+    some = some_of(len(causet), 2 * SHOWN)
+    _scatter(ax, x[some], t[some], in_future[some], (x[element], t[element]))
+    frame.mark_horizon(ax)
+    ax.use_sticky_edges = False
+    ax.margins(0.02)
+    frame.finish_diagram(ax)
     legend_below(ax)
 
 
@@ -87,7 +86,8 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     With spin that angle is in φ, and only elements near the same latitude are shown.
     """
     spacetime, events, apex = causet.spacetime, causet.events, causet.events[element]
-    (unit, name), gaps, is_round = unit_of(spacetime), abs(events[:, 0] - apex[0] - delay), spacetime.is_spherical
+    frame, gaps, is_round = Frame(spacetime, events[:1]), abs(events[:, 0] - apex[0] - delay), spacetime.is_spherical
+    unit, name = frame.unit, frame.per
     if not is_round:
         gaps = np.maximum(gaps, events[:, 1] * abs(events[:, 2] - apex[2]))
     half_slice = min(np.sort(gaps)[min(SHOWN, len(gaps) - 1)], delay / 10)
@@ -119,15 +119,16 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     if hasattr(spacetime, "horizon"):
         _landmarks(spacetime, ax, apex[2], edge, unit)
     ax.set(
-        xlabel=f"$x{name}$" if is_round else rf"$r \cos \Delta\varphi{name}$",
-        ylabel=f"$y{name}$" if is_round else rf"$r \sin \Delta\varphi{name}$",
+        xlabel=frame.position_label("x") if is_round else rf"$r \cos \Delta\varphi{name}$",
+        ylabel=frame.position_label("y") if is_round else rf"$r \sin \Delta\varphi{name}$",
         aspect="equal",
         xlim=x[0, [0, -1]] / unit,
         ylim=np.array([-1, 1]) * y.max() / unit,
     )
+    digits = int(np.clip(2 + np.log10(delay / max(half_slice, 1e-6 * delay)), 3, 8))
+    start, end = (f"{after / unit:.{digits}g}" for after in (delay - half_slice, delay + half_slice))
     ax.set_title(
-        rf"Elements $\Delta t{name} = {delay / unit:.3g} \pm {half_slice / unit:.2g}$ "
-        rf"after one at $r{name} = {apex[1] / unit:.3g}$"
+        rf"The slice from $\Delta t{name} = {start}$ to ${end}$ after an element at $r{name} = {apex[1] / unit:.3g}$"
         + ("" if is_round or spacetime.dimension < 4 else rf", near its $\theta = {apex[2]:.2f}$"),
         fontsize="medium",
     )
@@ -142,7 +143,7 @@ def light_cone(causet: Causet, ax: Any, element: int | None, delay: float | None
     in_future = np.zeros(len(causet), bool)
     in_future[causet.future(element)] = True
     if causet.spacetime.dimension == 2:
-        _radial(causet, ax, element, in_future)
+        _on_a_line(causet, ax, element, in_future)
         return
     if delay is None:
         delay = float(np.median(times[in_future]) - times[element] if in_future.any() else np.ptp(times) / 2)

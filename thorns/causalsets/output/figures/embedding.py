@@ -1,66 +1,23 @@
-"""Elements at their coordinates, with the links as straight lines."""
+"""Elements at their coordinates."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Rectangle
 from matplotlib.ticker import MultipleLocator
-from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
 from blackthorn import InputError
 from causalsets.geometry.events import to_cartesian
 from causalsets.order.causet import Causet
-from causalsets.output.figures.style import (
-    BLUE,
-    GREY,
-    HORIZON_LINE,
-    INTERIOR_SHADE,
-    ORANGE,
-    VERMILION,
-    is_inside,
-    legend_below,
-    unit_of,
-)
+from causalsets.output.figures.dots import Choices, draw_set
+from causalsets.output.figures.frame import MOST_OBLONG, Frame
+from causalsets.output.figures.segments import wrapped
+from causalsets.output.figures.style import BLUE, HORIZON_LINE, INTERIOR_SHADE, VERMILION, legend_below
 
-
-def _draw(causet: Causet, ax: Any, positions: np.ndarray) -> None:
-    links, inside = causet.links(), is_inside(causet)
-    lines: dict[str, Any] = {
-        "colors": GREY,
-        "linewidths": 0.55,
-        "alpha": float(np.clip(12 / np.sqrt(len(links) + 1), 0.05, 0.8)),
-        "zorder": 2,
-        "label": "link",
-    }
-    if len(links) and positions.shape[1] == 3:
-        ax.add_collection3d(Line3DCollection(positions[links], **lines))
-    elif len(links):
-        ax.add_collection(LineCollection(list(positions[links]), **lines))
-    flat = {"depthshade": False} if positions.shape[1] == 3 else {}
-    outer_name = "outside" if hasattr(causet.spacetime, "horizon") else "element"
-    for chosen, colour, marker, name in ((~inside, ORANGE, "o", outer_name), (inside, BLUE, "s", "inside")):
-        if chosen.any():
-            size = float(np.clip(2200 / len(causet), 4, 26))
-            ax.scatter(
-                *positions[chosen].T,
-                s=size,
-                color=colour,
-                marker=marker,
-                edgecolors="black",
-                linewidths=0.35,
-                zorder=3,
-                label=name,
-                **flat,
-            )
-
-
-def _scaled(causet: Causet) -> tuple[np.ndarray, float | None, str]:
-    """The events and the horizon's radius in the unit of the axes, and that unit's name. A distant horizon is None."""
-    unit, name = unit_of(causet.spacetime)
-    events, horizon = causet.events / [unit, unit, 1, 1], getattr(causet.spacetime, "horizon", np.nan) / unit
-    is_near = len(events) and 0.7 * events[:, 1].min() < horizon < 1.3 * events[:, 1].max()
-    return events, horizon if is_near else None, name
+TURN = 2 * np.pi
+SEAM: dict[str, Any] = {"color": VERMILION, "linestyle": ":", "linewidth": 1.3}
+JOINED = "edges that are joined"
 
 
 def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
@@ -81,30 +38,41 @@ def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
         )
 
 
-def against_radius(causet: Causet, ax: Any, coordinate: int, power: int = 1) -> None:
-    events, horizon, unit = _scaled(causet)
-    radii = events[:, 1] ** power
-    if causet.spacetime.dimension == 2 and not hasattr(causet.spacetime, "horizon"):  # a line through the origin
-        radii = radii * np.cos(events[:, 3] - events[:, 3].min(initial=0)).round()
-    _draw(causet, ax, np.stack([radii, events[:, coordinate]], axis=1))
-    if coordinate == 0 and len(events) > 1 and hasattr(causet.spacetime, "lapse_squared"):
-        _draw_cones(causet.spacetime, ax, events, power)
+def _shade_interior(ax: Any, frame: Frame, power: int) -> None:
     ax.margins(0.03)
     ax.autoscale_view()
-    if horizon:
-        left = max(ax.get_xlim()[0], 0) if radii.min() > 0.25 * radii.max() else 0
-        ax.axvspan(left, horizon**power, color=INTERIOR_SHADE, zorder=0)
-        ax.axvline(horizon**power, **HORIZON_LINE, label="horizon")
+    if frame.horizon:
+        radii, (left, _) = frame.events[:, 1] ** power, ax.get_xlim()
+        left = max(min(left, frame.horizon**power), 0) if radii.min() > 0.25 * radii.max() else 0
+        ax.axvspan(left, frame.horizon**power, color=INTERIOR_SHADE, zorder=0)
+        frame.mark_horizon(ax, power)
         ax.set_xlim(left=left)
-    ax.set(
-        xlabel=f"$r{unit}$" if power == 1 else f"$r^2{unit and '/M^2'}$",
-        ylabel=f"$t{unit}$" if coordinate == 0 else r"$\varphi$",
-    )
-    if coordinate == 3 and len(events) and np.ptp(events[:, 3]) > 2:
-        ax.yaxis.set_major_locator(MultipleLocator(np.pi / 2))
-        ax.yaxis.set_major_formatter(lambda angle, _: _in_half_pis(round(2 * angle / np.pi)))
-    if radii.min(initial=0) < 0:
-        ax.set_xlabel("$x$")
+
+
+def _goes_round(values: np.ndarray, period: float | None) -> bool:
+    """Could the short way between two of them cross the seam?"""
+    return bool(period and len(values) and np.ptp(values, axis=0).max() > period / 2)
+
+
+def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
+    """t against a power of r, or on a line of x."""
+    frame = Frame(causet.spacetime, causet.events)
+
+    def project(events: np.ndarray) -> np.ndarray:
+        return np.stack([frame.across(events) * events[..., 1] ** (power - 1), events[..., 0]], axis=-1)
+
+    draw_set(causet, ax, frame, project, choices)
+    if len(causet) > 1 and hasattr(causet.spacetime, "lapse_squared"):
+        _draw_cones(causet.spacetime, ax, frame.events, power)
+    if frame.is_line and frame.period and _goes_round(frame.across(frame.events), frame.period):
+        for side, label in ((-1, JOINED), (1, None)):
+            ax.axvline(side * (frame.period / 2) ** power, **SEAM, label=label)
+    _shade_interior(ax, frame, power)
+    if power == 1:
+        frame.finish_diagram(ax)
+    else:
+        square = r"$x\,|x|$" if frame.is_two_sided else f"$r^2{frame.per and '/M^2'}$"
+        ax.set(xlabel=f"square of the radius, {square}", ylabel=frame.time_label)
     legend_below(ax, 5)
 
 
@@ -113,39 +81,69 @@ def _in_half_pis(count: int) -> str:
     return "0" if count == 0 else f"${ {1: '', -1: '-'}.get(multiple, multiple) }\\pi{'/2' * (count % 2)}$"
 
 
-def top(causet: Causet, ax: Any) -> None:
-    events, horizon, unit = _scaled(causet)
-    _draw(causet, ax, to_cartesian(events)[:, 1:3])
-    if horizon:
-        ax.add_artist(Circle((0, 0), horizon, facecolor=INTERIOR_SHADE, edgecolor="black", linestyle="--", zorder=1))
-        ax.plot([], [], **HORIZON_LINE, label="horizon")
-        ax.plot(0, 0, "kx", label="singularity")
-    ax.set(xlabel=f"$x{unit}$", ylabel=f"$y{unit}$", aspect="equal")
+def r_phi(causet: Causet, ax: Any, choices: Choices) -> None:
+    frame = Frame(causet.spacetime, causet.events)
+    phi = frame.events[:, 3]
+    starts = [causet.bounds.phi_min] if causet.bounds and not frame.is_line else []
+    starts += [0.0, -np.pi, phi.min(initial=np.inf)]
+    low = next((start for start in starts if ((start <= phi) & (phi < start + TURN)).all()), 0.0)
+    phi -= TURN * np.floor((phi - low) / TURN)
+    cut = partial(wrapped, axes=[1], low=low, period=TURN)
+    draw_set(causet, ax, frame, lambda events: events[..., [1, 3]], choices, cut)
+    if _goes_round(phi, TURN):
+        for place, label in ((low, JOINED), (low + TURN, None)):
+            ax.axhline(place, **SEAM, label=label)
+    _shade_interior(ax, frame, 1)
+    ax.set(xlabel=frame.radius_label, ylabel=r"azimuth $\varphi$")
+    if len(phi) and np.ptp(phi) > 2:
+        ax.yaxis.set_major_locator(MultipleLocator(np.pi / 2))
+        ax.yaxis.set_major_formatter(lambda angle, _: _in_half_pis(round(2 * angle / np.pi)))
     legend_below(ax, 5)
 
 
-def perspective(causet: Causet, ax: Any) -> None:
+def top(causet: Causet, ax: Any, choices: Choices) -> None:
+    frame = Frame(causet.spacetime, causet.events)
+    draw_set(causet, ax, frame, lambda events: to_cartesian(events)[..., 1:3], choices)
+    if horizon := frame.horizon:
+        ax.add_artist(Circle((0, 0), horizon, facecolor=INTERIOR_SHADE, edgecolor="black", linestyle="--", zorder=1))
+        ax.plot([], [], **HORIZON_LINE, label="horizon")
+        ax.plot(0, 0, "kx", label="singularity", zorder=4)
+    if (period := frame.period) and _goes_round(to_cartesian(frame.events)[:, 1:], period):
+        ax.add_patch(Rectangle((-period / 2, -period / 2), period, period, fill=False, **SEAM))
+        ax.plot([], [], **SEAM, label=JOINED)
+    elif frame.is_closed and frame.events[:, 1].max(initial=0) > np.pi / 2:
+        ax.add_patch(Circle((0, 0), np.pi, fill=False, **SEAM))
+        ax.plot([], [], **SEAM, label="the antipode, one point")
+    ax.set(xlabel=frame.position_label("x"), ylabel=frame.position_label("y"), aspect="equal")
+    legend_below(ax, 5)
+
+
+def _draw_cylinder(ax: Any, radius: float, events: np.ndarray) -> None:
+    """Out to the next quarter turn on either side of the elements."""
+    quarters = np.floor(events[:, 3].min() / (np.pi / 2)), np.ceil(events[:, 3].max() / (np.pi / 2))
+    phi, t = np.meshgrid(np.pi / 2 * np.linspace(*quarters, 49), [events[:, 0].min(), events[:, 0].max()])
+    x, y = radius * np.cos(phi), radius * np.sin(phi)
+    ax.plot_surface(x, y, t, color=BLUE, alpha=0.11, linewidth=0, shade=False, zorder=1)
+    outline = (np.append(np.append(part[0], part[1, ::-1]), part[0, 0]) for part in (x, y, t))
+    ax.plot(*outline, **HORIZON_LINE, label="horizon")
+
+
+def perspective(causet: Causet, ax: Any, choices: Choices) -> None:
     if ax.name != "3d":
         raise InputError('The perspective picture needs 3D axes: figure.add_subplot(projection="3d").')
-    events, horizon, unit = _scaled(causet)
-    positions = to_cartesian(events)[:, [1, 2, 0]]
+    frame = Frame(causet.spacetime, causet.events)
     ax.computed_zorder = False
-    _draw(causet, ax, positions)
-    if horizon:
-        # Out to the next quarter turn on either side of the elements.
-        quarters = np.floor(events[:, 3].min() / (np.pi / 2)), np.ceil(events[:, 3].max() / (np.pi / 2))
-        phi, t = np.meshgrid(np.pi / 2 * np.linspace(*quarters, 49), [events[:, 0].min(), events[:, 0].max()])
-        x, y = horizon * np.cos(phi), horizon * np.sin(phi)
-        ax.plot_surface(x, y, t, color=BLUE, alpha=0.11, linewidth=0, shade=False, zorder=1)
-        ax.plot(
-            *(np.append(np.append(part[0], part[1, ::-1]), part[0, 0]) for part in (x, y, t)),
-            **HORIZON_LINE,
-            label="horizon",
-        )
-    ax.set(xlabel=f"$x{unit}$", ylabel=f"$y{unit}$", zlabel=f"$t{unit}$")
-    extents = [np.ptp(limits) for limits in (ax.get_xlim(), ax.get_ylim())]
-    ax.set_box_aspect([*(np.array(extents) / max(extents)).clip(0.2), 0.9], zoom=0.95)
-    ax.view_init(elev=20, azim=-66)
+    draw_set(causet, ax, frame, lambda events: to_cartesian(events)[..., [1, 2, 0]], choices)
+    if frame.horizon:
+        _draw_cylinder(ax, frame.horizon, frame.events)
+    ax.set(xlabel=frame.position_label("x"), ylabel=frame.position_label("y"), zlabel=frame.time_label)
+    sides = np.ptp([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()], axis=1)
+    sides /= sides[:2].max()
+    is_true = frame.is_flat and 1 / MOST_OBLONG < sides[2] < MOST_OBLONG
+    ax.set_box_aspect([*sides[:2].clip(0.2), sides[2] if is_true else 0.7], zoom=1 if is_true else 1.12)
+    ax.view_init(elev=22, azim=-78)
     ax.locator_params(nbins=4)
     ax.grid(visible=False)
-    legend_below(ax)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.pane.set_facecolor("white")
+    legend_below(ax, 5)

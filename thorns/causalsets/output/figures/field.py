@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.fields.values import as_field
-from causalsets.geometry.events import place_on_line
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
-from causalsets.output.figures.style import HORIZON_LINE, axes_or_new, legend_below, unit_of
+from causalsets.output.figures.frame import Frame
+from causalsets.output.figures.style import axes_or_new, legend_below
 
 MOST_DOTS = 3000
 IN_A_BIN, MOST_BINS = 10, 200
@@ -23,8 +23,8 @@ NO_ELEMENTS = "#D9D9D9"
 
 
 def draw_field(spacetime: Spacetime, events: np.ndarray, values: np.ndarray, label: str, ax: Any) -> None:
-    unit, name = unit_of(spacetime)
-    t, x = events[:, 0] / unit, (place_on_line(events) if spacetime.dimension == 2 else events[:, 1]) / unit
+    frame = Frame(spacetime, events)
+    t, x = frame.events[:, 0], frame.across(frame.events)
     if len(values) <= MOST_DOTS:
         image = ax.scatter(x, t, c=values, s=np.clip(2e4 / max(len(t), 1), 7, 40), cmap="RdBu_r")
     else:
@@ -34,9 +34,9 @@ def draw_field(spacetime: Spacetime, events: np.ndarray, values: np.ndarray, lab
     largest = np.ma.filled(abs(values), 0).max(initial=0) or 1.0
     image.set_norm(Normalize(-largest, largest))
     ax.figure.colorbar(image, ax=ax, label=label)
-    if len(x) and x.min() < (horizon := getattr(spacetime, "horizon", np.nan) / unit) < x.max():
-        ax.axvline(horizon, **HORIZON_LINE, label="horizon")
-    ax.set(xlabel=f"${'x' if (x < 0).any() else 'r'}{name}$", ylabel=f"$t{name}$", facecolor=NO_ELEMENTS)
+    frame.mark_horizon(ax)
+    frame.finish_diagram(ax)
+    ax.set_facecolor(NO_ELEMENTS)
     legend_below(ax)
 
 

@@ -1,23 +1,35 @@
-"""The pictures of a causal set, by name."""
+"""The pictures, by name, and the formats of their files."""
 
 from blackthorn import InputError
 
 PICTURES = {
-    "hasse": "the Hasse diagram, with the elements inside the horizon circled",
-    "perspective": "elements and links in x, y and t",
-    "top": "the same seen from the future",
-    "r_phi": "r against φ",
-    "t_r": "t against r",
+    "t_r": "t against r, or in 1+1 dimensions against x",
     "t_r2": "t against r², which spreads an equatorial wedge evenly",
+    "top": "x and y, seen from the future",
+    "perspective": "x, y and t",
+    "r_phi": "φ against r",
     "light_cone": "one element's exact light cone over the elements",
-    "density": "the number of elements over t and r",
-    "matrix": "the relation matrix",
+    "density": "the elements in a unit of spacetime volume, over t and r",
+    "hasse": "the Hasse diagram, with the elements inside the horizon circled",
+    "matrix": "the relation matrix, with the elements sorted by time",
 }
-FOR_ANY_SIZE = ("light_cone", "density", "matrix")
+OF_RESULTS = {
+    "Thorn.quantity": "a histogram of a run, or a quantity along a scan",
+    "area_law": "for a scan of HorizonMolecules over the mass: the fit of a0 and a1",
+    "lambdas": "for that, or one ensemble: the distribution of Lambda_n",
+    "field": "of a run with FieldOutput; also response, dalembertian, past_sums and future_sums",
+    "hawking": "for a run or a scan of HawkingTemperature: the temperature against retarded time",
+    "horizon": "for a run of Horizon: the verdicts against r",
+    "proper_time": "of TimelikeDistance: the chains' time against the true one",
+    "geodesic": "and the way of the longest chains",
+    "distance": "of SpatialDistance: the overlaps' distance against the true one",
+    "betti": "of BettiNumbers: these against the thickness",
+    "likeness": "of ManifoldLikeness: the abundances beside those of flat space",
+}
 OF_THE_ORDER = ("hasse", "matrix")  # these need no events
 USUAL = ("hasse", "t_r", "matrix")
 MOST_DRAWN = 1000  # elements in a picture with links
-FORMATS = ("png", "pdf", "svg")
+FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 
 
 def check_events(pictures: list[str]) -> None:
@@ -30,12 +42,16 @@ def check_events(pictures: list[str]) -> None:
 
 
 def suitable(wanted: list[str], elements: int, has_events: bool) -> list[str]:
-    """The wanted pictures, or by default a few; a large set gets density and matrix in place of those with links."""
+    """The wanted pictures, or by default a few. A large set gets density and matrix in place of hasse."""
     wanted = wanted or list(USUAL if has_events else OF_THE_ORDER)
     if not has_events:
         check_events(wanted)
-    if elements <= MOST_DRAWN or set(wanted) <= set(FOR_ANY_SIZE):
+    if elements <= MOST_DRAWN or "hasse" not in wanted:
         return wanted
-    return list(
-        dict.fromkeys([*(name for name in wanted if name in FOR_ANY_SIZE), *["density"] * has_events, "matrix"])
-    )
+    return list(dict.fromkeys([*(name for name in wanted if name != "hasse"), *["density"] * has_events, "matrix"]))
+
+
+def changes(wanted: list[str], drawn: list[str], elements: int) -> str:
+    """What to tell the user, if `suitable` has changed anything."""
+    instead = f"The Hasse diagram is for up to {MOST_DRAWN:,} elements, so these {elements:,} get {', '.join(drawn)}."
+    return instead * ("hasse" in (wanted or USUAL) and "hasse" not in drawn)

@@ -13,8 +13,10 @@ from blackthorn import InputError
 from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
 from causalsets.order.causet import Causet
-from causalsets.output.figures import cone, embedding, hasse, overview
-from causalsets.output.figures.names import FOR_ANY_SIZE, MOST_DRAWN, OF_THE_ORDER, PICTURES, check_events
+from causalsets.order.labels import as_labels
+from causalsets.output.figures import cone, density, embedding, hasse, matrix
+from causalsets.output.figures.dots import Choices
+from causalsets.output.figures.names import MOST_DRAWN, PICTURES, check_events
 from causalsets.output.figures.style import axes_or_new, save
 
 PROJECTIONS = {"perspective": "3d"}
@@ -28,35 +30,37 @@ def plot(
     *,
     element: int | None = None,
     delay: float | None = None,
+    links: bool | None = None,
 ) -> Axes:
     """Draw a `picture` of a `causet` into the matplotlib axes `ax`, or new ones. Returns the axes.
 
-    The pictures are "hasse", "perspective", "top", "r_phi", "t_r" and "t_r2", for up to 1,000 elements, and
-    "light_cone", "density" and "matrix" for any number. The default is "t_r", or "density" for a large set.
-    "light_cone" shows the cone of `element` (by default the earliest), cut `delay` later.
-    An order alone has "hasse" and "matrix".
+    "t_r" (the default), "t_r2", "top", "perspective" and "r_phi" show the elements at their coordinates. They show the
+    links if those can be told apart, and else the past and the future of a central element. Giving an `element`
+    chooses that one; `links` set to True, for up to 1,000 elements, or to False, settles the matter.
+    "light_cone" shows the exact cone of `element` (by default the earliest), cut `delay` later. "density" shows the
+    elements in unit volume. An order alone has only "hasse", for up to 1,000 elements, and "matrix".
     """
-    small, large = ("t_r", "density") if causet.has_events else OF_THE_ORDER
-    picture = picture or (small if len(causet) <= MOST_DRAWN else large)
+    picture = picture or ("t_r" if causet.has_events else "hasse" if len(causet) <= MOST_DRAWN else "matrix")
     if picture not in PICTURES:
         raise InputError(f"There is no picture {picture}.{suggestion(picture, PICTURES, 'There are')}")
     if not causet.has_events:
         check_events([picture])
-    if picture not in FOR_ANY_SIZE and len(causet) > MOST_DRAWN:
+    if (picture == "hasse" or links) and len(causet) > MOST_DRAWN:
         raise InputError(
-            f'"{picture}" is for up to {MOST_DRAWN:,} elements, and this set has {len(causet):,}. '
-            'Draw "matrix", or a subset.'
+            f"Links are drawn for up to {MOST_DRAWN:,} elements, and this set has {len(causet):,}. "
+            f"Draw {'matrix' if picture == 'hasse' else 'it without them'}, or a subset."
         )
+    choices = Choices(None if element is None else int(as_labels(element, len(causet))), links)
     drawings: dict[str, Any] = {
-        "hasse": hasse.hasse,
-        "perspective": embedding.perspective,
-        "top": embedding.top,
-        "r_phi": partial(embedding.against_radius, coordinate=3),
-        "t_r": partial(embedding.against_radius, coordinate=0),
-        "t_r2": partial(embedding.against_radius, coordinate=0, power=2),
+        "t_r": partial(embedding.diagram, choices=choices),
+        "t_r2": partial(embedding.diagram, choices=choices, power=2),
+        "top": partial(embedding.top, choices=choices),
+        "perspective": partial(embedding.perspective, choices=choices),
+        "r_phi": partial(embedding.r_phi, choices=choices),
         "light_cone": partial(cone.light_cone, element=element, delay=delay),
-        "density": overview.density,
-        "matrix": overview.matrix,
+        "density": density.density,
+        "hasse": hasse.hasse,
+        "matrix": matrix.matrix,
     }
     ax = axes_or_new(ax, PROJECTIONS.get(picture))
     drawings[picture](causet, ax)

@@ -6,14 +6,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from blackthorn.errors import printable
 
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#8C8C8C"
 INTERIOR_SHADE = "#E8EEF4"
 HORIZON_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
+STAR: dict[str, Any] = {"s": 150, "marker": "*", "color": VERMILION, "edgecolors": "k", "linewidths": 0.5, "zorder": 5}
+DOTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "capsize": 2, "linewidth": 1, "zorder": 3}
 SIZE = 6.4, 5.0
+MOST_AS_VECTORS = 3000  # dots; more would make a PDF slow to open
+SMALLEST_KEY = 16  # the area of a dot in a legend, in square points
 
 
 def axes_or_new(ax: Any, projection: str | None = None) -> Any:
@@ -24,11 +31,6 @@ def axes_or_new(ax: Any, projection: str | None = None) -> Any:
     return ax
 
 
-def unit_of(spacetime: Any) -> tuple[float, str]:
-    """Lengths are drawn in units of the mass, where there is one."""
-    return (spacetime.mass, "/M") if hasattr(spacetime, "mass") else (1.0, "")
-
-
 def has_horizon(causet: Any) -> bool:
     return causet.has_events and hasattr(causet.spacetime, "horizon")
 
@@ -37,16 +39,56 @@ def is_inside(causet: Any) -> np.ndarray:
     return causet.events[:, 1] < causet.spacetime.horizon if has_horizon(causet) else np.zeros(len(causet), bool)
 
 
+def some_of(count: int, most: int) -> np.ndarray:
+    """All labels, or a random sample, which is the same each time."""
+    return np.sort(np.random.default_rng(0).choice(count, most, replace=False)) if count > most else np.arange(count)
+
+
+def caption(ax: Any, words: str) -> None:
+    ax.set_title(words, fontsize="small", color="0.25")
+
+
+def plain(text: str) -> str:
+    """A user's text, which matplotlib must not take for a formula."""
+    return printable(text).replace("$", r"\$")
+
+
 def legend_below(ax: Any, columns: int = 4) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(
+    if count := len(ax.get_legend_handles_labels()[0]):
+        legend = ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=4.6 if ax.axison and ax.get_xlabel() else 0.5,
-            ncols=columns,
+            ncols=-(-count // -(-count // columns)),  # rows of equal length
             frameon=False,
+            columnspacing=1.2,
+            handletextpad=0.4,
             fontsize="small",
         )
+        for key in legend.legend_handles:
+            if hasattr(key, "set_sizes"):
+                key.set_sizes(np.maximum(key.get_sizes(), SMALLEST_KEY))
+            else:
+                key.set_alpha(max(key.get_alpha() or 1, 0.45))
+
+
+def _on_white(colours: Any) -> np.ndarray:
+    rgba = to_rgba_array(colours)
+    return np.column_stack([1 - rgba[:, 3:] * (1 - rgba[:, :3]), rgba[:, 3] > 0])
+
+
+def _make_opaque(figure: Figure) -> None:
+    """EPS has no transparency, so each colour becomes what it would be on white paper."""
+    for artist in figure.findobj(lambda each: (each.get_alpha() or 1) < 1):
+        if isinstance(artist, Patch | Collection):
+            which = 0 if isinstance(artist, Patch) else slice(None)
+            face, edge = (_on_white(colours)[which] for colours in (artist.get_facecolor(), artist.get_edgecolor()))
+            if isinstance(artist, Collection):
+                artist.set_array(None)
+            artist.set_alpha(None)
+            artist.set(facecolor=face, edgecolor=edge)
+        elif hasattr(artist, "get_color"):
+            artist.set(color=_on_white(to_rgba_array(artist.get_color(), artist.get_alpha()))[0], alpha=None)
 
 
 def save(draw: Callable[[Any], Any], paths: Iterable[Path], title: str = "", projection: str | None = None) -> None:
@@ -56,5 +98,7 @@ def save(draw: Callable[[Any], Any], paths: Iterable[Path], title: str = "", pro
         draw(figure.add_subplot(projection=projection))
         if title:
             figure.suptitle(printable(title)[:200], parse_math=False)
-        for path in paths:
-            figure.savefig(path, dpi=170, bbox_inches="tight", pad_inches=0.2 if projection else 0.08)
+        for path in sorted(paths, key=lambda path: path.suffix.lower() == ".eps"):
+            if path.suffix.lower() == ".eps":
+                _make_opaque(figure)
+            figure.savefig(path, dpi=170, bbox_inches="tight", pad_inches=0.3 if projection else 0.08)

@@ -1,19 +1,28 @@
 from typing import Any
 
-from blackthorn import Real, Run, String, Thorn
+from blackthorn import Keyword, Real, Run, String, Thorn
 from blackthorn.errors import suggestion
 from blackthorn.thorns.run import rejecting
-from causalsets.output.figures.names import FORMATS, MOST_DRAWN, PICTURES, USUAL, check_events, suitable
+from causalsets.output.figures.names import FORMATS, MOST_DRAWN, PICTURES, USUAL, changes, check_events, suitable
+
+LINKS = {"auto": None, "yes": True, "no": False}
 
 thorn = Thorn(
     "Figures",
-    "Draws the set; in an ensemble, the first realisation. A large set gets density and matrix in place of links.",
+    "Draws the set; in an ensemble, the first realisation. A large set gets density and matrix in place of hasse.",
     needs=["Causet"],
     uses=["Links", "Spacetime"],
     parameters=[
         String("pictures", f"Any of {', '.join(PICTURES)}. An order alone has hasse and matrix.", " ".join(USUAL)),
         String("formats", f"Any of {', '.join(FORMATS)}.", "png pdf"),
         String("title", "Plain text above each picture.", ""),
+        Keyword(
+            "links",
+            "Among elements at their coordinates; auto draws them if they can be told apart. "
+            "In their place come one element's past and future.",
+            "auto",
+            choices=list(LINKS),
+        ),
         Real("cone_t", "light_cone is that of the element nearest to this time; by default the earliest."),
         Real("cone_r", "... and to this radius.", minimum=0),
         Real(
@@ -64,26 +73,21 @@ def draw(run: Run) -> None:
     from causalsets.output.figures.pictures import save_picture
 
     causet, given = run["Causet"], run.parameters
-    wanted = suitable(_chosen(run), 0, causet.has_events)
-    pictures = [
-        name for name in suitable(wanted, len(causet), causet.has_events) if name != "light_cone" or len(causet) > 1
-    ]
-    if pictures != wanted:
-        run.warn(
-            f"Links are drawn for up to {MOST_DRAWN:,} elements, and cones from 2. For {len(causet):,}: "
-            f"{', '.join(pictures) or 'nothing'}."
-        )
-    cone = {"element": _apex(causet.events, given) if "light_cone" in pictures else None, "delay": given.cone_delay}
+    pictures = suitable(_chosen(run), len(causet), causet.has_events)
+    if change := changes(_chosen(run), pictures, len(causet)):
+        run.warn(change)
+    if "light_cone" in pictures and len(causet) < 2:
+        run.warn("A light cone needs two elements, so none is drawn.")
+        pictures.remove("light_cone")
+    if (links := LINKS[given.links]) and len(causet) > MOST_DRAWN:
+        run.warn(f"Links are drawn for up to {MOST_DRAWN:,} elements, so these {len(causet):,} get none.")
+        links = False
 
     def draw_all() -> None:
         for name in pictures:
-            save_picture(
-                causet,
-                name,
-                [run.result_path(f"{name}.{ending}") for ending in _names(given.formats)],
-                given.title,
-                **cone,
-            )
+            cone = {"element": _apex(causet.events, given), "delay": given.cone_delay} if name == "light_cone" else {}
+            paths = [run.result_path(f"{name}.{ending}") for ending in _names(given.formats)]
+            save_picture(causet, name, paths, given.title, links=links, **cone)
 
     run.once(draw_all)
-    run.info(f"Drew {', '.join(pictures)}")
+    run.info(f"Drew {', '.join(pictures) or 'nothing'}")
