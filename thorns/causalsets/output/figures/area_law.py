@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from pathlib import Path
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -12,8 +13,8 @@ from matplotlib.axes import Axes
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.observables.molecules.bins import LARGEST_N
-from causalsets.output.figures.charts import DOTS, numbers, read_scan
-from causalsets.output.figures.style import BLUE, GREY, VERMILION, axes_or_new
+from causalsets.output.figures.results import numbers, read_as_table
+from causalsets.output.figures.style import BLUE, DOTS, GREY, VERMILION, axes_or_new
 
 
 class Line(NamedTuple):
@@ -35,16 +36,21 @@ class AreaLaw(TypedDict):
 
 
 def _fit_line(x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line:
-    if len(np.unique(x)) < 2 or not (error > 0).all():
-        raise InputError(
-            "The fit needs a scan over two or more masses, each with an Ensemble of two or more that holds links."
-        )
     design = np.stack([np.ones(len(x)), x], axis=1) / error[:, None]
     covariance = np.linalg.inv(design.T @ design)
     best = covariance @ design.T @ (y / error)
     return Line(
         *best.tolist(), *np.sqrt(covariance.diagonal()).tolist(), float(((design @ best - y / error) ** 2).sum())
     )  # type: ignore[call-arg]
+
+
+def _read(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    table = read_as_table(Path(path))
+    if "HorizonMolecules.area" not in table:
+        raise InputError(f"{path} holds no results of HorizonMolecules.")
+    if not all(table["HorizonMolecules.area.error"]):
+        raise InputError("The fit needs errors. Activate the thorn Ensemble, with an Ensemble::size of 2 or more.")
+    return table
 
 
 def _measured(table: dict[str, list[str]], name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -57,7 +63,7 @@ def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.nd
         1, 0, 2
     )
     mean, error = means.mean(axis=1), np.sqrt((errors**2).sum(axis=1)) / means.shape[1]
-    known = np.logical_and.accumulate(mean > 3 * error)
+    known = np.logical_and.accumulate((mean > 3 * error) & (error > 0))
     return np.arange(1, LARGEST_N + 1)[known], mean[known], error[known]
 
 
@@ -68,10 +74,15 @@ def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     Returns a dictionary:
         a0, a0_error, a1, a1_error   links per area = a0 + a1/√A, with standard errors
         chi_squared                  of that fit
-        decay, decay_error           χ in Λ_n ∝ exp(−χn)
+        decay, decay_error           γ in Λ_n ∝ exp(−γn)
     """
-    table = read_scan(scan)
-    law = _fit_line(_measured(table, "area")[0] ** -0.5, *_measured(table, "links_per_area"))
+    table = _read(scan)
+    area, (links, links_error) = _measured(table, "area")[0], _measured(table, "links_per_area")
+    if len(np.unique(area)) < 2:
+        raise InputError("The fit needs two or more areas, and this has one. Run with --scan, over the hole's mass.")
+    if not (links_error > 0).all():
+        raise InputError("The fit needs errors, but one ensemble's sets all have as many links. Sprinkle more of them.")
+    law = _fit_line(area**-0.5, links, links_error)
     n, mean, error = _lambda_distribution(table)
     decay = _fit_line(n, np.log(mean), error / mean) if len(n) > 1 else Line(*[math.nan] * 5)
     return AreaLaw(
@@ -85,10 +96,30 @@ def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     )
 
 
+def _fit_decay(scan: str | os.PathLike[str]) -> Line:
+    n, mean, error = _lambda_distribution(_read(scan))
+    if len(n) < 2:
+        raise InputError("The fit needs Lambda_1 and Lambda_2 to within a third. Sprinkle more sets, or larger ones.")
+    return _fit_line(n, np.log(mean), error / mean)
+
+
+def describe_area_law(scan: Path) -> str:
+    fit, freedom = fit_area_law(scan), len(_read(scan)["HorizonMolecules.area"]) - 2
+    return (
+        "links per area = a0 + a1 / sqrt(A):  a0 = {a0:.5f} +/- {a0_error:.5f}, a1 = {a1:.3f} +/- {a1_error:.3f} "
+        "(chi^2 = {chi_squared:.1f} for {} degrees of freedom)"
+    ).format(freedom, **fit)
+
+
+def describe_lambdas(scan: Path) -> str:
+    line = _fit_decay(scan)
+    return f"Lambda_n ~ exp(-gamma n):  gamma = {-line.slope:.3f} +/- {line.slope_error:.3f}"
+
+
 @checked
 def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     """Draw links per area against 1/√A for a `scan`'s folder, with the fit, into `ax` or new axes. Returns the axes."""
-    table, fit, ax = read_scan(scan), fit_area_law(scan), axes_or_new(ax)
+    table, fit, ax = _read(scan), fit_area_law(scan), axes_or_new(ax)
     area = _measured(table, "area")[0]
     ends = np.array([0, 1.08 * area.min() ** -0.5])
     ax.errorbar(area**-0.5, *_measured(table, "links_per_area"), **DOTS, label="measured")
@@ -97,7 +128,9 @@ def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     )
     ax.plot(ends, fit["a0"] + fit["a1"] * ends, color=VERMILION, linewidth=1.2, label=label)
     ax.axhline(3**0.5 / 10, color=GREY, linestyle="--", linewidth=1, label=r"$\sqrt{3}/10$, the limit of a large hole")
-    ax.set(xlabel=r"$\ell/\sqrt{A}$", ylabel=r"horizon links per area $A/\ell^2$", xlim=ends)
+    ax.set(
+        xlabel=r"inverse size of the horizon, $\ell/\sqrt{A}$", ylabel=r"horizon links per area $A/\ell^2$", xlim=ends
+    )
     ax.legend(loc="upper left", frameon=False, fontsize="small")
     inset, span = ax.inset_axes((0.69, 0.2, 0.28, 0.28)), np.array([area.min() / 1.5, area.max() * 1.5])
     inset.loglog(span, span * 3**0.5 / 10, color=GREY, linestyle="--", linewidth=1)
@@ -110,11 +143,10 @@ def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
 
 @checked
 def plot_lambdas(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
-    """Draw the Λ_n distribution, averaged over a `scan`, with its fit, into `ax` or new axes. Returns the axes."""
-    (n, mean, error), ax = _lambda_distribution(read_scan(scan)), axes_or_new(ax)
-    line = _fit_line(n, np.log(mean), error / mean)
+    """Draw the Λ_n distribution of a `scan` or an ensemble, with its fit, into `ax` or new axes. Returns the axes."""
+    line, (n, mean, error), ax = _fit_decay(scan), _lambda_distribution(_read(scan)), axes_or_new(ax)
     ax.errorbar(n, mean, error, **DOTS, label="measured")
-    label = rf"$\propto e^{{-\chi n}}$, $\chi = {-line.slope:.3f} \pm {line.slope_error:.3f}$"
+    label = rf"$\propto e^{{-\gamma n}}$, $\gamma = {-line.slope:.3f} \pm {line.slope_error:.3f}$"
     ax.plot(n, np.exp(line.intercept + line.slope * n), color=VERMILION, linewidth=1.2, label=label)
     ax.set(xlabel="$n$", ylabel=r"$\Lambda_n$ molecules per area $A/\ell^2$", yscale="log", xticks=n)
     ax.legend(frameon=False)

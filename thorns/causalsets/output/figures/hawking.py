@@ -12,9 +12,11 @@ from matplotlib.axes import Axes
 
 from blackthorn import InputError
 from blackthorn.arguments import checked
-from causalsets.output.figures.charts import DOTS, numbers, read_as_table
+from causalsets.output.figures.charts import settings_label
+from causalsets.output.figures.results import numbers, read_as_table
 from causalsets.output.figures.style import (
     BLUE,
+    DOTS,
     GREEN,
     GREY,
     INTERIOR_SHADE,
@@ -31,6 +33,7 @@ COLOURS, MARKERS = (ORANGE, GREEN, VERMILION, BLUE, GREY), "^sDov"
 
 
 class Curve(NamedTuple):
+    name: str  # as plain text
     label: str
     elements: float
     hawking: float
@@ -56,7 +59,7 @@ class Curve(NamedTuple):
             else "too few elements for a temperature"
         )
         end = f"; {OFF_PLATEAU - 1:.0%} too hot from u = {self.end:.3g} on" * math.isfinite(self.end)
-        return f"{self.label}: {found}, against Hawking's {self.hawking:.5g}{end}"
+        return f"{self.name}: {found}, against Hawking's {self.hawking:.5g}{end}"
 
 
 def read_curves(path: str | os.PathLike[str]) -> list[Curve]:
@@ -75,6 +78,7 @@ def read_curves(path: str | os.PathLike[str]) -> list[Curve]:
     return [
         Curve(
             ", ".join([f"N = {elements[row]:,.0f}", *(f"{name} = {table[name][row]}" for name in others)]),
+            ", ".join(filter(None, [f"$N$ = {elements[row]:,.0f}", settings_label(table, others, row)])),
             elements[row],
             hawking[row],
             (temperature[0][row], temperature[1][row]),
@@ -111,8 +115,8 @@ def plot_hawking(path: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
     styles = [DOTS | {"fmt": MARKERS[k % 5], "color": COLOURS[k % 5]} for k in range(len(curves))]
     for curve, style in zip(curves, styles, strict=True):
         unit, x = (curve.hawking, 2 * math.pi * curve.hawking * curve.u) if is_hot else (1, curve.u)
-        label = curve.label.replace("$", r"\$")
-        ax.errorbar(x, curve.mean / unit, np.nan_to_num(curve.error) / unit, label=label, linestyle="-", **style)
+        error = np.nan_to_num(curve.error)
+        ax.errorbar(x, curve.mean / unit, error / unit, label=curve.label, linestyle="-", **style)
     ax.axhline(
         is_hot, color=GREY, linestyle="--", linewidth=1, label=r"$T_H = \kappa/2\pi$, ± 5%" if is_hot else "cold"
     )

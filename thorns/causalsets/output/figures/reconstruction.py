@@ -14,9 +14,10 @@ from matplotlib.ticker import MaxNLocator
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
-from causalsets.output.figures.charts import DOTS, read_summary
+from causalsets.output.figures.results import read_summary
 from causalsets.output.figures.style import (
     BLUE,
+    DOTS,
     GREEN,
     GREY,
     HORIZON_LINE,
@@ -44,7 +45,7 @@ class Reported(NamedTuple):
 def _horizon(found: Reported, ax: Axes) -> None:
     radius = found("radius")
     half, below = (radius[1] - radius[0]) / 2, np.zeros(len(radius))
-    for name, colour in (("inside", VERMILION), ("outside", BLUE), ("unjudged", "0.8")):
+    for name, colour in (("inside", BLUE), ("outside", ORANGE), ("unjudged", "0.8")):
         counts, label = (
             np.nan_to_num(found(f"{name}_by_radius")),
             "not judged" if name == "unjudged" else f"judged {name}",
@@ -58,7 +59,7 @@ def _horizon(found: Reported, ax: Axes) -> None:
         words = f"found at r = {found('horizon_radius'):.4g}" + f", in {share:.0%} of the sets" * bool(share < 1)
         words += f"\n{found('misjudged') / share:.3g} misjudged of {judged / share:,.0f}"
     ax.text(0.03, 0.96, words, transform=ax.transAxes, va="top")
-    ax.set(xlabel="$r$", ylabel="early elements in a bin", ylim=(0, 1.15 * max(below.max(), 1)))
+    ax.set(xlabel="radius $r$", ylabel="early elements in a bin", ylim=(0, 1.15 * max(below.max(), 1)))
 
 
 def _against_truth(found: Reported, ax: Axes, quantity: str, method: str) -> None:
@@ -78,7 +79,7 @@ def _geodesic(found: Reported, ax: Axes) -> None:
     times, is_known = found("chain_t"), np.isfinite(found("chain_r"))
     ax.plot(found("geodesic_r")[is_known], times[is_known], **TRUTH, label="geodesic")
     ax.errorbar(found("chain_r"), times, xerr=found("chain_r", "error"), **DOTS, label="mean of the longest chains")
-    ax.set(xlabel="$r$", ylabel="$t$")
+    ax.set(xlabel="radius $r$", ylabel="time $t$")
 
 
 def _betti(found: Reported, ax: Axes) -> None:
