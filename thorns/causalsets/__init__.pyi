@@ -8,6 +8,7 @@ from .fields.products.operators import relation_operator as relation_operator
 from .fields.propagator.retarded import propagator as propagator
 from .fields.state.state import SJState as SJState
 from .fields.state.state import sj_state as sj_state
+from .geometry.bounds import Bounds as Bounds
 from .geometry.interval import Interval as Interval
 from .geometry.region import PowerLaw as PowerLaw
 from .geometry.region import Region as Region

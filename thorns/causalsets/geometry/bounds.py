@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 
 class Bounds(NamedTuple):
-    """The range of each coordinate, with angles in radians."""
+    """The range of each coordinate, as `Spacetime.region` is given it and as `Causet.bounds` is.
+
+    They run from `t_min` to `t_max`, `r_min` to `r_max`, `theta_min` to `theta_max` and `phi_min` to `phi_max`, with
+    angles in radians. The defaults are the Sprinkler's.
+    """
 
     t_min: float = 0.0
     t_max: float = 8.0
