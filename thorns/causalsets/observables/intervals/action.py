@@ -58,6 +58,7 @@ def action(
 
     The `dimension`, 2 to 4, is by default the spacetime's; an order alone needs it.
     Smearing gives an interval of i elements the weight Σ C_k binom(i, k) ε^k (1 − ε)^(i − k).
+    In two dimensions it is 2ε(N − 2ε Σ …); some authors have 4ε in front, and so twice this.
     Pass `abundances`, from `interval_abundances`, to spare computing them again on all cores, or `threads`.
     """
     dimension = chosen_dimension(dimension, causet.spacetime if causet.has_events else None)
