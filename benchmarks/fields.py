@@ -42,11 +42,10 @@ def products() -> Iterator[Row]:
         with tempfile.TemporaryDirectory(dir=".", prefix="benchmark-") as folder:
             causet.save(folder)
             for where, source in (("memory", causet), ("its file", cs.load(folder))):
-                costs = [both_ways(source, columns) / pairs(elements) / seconds_per_pair() for columns in (1, 16)]
-                yield (
-                    f"Dense, N = {elements:,}, from {where}",
-                    "{:.2f} and {:.2f} yardsticks a pair; {:.2f} and {:.2f} for each of 16".format(*np.ravel(costs)),
-                )
+                costs = np.ravel([both_ways(source, columns) / pairs(elements) for columns in (1, 16)])
+                words = "{:.3f} and {:.3f} ns a pair; {:.3f} and {:.3f} for each of 16".format(*1e9 * costs)
+                yardsticks = ", ".join(f"{cost:.2f}" for cost in costs / seconds_per_pair())
+                yield f"Dense, N = {elements:,}, from {where}", f"{words} ({yardsticks} yardsticks)"
     costs = 1e9 * both_ways(causet, 1, links=True) / causet.blocks(links=True).count
     yield "… its links", "{:.2f} and {:.2f} ns a link".format(*costs)
     for elements in (10_000, 100_000):

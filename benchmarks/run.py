@@ -101,7 +101,8 @@ def pairs(elements: int) -> float:
 
 
 def per_pair(measured: Measurement, elements: int) -> str:
-    return f"{measured.seconds:.1f} s, {measured.cost(pairs(elements)):.2f} yardsticks a pair"
+    seconds, count = measured.seconds, pairs(elements)
+    return f"{seconds:.1f} s, {1e9 * seconds / count:.2f} ns or {measured.cost(count):.2f} yardsticks a pair"
 
 
 def billions(measured: Measurement) -> str:
@@ -269,6 +270,7 @@ def spacetimes() -> Iterator[Row]:
             {"ReissnerNordstrom::charge": 1, "Sprinkler::r_min": 1.01} | region(200_000, 10, 20),
         ),
         ("Minkowski", "r < 3, t < 8", {}),
+        ("Minkowski", "box, |x|, |y|, |z| < 3, t < 8", {"Minkowski::shape": "box"}),
         *(("FLRW", f"dust, k = {k}, r < 3, t < 3", {"FLRW::curvature": k, "Sprinkler::t_max": 3}) for k in (-1, 0, 1)),
     ]
     for name, where, settings in cases:
@@ -320,25 +322,19 @@ def spinning() -> Iterator[Row]:
 
 
 def spinning_shells() -> Iterator[Row]:
-    def per_element(thorns: str, mass: float, spin: float) -> float:
+    def per_element(thorns: str, mass: float, spin: float) -> str:
         horizon = cs.Kerr(mass, spin * mass).horizon
         radii = {"Sprinkler::r_min": horizon - 3, "Sprinkler::r_max": horizon + 3, "Sprinkler::t_max": 4}
         measured = run(thorns, {"Kerr::mass": mass, "Kerr::spin": spin * mass, "Sprinkler::density": 1} | radii)
-        return measured.cost(measured.summary["Sprinkler"]["elements"]["mean"])
+        seconds, count = measured.seconds, measured.summary["Sprinkler"]["elements"]["mean"]
+        return f"{seconds:.1f} s, {1e6 * seconds / count:.2f} µs or {measured.cost(count):,.0f} yardsticks an element"
 
-    small, large = (per_element("Kerr Sprinkler CausalRelation Links Output", mass, 0.9) for mass in (38, 76))
-    yield (
-        "Kerr, a = 0.9, shells of 1 and 4 million, links stored",
-        f"{small:,.0f} and {large:,.0f} yardsticks an element",
-        "linear",
-    )
-    still, *turning = (per_element("Kerr Sprinkler HorizonMolecules", 150, spin) for spin in (0, 0.5, 0.9, 0.99))
-    ratios = ", ".join(f"{cost / still:.2f}" for cost in turning)
-    yield (
-        "Horizon molecules, M = 150, a/M = 0.5, 0.9, 0.99",
-        f"{ratios} times the {still:,.0f} yardsticks with no spin",
-        "3",
-    )
+    for size, mass in (("a million", 38), ("4 million", 76)):
+        cost = per_element("Kerr Sprinkler CausalRelation Links Output", mass, 0.9)
+        yield f"Kerr, a = 0.9, a shell of {size}, links stored", cost, "linear"
+    for spin in (0, 0.5, 0.9, 0.99):
+        cost = per_element("Kerr Sprinkler HorizonMolecules", 150, spin)
+        yield f"Horizon molecules, M = 150, a/M = {spin}", cost, "3 × that with no spin" * bool(spin)
 
 
 def main() -> None:
