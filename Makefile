@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 # The tests start hundreds of processes, each of which would otherwise compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-cluster lint benchmark clean
+.PHONY: demo test test-notebook test-cluster lint benchmark clean
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -19,6 +19,10 @@ demo: .venv/ready
 
 test: .venv/ready
 	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest --numprocesses 2 --dist worksteal --quiet
+
+test-notebook: .venv/ready
+	.venv/bin/python -m pip install --quiet --editable ".[notebook]"
+	.venv/bin/jupyter execute notebooks/tour.ipynb
 
 test-cluster: .venv/ready
 	tests/cluster/install.sh

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 
+import causalsets as cs
+
 from helpers import ROOT
 
-SOURCES = ("pyproject.toml", "README.md", "LICENSE", "driver", "thorns", "parfiles")
+SOURCES = ("pyproject.toml", "README.md", "LICENSE", "driver", "thorns", "parfiles", "jobscripts", "notebooks")
 
 
 def run(*words, **options):
@@ -22,7 +24,7 @@ def run(*words, **options):
 
 @pytest.mark.long  # each copy compiles its own kernels
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
+def test_an_installed_copy_runs_examples_that_it_ships(source, tmp_path):
     Path("checkout").mkdir()
     for name in SOURCES:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, f"checkout/{name}")
@@ -50,6 +52,12 @@ def test_an_installed_copy_runs_an_example_that_it_ships(source, tmp_path):
     program = sys.executable, "-S", "-m", "blackthorn"
     run(*program, "examples", "paper_table", env=environment)
     assert "relations = 6" in run(*program, "paper_table.par", "CausalRelation::storage=sparse", env=environment)
+    run(*program, "examples", "spinning_hole", "pulse", "requeue", "tour", env=environment)
+    assert Path("requeue.sbatch").exists() and Path("tour.ipynb").exists()
+    run(*program, "spinning_hole.par", "Sprinkler::elements=300", env=environment)
+    assert cs.load("spinning_hole").relations == cs.generate(cs.Kerr(1, 0.9), elements=300, r_min=0.6).relations
+    run(*program, "pulse.par", "Sprinkler::elements=2000", env=environment)
+    assert "response.png" in run(*program, "plot", "pulse", "response", env=environment)
     assert str(tmp_path / "site") in run(
         sys.executable, "-S", "-c", "import causalsets; print(causalsets.__file__)", env=environment
     )

@@ -1,10 +1,13 @@
-"""List the example parameter files, or copy some into the working directory."""
+"""List the example parameter files, job scripts and notebooks, or copy some into the working directory."""
 
+import json
 from argparse import ArgumentParser, Namespace
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from blackthorn.errors import InputError, suggestion
+
+KINDS = {".par": "Parameter files", ".sbatch": "Job scripts", ".sh": "Job scripts", ".ipynb": "Notebooks"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,14 +16,29 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--into", type=Path, default=Path(), metavar="FOLDER")
 
 
+def _headline(path: Path) -> str:
+    text = path.read_text(encoding="utf-8")
+    lines = json.loads(text)["cells"][0]["source"] if path.suffix == ".ipynb" else text.splitlines()
+    return next((line for line in lines if not line.startswith("#!")), "").strip("# \n")
+
+
+def _list(examples: dict[str, Path]) -> None:
+    for kind in dict.fromkeys(KINDS.values()):
+        print(f"{kind}:")
+        print(
+            *(f"{name:<22}{_headline(path)}" for name, path in examples.items() if KINDS[path.suffix] == kind), sep="\n"
+        )
+        print()
+    print("`blackthorn examples NAME` copies one here.")
+
+
 def main(arguments: Namespace) -> None:
     folders = [point.load() for point in entry_points(group="blackthorn.examples")]
-    examples = {path.stem: path for folder in folders for path in sorted(folder.glob("*.par"))}
-    names = list(examples) if arguments.all else [name.removesuffix(".par") for name in arguments.names]
+    examples = {path.stem: path for folder in folders for path in sorted(folder.glob("*")) if path.suffix in KINDS}
+    given = (Path(name).stem if Path(name).suffix in KINDS else name for name in arguments.names)
+    names = list(examples if arguments.all else given)
     if not names:
-        for name, path in examples.items():
-            print(f"{name:<22}{path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
-        print("\n`blackthorn examples NAME` copies one here.")
+        _list(examples)
         return
     sources = []
     for name in names:
@@ -34,5 +52,7 @@ def main(arguments: Namespace) -> None:
             raise InputError(f"{target} exists and differs from the example. Move it, or use --into.")
     arguments.into.mkdir(parents=True, exist_ok=True)
     for source in dict.fromkeys(sources):
-        (arguments.into / source.name).write_bytes(source.read_bytes())
-        print(arguments.into / source.name)
+        (target := arguments.into / source.name).write_bytes(source.read_bytes())
+        if source.suffix == ".sh":
+            target.chmod(0o755)
+        print(target)

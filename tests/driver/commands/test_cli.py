@@ -66,7 +66,12 @@ def test_the_parameter_reference_is_current(capsys):
 
 def test_every_example_passes_the_check_and_none_replaces_a_users_file():
     assert main(["examples", "--all"]) == 0
-    assert {path.name for path in Path().iterdir()} == {path.name for path in (ROOT / "parfiles").iterdir()}
+    shipped = {
+        path.name for folder in ("parfiles", "jobscripts", "notebooks") for path in (ROOT / folder).glob("[!.]*")
+    }
+    assert {path.name for path in Path().iterdir()} == shipped
+    assert Path("mpirun.sh").stat().st_mode & 0o100
+    assert main(["examples"]) == main(["examples", "requeue.sbatch", "tour"]) == 0
     Path("paper_events.csv").write_text("mine")
     assert main(["examples", "paper_table"]) == 2
     assert Path("paper_events.csv").read_text() == "mine"
