@@ -83,6 +83,8 @@ def test_the_output_is_a_file_or_a_folder_as_its_name_says(capsys, caplog):
     for name, start in (("pic.eps", b"%!PS"), ("pic.JPG", b"\xff\xd8")):
         assert main(["plot", "set.h5", "t_r", "--output", name]) == 0
         assert Path(name).read_bytes().startswith(start)
+    cs.generate(cs.Schwarzschild(dimension=3), elements=30).save("hole.h5")
+    assert main(["plot", "hole.h5", "perspective", "t_r", "--format", "eps"]) == 0
     assert "transparen" not in caplog.text
     assert main(["plot", "set.h5", "t_r", "--output", "pic.gif"]) == main(["plot", "set.h5", "--output", "set.h5"]) == 2
     assert "The formats are png" in capsys.readouterr().err

@@ -141,3 +141,47 @@ def test_the_cones_title_gives_the_slice(monkeypatch):
     flat = cs.Minkowski(3)
     causet = cs.relate(flat, [(0, 1, np.pi / 2, 0), *cs.sprinkle(flat, elements=100, t_max=4)])
     assert r"from $\Delta t = 1.8$ to $2.2$ after" in drawn(causet, "light_cone", delay=2)[0].get_title()
+
+
+def test_half_of_a_line_keeps_its_side_and_its_density():
+    whole = cs.generate(cs.Minkowski(2), elements=2000, r_min=1, t_max=4)
+    half = whole.subset(on_line(whole)[:, 0] < 0)
+    assert drawn(half, "t_r", links=False)[1]["unrelated"].get_offsets()[:, 0].max() < -1
+    ax = drawn(half, "density")[0]
+    assert ax.collections[0].norm.inverse(0.5) == pytest.approx(whole.density, rel=0.1)
+    assert "region is not known" in ax.get_title()
+    outline = drawn(whole, "density")[0].collections[0].get_clip_path()._path
+    assert outline.contains_points([(-2, 2), (0, 2), (2, 2)]).tolist() == [True, False, True]
+    assert "too few" in drawn(whole.subset(range(90)), "density")[0].get_title()
+
+
+def test_an_interval_round_the_start_of_phi_is_in_one_piece_about_its_middle():
+    causet = cs.generate(cs.Minkowski(3), elements=1100, between=[(0, 3, np.pi / 2, 0), (2, 3, np.pi / 2, 0)])
+    artists = drawn(causet, "r_phi")[1]
+    assert abs(artists["unrelated"].get_offsets()[:, 1]).max() < np.arcsin(1 / 3)
+    assert min(len(artists[name].get_offsets()) for name in ("its past", "its future")) > 60
+
+
+def test_a_chain_is_drawn_straight():
+    ax = drawn(cs.from_order(np.eye(200, k=1)), "hasse")[0]
+    assert np.ptp(ax.collections[1].get_offsets()[:, 0]) == 0
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("step", [(1, 0), (0, 1)])
+def test_the_cone_of_events_at_one_place_or_one_time(dimension, step, monkeypatch):
+    monkeypatch.setattr("causalsets.output.figures.cone.PIXELS", 40)
+    causet = cs.relate(cs.Minkowski(dimension), [(k * step[0], k * step[1], np.pi / 2, 0) for k in range(5)])
+    ax = drawn(causet, "light_cone")[0]
+    assert min(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())) > 1
+
+
+def test_the_edge_of_a_torus_is_no_front_of_light(monkeypatch):
+    monkeypatch.setattr("causalsets.output.figures.cone.PIXELS", 60)
+    torus = cs.Minkowski(3, "torus", 2)
+    causet = cs.relate(torus, [(0, 0.5, np.pi / 2, 0), *cs.sprinkle(torus, elements=200, t_max=2)])
+    front = drawn(causet, "light_cone", delay=1.2)[0].collections[4].get_paths()[0].vertices
+    steps = abs(front - (0.5, 0))
+    np.testing.assert_allclose(np.hypot(*np.minimum(steps, 2 - steps).T), 0.9, atol=0.06)
+    with pytest.raises(cs.InputError, match="at least 5e-07"):
+        drawn(causet, "light_cone", delay=1e-12)

@@ -55,7 +55,7 @@ def test_a_spinning_hole_drags_the_cone(spin, monkeypatch):
     events = [(0, 1.8, np.pi / 2, 2), *cs.sprinkle(hole, elements=600, r_min=0.8, t_min=0.1, t_max=4)]
     ax = cs.plot(cs.relate(hole, events), "light_cone", axes(), delay=3)
     [future] = [dots.get_offsets() for dots in ax.collections if dots.get_label() == "in its future"]
-    assert ax.collections[1].get_paths()[0].contains_points(future).mean() > 0.8
+    assert ax.collections[0].get_paths()[0].contains_points(future).mean() > 0.8
     assert spin * future[:, 1].mean() > 0.3
     assert sorted(circle.radius for circle in ax.patches if hasattr(circle, "radius")) == pytest.approx(
         [1 - 0.0975**0.5, 1 + 0.0975**0.5, 2]

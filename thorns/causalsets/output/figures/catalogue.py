@@ -58,6 +58,8 @@ def of_scan(path: Path) -> Catalogue:
     for name in (name for name in table if f"{name}.error" in table):
         is_usual = "[" not in name and not (is_fitted or "hawking" in found.drawings)
         found.add(name, charts.plot_scan, path, name, is_usual=is_usual)
+    for name in (name.removesuffix("[0]") for name in table if name.endswith("[0]")):
+        found.obstacles[name] = f"It is a list. Name an entry, such as {name}[0], or give the folder of one run."
     found.obstacles |= dict.fromkeys(
         (*PICTURES, *FIELD_NAMES), f"{path} is a scan. For a picture of one set, give the folder of one of its runs."
     )
@@ -119,11 +121,20 @@ def _add_measurements(found: Catalogue, folder: Path) -> None:
         _add_molecules(found, folder)
 
 
+def _refuse_if_unfinished(path: Path) -> None:
+    """A run, or the first run of a scan."""
+    if not (path / "causet.h5").exists():
+        for journal in (*path.glob("checkpoint/journal"), *path.glob("*=*/checkpoint/journal")):
+            raise InputError(f"The run in {journal.parents[1]} has not finished. The same command goes on with it.")
+
+
 def of_run(path: Path, wanted: list[str], options: dict[str, Any]) -> tuple[Catalogue, list[str]]:
     """Also what is to be drawn. Large files are opened only if that needs them. `options` are those of `plot`."""
     is_set = path.is_file() and path.name not in ("summary.json", "ensemble.h5", "fields.h5")
     found, folder, is_all = Catalogue(), path if path.is_dir() else path.parent, not (wanted or is_set)
-    if (folder / "summary.json").exists() and (wanted or is_all):
+    if not (folder / "summary.json").exists():
+        _refuse_if_unfinished(path)
+    elif wanted or is_all:
         _add_measurements(found, folder)
     fields = _stored(found, folder, "fields.h5", FIELD_NAMES, "FieldOutput")
     if fields and (is_all or set(wanted) - {*found.drawings, *PICTURES}):
@@ -136,6 +147,5 @@ def of_run(path: Path, wanted: list[str], options: dict[str, Any]) -> tuple[Cata
     if not wanted and not found.drawings:
         raise InputError(
             f"{path} holds nothing to draw: no causet.h5, which the thorn Output stores, and no field or histogram."
-            + " Its run has not finished." * (folder / "checkpoint").exists()
         )
     return found, pictures + others

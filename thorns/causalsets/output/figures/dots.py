@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
+from causalsets.geometry.events import directions
 from causalsets.order.causet import Causet
 from causalsets.output.figures.frame import Frame
 from causalsets.output.figures.names import MOST_DRAWN
@@ -41,10 +42,14 @@ class Choices(NamedTuple):
 Projection = Callable[[np.ndarray], np.ndarray]
 
 
-def _scatter(ax: Any, positions: np.ndarray, among: int, **style: Any) -> None:
-    if len(positions):
-        flat = {"depthshade": False} if positions.shape[1] == 3 else {"rasterized": among > MOST_AS_VECTORS}
-        ax.scatter(*positions.T, **{"s": float(np.clip(7000 / among, 1.5, 26)), "zorder": 3} | style | flat)
+def _scatter(ax: Any, positions: np.ndarray, **style: Any) -> None:
+    flat = {"depthshade": False} if positions.shape[1] == 3 else {"rasterized": len(positions) > MOST_AS_VECTORS}
+    ax.scatter(*positions.T, **{"zorder": 3} | style | flat)
+
+
+def _area(among: int) -> float:
+    """Of a dot, in square points."""
+    return float(np.clip(7000 / max(among, 1), 1.5, 26))
 
 
 def _with_links(causet: Causet, ax: Any, positions: np.ndarray, pieces: np.ndarray, lengths: np.ndarray) -> None:
@@ -56,30 +61,32 @@ def _with_links(causet: Causet, ax: Any, positions: np.ndarray, pieces: np.ndarr
         ax.plot([], [], color=GREY, linewidth=0.55, label="link (long ones are faint)")
     elif len(pieces):
         ax.add_collection(LineCollection(list(pieces), colors=GREY, alpha=alpha, label="link", **style))
-    if not len(causet):
-        return
     inside, outer_name = is_inside(causet), "outside" if has_horizon(causet) else "element"
     for chosen, colour, marker, name in ((~inside, ORANGE, "o", outer_name), (inside, BLUE, "s", "inside")):
-        edge = {"edgecolors": "black", "linewidths": 0.35, "s": float(np.clip(2400 / len(causet), 4, 26))}
-        _scatter(ax, positions[chosen], len(causet), color=colour, marker=marker, label=name, **edge)
+        if chosen.any():
+            edge = {"edgecolors": "black", "linewidths": 0.35}
+            _scatter(ax, positions[chosen], s=_area(2 * len(causet)), color=colour, marker=marker, label=name, **edge)
 
 
 def _central(causet: Causet, frame: Frame) -> int:
     """Near the middle in time and place, and outside any horizon if it can be."""
     places = np.stack([frame.events[:, 0], frame.across(frame.events)], axis=1)
     distances = abs((places - np.median(places, axis=0)) / np.ptp(places, axis=0).clip(1e-300)).sum(axis=1)
+    if not frame.is_line:  # their mean direction is near zero if they go all round, and then does not count
+        ways = directions(frame.events)
+        distances -= 0.5 * ways @ ways.mean(axis=0) / max(1 - np.square(ways.mean(axis=0)).sum(), 1e-12)
     return int((distances + 2 * is_inside(causet)).argmin())
 
 
 def _with_relatives(causet: Causet, ax: Any, positions: np.ndarray, element: int) -> None:
     past, future, shown = causet.past(element), causet.future(element), some_of(len(causet), MOST_DOTS)
     others = np.setdiff1d(shown, np.concatenate([past, future, [element]]))
-    _scatter(ax, positions[others], len(shown), color="0.75", linewidths=0, label="unrelated")
+    _scatter(ax, positions[others], s=_area(len(shown)), color="0.75", linewidths=0, label="unrelated")
     for labels, colour, marker, name in ((past, GREEN, "v", "past"), (future, BLUE, "^", "future")):
         dots = labels if len(labels) <= FEW_RELATIVES else np.intersect1d(labels, shown)
         style = {"color": colour, "marker": marker, "linewidths": 0, "label": f"its {name} ({len(labels):,})"}
-        _scatter(ax, positions[dots], min(len(shown), 3 * len(dots), 1400), **style)
-    _scatter(ax, positions[[element]], 1, **STAR, label=f"element {element}")
+        _scatter(ax, positions[dots], s=1.4 * _area(min(len(shown), 3 * len(dots), 1800)), **style)
+    _scatter(ax, positions[[element]], **STAR, label=f"element {element}")
 
 
 def draw_set(
@@ -93,6 +100,10 @@ def draw_set(
         lengths = np.linalg.norm(np.minimum(abs(pieces[:, 1] - pieces[:, 0]), sides) / sides, axis=1)
         if links or lengths.sum() <= (MOST_INK_ON_A_LINE if frame.is_line else MOST_INK):
             _with_links(causet, ax, positions, pieces, lengths)
+            if element is not None:
+                _scatter(ax, positions[[element]], **STAR, label=f"element {element}")
+            if frame.period and not frame.is_line:
+                caption(ax, "A link that leaves by one face of the torus comes back by the opposite one")
             return
         note = f"; their {len(causet.links()):,} links are too many to draw"
     if causet.spacetime.dimension > positions.shape[1]:

@@ -25,7 +25,7 @@ def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
     (t_low, r_low), (t_high, r_high) = events[:, :2].min(axis=0), events[:, :2].max(axis=0)
     apexes = (r_low**power + (r_high**power - r_low**power) * np.array([0.08, 0.2, 0.35, 0.6, 0.9])) ** (1 / power)
     dt = min(0.06 * (t_high - t_low), 0.09 * (r_high - r_low))
-    for r in apexes:
+    for number, r in enumerate(apexes if dt else ()):
         f = hole.lapse_squared(r * hole.mass)
         corners = (r + dt * np.array([0, -1, f / (2 - f)])).clip(0) ** power
         ax.fill(
@@ -34,7 +34,7 @@ def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
             color=VERMILION,
             alpha=0.75,
             linewidth=0,
-            label="light cone" if r == apexes[0] else None,
+            label=None if number else "light cone",
         )
 
 
@@ -54,6 +54,13 @@ def _goes_round(values: np.ndarray, period: float | None) -> bool:
     return bool(period and len(values) and np.ptp(values, axis=0).max() > period / 2)
 
 
+def _mark_ends(ax: Any, frame: Frame, power: int = 1) -> None:
+    """Of a line that is a circle."""
+    if frame.is_line and frame.period and _goes_round(frame.across(frame.events), frame.period):
+        for side, label in ((-1, JOINED), (1, None)):
+            ax.axvline(side * (frame.period / 2) ** power, **SEAM, label=label)
+
+
 def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
     """t against a power of r, or on a line of x."""
     frame = Frame(causet.spacetime, causet.events)
@@ -64,9 +71,7 @@ def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
     draw_set(causet, ax, frame, project, choices)
     if len(causet) > 1 and hasattr(causet.spacetime, "lapse_squared"):
         _draw_cones(causet.spacetime, ax, frame.events, power)
-    if frame.is_line and frame.period and _goes_round(frame.across(frame.events), frame.period):
-        for side, label in ((-1, JOINED), (1, None)):
-            ax.axvline(side * (frame.period / 2) ** power, **SEAM, label=label)
+    _mark_ends(ax, frame, power)
     _shade_interior(ax, frame, power)
     if power == 1:
         frame.finish_diagram(ax)
@@ -81,12 +86,19 @@ def _in_half_pis(count: int) -> str:
     return "0" if count == 0 else f"${ {1: '', -1: '-'}.get(multiple, multiple) }\\pi{'/2' * (count % 2)}$"
 
 
+def _seam(phi: np.ndarray) -> float:
+    """Where φ is to start: in the middle of a wide gap if there is one, and else where the user's own φ does."""
+    turned = np.sort(phi % TURN)
+    gaps = np.diff(turned, append=turned[:1] + TURN)
+    if gaps.max(initial=0) > np.pi / 2:
+        return float((turned[gaps.argmax()] + gaps.max() / 2) % TURN - TURN)
+    return -np.pi if phi.min(initial=0) < 0 else 0.0
+
+
 def r_phi(causet: Causet, ax: Any, choices: Choices) -> None:
     frame = Frame(causet.spacetime, causet.events)
     phi = frame.events[:, 3]
-    starts = [causet.bounds.phi_min] if causet.bounds and not frame.is_line else []
-    starts += [0.0, -np.pi, phi.min(initial=np.inf)]
-    low = next((start for start in starts if ((start <= phi) & (phi < start + TURN)).all()), 0.0)
+    low = causet.bounds.phi_min if causet.bounds and not frame.is_line else _seam(phi)
     phi -= TURN * np.floor((phi - low) / TURN)
     cut = partial(wrapped, axes=[1], low=low, period=TURN)
     draw_set(causet, ax, frame, lambda events: events[..., [1, 3]], choices, cut)
@@ -108,7 +120,10 @@ def top(causet: Causet, ax: Any, choices: Choices) -> None:
         ax.add_artist(Circle((0, 0), horizon, facecolor=INTERIOR_SHADE, edgecolor="black", linestyle="--", zorder=1))
         ax.plot([], [], **HORIZON_LINE, label="horizon")
         ax.plot(0, 0, "kx", label="singularity", zorder=4)
-    if (period := frame.period) and _goes_round(to_cartesian(frame.events)[:, 1:], period):
+    if frame.is_line:
+        _mark_ends(ax, frame)
+        ax.set_adjustable("datalim")
+    elif (period := frame.period) and _goes_round(to_cartesian(frame.events)[:, 1:], period):
         ax.add_patch(Rectangle((-period / 2, -period / 2), period, period, fill=False, **SEAM))
         ax.plot([], [], **SEAM, label=JOINED)
     elif frame.is_closed and frame.events[:, 1].max(initial=0) > np.pi / 2:
@@ -145,5 +160,5 @@ def perspective(causet: Causet, ax: Any, choices: Choices) -> None:
     ax.locator_params(nbins=4)
     ax.grid(visible=False)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-        axis.pane.set_facecolor("white")
+        axis.pane.set(facecolor="white", edgecolor="0.9", alpha=1)
     legend_below(ax, 5)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from causalsets.geometry.events import place_on_line
+from causalsets.geometry.events import place_on_line, to_cartesian
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.output.figures.style import HORIZON_LINE
 from causalsets.spacetimes.flrw.spacetime import FLRW
@@ -21,10 +21,12 @@ class Frame:
         self.spacetime, self.is_line = spacetime, spacetime.dimension == 2
         self.unit, self.per = getattr(spacetime, "mass", 1.0), "/M" * hasattr(spacetime, "mass")
         self.events = events / [self.unit, self.unit, 1, 1]
-        if self.is_line:
-            self.events[:, 2], self.events[:, 3] = math.pi / 2, math.pi * np.signbit(place_on_line(events))
-        self.is_two_sided = self.is_line and bool(self.events[:, 3].any())
         self.is_flat = isinstance(spacetime, Homogeneous)  # conformally, so that light has |dr/dt| = 1
+        if self.is_line:
+            space = to_cartesian(events)[:, 1:]
+            x = space[:, abs(space).sum(axis=0).argmax()] if self.is_flat else place_on_line(events)
+            self.events[:, 2], self.events[:, 3] = math.pi / 2, math.pi * (x < 0)
+        self.is_two_sided = self.is_line and (self.is_flat or bool(self.events[:, 3].any()))
         self.is_closed = isinstance(spacetime, FLRW) and spacetime.curvature > 0
 
     @property

@@ -13,6 +13,8 @@ from causalsets.output.figures.style import BLUE, GREY, ORANGE, caption, has_hor
 
 MOST_ANNEALED = 600  # links; a larger diagram is only sorted by barycentres
 MOVES = 260  # for each element
+MOST_NAMED = 25  # elements whose labels are shown
+NARROWEST = 12  # slots across the picture of a tall set
 ELEMENTS_ABREAST = 36  # at full size
 ROOM_FOR_UNRELATED = 36  # slots at least, into which the elements with no relation are squeezed
 CLEARANCE = 0.32  # in slots; a link nearer than this to another element seems to touch it
@@ -69,9 +71,10 @@ def layout(causet: Causet) -> np.ndarray:
         members = np.flatnonzero(parts == part)
         own = np.searchsorted(members, links[parts[links[:, 0]] == part])
         y = layers[members]
-        slots = math.ceil(np.bincount(y).max() * (1.6 if len(members) > 6 else 1))
+        widest = np.bincount(y).max()
+        slots = math.ceil(widest * (1.6 if len(members) > 6 and widest > 1 else 1))
         x = _by_barycentres(y, own, slots)
-        if len(members) > 3 and len(links) <= MOST_ANNEALED:
+        if len(members) > 3 and slots > 1 and len(links) <= MOST_ANNEALED:
             _anneal(x, y, own, slots)
         positions[members] = np.stack([left + x - x.min(), y], axis=1)
         left += np.ptp(x) + 1.5
@@ -97,7 +100,7 @@ def _draw_elements(causet: Causet, ax: Any, positions: np.ndarray, scales: np.nd
 
 def hasse(causet: Causet, ax: Any) -> None:
     positions, links = layout(causet), causet.links()
-    scales = np.full(len(causet), min(1.0, ELEMENTS_ABREAST / (positions[:, 0].max(initial=0) + 1)))
+    scales = np.full(len(causet), min(1.0, ELEMENTS_ABREAST / (positions.max(initial=0) + 1)))
     lines = {"linewidths": max(0.8 * scales.max(initial=0), 0.25), "alpha": np.clip(400 / (len(links) + 1), 0.12, 1)}
     ax.add_collection(LineCollection(list(positions[links]), colors=GREY, zorder=1, **lines))
     alone = np.setdiff1d(np.arange(len(causet)), links)
@@ -115,10 +118,16 @@ def hasse(causet: Causet, ax: Any) -> None:
             color="0.25",
         )
     _draw_elements(causet, ax, positions, scales)
+    is_named = len(causet) <= MOST_NAMED
+    for label, position in enumerate(positions if is_named else ()):
+        ax.annotate(str(label), position, (7, 2), textcoords="offset points", fontsize="small")
     top = positions[:, 1].max(initial=0)
     ax.set(xticks=[], yticks=np.arange(0, top + 1, max(top // 10, 1)), ylabel="layer (the future is up)")
     ax.set_box_aspect(min(0.2 * (top + 1), 0.8))
     ax.spines[["top", "right", "bottom"]].set_visible(False)
     ax.margins(0.03, 0.4 / (top + 1) if top < 4 else 0.07)
-    caption(ax, f"{len(causet):,} elements and {len(links):,} links")
+    width = positions[:, 0].max(initial=0)
+    if width < (least := min(top, NARROWEST)):
+        ax.set_xlim((width - least) / 2 - 0.2, (width + least) / 2 + 0.2)
+    caption(ax, f"{len(causet):,} elements and {len(links):,} links" + "; the numbers are labels" * is_named)
     legend_below(ax)

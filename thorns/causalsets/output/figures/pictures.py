@@ -37,8 +37,9 @@ def plot(
     "t_r" (the default), "t_r2", "top", "perspective" and "r_phi" show the elements at their coordinates. They show the
     links if those can be told apart, and else the past and the future of a central element. Giving an `element`
     chooses that one; `links` set to True, for up to 1,000 elements, or to False, settles the matter.
-    "light_cone" shows the exact cone of `element` (by default the earliest), cut `delay` later. "density" shows the
-    elements in unit volume. An order alone has only "hasse", for up to 1,000 elements, and "matrix".
+    "light_cone" shows the exact cone of `element` (by default the earliest), which above two dimensions is cut `delay`
+    later. "density" shows the elements in unit volume.
+    An order alone has only "hasse", for up to 1,000 elements, and "matrix".
     """
     picture = picture or ("t_r" if causet.has_events else "hasse" if len(causet) <= MOST_DRAWN else "matrix")
     if picture not in PICTURES:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.collections import Collection
+from matplotlib.collections import Collection, QuadMesh
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from blackthorn.errors import printable
@@ -27,7 +28,7 @@ def axes_or_new(ax: Any, projection: str | None = None) -> Any:
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot(projection=projection)
+        return pyplot.figure(figsize=SIZE, layout="compressed").add_subplot(projection=projection)
     return ax
 
 
@@ -58,7 +59,7 @@ def legend_below(ax: Any, columns: int = 4) -> None:
         legend = ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            borderaxespad=4.6 if ax.axison and ax.get_xlabel() else 0.5,
+            borderaxespad=(5.8 if ax.name == "3d" else 4.6) if ax.axison and ax.get_xlabel() else 0.5,
             ncols=-(-count // -(-count // columns)),  # rows of equal length
             frameon=False,
             columnspacing=1.2,
@@ -72,29 +73,28 @@ def legend_below(ax: Any, columns: int = 4) -> None:
                 key.set_alpha(max(key.get_alpha() or 1, 0.45))
 
 
-def _on_white(colours: Any) -> np.ndarray:
-    rgba = to_rgba_array(colours)
+def _on_white(rgba: np.ndarray) -> np.ndarray:
     return np.column_stack([1 - rgba[:, 3:] * (1 - rgba[:, :3]), rgba[:, 3] > 0])
 
 
 def _make_opaque(figure: Figure) -> None:
     """EPS has no transparency, so each colour becomes what it would be on white paper."""
-    for artist in figure.findobj(lambda each: (each.get_alpha() or 1) < 1):
-        if isinstance(artist, Patch | Collection):
+    shapes: list[Any] = figure.findobj(lambda each: isinstance(each, Patch | Collection))
+    for artist in (shape for shape in shapes if not isinstance(shape, QuadMesh)):
+        face, edge = (to_rgba_array(colours) for colours in (artist.get_facecolor(), artist.get_edgecolor()))
+        if any((colours[:, 3] % 1).any() for colours in (face, edge)):
             which = 0 if isinstance(artist, Patch) else slice(None)
-            face, edge = (_on_white(colours)[which] for colours in (artist.get_facecolor(), artist.get_edgecolor()))
-            if isinstance(artist, Collection):
-                artist.set_array(None)
             artist.set_alpha(None)
-            artist.set(facecolor=face, edgecolor=edge)
-        elif hasattr(artist, "get_color"):
-            artist.set(color=_on_white(to_rgba_array(artist.get_color(), artist.get_alpha()))[0], alpha=None)
+            artist.set(facecolor=_on_white(face)[which], edgecolor=_on_white(edge)[which])
+    for line in figure.findobj(Line2D):
+        if line.get_alpha() is not None:
+            line.set(color=_on_white(to_rgba_array(line.get_color(), line.get_alpha()))[0], alpha=None)
 
 
 def save(draw: Callable[[Any], Any], paths: Iterable[Path], title: str = "", projection: str | None = None) -> None:
     """Draws with no window and no LaTeX, whatever the user's own settings are. The title is plain text."""
     with rc_context({"text.usetex": False, "pdf.fonttype": 42, "svg.hashsalt": "blackthorn"}):
-        figure = Figure(figsize=SIZE, layout="constrained")
+        figure = Figure(figsize=SIZE, layout="compressed")
         draw(figure.add_subplot(projection=projection))
         if title:
             figure.suptitle(printable(title)[:200], parse_math=False)
