@@ -26,7 +26,7 @@ def test_a_long_histogram_keeps_every_count():
     ax = cs.plot_histogram(".", "Degrees.future", axes())
     np.testing.assert_array_equal(ax.lines[0].get_xydata(), list(enumerate(counts)))
     assert ax.get_ylim()[0] < 0 < 586 < ax.get_ylim()[1]
-    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_title()) == ("elements in its future", "elements", "")
+    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_title()) == ("elements in its future", "number of elements", "")
 
 
 def test_a_strangers_names_become_plain_words():

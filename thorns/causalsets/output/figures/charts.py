@@ -69,7 +69,7 @@ def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None =
     mean, error = np.array(entry["mean"], float), np.array(entry["error"] or [np.nan] * len(x), float)
     if label == "$n$":  # there are no molecules with n = 0
         x, mean, error = x[1:], mean[1:], error[1:]
-    small = {"markersize": 2, "capsize": 0, "linewidth": 0.5, "ecolor": SKY, "rasterized": len(x) > MOST_AS_VECTORS}
+    small = {"markersize": 2, "capsize": 0, "linewidth": 0.5, "ecolor": "0.85", "rasterized": len(x) > MOST_AS_VECTORS}
     style = DOTS | small if len(x) > MOST_LARGE_DOTS else DOTS
     ax.errorbar(x, mean, error if np.isfinite(error).any() else None, **style)
     if _spans_decades(mean):

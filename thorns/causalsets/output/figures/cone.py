@@ -98,6 +98,7 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     spacetime, events, apex = causet.spacetime, causet.events, causet.events[element]
     frame, gaps, is_round = Frame(spacetime, events[:1]), abs(events[:, 0] - apex[0] - delay), spacetime.is_spherical
     unit, name, symbol = frame.unit, frame.per, r"\psi" if is_round else r"\Delta\varphi"
+    radius = f"(r{name})" if name else "r"
     if not is_round:
         gaps = np.maximum(gaps, events[:, 1] * abs(events[:, 2] - apex[2]))
     half_slice = min(np.sort(gaps)[min(SHOWN, len(gaps) - 1)], delay / 10)
@@ -130,8 +131,8 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     if hasattr(spacetime, "horizon"):
         _landmarks(spacetime, ax, apex[2], edge, unit)
     ax.set(
-        xlabel=rf"along the element's radius, $r\,\cos\,{symbol}{name}$",
-        ylabel=rf"across it, $r\,\sin\,{symbol}{name}$",
+        xlabel=rf"along the element's radius, ${radius}\,\cos\,{symbol}$",
+        ylabel=rf"across it, ${radius}\,\sin\,{symbol}$",
         aspect="equal",
         xlim=x[0, [0, -1]] / unit,
         ylim=np.array([-1, 1]) * y.max() / unit,

@@ -32,7 +32,7 @@ QUANTITIES = {
     },
     "Dalembertian": {"mean": "mean of the d'Alembertian", "sum": "sum of the d'Alembertian"},
     "Degrees": {
-        **dict.fromkeys(("past", "future", "link_past", "link_future"), "elements"),
+        **dict.fromkeys(("past", "future", "link_past", "link_future"), "number of elements"),
         "minimal": "minimal elements",
         "maximal": "maximal elements",
     },
