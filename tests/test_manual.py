@@ -4,6 +4,8 @@ A block whose first line is a comment with a file name is written to that file. 
 `console` blocks are those that take long or need a cluster.
 """
 
+import ast
+import inspect
 import os
 import re
 import subprocess
@@ -14,10 +16,13 @@ import pytest
 
 import blackthorn
 import causalsets
+from causalsets.output.figures.labels import FIELDS
+from causalsets.output.figures.names import OF_RESULTS, PICTURES
+from causalsets.output.figures.reconstruction import CHARTS
 
 from helpers import ENVIRONMENT, ROOT, command, kill, started, summary, wait_until
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -34,7 +39,7 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if re.search("```(python|sh)\n", page.read_text(encoding="utf-8"))],
-    ids=lambda page: page.name,
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_code_runs(page, monkeypatch):
     import matplotlib
@@ -57,14 +62,55 @@ def test_the_code_runs(page, monkeypatch):
     pyplot.close("all")
 
 
-def test_links_lead_somewhere():
-    targets = [
-        (page, target)
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S), re.M)
+    return {"", *(re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings)}
+
+
+def test_links_lead_somewhere_and_every_picture_is_shown():
+    links = [
+        ((page.parent / name).resolve() if name else page, anchor)
         for page in PAGES
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
     ]
-    assert len(targets) > 15
-    assert [target for page, target in targets if not (page.parent / target).exists()] == []
+    assert [link for link in links if not link[0].exists() or (link[1] and link[1] not in anchors(link[0]))] == []
+    assert {*PAGES[1:], *(ROOT / "docs/pictures").iterdir()} <= {target for target, _ in links}
+
+
+def test_the_gallery_names_every_picture():
+    headings = " ".join(re.findall(r"^### (.*)", (ROOT / "docs/gallery.md").read_text(encoding="utf-8"), re.M))
+    assert {*PICTURES, *OF_RESULTS, *FIELDS, *CHARTS} == set(re.split(r"[ ,]+", headings)) - {"and"}
+
+
+def test_the_examples_that_the_manual_names_exist_wherever_it_is_installed():
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        named = set(re.findall(r"(?<![\w$])([a-z]\w+\.par)\b", text)) - set(re.findall(r"^# (\w+\.par)$", text, re.M))
+        assert named - {"as_run.par"} <= {path.name for path in (ROOT / "parfiles").iterdir()}, page
+        assert not re.search("parfiles/|jobscripts/", text), page
+
+
+def test_the_reference_shows_which_arguments_are_optional():
+    """As the code has them. `name=` is optional, and a default that is shown is the true one."""
+    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    owners = [causalsets, blackthorn, causalsets.Causet, causalsets.Blocks, causalsets.SJState, causalsets.Region]
+    owners += [causalsets.Schwarzschild, causalsets.Kerr, causalsets.FLRW, blackthorn.Thorn, blackthorn.Run]
+    calls = re.findall(r"`(?:run|Region)?\.?(\w+)\(([^`]*)\)`", text)
+    assert len(calls) > 100
+    for name, arguments in (call for call in calls if call[0] not in ("help", "len", "column", "sum")):
+        shown = dict(re.findall(r"(?:^|, )(\w+)(=[^,]*)?", arguments))
+
+        def agrees(function, shown=shown):
+            true = inspect.signature(function).parameters
+            needed = {key for key, entry in true.items() if entry.default is entry.empty} - {"self", "parameters"}
+            return needed == {key for key in shown if not shown[key]} and all(
+                key in true and (len(default) < 2 or ast.literal_eval(default[1:]) == true[key].default)
+                for key, default in shown.items()
+            )
+
+        functions = [getattr(owner, name) for owner in (*owners, blackthorn.Workspace) if hasattr(owner, name)]
+        assert any(map(agrees, filter(callable, functions))), name
+    assert not re.search(r"\| *\|$", text, re.M)
 
 
 def test_the_reference_lists_the_whole_public_surface():
