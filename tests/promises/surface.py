@@ -31,11 +31,33 @@ SPRINKLINGS = [
     ("Minkowski", {"shape": "box"}, {"elements": 600, "seed": 8}),
     ("FLRW", {"curvature": 1}, {"elements": 600, "seed": 9, "t_max": 5}),
     ("FLRW", {"matter": "lambda", "dimension": 3}, {"elements": 600, "seed": 10, "t_min": -3, "t_max": -1}),
+    ("Kerr", {"spin": 0.9}, {"elements": 300, "seed": 11, "r_min": 1}),
+    ("Kerr", {"spin": -0.5, "dimension": 3}, {"elements": 200, "seed": 12, "r_min": 1}),
+    ("SchwarzschildDeSitter", {"cosmological_constant": 0.05}, {"elements": 600, "seed": 13}),
+    ("AntiDeSitter", {"dimension": 3}, {"elements": 600, "seed": 14, "r_max": 1.2, "t_max": 3}),
+    ("Minkowski", {"dimension": 3, "shape": "torus", "period": 4}, {"elements": 300, "seed": 15, "t_max": 2}),
+    ("Minkowski", {}, {"elements": 300, "seed": 16, "past_of": (2, 1, 1, 0), "t_min": 0}),
+    ("Schwarzschild", {}, {"elements": 300, "seed": 17, "between": ((0, 3, 1, 0), (5, 1.5, 1, 0.4))}),
 ]
+RANDOM_ORDERS = {"percolation": {"probability": 0.02}, "dimensional": {"dimension": 3}, "three-layer": {}}
 MEASURING = (
     "Schwarzschild Sprinkler CausalRelation Links Output OrderingFraction Degrees Layers LongestChain "
     "IntervalAbundances Action Dimension HorizonMolecules"
 )
+RUNS = {
+    **{
+        storage: (MEASURING, f"Sprinkler::elements = 4000 CausalRelation::storage = {storage} Dimension::trials = 60")
+        for storage in ("dense", "sparse")
+    },
+    "line": (
+        "Schwarzschild Sprinkler CausalRelation Horizon TimelikeDistance SpatialDistance BettiNumbers ManifoldLikeness "
+        "Field FieldSums Dalembertian Propagator SorkinJohnston Entropy HawkingTemperature",
+        "Schwarzschild::dimension = 2 Sprinkler::elements = 400 Sprinkler::r_max = 6 Sprinkler::t_max = 40 "
+        "TimelikeDistance::trials = 60 SpatialDistance::pairs = 4 ManifoldLikeness::trials = 60 Field::expression = t "
+        "Entropy::region = 'r < 3' HawkingTemperature::u_min = 0 HawkingTemperature::width = 2",
+    ),
+    "order": ("RandomOrder Links", "RandomOrder::kind = three-layer RandomOrder::elements = 400"),
+}
 STAGES_THORN = """
 import blackthorn, json, pathlib
 thorn = blackthorn.Thorn("Stages", "Notes the stages in the journal.")
@@ -45,6 +67,7 @@ def note(run):
     pathlib.Path("stages.json").write_text(json.dumps(sorted({json.loads(line.split(" ", 1)[1])[0] for line in lines})))
 """
 REFERENCE = Path(__file__).parents[2] / "docs/reference.md"  # a member is public if it stands there
+GIVEN = (".Blocks", ".SJState")  # like these, a Causet and a Run are given to users, who do not make them
 OPERATORS = ("__len__", "__getitem__", "__setitem__", "__contains__")
 VARIADIC = {"bounds": "t_min t_max r_min r_max theta_min theta_max phi_min phi_max"}
 
@@ -56,7 +79,9 @@ def arguments(function):
         if entry.kind is entry.VAR_KEYWORD:
             found += [[each, False, "any"] for each in VARIADIC[name].split()]
         else:
-            default = None if entry.default is entry.empty else repr(entry.default)
+            default = (
+                None if entry.default is entry.empty else "any" if callable(entry.default) else repr(entry.default)
+            )
             found.append([name, entry.kind is not entry.KEYWORD_ONLY, default])
     return found
 
@@ -68,10 +93,11 @@ def calls():
     causet = cs.relate(hole, cs.sprinkle(hole, elements=3))
     owners = {name: value for name, value in public.items() if inspect.isclass(value)}
     owners |= {"causalsets.degrees()": type(cs.degrees(causet))}
+    owners |= {"causalsets.find_horizon()": type(cs.find_horizon(causet))}
     del owners["blackthorn.InputError"]
     found, reference = dict.fromkeys(public), REFERENCE.read_text(encoding="utf-8")
     for name, value in public.items():
-        if callable(value) and not name.endswith(("InputError", ".Causet", ".Run")):  # users do not make these
+        if callable(value) and not name.endswith(("InputError", ".Causet", ".Run", *GIVEN)):
             found[name] = arguments(value)
     for name, owner in owners.items():
         for member, value in inspect.getmembers(owner):
@@ -136,22 +162,29 @@ def seeds():
             "labels": _digest(causet.input_index),
             "relation": _digest(np.argwhere(causet.matrix())),
         }
+    for kind, settings in RANDOM_ORDERS.items():
+        causet = cs.random_order(kind, 300, seed=18, **settings)
+        found[f"{kind} {settings}"] = {
+            "events": [],
+            "labels": _digest(causet.input_index),
+            "relation": _digest(np.argwhere(causet.matrix())),
+        }
     return found
 
 
 def runs():
     """The stages, by which a checkpoint is continued, and the quantities that are reported."""
     found = []
-    for storage in ("dense", "sparse"):
+    for label, (thorns, settings) in RUNS.items():
         with (
             tempfile.TemporaryDirectory() as folder,
             contextlib.chdir(folder),
             contextlib.redirect_stdout(io.StringIO()),
         ):
             Path("Stages.py").write_text(STAGES_THORN)
-            Path("run.par").write_text(f'ActiveThorns = "{MEASURING} Stages" Sprinkler::elements = 4000')
-            summary = blackthorn.run("run.par", {"CausalRelation::storage": storage, "Dimension::trials": 60})
-            found += [f"{storage} stage {stage}" for stage in json.loads(Path("stages.json").read_text())]
+            Path("run.par").write_text(f'ActiveThorns = "{thorns} Stages" {settings}')
+            summary = blackthorn.run("run.par")
+            found += [f"{label} stage {stage}" for stage in json.loads(Path("stages.json").read_text())]
             found += [f"quantity {thorn}.{name}" for thorn in summary for name in summary[thorn]]
     return dict.fromkeys(found)
 
