@@ -74,8 +74,14 @@ def test_why_a_picture_or_a_fit_is_missing(capsys):
     assert "Ensemble::size of 2 or more" in said
     assert "one of its runs" in said
     run_here(FLAT, SMALL, "bare.par")
-    assert main(["plot", "bare"]) == 2
-    assert "nothing to draw" in capsys.readouterr().err
+    assert main(["plot", "bare"]) == main(["plot", "bare.par"]) == 2
+    said = capsys.readouterr().err
+    assert "nothing to draw" in said
+    assert "such as bare." in said
+    Path("stopped/checkpoint").mkdir(parents=True)
+    Path("stopped/checkpoint/journal").touch()
+    assert main(["plot", "stopped", "Layers.sizes"]) == 2
+    assert "has not finished" in capsys.readouterr().err
 
 
 def test_the_output_is_a_file_or_a_folder_as_its_name_says(capsys, caplog):

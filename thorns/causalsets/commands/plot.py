@@ -41,6 +41,10 @@ def main(arguments: Namespace) -> None:
     path, wanted = arguments.path, list(dict.fromkeys(arguments.pictures))
     if not path.exists():
         raise InputError(missing_file(path))
+    if path.suffix == ".par":
+        raise InputError(
+            f"{path} is a parameter file. Run it, and give the folder of its results, such as {path.stem}."
+        )
     output = arguments.output or (path if path.is_dir() else path.parent) / "plots"
     is_one_file = _is_one_file(output)
     if results.is_scan(path):

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Circle
 
 from blackthorn import InputError
 from causalsets.geometry.events import angle_between
 from causalsets.order.causet import Causet
 from causalsets.output.figures.frame import Frame
+from causalsets.output.figures.landmarks import draw_landmarks
 from causalsets.output.figures.style import BLUE, GREY, STAR, VERMILION, legend_below, some_of
 
 PIXELS = 700
@@ -71,25 +71,6 @@ def _on_a_line(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> 
     legend_below(ax)
 
 
-def _landmarks(hole: Any, ax: Any, theta: float, edge: float, unit: float) -> None:
-    def circle(radius: float, label: str, **style: Any) -> None:
-        if 0 < radius < 1.3 * edge:
-            ax.add_patch(Circle((0, 0), radius / unit, zorder=4, label=label, **style))
-
-    def line(radius: float, label: str, style: str) -> None:
-        if radius < 1.3 * edge:
-            circle(radius, "", fill=False, linestyle=style)
-            ax.plot([], [], "k", linestyle=style, linewidth=1, label=label)
-
-    line(hole.horizon, "horizon", "--")
-    line(getattr(hole, "photon_sphere", np.inf), "photon sphere", ":")
-    if getattr(hole, "spin", 0):
-        line(float(hole.ergosphere(theta)), "ergosphere", "-.")
-        circle(hole.inner_horizon, "within the inner horizon", facecolor="0.85", linewidth=0)
-        arrow = "↺" if hole.spin > 0 else "↻"
-        ax.text(0, 0, arrow, ha="center", va="center", fontsize="xx-large", zorder=5, clip_on=True)
-
-
 def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray, delay: float) -> None:
     """The element lies on the x axis. Each of the others is drawn at its own radius and its own angle ψ from that axis.
 
@@ -129,7 +110,7 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     ax.fill([], [], color=SHADES[1], linewidth=0, label="its cone during the slice")
     ax.plot([], [], color=VERMILION, linewidth=0.8, label="at ¼, ½, ¾ of that time")
     if hasattr(spacetime, "horizon"):
-        _landmarks(spacetime, ax, apex[2], edge, unit)
+        draw_landmarks(spacetime, ax, apex[2], edge)
     ax.set(
         xlabel=rf"along the element's radius, ${radius}\,\cos\,{symbol}$",
         ylabel=rf"across it, ${radius}\,\sin\,{symbol}$",

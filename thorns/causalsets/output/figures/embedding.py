@@ -12,6 +12,7 @@ from causalsets.geometry.events import to_cartesian
 from causalsets.order.causet import Causet
 from causalsets.output.figures.dots import Choices, draw_set
 from causalsets.output.figures.frame import MOST_OBLONG, Frame
+from causalsets.output.figures.landmarks import draw_landmarks
 from causalsets.output.figures.segments import wrapped
 from causalsets.output.figures.style import BLUE, HORIZON_LINE, INTERIOR_SHADE, VERMILION, legend_below
 
@@ -116,10 +117,12 @@ def r_phi(causet: Causet, ax: Any, choices: Choices) -> None:
 def top(causet: Causet, ax: Any, choices: Choices) -> None:
     frame = Frame(causet.spacetime, causet.events)
     draw_set(causet, ax, frame, lambda events: to_cartesian(events)[..., 1:3], choices)
-    if horizon := frame.horizon:
+    if getattr(causet.spacetime, "spin", 0) and causet.spacetime.dimension == 3 and frame.horizon:
+        draw_landmarks(causet.spacetime, ax, np.pi / 2, causet.events[:, 1].max())
+    elif horizon := frame.horizon:
         ax.add_artist(Circle((0, 0), horizon, facecolor=INTERIOR_SHADE, edgecolor="black", linestyle="--", zorder=1))
         ax.plot([], [], **HORIZON_LINE, label="horizon")
-        ax.plot(0, 0, "kx", label="singularity", zorder=4)
+        ax.plot(0, 0, "kx", label="$r = 0$" if getattr(causet.spacetime, "spin", 0) else "singularity", zorder=4)
     if frame.is_line:
         _mark_ends(ax, frame)
         ax.set_adjustable("datalim")
