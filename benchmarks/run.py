@@ -270,7 +270,7 @@ def spacetimes() -> Iterator[Row]:
             {"ReissnerNordstrom::charge": 1, "Sprinkler::r_min": 1.01} | region(200_000, 10, 20),
         ),
         ("Minkowski", "r < 3, t < 8", {}),
-        ("Minkowski", "box, |x|, |y|, |z| < 3, t < 8", {"Minkowski::shape": "box"}),
+        ("Minkowski", "a box of side 6, t < 8", {"Minkowski::shape": "box"}),
         *(("FLRW", f"dust, k = {k}, r < 3, t < 3", {"FLRW::curvature": k, "Sprinkler::t_max": 3}) for k in (-1, 0, 1)),
     ]
     for name, where, settings in cases:
