@@ -18,7 +18,8 @@ if [ $$ != 1 ]; then
     truncate -s 4G "$rig/disk"
     mkfs.ext4 -qF "$rig/disk"
     cp "$0" "$rig/init"
-    echo "$PATH" > "$rig/path"
+    # Variables such as OPENBLAS_CORETYPE choose the arithmetic, and so the last digits, which must equal the host's.
+    declare -p PATH "${!OPENBLAS_@}" "${!NPY_@}" "${!NUMBA_CPU_@}" > "$rig/environment"
     TMPDIR=/dev/shm timeout 900 setsid -w "$rig/root/usr/bin/linux.uml" mem=4G root=/dev/root rootfstype=hostfs rootflags=/ ro \
         init="$rig/init" ubda="$rig/disk" uml_dir="$unpacked" con=null con0=null,fd:1 < /dev/null > "$rig/console" 2>&1 || true
     rm "$rig/disk"
@@ -29,7 +30,8 @@ fi
 export RIG=$(dirname "$0")
 root=$RIG/root/
 busybox=$root/bin/busybox
-export PATH=/run/bin:$(< "$RIG/path"):$root/sbin:$root/usr/sbin HOME=/var/tmp TMPDIR=/var/tmp NUMBA_CACHE_DIR=$RIG/kernels
+source "$RIG/environment"
+export PATH=/run/bin:$PATH:$root/sbin:$root/usr/sbin HOME=/var/tmp TMPDIR=/var/tmp NUMBA_CACHE_DIR=$RIG/kernels
 mount -t proc p /proc
 mount -t sysfs s /sys
 mount -t devtmpfs d /dev || true
