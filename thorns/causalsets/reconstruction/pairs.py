@@ -3,14 +3,25 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from blackthorn import InputError
 from causalsets.order.causet import Causet
+from causalsets.order.labels import as_labels
 from causalsets.order.scale import Scale
 
 
 def as_pairs(causet: Causet, i: ArrayLike, j: ArrayLike) -> tuple[np.ndarray, tuple[int, ...]]:
     """Rows of two labels, and the shape to which they were broadcast."""
-    shape = np.shape(causet.precedes(i, j))  # which refuses what is no label
-    return np.stack([np.broadcast_to(labels, shape).ravel() for labels in (i, j)], axis=1).astype(np.int64), shape
+    first, second = as_labels(i, len(causet)), as_labels(j, len(causet))
+    try:
+        first, second = np.broadcast_arrays(first, second)
+    except ValueError:
+        raise InputError(f"The shapes of i and j, {first.shape} and {second.shape}, do not broadcast.") from None
+    return np.stack([first.ravel(), second.ravel()], axis=1), first.shape
+
+
+def are_related(causet: Causet, pairs: np.ndarray) -> np.ndarray:
+    """Whether either element of each pair precedes the other."""
+    return np.logical_or(*causet.precedes(pairs, pairs[:, ::-1]).T)
 
 
 def length_of(scale: Scale) -> float:

@@ -20,7 +20,7 @@ from causalsets.observables.dimension.walls import Walls, known_region
 from causalsets.order.causet import Causet
 from causalsets.order.scale import Scale, scale_of
 from causalsets.reconstruction.cones import cone, count_in_cones
-from causalsets.reconstruction.pairs import as_pairs, length_of
+from causalsets.reconstruction.pairs import are_related, as_pairs, length_of
 from causalsets.reconstruction.spacelike.overlap import distance_over_time
 from causalsets.reconstruction.wholeness import excess, flat_volume
 
@@ -115,7 +115,7 @@ def spatial_distance(
     (pairs, shape), scale = as_pairs(causet, i, j), scale_of(causet, dimension, density)
     workspace = chosen_workspace(workspace, threads, not causet.has_events or causet.spacetime.is_thread_safe)
     distances = np.where(pairs[:, 0] == pairs[:, 1], 0.0, np.nan)
-    is_apart = np.isnan(distances) & ~causet.precedes(pairs.min(axis=1), pairs.max(axis=1))
+    is_apart = np.isnan(distances) & ~are_related(causet, pairs)
     distances[is_apart], is_suspect = measure_pairs(causet, pairs[is_apart], scale, workspace)
     for count, words in (
         (np.isnan(distances[is_apart]).sum(), "the set has too little whole past or future in common, and gives nan"),

@@ -23,7 +23,7 @@ def _draw(causet: Causet, random: np.random.RandomState) -> tuple[int, int]:
     """
     i = random.randint(len(causet))
     others = random.randint(len(causet), size=int(2 ** random.uniform(0, OCTAVES)) + 3)
-    others = others[(others != i) & ~causet.precedes(np.minimum(i, others), np.maximum(i, others))]
+    others = others[(others != i) & ~causet.precedes(i, others) & ~causet.precedes(others, i)]
     relatives = np.append(causet.past(i), causet.future(i))
     if not len(others) or not len(relatives):
         return -1, -1
