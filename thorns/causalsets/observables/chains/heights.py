@@ -30,19 +30,24 @@ class Passes:
     def __init__(self, causet: Causet, workspace: Workspace) -> None:
         self._links = causet.blocks(links=True, workspace=workspace).mapped(workspace=workspace)
 
+    @property
+    def lists(self) -> tuple[np.ndarray, ...]:
+        """The rows, offsets and targets of the links."""
+        return tuple(map(np.asarray, self._links.lists))
+
     def up(self, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the one before it."""
         elements = self._links.elements
         steps, previous = np.full(elements, 0 if start is None else -1), np.full(elements, -1)
         if start is not None:
             steps[start] = 0
-        _climb(*map(np.asarray, self._links.lists), steps, previous)
+        _climb(*self.lists, steps, previous)
         return steps, previous
 
     def down(self, values: np.ndarray, step: int) -> np.ndarray:
         """Each value, raised to `step` above those of the elements that it is linked to. A negative one is none."""
         values = values.astype(np.int64)
-        _descend(*map(np.asarray, self._links.lists), values, step)
+        _descend(*self.lists, values, step)
         return values
 
 

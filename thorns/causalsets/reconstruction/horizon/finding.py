@@ -10,16 +10,18 @@ future dies out early: one just outside may take too long to escape, but it send
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from blackthorn import Workspace
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
 from causalsets.observables.chains.heights import Passes
 from causalsets.order.causet import Causet
+from causalsets.reconstruction.horizon.edge import without_edge
 
 MOST_BINS = 200  # of layers and of depths
 NEARLY_ALL = 0.99
@@ -72,19 +74,58 @@ def end_of_valley(layers: np.ndarray, depths: np.ndarray, lifetime: int) -> int:
     return int(np.append(2 * valley >= np.minimum(shallow, deep), True).argmax())
 
 
-def judge(passes: Passes) -> tuple[np.ndarray, np.ndarray, float]:
+def judge(passes: Passes) -> tuple[Horizon, str]:
+    """Returns the horizon, and if there is none the reason."""
     layers = passes.up()[0]
     depths = passes.down(np.zeros_like(layers), 1)
-    lifetime, nothing = lifetime_inside(layers, depths), (layers[:0], layers[:0], np.nan)
+    lifetime, nothing = lifetime_inside(layers, depths), Horizon(layers[:0], layers[:0], np.nan)
+    height = layers.max(initial=-1) + 1
     if lifetime is None:
-        return nothing
+        return nothing, (
+            f"in its {height:,} layers the early elements do not fall into a short-lived and a long-lived group. "
+            "Either there is none, or the region is too short, or too few elements lie on one side"
+        )
     is_outside, last_reached = depths >= 2 * lifetime, passes.down(layers, 0)
     end = min(end_of_valley(layers, depths, lifetime), last_reached[is_outside].min() - lifetime)
-    is_inside = last_reached < end
+    inside = np.flatnonzero(last_reached < end)
+    if end < 2 * lifetime or not len(inside):
+        return nothing, (
+            f"some early elements live for only {lifetime:,} of its {height:,} layers, but the region ends too soon "
+            "to tell whether they are trapped"
+        )
+    inside = without_edge(passes.lists, inside)
     # A hole goes on swallowing. A place where clocks are merely slow has short lives only in the first layers.
-    if end < 2 * lifetime or not is_inside.any() or np.median(layers[is_inside]) < end / 4:
-        return nothing
-    return np.flatnonzero(is_inside), np.flatnonzero(is_outside), float((~is_inside & ~is_outside)[layers == 0].mean())
+    if not len(inside) or np.median(layers[inside]) < end / 4:
+        return nothing, (
+            "its short-lived elements lie only in the first layers or at the region's end, as they do where clocks "
+            "are merely slow, or where a hole has too few elements"
+        )
+    is_judged = is_outside.copy()
+    is_judged[inside] = True
+    return Horizon(inside, np.flatnonzero(is_outside), float((~is_judged)[layers == 0].mean())), ""
+
+
+def _count_beyond(causet: Causet, horizon: Horizon) -> int:
+    """The elements judged inside that lie beyond most of those judged outside, where the others lie below them."""
+    r = causet.events[:, 1]
+    is_beyond = r[horizon.inside] > np.median(r[horizon.outside])
+    return 0 if is_beyond.all() else int(is_beyond.sum())
+
+
+def horizon_of(causet: Causet, workspace: Workspace, warn: Callable[[str], None]) -> Horizon:
+    passes = Passes(causet, workspace)
+    (inside, outside, blur), reason = workspace.shared(lambda: judge(passes))
+    horizon = Horizon(inside.copy(), outside.copy(), blur)
+    if reason:
+        warn(
+            f"The order shows no horizon: {reason}. A hole needs about 10/κ of time, and a few hundred elements inside."
+        )
+    elif causet.has_events and (count := workspace.shared(lambda: _count_beyond(causet, horizon))):
+        warn(
+            f"{count:,} of the elements judged inside lie further out than most of those judged outside. Near a "
+            "cosmological horizon the order cannot always tell the region's end from a singularity. Lower r_max."
+        )
+    return horizon
 
 
 @checked
@@ -93,10 +134,7 @@ def find_horizon(causet: Causet, *, workspace: Workspace | None = None, threads:
 
     Returns the labels of the elements that it can judge, as `.inside` and `.outside`. Late elements are in neither,
     and nor are those that linger at the horizon: `.blur` is their share of the minimal elements. If there is no
-    horizon, or the region is too short to tell, both are empty and `.found` is false.
+    horizon, or the region is too short to tell, both are empty, `.found` is false, and a warning says why.
     It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    workspace = chosen_workspace(workspace, threads)
-    passes = Passes(causet, workspace)
-    inside, outside, blur = workspace.shared(lambda: judge(passes))
-    return Horizon(inside.copy(), outside.copy(), blur)
+    return horizon_of(causet, chosen_workspace(workspace, threads), warn_caller)

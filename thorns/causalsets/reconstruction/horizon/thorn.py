@@ -10,7 +10,7 @@ thorn = Thorn(
 
 @thorn.scheduled("BASEGRID")
 def estimate(run: Run) -> None:
-    """Add the links, and three passes over them, to the estimate."""
+    """Add the links, and a few passes over them, to the estimate."""
     if "Forecast" in run:
         run["Forecast"].require_links(run)
         run["Forecast"].require_for_each(run, working=100, shared=8)
@@ -19,13 +19,11 @@ def estimate(run: Run) -> None:
 @thorn.scheduled("ANALYSIS")
 def find(run: Run) -> None:
     """Judge the elements by how long their futures last."""
-    from causalsets.reconstruction.horizon.finding import find_horizon
+    from causalsets.reconstruction.horizon.finding import horizon_of
     from causalsets.reconstruction.horizon.truth import compare
 
     causet = run["Causet"]
-    horizon = find_horizon(causet, workspace=run.workspace)
-    if not horizon.found and not run.realisation:
-        run.info("The order shows no horizon: there is none, or the region is too short or too sparse to tell.")
+    horizon = horizon_of(causet, run.workspace, (lambda text: None) if run.realisation else run.warn)
     found = {"found": int(horizon.found), "inside": len(horizon.inside), "outside": len(horizon.outside)}
     truth = run.once(lambda: compare(causet, horizon)) if causet.has_events else {}
     for name, value in (found | {"blur": horizon.blur} | truth).items():
