@@ -16,6 +16,7 @@ from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
 from causalsets.geometry.geodesic import metric_tensor
 from causalsets.geometry.region import Region
+from causalsets.geometry.subclasses import refuse_ignored_members
 from causalsets.geometry.weighted import Weighted
 from causalsets.spacetimes.flrw.durations import duration
 from causalsets.spacetimes.homogeneous import distances
@@ -89,6 +90,7 @@ class FLRW(Homogeneous):
         yield (events[:, 0] < start) | (events[:, 0] > end), f"t must lie from {start:g} to {end:g}"
 
     def region(self, bounds: Bounds) -> Region:
+        refuse_ignored_members(self)
         (start, end), farthest = self.lifetime, FARTHEST[self.curvature]
         times = bounds.t_min, bounds.t_max
         if not start <= times[0] < times[1] <= end or (self.matter == "lambda" and (start in times or end in times)):
