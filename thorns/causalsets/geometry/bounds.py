@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from blackthorn.arguments import warn_caller
+from causalsets.geometry import azimuths
+
 
 class Bounds(NamedTuple):
     """The range of each coordinate, as `Spacetime.region` is given it and as `Causet.bounds` is.
@@ -43,10 +46,21 @@ class Bounds(NamedTuple):
         if self.phi_max - self.phi_min > 2 * math.pi * (1 + 1e-12):
             yield "phi spans more than a full turn; angles are in radians, and a turn is 2*$pi.", ("phi_max", "phi_min")
 
+    def doubts(self) -> Iterator[str]:
+        """Of a range of φ that is valid in radians, but is more likely meant in degrees."""
+        if 0 < self.phi_max - self.phi_min < azimuths.TURN and azimuths.is_unusual(self.phi_min, self.phi_max):
+            yield (
+                f"phi runs from {self.phi_min:g} to {self.phi_max:g}, far beyond the first turn. "
+                "Angles are read as radians, not degrees."
+            )
+
 
 DEFAULT = Bounds()
 
 
 def given_bounds(*values: float | None) -> dict[str, float]:
     """Those that are not None, by name, of all eight in the order of `Bounds`."""
-    return {name: float(value) for name, value in zip(Bounds._fields, values, strict=True) if value is not None}
+    given = {name: float(value) for name, value in zip(Bounds._fields, values, strict=True) if value is not None}
+    for cause in Bounds(**given).doubts():
+        warn_caller(cause)
+    return given

@@ -6,7 +6,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.arguments import warn_caller
 from blackthorn.errors import suggestion
+from causalsets.geometry import azimuths
 from causalsets.geometry.events import (
     Faults,
     as_numbers,
@@ -15,6 +17,7 @@ from causalsets.geometry.events import (
     refuse_faults,
     to_cartesian,
 )
+from causalsets.geometry.subclasses import refuse_ignored_members
 
 AXES = {2: [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}  # of t, r, θ, φ, those that vary in each dimension
 SAME_ANGLE, ROUNDED_ANGLE = 1e-9, 1e-3  # the second lets a constant π/2 or π be written as 1.57 or 3.141
@@ -88,7 +91,7 @@ def meaning_of_columns(spacetime: Charted, values: np.ndarray, coordinates: str,
     return list(range(width)) if coordinates == "cartesian" else AXES[width], coordinates
 
 
-def as_events(spacetime: Charted, given: Any, name: str, coordinates: str = "native") -> np.ndarray:
+def valid_events(spacetime: Charted, given: Any, name: str, coordinates: str = "native") -> np.ndarray:
     """Events with shape (..., 4), from an array with four columns or one for each dimension."""
     values = as_numbers(given, name)
     values = values.reshape(0, 4) if values.shape == (0,) else values
@@ -102,6 +105,19 @@ def as_events(spacetime: Charted, given: Any, name: str, coordinates: str = "nat
         rows = converted(spacetime, padded(rows, axes, coordinates), coordinates, -1, name_row)
     refuse_faults(rows, spacetime.faults(rows), name_row)
     return rows.reshape(*values.shape[:-1], 4)
+
+
+def as_events(
+    spacetime: Charted, given: Any, name: str, coordinates: str = "native", is_one_range: bool = True
+) -> np.ndarray:
+    """As `valid_events`, with a warning if φ may be in degrees."""
+    events = valid_events(spacetime, given, name, coordinates)
+    if cause := azimuths.doubt(name, events[..., 3], is_one_range):
+        warn_caller(
+            f"{cause} Angles are read as radians: convert degrees with np.radians. "
+            "If these are radians, φ % (2π) gives the same events without this warning."
+        )
+    return events
 
 
 def _wanted(spacetime: Charted) -> str:
@@ -160,6 +176,7 @@ def dimension_faults(spacetime: Charted, events: np.ndarray) -> Faults:
 
 def checked_events(spacetime: Charted, given: Any, coordinates: str = "native") -> np.ndarray:
     """A list of distinct events of the spacetime and its dimension, with shape (N, 4)."""
+    refuse_ignored_members(spacetime)
     values = as_numbers(given, "events")
     refuse_matrix(values, coordinates, "events")
     events = as_events(spacetime, values, "events", coordinates)

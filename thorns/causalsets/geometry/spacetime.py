@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.thorns.registry import Registry
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.coordinates import Chart, as_events, cartesian_chart, converted, shifted_chart
+from causalsets.geometry.coordinates import Chart, as_events, cartesian_chart, converted, shifted_chart, valid_events
 from causalsets.geometry.events import Faults
 from causalsets.geometry.region import PowerLaw, Region
+from causalsets.geometry.subclasses import changes_metric, is_ours, our_base, overrides, owner, refuse_ignored_members
 
 # Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
 BlockKernel = Callable[[int, int, np.ndarray], Counter[str]]
@@ -41,6 +42,11 @@ class Spacetime:
 
     def __init_subclass__(cls) -> None:
         _CLASSES[cls.__name__] = cls
+        # Our fast paths never call `related`, so a user's class that replaces it cannot inherit them.
+        if not is_ours(owner(cls, "related") or cls):
+            for member in ("block_kernel", "flat_positions"):
+                if (base := owner(cls, member)) and base is not Spacetime and is_ours(base):
+                    setattr(cls, member, vars(Spacetime)[member])
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Returns, for each k, whether `points[first[k]]` precedes `points[second[k]]`. Points are from `prepare`."""
@@ -52,6 +58,7 @@ class Spacetime:
 
     def region(self, bounds: Bounds) -> Region:
         """Returns the part of the spacetime within the `bounds`, with its measure."""
+        refuse_ignored_members(self)
         times, radii = PowerLaw(bounds.t_min, bounds.t_max), PowerLaw(bounds.r_min, bounds.r_max, self.dimension - 2)
         return Region(bounds, self.dimension, times, radii)
 
@@ -69,7 +76,10 @@ class Spacetime:
         yield (events[:, 2] < 0) | (events[:, 2] > np.pi), "θ must lie from 0 to π, in radians"
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
-        """Returns a *point* for each of the `events`: a row with whatever `related` needs again and again."""
+        """Returns a *point* for each of the `events`: a row with whatever `related` needs again and again.
+
+        Each point comes from its own event alone, and keeps its place among the rows.
+        """
         return events
 
     def natural_order(self, points: np.ndarray) -> np.ndarray:
@@ -109,6 +119,7 @@ class Spacetime:
         Both have shape (..., 4), for t, r, θ, φ, and are broadcast. Null separation counts as related, and no event
         precedes itself.
         """
+        refuse_ignored_members(self)
         a, b = as_events(self, a, "a"), as_events(self, b, "b")
         try:
             shape = np.broadcast_shapes(a.shape[:-1], b.shape[:-1])
@@ -131,9 +142,16 @@ class Spacetime:
         Both are broadcast, as for `precedes`. It is known in all our spacetimes except the spinning hole.
         """
         is_related = np.asarray(self.precedes(a, b))
-        ends = (np.broadcast_to(as_events(self, end, "an event"), (*is_related.shape, 4))[is_related] for end in (a, b))
+        ends = [
+            np.broadcast_to(valid_events(self, end, "an event"), (*is_related.shape, 4))[is_related] for end in (a, b)
+        ]
         times = np.full(is_related.shape, np.nan)
         times[is_related] = self._proper_times(*ends)
+        if ends[0].size and not overrides(self, "proper_time", "_proper_times") and changes_metric(self):
+            warn_caller(
+                f"This is the proper time of {our_base(self).__name__}, and may not be that of {type(self).__name__}, "
+                "which replaces a part of it. Define its proper_time."
+            )
         return times if times.shape else float(times)
 
     def _proper_times(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
@@ -154,7 +172,7 @@ class Spacetime:
         """Returns `events` in other `coordinates`: "cartesian" (t, x, y, z), or for a black hole with the time of
         "schwarzschild", "advanced" or "painleve-gullstrand" in place of t. `Kerr` has "boyer-lindquist" and "advanced".
         """
-        events = as_events(self, events, "events")
+        events = as_events(self, events, "events", is_one_range=False)
         return converted(self, events.reshape(-1, 4), coordinates, 1, "events, row {}".format).reshape(events.shape)
 
     @checked
