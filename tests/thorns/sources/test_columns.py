@@ -118,3 +118,55 @@ def test_a_file_of_sections_gives_its_events_and_its_order():
     causet = cs.relate(cs.Minkowski(2), read(text, cs.Minkowski(2)))
     assert causet.links().tolist() == [[0, 1], [0, 2]]
     np.testing.assert_array_equal(cs.read_order("events.txt", convention="past").matrix(), causet.matrix())
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "t,x1",
+        "x0,x1",
+        "t,x0",
+        "time,X_1",
+        "t,x[0]",
+        "x0,x1,x2",
+        "t,x0,x1",
+        "t,x_1,x_2",
+        "t,x₁,x₂",
+        "$x^{0}$,$x^{1}$,$x^{2}$,$x^{3}$",
+        "# x_0,x_1,x_2,x_3",
+        "t [m],x1 [m],x2 [m],x3 [m]",
+    ],
+)
+def test_numbered_axes_are_cartesian(header):
+    dimension = header.count(",") + 1
+    rows = np.random.RandomState(2).uniform(0, 1, (40, dimension))
+    steps = rows[None] - rows[:, None]
+    text = header + "\n" + "".join(",".join(map(repr, row)) + "\n" for row in rows.tolist())
+    found = cs.relate(cs.Minkowski(dimension), read(text, cs.Minkowski(dimension)))
+    np.testing.assert_array_equal(in_input_order(found), steps[..., 0] > np.linalg.norm(steps[..., 1:], axis=-1))
+
+
+def test_numbered_axes_among_other_columns():
+    flat, hole = cs.Minkowski(2), cs.Schwarzschild()
+    causet = cs.relate(flat, read("event_index,t,x1\n0,0.0,0.0\n1,1.0,-0.25\n2,1.1,0.5\n", flat))
+    assert (len(causet), causet.relations) == (3, 2)
+    np.testing.assert_allclose(read("x3,x1,x0,x2\n0,0,7,3\n", hole, coordinates="cartesian"), [(7, 3, PI / 2, PI / 2)])
+    for text, options in (("x0,x1,x2,x3\n7,3,1,2\n", {"coordinates": "polar"}), ("t,r,theta,phi,x1\n7,3,1,2,5\n", {})):
+        assert read(text, hole, **options).tolist() == [[7, 3, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("spacetime", "header", "words"),
+    [
+        (cs.Minkowski(), "x1 x2 x3 x4", "must be x1, x2, x3, beside t or x0"),
+        (cs.Minkowski(), "t x1 x2 x3 x4", "must be x1, x2, x3"),
+        (cs.Minkowski(3), "t x1 x3", "must be x1, x2"),
+        (cs.Minkowski(2), "t x0 x1", "must be x1"),
+        (cs.Minkowski(2), "t x1 x2", "must be x1"),
+        (cs.Schwarzschild(), "x_0 x_1 x_2 x_3", "could be Cartesian or polar"),
+        (cs.Schwarzschild(), "radius tau theta phi", "the columns are"),
+    ],
+)
+def test_unclear_axes_are_refused(spacetime, header, words):
+    with pytest.raises(cs.InputError, match=f"events.txt:1: .*{words}"):
+        read(f"{header}\n{' '.join(['2'] * len(header.split()))}\n", spacetime)

@@ -22,6 +22,7 @@ ALIASES = {
 }
 NAMES = {"advanced": ("v", *COORDINATES[1:]), "cartesian": ("t", "x", "y", "z")}
 LONGEST_NAME = 100
+NUMBERED = re.compile(r"x(?:[_^ ]?(\d)|\[(\d)\]|\((\d)\))\s*([(\[/].*)?", re.IGNORECASE)  # the number, and a unit
 IN_MASSES = {"M": 1, "GM": 1, "GM/c^2": 1, "GM/c2": 1, "GM/c^3": 1, "GM/c3": 1, "rg": 1, "tg": 1, "rs": 2}
 PLAIN_LENGTHS = {"", "code", "codeunits", "arb", "arb.", "a.u.", "-"}
 LENGTHS = {"m", "cm", "km", "au", "ly", "pc", "kpc", "mpc", "s", "lp"}  # the mass is then given in the same
@@ -35,13 +36,22 @@ class Columns(NamedTuple):
     axes: list[int]  # which of the four each is
     factors: list[float]  # to the spacetime's unit, and to radians
     coordinates: str
+    states_angles: bool = False  # does the name of φ give its unit?
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[$\\{}]", "", unicodedata.normalize("NFKC", name[:LONGEST_NAME])).strip()
 
 
 def _stem_and_unit(name: str) -> tuple[str, str]:
     """Names may be in any case, Greek or LaTeX, and carry a unit, as in `t/M`, `theta/pi`, `phi [rad]` or `phi_deg`."""
-    plain = re.sub(r"[$\\{}]", "", unicodedata.normalize("NFKC", name[:LONGEST_NAME])).strip()
-    stem, unit = re.fullmatch(r"(.*?)\s*([(\[/].*|_(?i:rad|deg)\w*)?", plain, re.DOTALL).groups("")  # type: ignore[union-attr]
+    stem, unit = re.fullmatch(r"(.*?)\s*([(\[/].*|_(?i:rad|deg)\w*)?", _plain(name), re.DOTALL).groups("")  # type: ignore[union-attr]
     return ALIASES.get(stem.lower(), stem.lower()), unit
+
+
+def is_coordinate(name: str) -> bool:
+    """Whether a name could be that of a coordinate in any chart."""
+    return _stem_and_unit(name)[0] in {*COORDINATES, *NAMES["cartesian"]} or bool(NUMBERED.fullmatch(_plain(name)))
 
 
 def _multiple_and_base(unit: str) -> tuple[float, str]:
@@ -70,9 +80,40 @@ class ColumnFinder:
     def unnamed_factors(self, axes: list[int], coordinates: str) -> list[float]:
         return [math.pi / 180 if self.degrees and axis > 1 and coordinates != "cartesian" else 1.0 for axis in axes]
 
+    def _named_axes(self, names: list[str]) -> list[str]:
+        """The names, with those such as x1, x_2 or x^0 put as the axes that they number, unless others name space."""
+        found = {place: match for place, name in enumerate(names) if (match := NUMBERED.fullmatch(_plain(name)))}
+        stems = {_stem_and_unit(name)[0] for place, name in enumerate(names) if place not in found}
+        has_time = bool(stems & {"t", *self._needed(self.coordinates)[:1]})
+        if len(found) + has_time < 2 or stems & {*COORDINATES[1:], *NAMES["cartesian"][1:]}:
+            return names
+        listed, dimension = ", ".join(names[place] for place in found), self.spacetime.dimension
+        if self.coordinates == "native" and is_hole(self.spacetime):
+            raise InputError(
+                f"round a black hole the columns {listed} could be Cartesian or polar. "
+                'Rename them, or say which with the coordinates "cartesian" or "polar".'
+            )
+        numbers = [int(match[1] or match[2] or match[3]) for match in found.values()]
+        coordinates = "cartesian" if self.coordinates == "native" else self.coordinates
+        first, count = min(numbers), len(numbers) + has_time
+        # Beside a named time, space may be counted from 0 or 1. Without one, only x0 is surely the time.
+        is_clear = first == has_time or (first == 0 and count == dimension)
+        if not is_clear or sorted(numbers) != list(range(first, first + len(numbers))) or count not in (dimension, 4):
+            space = ", ".join(f"x{axis}" for axis in range(1, dimension))
+            raise InputError(
+                f"the numbered columns are {listed}, but with dimension {dimension} they must be {space}, "
+                "beside t or x0. Rename them, or set the spacetime's dimension."
+            )
+        axes = NAMES.get(coordinates, COORDINATES) if count == 4 else self._needed(coordinates)
+        renamed = {
+            place: axes[number - first + has_time] + (match[4] or "")
+            for (place, match), number in zip(found.items(), numbers, strict=True)
+        }
+        return [renamed.get(place, name) for place, name in enumerate(names)]
+
     def find(self, names: list[str]) -> Columns | None:
         """None if a coordinate is missing. Away from a black hole, x, y and z can mean only one thing."""
-        stems, units = zip(*map(_stem_and_unit, names), strict=True) if names else ((), ())
+        stems, units = zip(*map(_stem_and_unit, self._named_axes(names)), strict=True) if names else ((), ())
         if self.coordinates == "advanced" and "v" not in stems:
             stems = tuple("v" if stem == "t" else stem for stem in stems)
         may_be_cartesian = self.coordinates == "native" and not is_hole(self.spacetime)
@@ -90,7 +131,8 @@ class ColumnFinder:
                     else self._length(names[place], units[place], lengths)
                     for place in places
                 ]
-                return Columns(places, list(present), factors, coordinates)
+                states_angles = "phi" in stems and bool(_multiple_and_base(units[stems.index("phi")])[1])
+                return Columns(places, list(present), factors, coordinates, states_angles)
         return None
 
     def _angle(self, name: str, unit: str) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blackthorn import InputError
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.text import decode, missing_file
+from causalsets.geometry import azimuths
 from causalsets.geometry.coordinates import (
     RowNamer,
     converted,
@@ -29,6 +31,7 @@ from causalsets.sources.event_file.text_table import find_layout, read_rows
 from causalsets.sources.sections import Sections, find_sections
 
 PRINTED_DIGITS = 1e-5  # relative; a file's horizon may be rounded to six
+FOR_DEGREES = 'For degrees, give angles="degrees", or set EventFile::angles = degrees.'
 
 
 class Table(NamedTuple):
@@ -105,6 +108,53 @@ def _read_table(path: Path, finder: ColumnFinder) -> Table:
     return _from_sections(sections, finder) if sections else _from_text(text, str(path), finder)
 
 
+def _check_angles(given: np.ndarray, source: str, finder: ColumnFinder, warn: Callable[[str], None]) -> None:
+    """Whether the size of angles whose unit the file does not state fits the unit in which they were read."""
+    if finder.degrees:
+        largest = np.degrees(abs(given[:, 2:] if finder.spacetime.dimension == 4 else given[:, 3]).max())
+        if 0 < largest < azimuths.TURN:
+            warn(
+                f"{source}: the angles are read as degrees, but reach only {largest:g}, as radians would. "
+                'If they are radians, leave angles unset. If not, name the column "phi [deg]".'
+            )
+    elif cause := azimuths.doubt(source, given[:, 3]):
+        text = f'{cause} {FOR_DEGREES} For radians, name the column "phi [rad]".'
+        if azimuths.are_degrees(given[:, 0], given[:, 3]):
+            raise InputError(text)
+        warn(text)
+
+
+def events_in(
+    path: Path, spacetime: Spacetime, coordinates: str, angles: str, warn: Callable[[str], None]
+) -> np.ndarray:
+    if not path.is_file():
+        raise InputError(missing_file(path))
+    if angles not in ("radians", "degrees"):
+        raise InputError(f'angles must be "radians" or "degrees", not {angles!r}.')
+    finder = ColumnFinder(spacetime, coordinates, angles == "degrees")
+    values, columns, name_row = _read_table(path, finder)
+    if columns is None:
+        refuse_matrix(values, coordinates, str(path))
+        axes, coordinates = meaning_of_columns(spacetime, values, coordinates, str(path))
+        columns = Columns(axes, axes, finder.unnamed_factors(axes, coordinates), coordinates)
+    # Degrees are divided first, so that 90 and 180 become π/2 and π exactly.
+    factors = np.array(columns.factors)
+    values = np.where(factors == np.pi / 180, values / 180 * np.pi, values * factors)
+    given = padded(values, columns.axes, columns.coordinates)
+    is_unstated = columns.coordinates != "cartesian" and 3 in columns.axes and not columns.states_angles
+    try:
+        events = converted(spacetime, given, columns.coordinates, -1, name_row)
+        faults = [*spacetime.faults(events), *dimension_faults(spacetime, events)]
+        refuse_faults(events, faults, name_row, distinct=True)
+    except InputError as error:
+        if is_unstated and not finder.degrees and (abs(given[:, 2:]) > azimuths.TURN).any():
+            raise InputError(f"{error}\n    {FOR_DEGREES}") from None
+        raise
+    if is_unstated and len(given):
+        _check_angles(given, str(path), finder, warn)
+    return events
+
+
 @checked
 def read_events(
     path: str | os.PathLike[str], spacetime: Spacetime, *, coordinates: str = "native", angles: str = "radians"
@@ -113,21 +163,6 @@ def read_events(
 
     The file is a text table, or NumPy's, MATLAB's or HDF5. It has four columns, or one for each dimension, and units
     in its header are converted. `coordinates` names those of the file, as for `Spacetime.from_coordinates`, and
-    `angles` is "radians" or "degrees".
+    `angles` is "radians" or "degrees". Angles whose size does not fit that unit get a warning, or are refused.
     """
-    if not Path(path).is_file():
-        raise InputError(missing_file(Path(path)))
-    if angles not in ("radians", "degrees"):
-        raise InputError(f'angles must be "radians" or "degrees", not {angles!r}.')
-    finder = ColumnFinder(spacetime, coordinates, angles == "degrees")
-    values, columns, name_row = _read_table(Path(path), finder)
-    if columns is None:
-        refuse_matrix(values, coordinates, str(path))
-        axes, coordinates = meaning_of_columns(spacetime, values, coordinates, str(path))
-        columns = Columns(axes, axes, finder.unnamed_factors(axes, coordinates), coordinates)
-    # Degrees are divided first, so that 90 and 180 become π/2 and π exactly.
-    factors = np.array(columns.factors)
-    values = np.where(factors == np.pi / 180, values / 180 * np.pi, values * factors)
-    events = converted(spacetime, padded(values, columns.axes, columns.coordinates), columns.coordinates, -1, name_row)
-    refuse_faults(events, [*spacetime.faults(events), *dimension_faults(spacetime, events)], name_row, distinct=True)
-    return events
+    return events_in(Path(path), spacetime, coordinates, angles, warn_caller)

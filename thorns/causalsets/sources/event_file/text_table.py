@@ -12,7 +12,7 @@ import numpy as np
 
 from blackthorn import InputError
 from blackthorn.errors import shortened
-from causalsets.sources.event_file.columns import ColumnFinder, Columns
+from causalsets.sources.event_file.columns import ColumnFinder, Columns, is_coordinate
 from causalsets.sources.spelling import COMMENT, HASH, NUMBER, SPELLINGS
 
 SPACE_IN_UNIT = re.compile(r" +(?=[(\[/])|(?<=/) +| +(?=[^][(),;]{0,30}[])])")  # it would split the column's name
@@ -105,9 +105,9 @@ def find_layout(text: str, source: str, finder: ColumnFinder) -> Layout | None:
     )
     for at, header in reversed(above):
         for names in _header_names(header, delimiter, len(fields)):
+            if _is_skipped(header) and len(names) != len(fields):
+                continue  # a comment can only mention them
             if columns := _columns_in(names, finder, f"{source}:{at + 1}"):
-                if _is_skipped(header) and len(names) != len(fields):
-                    continue  # a comment that only mentions them
                 return Layout(delimiter, decimal_comma, columns.places, len(names), names, at + 1)
     _refuse_other_header(above, source, delimiter, len(fields), finder)
     while fields and not fields[-1]:
@@ -135,16 +135,15 @@ def _refuse_other_header(
     for at, line in above[-1:]:
         is_comment = COMMENT.match(line)
         names = max(([name for name in names if name] for names in _header_names(line, delimiter, width)), key=len)
-        if is_comment and not (
-            len(names) == width and all(len(name) <= 2 or name.lower() in ("theta", "phi") for name in names)
-        ):
+        like_axes = sum(len(name) <= 2 or is_coordinate(name) for name in names)
+        if is_comment and not len(names) == width == like_axes:
             return
         if names and _number(names[0], True) is not None:
             raise InputError(
                 f"{source}:{at + 1}: expected {COUNTS[finder.spacetime.dimension]} numbers, "
                 f"but found {shortened(line)!r}."
             )
-        if len(names) >= width - 1 and (delimiter or is_comment or sum(len(name) <= 2 for name in names) >= 2):
+        if len(names) >= width - 1 and (delimiter or is_comment or like_axes >= 2):
             raise InputError(
                 f"{source}:{at + 1}: the columns are {shortened(', '.join(names))}, but {finder.wanted} are needed. "
                 "Rename them, or set EventFile::coordinates or the spacetime's dimension."

@@ -32,12 +32,10 @@ def read(run: Run) -> None:
     """Read and check the events."""
     from causalsets.geometry.events import EventList
     from causalsets.order.lists import read_only
-    from causalsets.sources.event_file.reading import read_events
+    from causalsets.sources.event_file.reading import events_in
 
     given = run.parameters
-    events = run.shared(
-        lambda: read_events(given.path, run["Spacetime"], coordinates=given.coordinates, angles=given.angles)
-    )
+    events = run.shared(lambda: events_in(given.path, run["Spacetime"], given.coordinates, given.angles, run.warn))
     run["Events"] = EventList(read_only(events))
     run.info(f"Read {len(events):,} events from {given.path}")
 
