@@ -15,11 +15,13 @@ from causalsets.geometry.geodesic import metric_tensor
 from causalsets.geometry.interval import Envelope, Interval, boxes_round, envelope_of
 from causalsets.geometry.reach import past_radii
 from causalsets.geometry.region import PowerLaw, Region
+from causalsets.geometry.subclasses import refuse_ignored_members
 from causalsets.geometry.weighted import Weighted
 from causalsets.spacetimes.homogeneous.distances import comoving_distance, half_chord, static_tensor
 from causalsets.spacetimes.homogeneous.space import Homogeneous
 
 BOUNDARY = math.pi / 2
+CANDIDATES = 256  # events at each end, among which reflected light is sought
 
 
 @checked
@@ -46,6 +48,7 @@ class AntiDeSitter(Homogeneous):
         yield from ((wrong & ~is_off, cause) for wrong, cause in super().faults(events))
 
     def region(self, bounds: Bounds) -> Region:
+        refuse_ignored_members(self)
         if not bounds.r_max < BOUNDARY:
             raise InputError(
                 f"r_max is {bounds.r_max:g}, but must be below $pi/2, the boundary, where the volume is infinite."
@@ -69,6 +72,18 @@ class AntiDeSitter(Homogeneous):
 def _by_way_of_boundary(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The shortest way, which is that to the mirror image."""
     return comoving_distance(1, a, b * [1, -1, 1, 1] + [0, math.pi, 0, 0])
+
+
+def has_reflections(events: np.ndarray) -> bool:
+    """Whether light has the time to go from one of the events to another by way of the boundary.
+
+    It is tried from those whose outgoing rays reach the boundary first, to those whose ingoing rays leave it last.
+    """
+    t, r = events[:, :2].T
+    early, late = np.meshgrid(np.argsort(t - r)[:CANDIDATES], np.argsort(-t - r)[:CANDIDATES])
+    is_possible = (t + r)[late] - (t - r)[early] > 2 * BOUNDARY
+    earlier, later = events[early[is_possible]], events[late[is_possible]]
+    return bool((later[:, 0] - earlier[:, 0] > _by_way_of_boundary(earlier, later)).any())
 
 
 @envelope_of.register
