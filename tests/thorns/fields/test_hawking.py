@@ -7,9 +7,10 @@ from causalsets.fields.hawking.parameters import checked_bands
 from causalsets.fields.hawking.temperature import null_order
 from causalsets.fields.hawking.thermal import Prediction
 
-from helpers import assert_mean
+from helpers import assert_mean, run_here
 
 HOLE = cs.Schwarzschild(dimension=2)
+PAIR_BY_PAIR = pytest.mark.filterwarnings("ignore:No pair of bands is on the plateau")
 
 
 def tips(hole):
@@ -24,6 +25,7 @@ def test_the_two_sequences_give_the_relation(spacetime):
     np.testing.assert_array_equal(np.triu(places[:, None] < places), causet.matrix()[np.ix_(rows, rows)])
 
 
+@PAIR_BY_PAIR
 def test_w_is_that_of_the_state_on_the_relation():
     causet = cs.generate(HOLE, elements=900, between=tips(HOLE))
     found, state = cs.hawking_temperature(causet, u_min=1, width=3, separation=5, step=3, pairs=4), cs.sj_state(causet)
@@ -65,6 +67,7 @@ def test_the_thermal_prediction_and_its_inverse():
     ],
     ids=str,
 )
+@PAIR_BY_PAIR
 def test_a_hole_has_hawkings_temperature(hole, expected):
     width = 1 / (2 * np.pi * expected)
     found = [
@@ -99,10 +102,50 @@ def test_what_is_refused():
     ):
         with pytest.raises(cs.InputError, match=words):
             cs.hawking_temperature(spacetime, events, u_min=0, width=4, **options)
-    assert np.isnan(cs.hawking_temperature(HOLE, events, u_min=900, width=4)["temperatures"]).all()
+
+
+@pytest.mark.parametrize(
+    ("u_min", "words"),
+    [(900, "No pair of bands holds elements.* u runs from"), (8, "200 are needed"), (0, "12% is allowed. Use later")],
+)
+def test_a_temperature_of_nan_has_its_reason(u_min, words):
+    events = cs.sprinkle(HOLE, elements=5000, between=tips(HOLE))
+    with pytest.warns(UserWarning, match=words):
+        assert np.isnan(cs.hawking_temperature(HOLE, events, u_min=u_min, width=4, pairs=2)["temperature"])
+
+
+@pytest.mark.parametrize(("hole", "width"), [(HOLE, 0.5), (cs.Schwarzschild(8, 2), 4)])
+def test_narrow_bands_are_named_as_the_cause(hole, width):
+    events = cs.sprinkle(hole, elements=30_000, between=tips(hole))
+    with pytest.warns(UserWarning, match=f"too narrow.* 1/κ = {4 * hole.mass:g} "):
+        cs.hawking_temperature(hole, events, u_min=8 * hole.mass, width=width, pairs=2)
+
+
+def test_the_thorn_gives_the_same_warnings(capsys):
+    settings = "Schwarzschild::dimension = 2 Sprinkler::elements = 30000 Sprinkler::between = [-5.1, 2.3, 1.25, 1.54] "
+    settings += "HawkingTemperature::u_min = 8 HawkingTemperature::pairs = 2"
+    for width, words in ((4, "No pair of bands is on the plateau"), (0.5, "The bands are too narrow")):
+        run_here(
+            "Schwarzschild Sprinkler HawkingTemperature", settings, f"{width}.par", HawkingTemperature__width=width
+        )
+        assert f"WARNING (HawkingTemperature): {words}" in capsys.readouterr().out
 
 
 @pytest.mark.long
+def test_the_warning_starts_where_the_temperature_is_poor():
+    sets = [cs.sprinkle(HOLE, elements=120_000, between=tips(HOLE), seed=seed) for seed in range(10)]
+
+    def error(width):
+        found = [cs.hawking_temperature(HOLE, events, u_min=8, width=width, pairs=1)["temperature"] for events in sets]
+        return np.sqrt(np.mean((8 * np.pi * np.array(found) - 1) ** 2))
+
+    assert error(2) < 0.15
+    with pytest.warns(UserWarning, match="too narrow"):
+        assert error(1) > 0.15
+
+
+@pytest.mark.long
+@PAIR_BY_PAIR
 def test_few_elements_add_their_noise_to_w():
     flat, excesses = cs.Minkowski(2, "diamond"), []
     for seed in range(4):

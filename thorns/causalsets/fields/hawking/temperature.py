@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TypedDict
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
 from causalsets.fields.hawking.parameters import Bands, checked_bands
 from causalsets.fields.hawking.resolvents import variance
@@ -19,6 +20,7 @@ from causalsets.fields.products.two_orders import TwoOrders
 from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.events import place_on_line
 from causalsets.geometry.spacetime import Spacetime
+from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members
 from causalsets.order.causet import Causet
 from causalsets.spacetimes.minkowski.spacetime import Minkowski
 from causalsets.spacetimes.spherical.hole import StaticHole
@@ -26,6 +28,10 @@ from causalsets.spacetimes.spherical.hole import StaticHole
 # A pair of bands is on the plateau if neither of the two known errors is much above 2%.
 LARGEST_SHARE = 0.12  # of the set, that it may span: the interval's ends add about its square
 FEWEST = 200  # elements in a band: their number adds ln(N/n)/4πn to W
+# Those errors are absolute, while the thermal part of W falls as the square of the bands' separation.
+SCATTER = 0.1  # of W from one set to the next, times the root of the emptier band's elements
+ENDS = 0.05  # what the interval's ends add to W, over the square of the share
+LARGEST_ERROR = 0.15  # of a pair's temperature, beyond which the bands are too narrow
 
 
 class Temperatures(TypedDict):
@@ -48,6 +54,7 @@ def hawking_value(spacetime: Spacetime) -> float:
             "The temperature is measured in Minkowski or round a hole with no spin, with dimension 2, "
             f"not in {spacetime}."
         )
+    refuse_ignored_members(spacetime)
     if isinstance(spacetime, Minkowski):
         if spacetime.period:
             raise InputError("The temperature cannot be measured in a torus, whose outgoing waves come back.")
@@ -58,6 +65,11 @@ def hawking_value(spacetime: Spacetime) -> float:
 
 def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows in order of outgoing rays; their u, infinite from the horizon on; and their order of ingoing rays."""
+    if has_other_relation(spacetime, events):
+        raise InputError(
+            f"The temperature is measured with the light rays of {our_base(spacetime).__name__}, "
+            f"but {type(spacetime).__name__} has a relation of its own."
+        )
     t, r = events[:, :2].T
     if isinstance(spacetime, StaticHole):
         advanced, side = t + r, np.sign(spacetime.horizon - r)
@@ -69,8 +81,40 @@ def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np
     return rows, np.where(side < 0, retarded, np.inf)[rows], np.argsort(advanced[rows], kind="stable")
 
 
+def _why_no_plateau(u: np.ndarray, counts: np.ndarray, shares: np.ndarray, is_measured: np.ndarray) -> str:
+    if not is_measured.any():
+        outside = u[np.isfinite(u)]
+        reach = f"from {outside[0]:.4g} to {outside[-1]:.4g}" if len(outside) else "nowhere outside the horizon"
+        return f"No pair of bands holds elements, so the temperature is nan. In this set u runs {reach}."
+    if (is_clear := is_measured & (shares <= LARGEST_SHARE)).any():
+        cause = (
+            f"Those that span at most {LARGEST_SHARE:.0%} of the set hold about {counts[is_clear].max():.0f} elements "
+            f"in a band or fewer, and {FEWEST} are needed. Use more elements."
+        )
+    else:
+        cause = (
+            f"Each spans {shares[is_measured].min():.0%} of the set or more, and {LARGEST_SHARE:.0%} is allowed. "
+            "Use later bands: raise u_min or pairs."
+        )
+    return f"No pair of bands is on the plateau, so the temperature is nan. {cause}"
+
+
+def likely_error(elements: int, counts: np.ndarray, shares: np.ndarray, excesses: np.ndarray) -> float:
+    """Of a pair's temperature, relative to Hawking's, at which W has these `excesses` over the cold value.
+
+    An excess grows as T², so T has half its relative error. The pairs are weighted by the `counts` in their bands.
+    """
+    errors = SCATTER / np.sqrt(counts) + np.log(elements / counts) / (4 * np.pi * counts) + ENDS * shares**2
+    return float(np.average(errors / (2 * np.maximum(excesses, 1e-15)), weights=counts))
+
+
 def measure(
-    spacetime: Spacetime, u: np.ndarray, second: np.ndarray, bands: Bands, workspace: Workspace
+    spacetime: Spacetime,
+    u: np.ndarray,
+    second: np.ndarray,
+    bands: Bands,
+    workspace: Workspace,
+    warn: Callable[[str], None],
 ) -> Temperatures:
     hawking, orders = hawking_value(spacetime), TwoOrders(np.arange(len(u)), second)
     starts = bands.u_min + bands.step * np.arange(bands.pairs)
@@ -91,7 +135,18 @@ def measure(
     # The late band is judged by its two neighbours. Its own count, which W depends on, would bias the choice.
     before, _, after = np.diff(u.searchsorted(starts[:, None] + bands.separation + bands.width * np.arange(-1, 3))).T
     likely = np.minimum(np.sqrt(before * after), edges[:, 1] - edges[:, 0]) * np.isfinite(temperatures)
-    weights = likely * ((likely >= FEWEST) & (edges[:, 3] - edges[:, 0] <= LARGEST_SHARE * len(u)))
+    shares = (edges[:, 3] - edges[:, 0]) / max(len(u), 1)
+    is_used = (likely >= FEWEST) & (shares <= LARGEST_SHARE)
+    weights, excesses = likely * is_used, (thermal - cold)[is_used]
+    if not is_used.any():
+        warn(_why_no_plateau(u, likely, shares, np.isfinite(temperatures)))
+    elif hawking > 0 and likely_error(len(u), likely[is_used], shares[is_used], excesses) > LARGEST_ERROR:
+        scale = 1 / (2 * math.pi * hawking)
+        warn(
+            "The bands are too narrow or too close for this number of elements: the noise of W is comparable with its "
+            f"thermal part, {excesses.mean():.2g}, or larger, so the temperature may be far off. "
+            f"Use a width of about 1/κ = {scale:.3g} and a separation of {3 * scale:.3g}, or more elements."
+        )
     return Temperatures(
         temperature=float(np.nansum(weights * temperatures) / weights.sum()) if weights.any() else math.nan,
         hawking=hawking,
@@ -125,6 +180,7 @@ def hawking_temperature(
     f and g are the means over two bands of the retarded time u, of this `width`, which start a `separation` apart.
     The temperature is that at which a thermal state has the Sorkin-Johnston state's W(f − g, f − g). There are so many
     `pairs` of bands, each a `step` later, from `u_min` on. It uses all cores, or `threads`, or a thorn's `workspace`.
+    There is a warning if no pair is on the plateau, or if narrow bands let noise hide a hole's temperature.
 
     Returns a dictionary, as the thorn HawkingTemperature reports it:
         temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more,
@@ -145,4 +201,4 @@ def hawking_temperature(
     hawking_value(spacetime)
     bands = checked_bands(u_min, width, separation, step, pairs)
     _, u, second = null_order(spacetime, checked_events(spacetime, events))
-    return measure(spacetime, u, second, bands, chosen_workspace(workspace, threads))
+    return measure(spacetime, u, second, bands, chosen_workspace(workspace, threads), warn_caller)

@@ -39,16 +39,11 @@ def estimate(run: Run) -> None:
 @thorn.scheduled("ANALYSIS")
 def measure(run: Run) -> None:
     """Compute W for each pair of bands, and compare it with a thermal state's."""
-    import numpy as np
-
     from causalsets.fields.hawking import temperature
 
     spacetime = run["Spacetime"]
     u, second = run.shared(lambda: temperature.null_order(spacetime, run["Events"].events(run.realisation))[1:])
-    found: Mapping[str, Any] = temperature.measure(spacetime, u, second, run.memo.bands, run.workspace)
-    if not run.realisation and np.isnan(found["wightman"]).all():
-        outside = u[np.isfinite(u)]
-        reach = f"from {outside[0]:.4g} to {outside[-1]:.4g}" if len(outside) else "nowhere outside the horizon"
-        run.warn(f"No pair of bands holds elements. In this set u runs {reach}.")
+    warn = (lambda text: None) if run.realisation else run.warn  # an ensemble says it once
+    found: Mapping[str, Any] = temperature.measure(spacetime, u, second, run.memo.bands, run.workspace, warn)
     for name, value in found.items():
         run.report(name, value)
