@@ -17,6 +17,7 @@ from scipy import integrate, stats
 import blackthorn
 from blackthorn.arguments import checked
 from causalsets.order.causet import Causet, load
+from causalsets.relation.causal.checking import FaultySpacetime, prepared
 from causalsets.relation.causal.relating import relate
 from causalsets.sources.sprinkler.sprinkling import Sprinkler
 
@@ -31,7 +32,7 @@ def _require(holds: Any, complaint: str) -> None:
 
 def _check_order(causet: Causet) -> None:
     spacetime, matrix = causet.spacetime, causet.matrix()
-    points, (first, second) = spacetime.prepare(causet.events), np.indices(matrix.shape).reshape(2, -1)
+    points, (first, second) = prepared(spacetime, causet.events), np.indices(matrix.shape).reshape(2, -1)
     exact = spacetime.related_exactly(points, first, second).reshape(matrix.shape)
     _require(exact.any(), "Nothing is related, so nothing is tested. Choose a region that lasts longer.")
     _require(not np.tril(exact).any(), "An element precedes itself, or one with a lower label: see natural_order.")
@@ -92,9 +93,12 @@ def check_spacetime(
     """
     with tempfile.TemporaryDirectory() as name:
         one, many = Path(name, "one"), Path(name, "many")
-        blackthorn.run(parameter_file, {"Sprinkler::elements": elements, "IO::out_dir": one})
-        causet = load(one)
-        _check_order(causet)
+        try:
+            blackthorn.run(parameter_file, {"Sprinkler::elements": elements, "IO::out_dir": one})
+            causet = load(one)
+            _check_order(causet)
+        except FaultySpacetime as error:
+            raise AssertionError(str(error)) from None
         _check_density(causet, volume_element)
         if ranks > 1:
             launcher = shutil.which(

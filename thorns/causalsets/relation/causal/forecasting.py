@@ -6,14 +6,17 @@ from blackthorn import Workspace
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.reduction import count_links
-from causalsets.relation.causal.relating import causet_of
+from causalsets.relation.causal.planning import checked_plan
+from causalsets.relation.causal.relating import compute
 
 SMALLEST_SAMPLE, LARGEST_SAMPLE = 1000, 16_000
 
 
 def _links(spacetime: Spacetime, events: np.ndarray) -> int:
-    causet = causet_of(spacetime, EventList(events), 0, "auto", Workspace(), None)
-    return count_links(causet.blocks(), Workspace())
+    source = EventList(events)
+    plan = checked_plan(spacetime, source, "auto", is_on_disk=False)
+    causet = compute(spacetime, source, 0, plan, Workspace(), warn=lambda text: None).causet  # the run itself warns
+    return count_links(causet.blocks(), Workspace()) if causet else 0
 
 
 def expected_links(spacetime: Spacetime, source: EventSource, relations: float) -> float:

@@ -10,6 +10,7 @@ from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.events import MOST_ELEMENTS, EventSource
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.bit_matrix import block_size_for, dense_bytes
+from causalsets.relation.causal.checking import prepared
 from causalsets.relation.causal.neighbours import Grid
 
 SPARSE_BELOW = 0.005  # a candidate costs about as much as 200 pairs of a dense block
@@ -36,7 +37,7 @@ def sample_pairs(
     """Points of a sample, and their candidate pairs. The sample grows until it has enough of them."""
     size = 256
     while True:
-        points = spacetime.prepare(sample(size))
+        points = prepared(spacetime, sample(size))
         positions = spacetime.flat_positions(points) if len(points) > 1 else None
         if positions is None:
             return None

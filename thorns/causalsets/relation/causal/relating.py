@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import inspect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.parallel.workspace import checksum
 from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.spacetime import PAIRS_AT_ONCE, Spacetime
+from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
 from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
@@ -26,6 +26,7 @@ from causalsets.order.causet import Causet
 from causalsets.order.checksums import store_pieces
 from causalsets.order.lists import Lists, inverse, read_only, store_lists
 from causalsets.order.origin import Origin
+from causalsets.relation.causal.checking import block_kernel, check_sample, natural_order, prepared
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
 
@@ -52,8 +53,7 @@ def _dense(
     spacetime: Spacetime, points: np.ndarray, size: int, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
     blocks = block_count(len(points), size)
-    shares = {"workspace": workspace} if "workspace" in inspect.signature(spacetime.block_kernel).parameters else {}
-    fill = spacetime.block_kernel(points, **shares) if blocks else None
+    fill = block_kernel(spacetime, points, workspace) if blocks else None
 
     def task(number: int) -> tuple[np.ndarray, list[int]]:
         (row, column), bits = block_at(number), np.empty((size, size // 8), np.uint8)
@@ -132,22 +132,43 @@ def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Orig
 
 def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The events in natural order, their rows in the input, and their points."""
-    points = spacetime.prepare(events)
-    order = spacetime.natural_order(points) if len(points) else np.arange(0)
+    refuse_ignored_members(spacetime)
+    points = prepared(spacetime, events)
+    order = natural_order(spacetime, events, points)
     return events.take(order, axis=0), order, points.take(order, axis=0)
 
 
+def _doubts(spacetime: Spacetime, source: EventSource, events: np.ndarray, points: np.ndarray, plan: Plan) -> list[str]:
+    """Checks a user's spacetime on the labelled events, and returns the warnings."""
+    doubts = check_sample(spacetime, events, points, plan.storage)
+    if isinstance(source.region, Interval) and has_other_relation(spacetime, events):
+        doubts.append(
+            f"{type(spacetime).__name__} has a relation of its own, but its causal interval is laid out with the light "
+            f"cones of {our_base(spacetime).__name__}, and may be wrong. Derive the class from causalsets.Spacetime."
+        )
+    return doubts
+
+
 def compute(
-    spacetime: Spacetime, source: EventSource, realisation: int, plan: Plan, workspace: Workspace, keep: bool = True
+    spacetime: Spacetime,
+    source: EventSource,
+    realisation: int,
+    plan: Plan,
+    workspace: Workspace,
+    keep: bool = True,
+    warn: Callable[[str], None] = warn_caller,
 ) -> Outcome:
     """The relation of valid events; unless `keep`, only its size."""
 
-    def label() -> tuple[np.ndarray, np.ndarray, Any, np.ndarray]:
+    def label() -> tuple[np.ndarray, np.ndarray, Any, np.ndarray, list[str]]:
         events, order, points = _labelled(spacetime, source.events(realisation))
+        doubts = _doubts(spacetime, source, events, points, plan)
         grid, points = (None, points) if plan.storage == "dense" else _on_grid(spacetime, points)
-        return events, order, grid, points
+        return events, order, grid, points, doubts
 
-    events, order, grid, points = workspace.shared(label)
+    events, order, grid, points, doubts = workspace.shared(label)  # every rank gets its refusal too
+    for doubt in doubts:
+        warn(doubt)
     labelling = workspace.shared(lambda: checksum(events))
     if workspace.map("labelling", lambda _: (labelling,), 1)[0][0] != labelling:
         raise InputError(

@@ -38,6 +38,7 @@ def check_block_size(run: Run) -> None:
 @thorn.scheduled("BASEGRID")
 def plan(run: Run) -> None:
     """Choose the storage, and estimate memory and disk."""
+    from causalsets.geometry.subclasses import refuse_ignored_members
     from causalsets.order.bit_matrix import MOST_BLOCKS, block_count, dense_bytes
     from causalsets.order.forecast import Forecast
     from causalsets.relation.causal import planning
@@ -46,6 +47,7 @@ def plan(run: Run) -> None:
     spacetime, source, parameters = run["Spacetime"], run["Events"], run.parameters
     elements, what = source.expected_count, f"{source.expected_count:,.0f} elements"
     with rejecting(run):
+        refuse_ignored_members(spacetime)
         planning.refuse_if_too_many(elements)
     run.require(what, shared=planning.SPARSE_BYTES * elements, advice=f"{SMALLER}.")
     plan = run.memo.plan = planning.make_plan(
@@ -77,7 +79,8 @@ def relate(run: Run) -> None:
     from causalsets.relation.causal.relating import compute
 
     source, keep = run["Events"], run.is_wanted("Causet")
-    outcome = compute(run["Spacetime"], source, run.realisation, run.memo.plan, run.workspace, keep)
+    warn = (lambda text: None) if run.realisation else run.warn  # an ensemble says it once
+    outcome = compute(run["Spacetime"], source, run.realisation, run.memo.plan, run.workspace, keep, warn)
     run["Causet"] = outcome.causet
     run.report("relations", outcome.relations)
     if outcome.decided.total():
