@@ -33,6 +33,7 @@ def run(
     from blackthorn.parallel.stopping import StopRequests
     from blackthorn.parallel.team import Team
     from blackthorn.running.simulation import simulate
+    from blackthorn.thorns.importing import expect_none
 
     values = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in (overrides or {}).items()}
     stop = StopRequests()
@@ -41,6 +42,8 @@ def run(
     except Stopped as stopped:
         stop.withdraw_file()
         raise InterruptedError(str(stopped)) from None
+    finally:
+        expect_none()
 
 
 @checked
