@@ -92,18 +92,27 @@ def job_script(arguments: Namespace) -> Callable[[Path], str]:
 
 
 def main(arguments: Namespace) -> int:
+    from blackthorn.configuring.configuration import DESTRUCTIVE
     from blackthorn.log import Log, byte_size
     from blackthorn.running.checking import estimate
+    from blackthorn.storage.code_changes import accepted_keys
+    from blackthorn.storage.out_dir import OutDir
+    from blackthorn.storage.record import make_record
 
     script_for = job_script(arguments)
     if not arguments.dry_run and shutil.which("sbatch") is None:
         raise InputError("sbatch is not on the PATH. Submit from a login node; --dry-run prints the script.")
     realisation = estimate(arguments.file, arguments.overrides, Log(True))
+    configuration = realisation.configuration
+    overwrite, recover = (configuration.values[name] for name in DESTRUCTIVE)
+    if configuration.out_dir.is_dir():  # the job would refuse changed code too, but only after its wait in the queue
+        out_dir = OutDir(configuration.out_dir)
+        out_dir.check_code(make_record(configuration), recover, overwrite, accepted_keys(configuration))
     if limit := re.fullmatch(r"([0-9]+)([KMGT]?)B?", (arguments.mem_per_cpu or "").upper()):
         allowed, needed = int(limit[1]) * 1024 ** (1 + "KMGT".index(limit[2] or "M")), realisation.resources.memory
         if 0 < allowed < needed:
             raise InputError(f"Each rank needs about {byte_size(needed)}, which is more than --mem-per-cpu {limit[0]}.")
-    path = realisation.configuration.out_dir.absolute() / "job.sbatch"
+    path = configuration.out_dir.absolute() / "job.sbatch"
     script = script_for(path.parent)
     if arguments.dry_run:
         print(script, end="")

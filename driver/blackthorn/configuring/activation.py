@@ -49,7 +49,7 @@ def _names_in(value: Value | list[Value], start: Place) -> Iterator[tuple[str, P
 
 class Activation:
     def __init__(self, registry: Registry, named: list[tuple[str, Place]]) -> None:
-        self._registry = registry
+        self.registry = registry
         self.thorns: list[Thorn] = list(ALWAYS_ACTIVE)
         self.places: dict[str, Place] = {}
         self.problems: Problems = []
@@ -77,7 +77,7 @@ class Activation:
 
     def _activate(self, name: str, place: Place) -> None:
         try:
-            thorn = self._registry.find(name)
+            thorn = self.registry.find(name)
         except InputError as error:
             self.problems.append((place, str(error)))
             self.incomplete = True
@@ -99,7 +99,7 @@ class Activation:
             if interface not in providers
         }
         for interface, thorn in missing.items() if not self.incomplete else ():
-            offers = " or ".join(other.name for other in self._registry.installed() if interface in other.provides)
+            offers = " or ".join(other.name for other in self.registry.installed() if interface in other.provides)
             advice = f"Add {offers} to ActiveThorns." if offers else "No installed thorn does."
             cause = f"{thorn.name} needs {interface}, which no active thorn provides. {advice}"
             self.problems.append((self.places[thorn.name.lower()], cause))
@@ -111,10 +111,10 @@ class Activation:
         if thorn is None:
             if prefix.lower() in self.places or self.incomplete:
                 raise AlreadyReported
-            if prefix in self._registry:
+            if prefix in self.registry:
                 raise InputError(f"The thorn {prefix} is not active. Add it to ActiveThorns.")
             active = [known for thorn in self.thorns for known in (thorn.name, *thorn.provides)]
-            hint = suggestion(prefix, [*active, *self._registry.names], "There are")
+            hint = suggestion(prefix, [*active, *self.registry.names], "There are")
             raise InputError(f"There is no thorn {shortened(prefix)}.{hint}")
         parameter = thorn.parameter(short_name)
         if parameter is None and (reason := why_without_effect(thorn.name, short_name)):

@@ -22,7 +22,7 @@ class Assigner:
     def __init__(self, activation: Activation, file_name: str, folder: Path, problems: Problems) -> None:
         self.activation, self.folder, self.problems = activation, folder, problems
         self.evaluator = Evaluator(file_name, self._read_parameter)
-        self.result = Configuration(activation.thorns, warnings=activation.warnings)
+        self.result = Configuration(activation.thorns, activation.registry, warnings=activation.warnings)
         self.result.values = {name: self._default(parameter) for name, parameter in self.result.declarations()}
         self.overrides: dict[tuple[str, int | None], Statement] = {}  # those not yet applied
         self.overridden: set[tuple[str, int | None]] = set()

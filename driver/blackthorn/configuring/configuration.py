@@ -10,15 +10,20 @@ from blackthorn.errors import Place
 from blackthorn.parfile.syntax import Problems
 from blackthorn.parfile.values import show
 from blackthorn.thorns.parameters import Parameter, given
+from blackthorn.thorns.registry import Registry, UsersThorn
 from blackthorn.thorns.schedule import Schedule
 from blackthorn.thorns.thorn import Thorn
 
 DESTRUCTIVE = ("IOUtil::overwrite", "IOUtil::recover")  # these are meant for one command, and are not passed on
+ACCEPT_CHANGE = "IOUtil::accept_change"
 
 
 @dataclass
 class Configuration:
     thorns: list[Thorn]
+    registry: Registry
+    text: str = ""  # of the parameter file
+    users_thorns: dict[str, UsersThorn] = field(default_factory=dict)  # the active ones, and those that inputs need
     values: dict[str, Any] = field(default_factory=dict)  # by Thorn::parameter, spelt as declared
     places: dict[str, Place] = field(default_factory=dict)  # of the parameters that were set, and of thorns
     warnings: Problems = field(default_factory=list)
@@ -27,6 +32,14 @@ class Configuration:
     @property
     def out_dir(self) -> Path:
         return Path(os.path.expanduser(self.values["IOUtil::out_dir"]))
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that parameters name."""
+        entries = (
+            entry for value in self.values.values() for entry in (value if isinstance(value, tuple) else [value])
+        )
+        return [entry for entry in entries if isinstance(entry, Path)]
 
     @property
     def realisations_write_files(self) -> bool:

@@ -12,13 +12,14 @@ from blackthorn.parfile.syntax import MOST_ERRORS, parse
 from blackthorn.thorns.parameters import InputFile
 from blackthorn.thorns.registry import Registry
 from blackthorn.thorns.schedule import make_schedule
+from blackthorn.thorns.sources import Sources
 
 
-def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configuration:
-    """Raises one PlacedError with all of the file's errors."""
+def configure(path: Path, text: str, overrides: Sequence[str] = (), sources: Sources | None = None) -> Configuration:
+    """Raises one PlacedError with all of the file's errors. With `sources`, the user's thorns are not read again."""
     statements, problems = parse(text, str(path))
     is_unreadable, name = bool(problems), path.name.removesuffix(".par")
-    activation = Activation(Registry(path.parent), named_thorns(statements, name, problems))
+    activation = Activation(Registry(path.parent, sources), named_thorns(statements, name, problems))
     if is_unreadable and not activation.places:
         raise PlacedError(*problems)
     problems += activation.problems
@@ -32,7 +33,10 @@ def configure(path: Path, text: str, overrides: Sequence[str] = ()) -> Configura
         problems.sort(key=lambda problem: (problem[0].source == COMMAND_LINE, problem[0].offset))
         raise PlacedError(*problems[:MOST_ERRORS])
     result = assigner.result
+    result.text = text
     for thorn in result.thorns:
+        if users := result.registry.users_thorns.get(thorn.name):
+            result.users_thorns[thorn.name] = users
         if place := activation.places.get(thorn.name.lower()):
             result.places[thorn.name] = place
     result.warnings = list(dict.fromkeys(result.warnings + assigner.evaluator.warnings))[:MOST_ERRORS]

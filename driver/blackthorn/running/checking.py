@@ -3,23 +3,61 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from blackthorn.configuring.configuration import Configuration
 from blackthorn.configuring.reading import configure
+from blackthorn.errors import InputError, PlacedError
 from blackthorn.log import Log, library_messages_in
 from blackthorn.parallel.resources import Resources
 from blackthorn.parallel.team import Team
 from blackthorn.parfile.syntax import read_text
 from blackthorn.running.realisation import Realisation
 from blackthorn.running.routines import execute
+from blackthorn.storage.code_changes import accepted_keys, code_changes, refuse_unless_accepted
+from blackthorn.storage.providers import MissingThorn, find_provider
+from blackthorn.storage.record import code_record
+from blackthorn.thorns.parameters import ResultFile
 
 
-def check(path: Path, overrides: Sequence[str], team: Team, log: Log) -> Realisation:
-    """Read a parameter file and run the thorns' own checks."""
-    configuration = configure(path, team.on_root(lambda: read_text(path)), overrides)
+def check(path: Path, overrides: Sequence[str], team: Team, log: Log, like: Configuration | None = None) -> Realisation:
+    """Read a parameter file and run the thorns' own checks. With `like`, no file that was read for it is read again."""
+    text = like.text if like else team.on_root(lambda: read_text(path))
+    configuration = configure(path, text, overrides, like.registry.sources if like else None)
+    _add_providers(configuration)
+    _check_same_code(configuration, team)
     for place, cause in configuration.warnings:
         log.write(place.message("warning", cause))
     realisation = Realisation(configuration, team, log, Resources(configuration.out_dir))
     execute(realisation, ["STARTUP", "PARAMCHECK"])
     return realisation
+
+
+def _add_providers(configuration: Configuration) -> None:
+    """Import the user's thorns that stored inputs need. Their code then counts as this run's own."""
+    for name, parameter in configuration.declarations():
+        if not isinstance(parameter, ResultFile) or (path := configuration.values[name]) is None:
+            continue
+        place, keys = configuration.places[name], accepted_keys(configuration)
+        try:
+            provider = find_provider(path, parameter.interface, parameter.provider_name(path), configuration.registry)
+        except MissingThorn as error:
+            raise PlacedError((place, f"{error} Put it beside this parameter file.")) from None
+        if provider is not None:
+            refuse_unless_accepted(provider.changes, keys, str(path), "make that file again")
+            configuration.users_thorns[provider.thorn.thorn.name] = provider.thorn
+            if not provider.is_recorded:
+                unknown = (
+                    f"Nothing records whether the thorn {provider.thorn.thorn.name} has changed since this was made."
+                )
+                configuration.warnings.append((place, unknown))
+            for change in provider.changes:
+                configuration.warnings.append((place, f"Accepted as harmless: {'; '.join(change.lines())}."))
+
+
+def _check_same_code(configuration: Configuration, team: Team) -> None:
+    """Each rank reads the user's files itself, and a node may see an old copy."""
+    first, *others = team.share(code_record(configuration))
+    if lines := {line for other in others for change in code_changes(first, other) for line in change.lines()}:
+        raise InputError(f"The ranks have read different code: {'; '.join(sorted(lines))}. Start the job again.")
 
 
 def set_up(realisation: Realisation) -> None:

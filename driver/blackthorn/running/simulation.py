@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
+from blackthorn.configuring.configuration import Configuration
 from blackthorn.errors import InputError
 from blackthorn.log import Log, library_messages_in
 from blackthorn.parallel.last_moment import RESUME_FILE, leaving_at
@@ -18,6 +19,7 @@ from blackthorn.running.ensemble import run_ensemble
 from blackthorn.running.realisation import Realisation
 from blackthorn.running.routines import execute
 from blackthorn.running.summary import Summary, as_json, summarise, tabulate
+from blackthorn.storage.code_changes import accepted_keys
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
 from blackthorn.storage.record import make_record
@@ -32,18 +34,27 @@ STATES = {
 }
 
 
-def simulate(path: Path, overrides: Sequence[str], team: Team, stop: StopRequests) -> Summary:
+def recovery(configuration: Configuration) -> str:
+    """IO::recover. A requeued job goes on from its own checkpoint, or it would never end."""
+    is_requeued = os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
+    return "autoprobe" if is_requeued else configuration.values["IOUtil::recover"]
+
+
+def simulate(
+    path: Path, overrides: Sequence[str], team: Team, stop: StopRequests, like: Configuration | None = None
+) -> Summary:
+    """With `like`, the parameter file and the user's thorns are taken as they were read for that."""
     start, log = time.monotonic(), Log(team.is_root)
-    realisation = check(path, overrides, team, log)
+    realisation = check(path, overrides, team, log, like)
     configuration, values = realisation.configuration, realisation.configuration.values
     out_dir = OutDir(configuration.out_dir)
     results = [name for thorn in configuration.thorns for name in thorn.writes]
     try:
         record = team.on_root(lambda: make_record(configuration))
-        # A requeued job goes on from its own checkpoint, or it would never end.
-        recover = "autoprobe" if os.environ.get("SLURM_RESTART_COUNT", "0") != "0" else values["IOUtil::recover"]
-        inputs, overwrite = [value for value in values.values() if isinstance(value, Path)], values["IOUtil::overwrite"]
-        state = team.on_root(lambda: out_dir.claim(record, results, inputs, recover, overwrite))
+        recover, overwrite, keys = recovery(configuration), values["IOUtil::overwrite"], accepted_keys(configuration)
+        state = team.on_root(lambda: out_dir.claim(record, results, configuration.inputs, recover, overwrite, keys))
+        for warning in out_dir.warnings:
+            log.warning("IOUtil", warning)
         extends = not overwrite and team.on_root(lambda: out_dir.holds_earlier_part(record))
         if state == "done":
             log.info(

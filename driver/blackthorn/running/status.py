@@ -14,6 +14,7 @@ from blackthorn.running.summary import Summary, summarise
 from blackthorn.storage import ensemble_file
 from blackthorn.storage.journal import CHECKSUMS, read_index
 from blackthorn.storage.out_dir import LOG, SUMMARY
+from blackthorn.storage.providers import describe_code
 from blackthorn.storage.reading import reporting_damage
 from blackthorn.storage.record import RECORD, read_record
 from blackthorn.thorns.parameters import given
@@ -69,6 +70,10 @@ def describe_run(folder: Path) -> Iterator[str]:
         yield f"  {thorn}: " + ", ".join(
             f"{name} = {f'{value:.6g}' if isinstance(value, float) else show(value)}" for name, value in own.items()
         )
+    for thorn in record.get("code", ()):
+        yield f"  The thorn {thorn}: {describe_code(folder, record, thorn)}"
+    for entry in record.get("accepted", ()):
+        yield f"  Accepted as harmless on {entry['time']}: {entry['change']}"
     if begun:
         done: dict[str, int] = {}
         for place in (folder / "checkpoint", *sorted(folder.glob("checkpoint/realisation-*/"))):

@@ -2,11 +2,13 @@
 
 import json
 import shutil
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from blackthorn.errors import InputError
+from blackthorn.storage.code_changes import code_changes, refuse_unless_accepted, unrecorded
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.journal import INDEX
 from blackthorn.storage.lock import FolderLock
@@ -26,11 +28,22 @@ class OutDir:
         self.staging = self.checkpoint / "results"
         self._lock: FolderLock | None = None
         self._is_new = self._has_begun = False
+        self._history: dict[str, Any] = {}  # what the record keeps from earlier jobs
+        self.warnings: list[str] = []  # about the code of the run that is continued
 
     def claim(
-        self, record: dict[str, Any], results: list[str], inputs: list[Path], recover: str, overwrite: bool
+        self,
+        record: dict[str, Any],
+        results: list[str],
+        inputs: list[Path],
+        recover: str,
+        overwrite: bool,
+        keys: Collection[str],
     ) -> str:
-        """Take the folder for a run with these `results`. Returns "done", "recover", "extend" or "start"."""
+        """Take the folder for a run with these `results`. Returns "done", "recover", "extend" or "start".
+
+        `keys` are those of the changes to the code that the user accepts.
+        """
         self._is_new = not self.path.exists()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -54,8 +67,18 @@ class OutDir:
         if begun is not None and self._has_progress() and recover != "no":
             if changes := differences(begun, record) + reductions(begun, record):
                 raise self._refusal("an unfinished run with other parameters", changes, "IO::recover = no discards it")
+            self.check_code(record, recover, overwrite, keys)
+            self._take_over(begun, record)
+            self._update(self.checkpoint, begun, record)
+            if finished and "code" not in finished and not overwrite and self.holds_earlier_part(record):
+                self._update(self.path, finished, record)
             return "recover"
         state = self._compare_with_result(finished, record, results) if not overwrite else "start"
+        self.check_code(record, recover, overwrite, keys)
+        if finished and state != "start":
+            self._take_over(finished, record)
+            if state == "done" or "code" not in finished:
+                self._update(self.path, finished, record)
         if state == "start" and recover == "auto":
             raise InputError(
                 f"IO::recover = auto, but {self.path} holds no checkpoint. With autoprobe the run would start afresh."
@@ -64,8 +87,43 @@ class OutDir:
             self._discard_checkpoint()
             self._has_begun = True
             self.checkpoint.mkdir()
-            write_whole(self.checkpoint / RECORD, json.dumps(record, indent=1))
+            self._history |= {"replaces": True} if overwrite else {}
+            write_whole(self.checkpoint / RECORD, json.dumps(record | self._history, indent=1))
         return state
+
+    def continued(self, recover: str, overwrite: bool) -> dict[str, Any] | None:
+        """The record of the work here that a run would keep."""
+        begun = read_record(self.checkpoint)
+        if begun is not None and recover != "no" and self._has_progress():
+            return begun
+        return None if overwrite else read_record(self.path)
+
+    def check_code(self, record: dict[str, Any], recover: str, overwrite: bool, keys: Collection[str]) -> None:
+        """This only reads, so it needs no lock."""
+        stored = self.continued(recover, overwrite)
+        if stored is None or differences(stored, record):
+            return
+        if "files" in stored:
+            which, remedy = "finished", "--overwrite replaces it"
+        elif (self.path / RECORD).exists():
+            which, remedy = "unfinished", "IO::recover=no with --overwrite replaces it, and the finished run before it"
+        else:
+            which, remedy = "unfinished", "IO::recover=no discards it"
+        what, remedy = f"The {which} run in {self.path}", f"choose another IO::out_dir; or {remedy}"
+        refuse_unless_accepted(code_changes(stored, record), keys, what, remedy)
+
+    def _take_over(self, stored: dict[str, Any], record: dict[str, Any]) -> None:
+        """Any change to the code has been accepted by now."""
+        accepted = [change.as_accepted() for change in code_changes(stored, record)]
+        self.warnings = [f"Accepted as harmless: {entry['change']}." for entry in accepted]
+        self.warnings += [unrecorded(record)] if "code" not in stored and record["code"] else []
+        history = {"accepted": stored.get("accepted", []) + accepted, "replaces": stored.get("replaces")}
+        self._history = {name: value for name, value in history.items() if value}
+
+    def _update(self, folder: Path, stored: dict[str, Any], record: dict[str, Any]) -> None:
+        updated = stored | {"code": record["code"], "places": record["places"]} | self._history
+        if updated != stored:
+            write_whole(folder / RECORD, json.dumps(updated, indent=1))
 
     def _has_progress(self) -> bool:
         return any(
@@ -90,8 +148,8 @@ class OutDir:
         return InputError(f"{self.path} holds {what}.{listed}\nChoose another IO::out_dir; or {remedy}.")
 
     def holds_earlier_part(self, record: dict[str, Any]) -> bool:
-        """Is the finished run here one that the new run extends?"""
-        finished = read_record(self.path)
+        """Is the finished run here one that the new run extends? Not if an earlier job set out to replace it."""
+        finished = None if self._history.get("replaces") else read_record(self.path)
         return finished is not None and not differences(finished, record) and bool(reductions(record, finished))
 
     def begin(self, parameter_file: str) -> None:
@@ -111,7 +169,8 @@ class OutDir:
             sync(path)
         previous = read_record(self.path) or {"files": []}
         kept = [name for name in previous["files"] if extends and name not in sources and (self.path / name).exists()]
-        write_whole(self.staging / RECORD, json.dumps(record | {"files": [*sources, *kept]}, indent=1))
+        history = {name: value for name, value in self._history.items() if name != "replaces"}
+        write_whole(self.staging / RECORD, json.dumps(record | history | {"files": [*sources, *kept]}, indent=1))
         moves = {
             name: str(path.relative_to(self.path)) for name, path in (sources | {RECORD: self.staging / RECORD}).items()
         }

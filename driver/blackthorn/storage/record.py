@@ -1,6 +1,7 @@
 """What makes two runs the same run."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,9 @@ FORMAT_VERSION = 1
 HASHED_END = 1 << 29  # of a file over 1 GiB, only this much at each end is compared
 
 
-def _fingerprint(value: Any) -> Any:
+def fingerprint(value: Any) -> Any:
     if isinstance(value, tuple):
-        return [_fingerprint(entry) for entry in value]
+        return [fingerprint(entry) for entry in value]
     if not isinstance(value, Path):
         return value
     size, digest = value.stat().st_size, xxhash.xxh3_64()
@@ -47,12 +48,27 @@ def make_record(configuration: Configuration) -> dict[str, Any]:
     ]
     for name, parameter in configuration.declarations():
         if parameter.restart != "free":
-            record[parameter.restart][name] = _fingerprint(configuration.values[name])
-    return record
+            record[parameter.restart][name] = fingerprint(configuration.values[name])
+    return record | code_record(configuration) | {"places": _places(configuration)}
 
 
-def read_record(folder: Path) -> dict[str, Any] | None:
-    path = folder / RECORD
+def code_record(configuration: Configuration) -> dict[str, Any]:
+    return {"code": {name: users.checksums for name, users in configuration.users_thorns.items()}}
+
+
+def _places(configuration: Configuration) -> dict[str, dict[str, Any]]:
+    """Where the user's thorns are, for the commands on results. Runs are not compared by this."""
+    places: dict[str, dict[str, Any]] = {}
+    for name, users in configuration.users_thorns.items():
+        places[name] = {"provides": list(users.thorn.provides)}
+        if users.file:
+            from_run = os.path.relpath(users.file, os.path.realpath(configuration.out_dir))
+            places[name] |= {"file": str(users.file), "from_run": from_run}
+    return places
+
+
+def read_record(folder: Path, name: str = RECORD) -> dict[str, Any] | None:
+    path = folder / name
     try:
         record = json.loads(path.read_bytes())
         is_newer = record["format_version"] > FORMAT_VERSION

@@ -159,6 +159,17 @@ class InputFile(Parameter):
         raise InputError(missing_file(path))
 
 
+@dataclass(frozen=True, kw_only=True)
+class ResultFile(InputFile):
+    """An input that an earlier run wrote, and that needs the thorn which provided an `interface` to that run.
+
+    `provider_name` reads from the file what the thorn is called, or gives None if it needs none of a user's.
+    """
+
+    interface: str
+    provider_name: Callable[[Path], str | None]
+
+
 def given(value: Any) -> Any:
     """An array without the entries at its end that are not set, or None if none is. Other values stay as they are."""
     if not isinstance(value, tuple | list):

@@ -16,6 +16,11 @@ thorn = Thorn(
             choices=["autoprobe", "auto", "no"],
             restart="free",
         ),
+        String(
+            "accept_change",
+            "The key that a refusal gives for an edit of your thorn: go on, since that one edit alters no result.",
+            restart="free",
+        ),
         Real(
             "checkpoint_every_walltime_hours",
             "Time between checkpoints. With 0 or less they come only at a stop and after each stage.",
