@@ -1,11 +1,13 @@
 """Draw a stored set, a run's fields and histograms, or a scan."""
 
+import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace, RawDescriptionHelpFormatter
 from pathlib import Path
 
 from blackthorn import InputError
 from blackthorn.errors import suggestion
 from blackthorn.text import missing_file
+from causalsets.commands.users_spacetime import add_thorns_option, import_spacetime
 from causalsets.output.figures.names import FORMATS, OF_RESULTS, PICTURES
 
 OTHER_ENDINGS = ("avif", "bmp", "emf", "gif", "jpeg", "pgf", "ps", "svgz", "tex", "tif", "tiff", "webp", "wmf")
@@ -24,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--element", type=int, metavar="LABEL", help="whose light cone, or past and future, is shown")
     parser.add_argument("--delay", type=float, help="of the light cone's cross-section")
     parser.add_argument("--links", action=BooleanOptionalAction, help="default: if they can be told apart")
+    add_thorns_option(parser)
 
 
 def _is_one_file(output: Path) -> bool:
@@ -33,6 +36,16 @@ def _is_one_file(output: Path) -> bool:
     if ending not in FORMATS and output.is_file():
         raise InputError(f"{output} is neither a folder nor a picture's file, which ends in {', '.join(FORMATS)}.")
     return ending in FORMATS
+
+
+def _import_spacetime(path: Path, wanted: list[str], thorns: Path | None) -> None:
+    """A picture that is asked for by name may do without the spacetime."""
+    try:
+        import_spacetime(path, thorns)
+    except InputError as error:
+        if not wanted:
+            raise
+        print(f"warning: {error}", file=sys.stderr)
 
 
 def main(arguments: Namespace) -> None:
@@ -51,6 +64,7 @@ def main(arguments: Namespace) -> None:
         found = catalogue.of_scan(path)
         names = wanted or found.usual
     else:
+        _import_spacetime(path, wanted, arguments.thorns)
         options = {name: getattr(arguments, name) for name in ("element", "delay", "links")}
         found, names = catalogue.of_run(path, wanted, options)
     for name in [name for name in names if name not in found.drawings]:

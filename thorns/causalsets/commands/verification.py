@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +68,7 @@ def _order_faults(
                 checked["links"] += len(links)
 
 
-def verify(path: Path, samples: int, seed: int) -> Iterator[str]:
+def verify(path: Path, samples: int, seed: int, has_other_code: bool = False) -> Iterator[str]:
     """Yields what has been found sound; raises InputError at the first fault."""
     contents, _ = read_file(path, check_all=True)
     causet, random = from_contents(contents).mapped(), np.random.RandomState(seed)
@@ -79,7 +78,10 @@ def verify(path: Path, samples: int, seed: int) -> Iterator[str]:
     sampled = np.unique(_some(np.arange(len(causet)), samples, random)).tolist()
     checked: Counter[str] = Counter()
     pair_faults = _pair_faults(causet, sampled, random, checked) if causet.has_events and sampled else ()
-    for fault in chain(pair_faults, _order_faults(causet, links, sampled, random, checked)):
+    for fault in pair_faults:
+        verdict = "does not agree with the spacetime's present code" if has_other_code else "is wrong"
+        raise InputError(f"{path} {verdict}: {fault}.")
+    for fault in _order_faults(causet, links, sampled, random, checked):
         raise InputError(f"{path} is wrong: {fault}.")
     solved = f"{checked['pairs']:,} pairs agree with the exact solver, and " * causet.has_events
     yield f"{solved}{checked['triples']:,} triples are transitive."

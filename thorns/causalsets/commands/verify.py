@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from blackthorn import InputError
+from causalsets.commands.users_spacetime import add_thorns_option, import_spacetime
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -12,6 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--samples", type=int, default=100, help="elements whose futures are rechecked (default: 100)")
     parser.add_argument("--seed", type=int, default=0, help="selects them")
+    add_thorns_option(parser)
 
 
 def main(arguments: Namespace) -> None:
@@ -34,6 +36,9 @@ def main(arguments: Namespace) -> None:
     else:
         written = (path.is_dir() and read_record(path)) or {"files": [file.name for file in path.glob("*.h5")]}
         sets = [path] * (not fields or "causet.h5" in written["files"])
-    for finding in (finding for each in sets for finding in verify(each, arguments.samples, arguments.seed)):
+    has_changed = bool(sets) and import_spacetime(sets[0], arguments.thorns)
+    for finding in (
+        finding for each in sets for finding in verify(each, arguments.samples, arguments.seed, has_changed)
+    ):
         print(finding, flush=True)
     print(f"{arguments.file} is sound.")

@@ -2,13 +2,23 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from blackthorn import InputError, InputFile, Run, Thorn
+from blackthorn import InputError, Run, Thorn
+from blackthorn.thorns.parameters import ResultFile
+from causalsets.sources.stored.spacetime_name import users_spacetime
 
 thorn = Thorn(
     "StoredCauset",
     "Starts from a stored causet.h5, in place of a spacetime, events and CausalRelation.",
     provides=["Spacetime", "Events", "Causet", "Forecast", "StoredCauset"],
-    parameters=[InputFile("path", "The causet.h5 of an earlier run.", required=True)],
+    parameters=[
+        ResultFile(
+            "path",
+            "The causet.h5 of an earlier run.",
+            required=True,
+            interface="Spacetime",
+            provider_name=users_spacetime,
+        )
+    ],
 )
 
 
