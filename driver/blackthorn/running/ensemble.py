@@ -17,7 +17,7 @@ from blackthorn.parallel.workspace import Workspace
 from blackthorn.running.realisation import Realisation
 from blackthorn.running.routines import execute
 from blackthorn.running.summary import Reports, Summary, summarise, tabulate
-from blackthorn.storage.ensemble_file import FILE_NAME, read_ensemble, write_ensemble
+from blackthorn.storage.ensemble_file import FILE_NAME, Table, read_ensemble, write_ensemble
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.out_dir import OutDir
 from blackthorn.storage.shared_file import WORK_FILE
@@ -77,6 +77,7 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         new = (json.loads(results.part(task, 0).tobytes()) for task in range(len(results)))
         table = tabulate(chain(_stored_reports(out_dir.path, earlier), new))
         write_ensemble(out_dir.staging / FILE_NAME, table, attributes)
+        _warn_of_gaps(table, parent.log)
         return summarise(table)
 
     summary = team.on_root(gather)
@@ -84,6 +85,15 @@ def run_ensemble(parent: Realisation, out_dir: OutDir, extends: bool, stop: Stop
         for quantity, entry in quantities.items():
             parent.log.info(thorn, f"{quantity} = {show_quantity(entry['mean'], entry['error'])}")
     return summary
+
+
+def _warn_of_gaps(table: Table, log: Log) -> None:
+    """A mean over some of the realisations may be biased."""
+    for thorn, columns in table.items():
+        for quantity, values in columns.items():
+            if values.ndim == 1 and 0 < (count := np.isfinite(values).sum()) < len(values):
+                share = f"{count} of the {len(values)} realisations"
+                log.warning(thorn, f"{quantity} has a finite value in only {share}, and its mean is over those.")
 
 
 def _stored_reports(folder: Path, most: int) -> Iterator[Reports]:

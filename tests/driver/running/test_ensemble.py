@@ -43,6 +43,15 @@ def test_the_ranks_and_the_sharing_make_no_difference():
     assert command("verify", "run").stdout.count("All checksums match") == 4
 
 
+def test_a_mean_over_some_of_the_realisations_says_so(capsys):
+    Path("Gaps.py").write_text(
+        'import math, blackthorn\nthorn = blackthorn.Thorn("Gaps", "")\n'
+        'thorn.scheduled("ANALYSIS")(lambda run: run.report("x", [1, math.inf, 2, math.nan][run.realisation]))'
+    )
+    assert run_here("Gaps Ensemble", "Ensemble::size = 4")["Gaps"]["x"]["mean"] == 1.5
+    assert "WARNING (Gaps): x has a finite value in only 2 of the 4 realisations" in capsys.readouterr().out
+
+
 def test_extending(capsys):
     expected = run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 7", IO__out_dir="whole")
     for size in (1, 3, 7):
