@@ -49,6 +49,7 @@ def make_record(configuration: Configuration) -> dict[str, Any]:
     for name, parameter in configuration.declarations():
         if parameter.restart != "free":
             record[parameter.restart][name] = fingerprint(configuration.values[name])
+    record["inputs"] = {name: str(value) for name, value in configuration.values.items() if isinstance(value, Path)}
     return record | code_record(configuration) | {"places": _places(configuration)}
 
 
@@ -94,7 +95,8 @@ def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
                 show(given(entry)) if given(entry) is not None else "not set"
                 for entry in (old["fixed"].get(name), value)
             )
-            found.append(f"{name} was {was} and is now {now}")
+            file = new.get("inputs", {}).get(name)
+            found.append(f"{name} was {was} and is now {now}" + (f", in {file}" if file else ""))
     return found
 
 

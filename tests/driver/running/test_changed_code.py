@@ -174,7 +174,7 @@ def test_an_input_file_that_changes():
     Path("input").write_text("1")
     stopped(3, Mine__path="input")
     Path("input").write_text("2")
-    with pytest.raises(InputError, match="Mine::path was"):
+    with pytest.raises(InputError, match=r"Mine::path was .*, in .*/input\n"):
         heights(3, Mine__path="input")
 
 
