@@ -43,6 +43,7 @@ def explain(error: BaseException) -> tuple[str, int]:
     )
     frames = traceback.extract_tb(cause.__traceback__)
     where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
+    where = f" at {cause.filename}:{cause.lineno}" if isinstance(cause, SyntaxError) and cause.filename else where
     return (
         f"error: {who} failed{where}: {type(cause).__name__}: {cause}\n(BLACKTHORN_TRACEBACK=1 shows the traceback.)",
         EXIT_FAILURE,

@@ -12,6 +12,8 @@ import pytest
 
 import blackthorn
 from blackthorn import InputError
+from blackthorn.commands.failure import explain
+from blackthorn.errors import ThornFailure
 from blackthorn.thorns.python_text import checksum, parse
 
 from helpers import command, parfile, summary
@@ -147,6 +149,13 @@ def test_a_mistake_in_a_module_is_placed():
     project("import numbers_here", numbers_here="\n1 / 0")
     with pytest.raises(InputError, match=r"numbers_here\.py:2: ZeroDivisionError"):
         value()
+
+
+def test_so_is_one_in_a_module_that_a_routine_imports():
+    project(inside="import numbers_here", numbers_here="\ndef (")
+    with pytest.raises(ThornFailure) as caught:
+        value()
+    assert "numbers_here.py:2: SyntaxError" in explain(caught.value)[0]
 
 
 def test_a_class_keeps_the_name_that_pickles_hold():
