@@ -48,7 +48,7 @@ def test_a_shuffled_order_shows_its_horizon(hole, elements, bounds):
 )
 @pytest.mark.parametrize("elements", [2000, pytest.param(12_000, marks=LONG)])
 def test_no_horizon_where_there_is_none_or_the_region_cannot_tell(spacetime, bounds, elements):
-    with pytest.warns(UserWarning, match="The order shows no horizon: .* layers"):
+    with pytest.warns(UserWarning, match="The order shows no horizon: .*layers"):
         found = cs.find_horizon(cs.generate(spacetime, elements=elements, **bounds))
     assert (found.found, len(found.inside), len(found.outside)) == (False, 0, 0)
 

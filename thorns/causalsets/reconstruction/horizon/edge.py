@@ -11,6 +11,7 @@ from causalsets.kernels.compiled import inlined, kernel
 
 SAMPLE, WORD = 256, 64  # candidates that stand for all; and those that one pass follows, with a bit for each
 LEAST_SHARE = 0.1  # of the candidates, that an element precedes unless it is late
+MIXER = 0x5851F42D4C957F2D  # an odd multiplier with well-spread bits
 Lists = tuple[np.ndarray, ...]  # the links, as in `Blocks.lists`
 
 
@@ -27,6 +28,18 @@ def _pass_up(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, is_mark
         if is_marked[i]:
             for k in range(offsets[rows[i]], offsets[rows[i] + 1]):
                 is_marked[targets[k]] = True
+
+
+@kernel
+def _hashes(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Of each element's past. They look random, but do not depend on the labels."""
+    hashes = np.ones(len(rows), np.uint64)
+    for i in range(len(rows)):
+        mixed = hashes[i] * np.uint64(MIXER)
+        hashes[i] = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(MIXER)
+        for k in range(offsets[rows[i]], offsets[rows[i] + 1]):
+            hashes[targets[k]] += hashes[i]
+    return hashes
 
 
 @inlined
@@ -51,7 +64,7 @@ def _components(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, memb
 
 
 def _shares_preceded(links: Lists, sample: np.ndarray) -> np.ndarray:
-    counts = np.zeros(len(links[0]), np.int16)
+    counts = np.zeros(len(links[0]), np.int32)
     for part in np.split(sample, range(WORD, len(sample), WORD)):
         bits = np.zeros(len(counts), np.uint64)
         bits[part] = np.uint64(1) << np.arange(len(part), dtype=np.uint64)
@@ -62,7 +75,8 @@ def _shares_preceded(links: Lists, sample: np.ndarray) -> np.ndarray:
 
 def without_edge(links: Lists, candidates: np.ndarray) -> np.ndarray:
     """Of the `candidates`, whose futures end in low layers, the connected groups that mostly follow no late element."""
-    is_late = _shares_preceded(links, candidates[:: -(-len(candidates) // SAMPLE)]) < LEAST_SHARE
+    hashes = _hashes(*links)[candidates]
+    is_late = _shares_preceded(links, candidates[hashes <= np.sort(hashes)[:SAMPLE][-1]]) < LEAST_SHARE
     is_late[candidates] = False
     _pass_up(*links, is_late)
     groups = _components(*links, candidates)

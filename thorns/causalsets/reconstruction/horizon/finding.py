@@ -82,7 +82,7 @@ def judge(passes: Passes) -> tuple[Horizon, str]:
     height = layers.max(initial=-1) + 1
     if lifetime is None:
         return nothing, (
-            f"in its {height:,} layers the early elements do not fall into a short-lived and a long-lived group. "
+            f"the early elements do not fall into a short-lived and a long-lived group (layers: {height:,}). "
             "Either there is none, or the region is too short, or too few elements lie on one side"
         )
     is_outside, last_reached = depths >= 2 * lifetime, passes.down(layers, 0)
