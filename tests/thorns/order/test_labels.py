@@ -8,7 +8,7 @@ import causalsets as cs
 DIAMOND = cs.Minkowski(2, "diamond")
 SPELLINGS = {
     "integers": lambda mask: mask.astype(int),
-    "bytes": lambda mask: mask.astype(np.uint8),
+    "bytes": lambda mask: mask * np.uint8(255),
     "floats": lambda mask: mask.astype(float),
     "list": lambda mask: mask.astype(int).tolist(),
     "column": lambda mask: mask.astype(int)[:, None],

@@ -7,7 +7,7 @@ import numpy as np
 from blackthorn.arguments import ArgumentError, described, warn_caller
 
 FEW_LABELS = 4  # so many zeros and ones are the pairs of the first two elements
-MANY_LABELS = 16  # so many zeros and ones are a mask, though it may be another set's
+MANY_LABELS = 16  # so many entries with only two values are a mask, though it may be another set's
 
 
 def _as_array(labels: Any) -> np.ndarray:
@@ -48,10 +48,12 @@ def chosen_labels(given: Any, elements: int) -> np.ndarray:
                 f"A mask needs one entry for each of the {elements} elements, not the shape {values.shape}."
             )
         return np.flatnonzero(values)
-    is_long = values.size == elements or values.size >= MANY_LABELS
-    if is_long and _is_binary(values) and len(np.unique(values)) < values.size:
+    distinct = np.unique(values) if values.dtype.kind in "iuf" else values.ravel()
+    is_long = values.size >= MANY_LABELS or (values.size == elements and _is_binary(values))
+    if is_long and len(distinct) <= min(2, values.size - 1):
         raise ArgumentError(
-            f"These {values.size:,} values are all 0 or 1, so they could be a mask or labels. "
-            "Give a mask as booleans, with np.asarray(mask, bool), or give each label once."
+            f"These {values.size:,} values are all {' or '.join(f'{value:g}' for value in distinct)}, "
+            "so they could be a mask or labels. Give a mask as booleans, with np.asarray(mask, bool), "
+            "or give each label once."
         )
     return np.unique(as_labels(given, elements))
