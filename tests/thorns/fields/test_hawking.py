@@ -121,6 +121,14 @@ def test_narrow_bands_are_named_as_the_cause(hole, width):
         cs.hawking_temperature(hole, events, u_min=8 * hole.mass, width=width, pairs=2)
 
 
+@PAIR_BY_PAIR
+@pytest.mark.parametrize(("r_min", "words"), [(0, "on a wide slice"), (2.01, "do not cross the horizon")])
+def test_another_region_has_another_state(r_min, words):
+    events = cs.sprinkle(HOLE, elements=5000, r_min=r_min, r_max=6, t_max=200)
+    with pytest.warns(UserWarning, match=words):
+        cs.hawking_temperature(HOLE, events, u_min=100, width=4, pairs=1)
+
+
 def test_the_thorn_gives_the_same_warnings(capsys):
     settings = "Schwarzschild::dimension = 2 Sprinkler::elements = 30000 Sprinkler::between = [-5.1, 2.3, 1.25, 1.54] "
     settings += "HawkingTemperature::u_min = 8 HawkingTemperature::pairs = 2"

@@ -31,6 +31,7 @@ FEWEST = 200  # elements in a band: their number adds ln(N/n)/4πn to W
 # Those errors are absolute, while the thermal part of W falls as the square of the bands' separation.
 SCATTER = 0.1  # of W from one set to the next, times the root of the emptier band's elements
 ENDS = 0.05  # what the interval's ends add to W, over the square of the share
+TIP = 0.002  # of the events; the earliest and the latest so many lie close together in a causal interval
 LARGEST_ERROR = 0.15  # of a pair's temperature, beyond which the bands are too narrow
 
 
@@ -79,6 +80,24 @@ def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np
         advanced, retarded = t + x, t - x
     rows = np.lexsort((advanced, -side * retarded, side))  # inside, u falls from infinity again
     return rows, np.where(side < 0, retarded, np.inf)[rows], np.argsort(advanced[rows], kind="stable")
+
+
+def region_doubt(spacetime: Spacetime, events: np.ndarray) -> str | None:
+    """The state is that of the region. Round a hole it is Hawking's only in a causal interval across the horizon."""
+    count, (t, r) = int(TIP * len(events)), events[:, :2].T
+    if not isinstance(spacetime, StaticHole) or count < 2:
+        return None
+    by_time = r[np.argpartition(t, (count, -count))]
+    if not r.min() < spacetime.horizon < r.max():
+        cause = "do not cross the horizon"
+    elif max(np.ptp(by_time[:count]), np.ptp(by_time[-count:])) > np.ptp(r) / 2:
+        cause = "begin or end on a wide slice, not in a tip"
+    else:
+        return None
+    return (
+        f"The events {cause}. The state depends on the region, so its temperature need not be the hole's. "
+        "Sprinkle a causal interval across the horizon, with between."
+    )
 
 
 def _why_no_plateau(u: np.ndarray, counts: np.ndarray, shares: np.ndarray, is_measured: np.ndarray) -> str:
@@ -180,7 +199,8 @@ def hawking_temperature(
     f and g are the means over two bands of the retarded time u, of this `width`, which start a `separation` apart.
     The temperature is that at which a thermal state has the Sorkin-Johnston state's W(f − g, f − g). There are so many
     `pairs` of bands, each a `step` later, from `u_min` on. It uses all cores, or `threads`, or a thorn's `workspace`.
-    There is a warning if no pair is on the plateau, or if narrow bands let noise hide a hole's temperature.
+    There is a warning if no pair is on the plateau, if narrow bands let noise hide a hole's temperature, or if the
+    events round a hole fill another region.
 
     Returns a dictionary, as the thorn HawkingTemperature reports it:
         temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more,
@@ -200,5 +220,8 @@ def hawking_temperature(
         events, spacetime = spacetime.events, spacetime.spacetime
     hawking_value(spacetime)
     bands = checked_bands(u_min, width, separation, step, pairs)
-    _, u, second = null_order(spacetime, checked_events(spacetime, events))
+    events = checked_events(spacetime, events)
+    _, u, second = null_order(spacetime, events)
+    if cause := region_doubt(spacetime, events):
+        warn_caller(cause)
     return measure(spacetime, u, second, bands, chosen_workspace(workspace, threads), warn_caller)

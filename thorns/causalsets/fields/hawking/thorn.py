@@ -42,8 +42,15 @@ def measure(run: Run) -> None:
     from causalsets.fields.hawking import temperature
 
     spacetime = run["Spacetime"]
-    u, second = run.shared(lambda: temperature.null_order(spacetime, run["Events"].events(run.realisation))[1:])
+
+    def in_null_order() -> tuple[Any, ...]:
+        events = run["Events"].events(run.realisation)
+        return *temperature.null_order(spacetime, events)[1:], temperature.region_doubt(spacetime, events)
+
+    u, second, doubt = run.shared(in_null_order)
     warn = (lambda text: None) if run.realisation else run.warn  # an ensemble says it once
+    if doubt:
+        warn(doubt)
     found: Mapping[str, Any] = temperature.measure(spacetime, u, second, run.memo.bands, run.workspace, warn)
     for name, value in found.items():
         run.report(name, value)
