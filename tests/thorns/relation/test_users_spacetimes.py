@@ -206,6 +206,15 @@ def test_a_scale_factor_with_its_own_measure_is_accepted():
     assert_flat(causet)
 
 
+def test_a_class_that_is_no_dataclass_is_loaded_with_its_arguments():
+    class Adjustable(Flat):
+        def __init__(self, speed=1.0):
+            self.speed = speed
+
+    cs.generate(Adjustable(0.5), elements=5).save("set.h5")
+    assert cs.load("set.h5").spacetime.speed == 0.5
+
+
 FAULTY = {
     "not transitive": (
         "Spacetime",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -185,10 +186,12 @@ class Spacetime:
 
     def description(self) -> dict[str, Any]:
         """Returns what a file needs in order to make this spacetime again: its class's `name`, and its `arguments`."""
-        return {
-            "name": type(self).__name__,
-            "arguments": dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {},
-        }
+        if dataclasses.is_dataclass(self):
+            return {"name": type(self).__name__, "arguments": dataclasses.asdict(self)}
+        # Another class would be made again with its defaults, so the arguments that it keeps by name are stored.
+        kept = {name: vars(self).get(name) for name in inspect.signature(type(self)).parameters}
+        arguments = {name: value for name, value in kept.items() if isinstance(value, int | float | str)}
+        return {"name": type(self).__name__, "arguments": arguments}
 
 
 def from_description(described: dict[str, Any]) -> Spacetime:
