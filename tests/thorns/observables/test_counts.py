@@ -95,6 +95,19 @@ def test_the_first_abundances_and_the_local_action_alone(elements):
         cs.interval_abundances(diamond(2, 5), largest=-1)
 
 
+def test_the_action_says_when_the_abundances_do_not_fit():
+    causet = diamond(2, 300)
+    counts = cs.interval_abundances(causet)
+    assert cs.action(causet, abundances=counts[:3]) == cs.action(causet)
+    for given, epsilon, words in (
+        (counts[:2], 1, "leave out"),
+        (counts[:8], 0.05, "leave out"),
+        (2 * counts, 1, "another"),
+    ):
+        with pytest.warns(UserWarning, match=words):
+            cs.action(causet, abundances=given, epsilon=epsilon)
+
+
 def test_the_action_against_its_formulas():
     causet = diamond(3, 300)
     counts, size, e = cs.interval_abundances(causet), 300, 0.2

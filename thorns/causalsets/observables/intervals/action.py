@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blackthorn import InputError
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from causalsets.geometry.events import as_numbers
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.intervals.abundances import interval_abundances
@@ -20,6 +20,7 @@ COEFFICIENTS = {
     3: ((math.pi / (3 * math.sqrt(2))) ** (2 / 3) / math.gamma(5 / 3), 1.0, (1, -27 / 8, 9 / 4)),
     4: (4 / math.sqrt(6), 1.0, (1, -9, 16, -8)),
 }
+NEGLIGIBLE = 1e-6  # of N: what the pairs that are left out may weigh
 
 
 def chosen_dimension(dimension: int | None, spacetime: Spacetime | None) -> int:
@@ -43,6 +44,20 @@ def layer_weights(dimension: int, epsilon: float, count: int) -> np.ndarray:
         weights += coefficient * epsilon**k * binomial * (1 - epsilon) ** np.maximum(sizes - k, 0)
         binomial *= (sizes - k) / (k + 1)
     return weights
+
+
+def _check_complete(causet: Causet, counts: np.ndarray, dimension: int, epsilon: float) -> None:
+    """Each related pair is counted once, so the abundances of a set add up to its relations."""
+    missing = causet.relations - math.fsum(counts)
+    if missing < 0:
+        warn_caller(f"The abundances count more pairs than the set's {causet.relations:,}. They are of another set.")
+    elif missing:
+        later = layer_weights(dimension, epsilon, len(counts) + len(causet))[len(counts) :]
+        if missing * abs(later).max() > NEGLIGIBLE * len(causet):
+            warn_caller(
+                f"The {len(counts):,} abundances leave out {missing:,.0f} related pairs, which this action weighs too. "
+                "Give all of them, from interval_abundances without largest."
+            )
 
 
 @checked
@@ -72,6 +87,7 @@ def action(
     )
     if counts.ndim != 1:
         raise InputError(f"abundances must be a list of numbers, not of the shape {counts.shape}.")
+    _check_complete(causet, counts, dimension, epsilon)
     factor, weight, _ = COEFFICIENTS[dimension]
     total = math.fsum(counts * layer_weights(dimension, epsilon, len(counts)))
     return factor * epsilon ** (2 / dimension) * (len(causet) - weight * epsilon * total)
