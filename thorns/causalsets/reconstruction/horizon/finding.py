@@ -87,15 +87,15 @@ def judge(passes: Passes) -> tuple[Horizon, str]:
         )
     is_outside, last_reached = depths >= 2 * lifetime, passes.down(layers, 0)
     end = min(end_of_valley(layers, depths, lifetime), last_reached[is_outside].min() - lifetime)
-    inside = np.flatnonzero(last_reached < end)
-    if end < 2 * lifetime or not len(inside):
+    candidates = np.flatnonzero(last_reached < end)
+    if end < 2 * lifetime or not len(candidates):
         return nothing, (
             f"some early elements live for only {lifetime:,} of its {height:,} layers, but the region ends too soon "
             "to tell whether they are trapped"
         )
-    inside = without_edge(passes.lists, inside)
+    inside = without_edge(passes.lists, candidates)
     # A hole goes on swallowing. A place where clocks are merely slow has short lives only in the first layers.
-    if not len(inside) or np.median(layers[inside]) < end / 4:
+    if not len(inside) or np.median(layers[candidates]) < end / 4:
         return nothing, (
             "its short-lived elements lie only in the first layers or at the region's end, as they do where clocks "
             "are merely slow, or where a hole has too few elements"
