@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.vectors import LANES
-from causalsets.spacetimes.kerr.bounds import RELATED, UNRELATED, UNSURE
+from causalsets.spacetimes.kerr.bounds import MARGIN, RELATED, UNRELATED, UNSURE
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.points import oriented_pairs
 from causalsets.spacetimes.kerr.rough import LEAST_CLEARANCE
@@ -23,6 +23,7 @@ SUCCESS_BESIDE_HINTS = 0.45
 _seeds = np.arange(THROWS * VOLLEYS).reshape(VOLLEYS, THROWS) + 0.5
 SPREADS = (1.6 + 1.6 * ((_seeds / THROWS + _seeds // THROWS / 40) % 1)) * np.exp(1j * GOLDEN_ANGLE * _seeds)
 PAIRS_AT_ONCE = 1 << 14
+LIFT = 0.01  # of a target that is too near the inner horizon, in r
 
 
 class Spare(NamedTuple):
@@ -114,12 +115,31 @@ def spare_times(metric: Metric, pairs: np.ndarray, width: float = 0.0, hints: Hi
     return Spare(least, most)
 
 
+def _runs_backwards(pair: Pair) -> np.ndarray:
+    """t grows along a causal curve, and along its mirror image too. So a pair in which t falls needs no ray."""
+    return pair.dv + pair.drop < -MARGIN * (1 + abs(pair.dv)) - 16 * pair.rounding
+
+
+def _is_reached_higher_up(metric: Metric, pairs: np.ndarray) -> np.ndarray:
+    """Light falls at fixed v, θ and φ. So a target that is too deep for rough rays is reached if that line is."""
+    pair, is_reached = Pair(*pairs), np.zeros(pairs.shape[1], bool)
+    deep = np.flatnonzero((pair.clearance <= LEAST_CLEARANCE) & (pair.drop > 2 * LIFT))
+    if len(deep):
+        pair = Pair(*pairs[:, deep])
+        lifted = np.array(pair._replace(clearance=pair.clearance + LIFT, drop=pair.drop - LIFT))
+        is_reached[deep] = straight_rays(metric, lifted, 0.0).least > 0
+    return is_reached
+
+
 def sifted(
     metric: Metric, points: np.ndarray, first: np.ndarray, second: np.ndarray, hints: Hints | None = None
 ) -> np.ndarray:
     verdicts = np.empty(len(first), np.int8)
     for start in range(0, len(first), PAIRS_AT_ONCE):
         some = slice(start, start + PAIRS_AT_ONCE)
-        least, most = spare_times(metric, oriented_pairs(metric, points, first[some], second[some]), hints=hints)
-        verdicts[some] = np.where(least > 0, RELATED, np.where(most < 0, UNRELATED, UNSURE))
+        pairs = oriented_pairs(metric, points, first[some], second[some])
+        verdicts[some] = is_related = _is_reached_higher_up(metric, pairs)
+        is_open = ~is_related & ~_runs_backwards(Pair(*pairs))
+        least, most = spare_times(metric, pairs if is_open.all() else pairs.compress(is_open, axis=1), hints=hints)
+        verdicts[some][is_open] = np.where(least > 0, RELATED, np.where(most < 0, UNRELATED, UNSURE))
     return verdicts
