@@ -31,7 +31,7 @@ class StopRequests:
         self._file_checked_at = -math.inf
 
     def listen(self) -> None:
-        self.owns_process = True
+        self.owns_process, _listeners[:] = True, [self]
         for number in SIGNALS:
             signal.signal(number, self._on_signal)
 
@@ -43,14 +43,23 @@ class StopRequests:
         self._reason = self._reason or f"the signal {signal.Signals(number).name}"
 
     def is_requested(self) -> bool:
-        now = time.monotonic()
-        if now - self.start >= self.seconds_allowed:
+        if time.monotonic() - self.start >= self.seconds_allowed:
             self._reason = self._reason or "the wall-time limit"
+        return bool(self._asked())
+
+    def _asked(self) -> str:
+        """The reason to stop, if there is one. It looks at the file, and not at the wall time."""
+        now = time.monotonic()
         if self.file is not None and now - self._file_checked_at >= min(self.file_interval, 30):
             self._file_checked_at = now
             if _says_stop(self.file):
                 self._reason = self._reason or f"the file {self.file}"
-        return bool(self._reason)
+        return self._reason
+
+    def leave_if_asked(self, doing: str) -> None:
+        """Not collective. The wall time is not heeded: a job that stopped with no work saved might never get on."""
+        if reason := self._asked():
+            raise Stopped(f"Stopped by {reason} {doing}. Run the same command to go on.")
 
     def withdraw_file(self) -> None:
         """Once the request is met, so that it does not stop the next job."""
@@ -62,6 +71,15 @@ class StopRequests:
         """Collective, once the ranks have agreed."""
         reason = next(filter(None, team.share(self._reason)), "request")
         raise Stopped(f"Stopped by {reason}{progress}. The work is saved: run the same command to go on.")
+
+
+_listeners: list[StopRequests] = []  # the one that gets this process's signals, if any does
+
+
+def heed_stop(doing: str) -> None:
+    """For long work before a run's first task. It has nothing to save, so each rank leaves by itself."""
+    for stop in _listeners:
+        stop.leave_if_asked(doing)
 
 
 def _says_stop(path: Path) -> bool:
