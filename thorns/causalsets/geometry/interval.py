@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, singledispatch
 from typing import Any, NamedTuple, Protocol
@@ -13,13 +13,14 @@ import numpy as np
 from blackthorn import InputError
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.coordinates import ROUNDED_ANGLE, as_events, dimension_faults
-from causalsets.geometry.cover import cover, even_points
+from causalsets.geometry.cover import cover, even_parts
+from causalsets.geometry.effort import effort
 from causalsets.geometry.events import refuse_faults
-from causalsets.geometry.reach import FUTURE, PAST, in_cone, may_reach, past_radii
+from causalsets.geometry.hole import BlackHole
+from causalsets.geometry.reach import FUTURE, PAST, are_dragged, in_cone, may_reach, may_reach_dragged, past_radii
 from causalsets.geometry.spacetime import Spacetime
 
 Event = tuple[float, float, float, float]
-EVENTS_AT_ONCE = 1 << 16
 HITS_FOR_VOLUME, MOST_POINTS = 1 << 18, 1 << 23
 LEAST_SLACK = 1e-12  # of the time between the tips, by which they must be within each other's light cones
 LEAST_SHARE = 1e-3  # of the envelope, for the interval to be worth sprinkling
@@ -75,10 +76,17 @@ class Interval:
         if is_exact:
             return shape.volume
         count = min(round(HITS_FOR_VOLUME / share), MOST_POINTS)
-        parts = (
-            even_points(start, min(start + EVENTS_AT_ONCE, count), count) for start in range(0, count, EVENTS_AT_ONCE)
-        )
-        return shape.volume * sum(int(self.holds(shape.place(part)).sum()) for part in parts) / count
+        hits = done = 0
+        with effort("measuring the interval") as work:
+            for points in even_parts(count):
+                work.state = f"{done / count:.0%} done"
+                hits, done = hits + int(self.holds(shape.place(points)).sum()), done + len(points)
+        return shape.volume * hits / count
+
+    @property
+    def rough_volume(self) -> float:
+        """To some per cent. It takes no more tests than the envelope has."""
+        return self.envelope.shape.volume * self.envelope.share
 
     @property
     def tips(self) -> list[tuple[np.ndarray, int]]:
@@ -91,12 +99,30 @@ class Interval:
             is_inside[is_inside] = in_cone(self.spacetime, tip, events[is_inside], sense)
         return is_inside
 
-    def may_hold(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    def _passes(self, test: Callable[..., np.ndarray], low: np.ndarray, high: np.ndarray) -> np.ndarray:
         is_live = np.ones(len(low), bool)
         for tip, sense in self.tips:
             if is_live.any():
-                is_live[is_live] = may_reach(self.spacetime, tip, low[is_live], high[is_live], sense)
+                is_live[is_live] = test(self.spacetime, tip, low[is_live], high[is_live], sense)
         return is_live
+
+    def may_hold(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        return self._passes(may_reach, low, high)
+
+    def are_dragged(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        return are_dragged(self.spacetime, low, high)
+
+    def may_hold_anywhere(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        is_live, is_dragged = np.empty(len(low), bool), self.are_dragged(low, high)
+        for some, test in ((~is_dragged, may_reach), (is_dragged, may_reach_dragged)):
+            is_live[some] = self._passes(test, low[some], high[some])
+        return is_live
+
+    @property
+    def is_trapped(self) -> bool:
+        """Whether it starts within the horizon of a spinning hole."""
+        hole = self.spacetime
+        return isinstance(hole, BlackHole) and hole.spin != 0 and bool(self.earlier and self.earlier[1] <= hole.horizon)
 
     @property
     def is_null(self) -> bool:
@@ -121,7 +147,7 @@ def boxes_round(spacetime: Spacetime, interval: Interval, r_min: float, r_max: f
     """Boxes in the coordinates, between radii that hold the interval. The seam of φ is put opposite it."""
     seam = interval.azimuth - math.pi * (spacetime.dimension > 2)
     bounds = Bounds(interval.t_min, interval.later[0], r_min, r_max, phi_min=seam, phi_max=seam + 2 * math.pi)
-    return Envelope(*cover(spacetime.region(bounds), interval.may_hold, interval.holds))
+    return Envelope(*cover(spacetime.region(bounds), interval))
 
 
 def _tips(spacetime: Spacetime, given: Any, name: str, count: int) -> list[Event]:

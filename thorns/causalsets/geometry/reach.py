@@ -9,21 +9,32 @@ from functools import singledispatch
 
 import numpy as np
 
+from causalsets.geometry.effort import note_tested
 from causalsets.geometry.spacetime import Spacetime
 
 PAST, FUTURE = -1, 1
 SAFETY = 1.5
-OCTAVES, BISECTIONS = 10, 6  # a box's delay is sought within so many octaves of its duration, either way
+OCTAVES = 10  # a box's delay is sought within so many octaves of its duration, either way
+LAST_STEP = OCTAVES / 32  # of that bisection
 MOST_DOUBLINGS = 60
+PAIRS_AT_ONCE = 1 << 16  # between two chances to stop
 CORNERS = np.array([(0, *corner) for corner in itertools.product((0, 1), repeat=3)], bool)
 
 
 def in_cone(spacetime: Spacetime, tips: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
     """Is each event in the FUTURE, or the PAST, of its tip? There may be one tip for all."""
+    if not len(events):
+        return np.zeros(0, bool)
     tips = tips.reshape(-1, 4)
     points = spacetime.prepare(np.concatenate([events, tips]))
     own, others = np.arange(len(events)), len(events) + np.arange(len(events)) % len(tips)
-    return spacetime.related(points, *((others, own) if sense == FUTURE else (own, others)))
+    first, second = (others, own) if sense == FUTURE else (own, others)
+    verdicts = np.empty(len(events), bool)
+    for start in range(0, len(events), PAIRS_AT_ONCE):
+        part = slice(start, start + PAIRS_AT_ONCE)
+        verdicts[part] = spacetime.related(points, first[part], second[part])
+        note_tested(len(own[part]))
+    return verdicts
 
 
 def are_events(spacetime: Spacetime, events: np.ndarray) -> np.ndarray:
@@ -65,30 +76,149 @@ def waited(spacetime: Spacetime, events: np.ndarray, time: np.ndarray) -> np.nda
 
 
 @singledispatch
+def waits_causally(spacetime: Spacetime, events: np.ndarray, time: np.ndarray, sense: int) -> np.ndarray:
+    """Are the observers of `waited` slower than light for all of a `time`? Here only their start is tested."""
+    later = waited(spacetime, events, time * 4.0**-OCTAVES)
+    is_causal = are_events(spacetime, later)
+    is_causal[is_causal] = in_cone(spacetime, events[is_causal], later[is_causal], sense)
+    return is_causal
+
+
+@singledispatch
+def stays_in_cone(spacetime: Spacetime, tip: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
+    """True only where an observer of `waited` is in the tip's cone from that event on. Here that is never known."""
+    return np.zeros(len(events), bool)
+
+
+@singledispatch
 def may_reach(spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
     """False only for the boxes of events, from `low` to `high`, of which none is in the tip's FUTURE, or PAST.
 
-    Here: wait at a box's centre until its corners are all in the past. If the tip is not, it reaches none of it.
+    Here: wait at a box's centre until its last corners are all in the past. If the tip is not, it reaches none of it.
+    That holds for the events that can stay in place until the box ends. For the others, see `may_reach_dragged`.
     """
-    centres = (low + high) / 2
-    centres[:, 0] = (high if sense == FUTURE else low)[:, 0]
-    corners = np.where(CORNERS[:, None], high, low)
-    corners[..., 0] = centres[:, 0]
+    return may_reach_by_waiting(spacetime, tip, low, high, sense)
 
-    def after(octaves: np.ndarray, factor: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
-        apexes = waited(spacetime, centres, sense * factor * (high - low)[:, 0] * 2.0**octaves)
-        is_event = are_events(spacetime, apexes)
-        return np.where(is_event[:, None], apexes, centres), is_event
 
-    def is_after_corners(apexes: np.ndarray) -> np.ndarray:
-        is_after = in_cone(spacetime, apexes, corners.reshape(-1, 4), -sense)
-        return np.logical_and.reduce(is_after.reshape(len(corners), -1))
-
-    enough, step = np.full(len(low), float(OCTAVES)), float(OCTAVES)
-    for _ in range(BISECTIONS):
-        enough -= step * is_after_corners(after(enough - step)[0])
-        step /= 2
-    apexes, is_event = after(enough, SAFETY)
+def may_reach_by_waiting(
+    spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int, is_hasty: bool = False
+) -> np.ndarray:
+    """If it `is_hasty`, it drops slightly different boxes with fewer tests. Those too are out of reach."""
+    boxes = _Boxes(spacetime, tip, low, high, sense)
     is_convex = ((high - low)[:, 2:] <= math.pi / 2).all(axis=1)  # then no event of the box is beyond all its corners
-    is_known = is_event & is_convex & (enough < OCTAVES) & is_after_corners(apexes)
-    return ~is_known | in_cone(spacetime, tip, apexes, sense)
+    some = np.flatnonzero(is_convex)
+    is_live = np.ones(len(low), bool)
+    is_live[boxes.missed(some[~in_cone(spacetime, tip, boxes.centres[some], sense)], is_hasty)] = False
+    return is_live
+
+
+@singledispatch
+def are_dragged(spacetime: Spacetime, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The boxes in which `may_reach` may overlook events, as these cannot stay in place. Here two edges are tested."""
+    if may_reach.dispatch(type(spacetime)) is not may_reach.dispatch(Spacetime):  # a test of its own overlooks none
+        return np.zeros(len(low), bool)
+    starts, ends = np.concatenate([low, high]), np.concatenate([low, high])
+    starts[:, 0], ends[:, 0] = np.tile(low[:, 0], 2), np.tile(high[:, 0], 2)
+    can_stay = in_cone(spacetime, starts, ends, FUTURE)
+    return ~(can_stay[: len(low)] & can_stay[len(low) :])
+
+
+@singledispatch
+def may_reach_dragged(
+    spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int
+) -> np.ndarray:
+    """As `may_reach`, for boxes that `are_dragged`. Here nothing is known about them."""
+    return np.ones(len(low), bool)
+
+
+class _Boxes:
+    """The search of `may_reach`, as told for the FUTURE. Its methods take the numbers of `some` of the boxes.
+
+    The *apex* of an octave n is where the observer at a box's centre is after 2ⁿ durations of the box. A bisection
+    finds the first apex that follows all corners. The box is missed if the apex that is SAFETY times as late follows
+    them too, and does not follow the tip. These verdicts fix the events of a seed, so no shortcut may change them.
+    """
+
+    def __init__(self, spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> None:
+        self._spacetime, self._tip, self._low, self._high, self._sense = spacetime, tip, low, high, sense
+        self.centres = (low + high) / 2
+        self.centres[:, 0] = (high if sense == FUTURE else low)[:, 0]
+        self._durations = high[:, 0] - low[:, 0]
+        self._corners = CORNERS[~(CORNERS & (low == high).all(axis=0)).any(axis=1)]  # the distinct ones
+        self._farthest = np.full(len(low), len(self._corners) - 1)  # the corner that an apex has last failed to follow
+
+    def _delays(self, some: np.ndarray, octaves: np.ndarray, factor: float) -> np.ndarray:
+        return self._sense * factor * self._durations[some] * 2.0**octaves
+
+    def _apexes(self, some: np.ndarray, octaves: np.ndarray, factor: float = 1.0) -> np.ndarray:
+        return waited(self._spacetime, self.centres.take(some, axis=0), self._delays(some, octaves, factor))
+
+    def _follow(self, some: np.ndarray, apexes: np.ndarray, which: np.ndarray) -> np.ndarray:
+        """Does each apex follow the corners of its box that stand in its column of `which`?"""
+        corners = np.where(self._corners[which], self._high.take(some, axis=0), self._low.take(some, axis=0))
+        corners[..., 0] = self.centres[some, 0]
+        return in_cone(self._spacetime, apexes, corners.reshape(-1, 4), -self._sense).reshape(which.shape)
+
+    def _follow_all(self, some: np.ndarray, apexes: np.ndarray, is_trusted: np.ndarray | bool = False) -> np.ndarray:
+        """The farthest corner is tried first, as it mostly decides. Where it `is_trusted`, no other is."""
+        do_follow = self._follow(some, apexes, self._farthest[some])
+        rest = np.flatnonzero(do_follow & ~np.asarray(is_trusted))
+        others = (self._farthest[some[rest]] + np.arange(1, len(self._corners))[:, None]) % len(self._corners)
+        ranks, failed = np.nonzero(~self._follow(some[rest], apexes[rest], others))
+        self._farthest[some[rest[failed]]], do_follow[rest[failed]] = others[ranks, failed], False
+        return do_follow
+
+    def _escape(self, apexes: np.ndarray) -> np.ndarray:
+        """Are they events that do not follow the tip?"""
+        do_escape = are_events(self._spacetime, apexes)
+        do_escape[do_escape] = ~in_cone(self._spacetime, self._tip, apexes[do_escape], self._sense)
+        return do_escape
+
+    def _bisected(self, some: np.ndarray, enough: np.ndarray, step: float) -> np.ndarray:
+        """The boxes that are missed, by the steps of the bisection from this one on."""
+        while len(some) and step >= LAST_STEP:
+            apexes = self._apexes(some, enough - step)
+            is_event = are_events(self._spacetime, apexes)
+            some, enough, apexes = some[is_event], enough[is_event], apexes[is_event]
+            enough, step = enough - step * self._follow_all(some, apexes), step / 2
+        apexes = self._apexes(some, enough, SAFETY)
+        is_open = enough < OCTAVES
+        is_open[is_open] = self._escape(apexes[is_open])
+        return some[is_open][self._follow_all(some[is_open], apexes[is_open])]
+
+    def missed(self, some: np.ndarray, is_hasty: bool) -> np.ndarray:
+        """As `_bisected`, with fewer tests. A causal observer that has entered a cone stays in it. So the search ends
+        at an apex that follows the corners and not the tip, or the tip and not the corners.
+
+        A step is *late* if all apexes after it would keep the box. Its corners then matter only if the box is missed,
+        and are tested only then, since these pairs can be the hardest. `is_hasty` takes all observers for causal.
+        """
+        spacetime, sense, step = self._spacetime, self._sense, float(OCTAVES)
+        enough, is_causal = np.full(len(self.centres), step), np.full(len(self.centres), is_hasty)
+        has_ended, has_skipped = np.zeros((2, len(self.centres)), bool)
+        while len(some) and step >= LAST_STEP:
+            apexes = self._apexes(some, enough[some] - step)
+            is_event = are_events(spacetime, apexes)
+            if len(new := some[is_event & ~is_causal[some]]):
+                delays = self._delays(new, enough[new], SAFETY)
+                is_causal[new] = waits_causally(spacetime, self.centres[new], delays, sense)
+            delayed = self._apexes(some, enough[some] - step, SAFETY)
+            is_late = stays_in_cone(spacetime, self._tip, apexes, sense) | ~are_events(spacetime, delayed)
+            late, tested = some[is_late & (is_event | is_hasty)], np.flatnonzero(is_event & ~is_late)
+            some, apexes, delayed = some[tested], apexes[tested], delayed[tested]
+            is_reached = is_causal[some]
+            is_reached[is_causal[some]] = in_cone(spacetime, self._tip, delayed[is_reached], sense)
+            do_follow = self._follow_all(some, apexes, is_reached)
+            has_ended[some] = is_causal[some] & do_follow & ~is_reached
+            has_skipped[late] |= ~is_causal[late]
+            enough[np.append(some[do_follow], late)] -= step
+            some, step = np.append(some[~is_causal[some] | (do_follow == is_reached)], late), step / 2
+        ended = np.flatnonzero(has_ended)
+        apexes, delayed = self._apexes(ended, enough[ended]), self._apexes(ended, enough[ended], SAFETY)
+        is_proved = in_cone(spacetime, apexes, delayed, sense)  # then the delayed apex follows the corners too
+        found = np.append(ended[is_proved], self._bisected(some, enough[some], step))
+        if is_hasty:
+            return found
+        again = np.append(ended[~is_proved], found[has_skipped[found]])
+        confirmed = self._bisected(again, np.full(len(again), float(OCTAVES)), OCTAVES)
+        return np.append(found[~has_skipped[found]], confirmed)

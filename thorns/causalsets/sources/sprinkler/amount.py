@@ -40,7 +40,7 @@ class Amount(Generic[AnyRegion]):
     seed: int = 1
 
     def __post_init__(self) -> None:
-        density, elements, volume = self.density, self.elements, self.region.volume
+        density, elements, volume = self.density, self.elements, self._rough_volume
         if (density is None) == (elements is None):
             raise InputError("Give either density, for a Poisson sprinkling, or elements, for a fixed number.")
         if density is not None and not 0 <= density < math.inf:
@@ -50,11 +50,20 @@ class Amount(Generic[AnyRegion]):
         check_key("seed", self.seed)
         if not 0 < volume < math.inf:
             raise InputError(f"The region's volume comes out as {volume:g}. Use a unit of length nearer its size.")
-        if (count := self.expected_count) > MOST_SPRINKLED:
+        if (count := self.rough_count) > MOST_SPRINKLED:
             raise InputError(
                 f"That is {count:.3g} elements; the limit is {MOST_SPRINKLED:g}. "
                 "Lower the density or shrink the region."
             )
+
+    @property
+    def _rough_volume(self) -> float:
+        return self.region.rough_volume if isinstance(self.region, Interval) else self.region.volume
+
+    @property
+    def rough_count(self) -> float:
+        """Good enough for limits, and spares an interval the work of measuring its volume."""
+        return self.elements if self.elements is not None else (self.density or 0.0) * self._rough_volume
 
     @property
     def expected_count(self) -> float:

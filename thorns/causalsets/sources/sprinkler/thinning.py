@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from causalsets.geometry.interval import EVENTS_AT_ONCE, Interval
+from causalsets.geometry.cover import EVENTS_AT_ONCE
+from causalsets.geometry.effort import effort
+from causalsets.geometry.interval import Interval
 from causalsets.sources.sprinkler.amount import (
     INTERVAL_COUNT,
     INTERVAL_EVENTS,
@@ -35,11 +37,20 @@ class IntervalSprinkler(Amount[Interval]):
             draws, missing = draws - size, missing - len(kept)
             yield kept
 
+    def _told(self, realisation: int) -> Iterator[np.ndarray]:
+        """`_kept`, with its progress shown."""
+        with effort("sprinkling the interval") as work:
+            done = 0
+            for kept in self._kept(realisation):
+                done += len(kept)
+                work.state = f"{done:,} of about {self.rough_count:,.0f} events"
+                yield kept
+
     def count(self, realisation: int) -> int:
-        return sum(map(len, self._kept(realisation))) if self.elements is None else self.elements
+        return sum(map(len, self._told(realisation))) if self.elements is None else self.elements
 
     def events(self, realisation: int) -> np.ndarray:
-        return np.concatenate([np.empty((0, 4)), *self._kept(realisation)])
+        return np.concatenate([np.empty((0, 4)), *self._told(realisation)])
 
     def sample(self, count: int) -> np.ndarray:
         return IntervalSprinkler(self.region, elements=count, seed=0).events(0)

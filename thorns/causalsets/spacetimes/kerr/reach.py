@@ -1,5 +1,6 @@
 """How far light can get near a spinning hole. √(r² + a²) changes no faster than x, and n no faster than x/r."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,7 @@ import numpy as np
 from causalsets.geometry import reach
 from causalsets.geometry.hole import Curving
 from causalsets.geometry.reach import FUTURE
-from causalsets.geometry.spacetime import Spacetime
-from causalsets.spacetimes.kerr.charts import kerr_schild
+from causalsets.spacetimes.kerr.charts import boyer_lindquist, kerr_schild
 
 CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
 SINKING = 0.3  # observers fall where Δ is below this times M²
@@ -28,24 +28,89 @@ def past_radii(hole: Any, tip: np.ndarray, t_min: float) -> tuple[float, float]:
     return max(float(low), lowest), float(high)
 
 
+def _sinking(hole: Any, r: np.ndarray) -> np.ndarray:
+    return np.maximum(SINKING * hole.mass * hole.mass - (r * (r - 2 * hole.mass) + hole.spin * hole.spin), 0)
+
+
 def waited(hole: Any, events: np.ndarray, time: np.ndarray) -> np.ndarray:
     """Circling with dφ/dv = a/(r² + a²), and near the horizon or within it also falling, well inside the light cone."""
-    r, a, mass = events[:, 1], hole.spin, hole.mass
-    sink = np.maximum(SINKING * mass * mass - (r * (r - 2 * mass) + a * a), 0)
+    r, a, sink = events[:, 1], hole.spin, _sinking(hole, events[:, 1])
     return events + (time / (r * r + a * a + sink))[:, None] * np.stack(
         [r * r + a * a + sink, -sink, 0 * r, a + 0 * r], axis=1
     )
 
 
-def may_reach(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
-    """The flat light cone must meet a ball round the box. Those boxes that remain get the test for any spacetime."""
+def waits_causally(hole: Any, events: np.ndarray, time: np.ndarray, sense: int) -> np.ndarray:
+    """`waited` keeps the velocity that it has at r₀. At r that is timelike if ΔΣ₀² + 2sΣ₀Σ > a²sin²θ (r² − r₀²)²,
+    where s is the sinking. Each term is bounded over the radii that are passed.
+    """
+    start, a, mass = events[:, 1], hole.spin, hole.mass
+    end = np.maximum(waited(hole, events, time)[:, 1], hole.inner_horizon)
+    lowest, polar = np.minimum(start, end), (a * np.cos(events[:, 2])) ** 2
+    trough, sigma = np.clip(mass, lowest, np.maximum(start, end)), start * start + polar
+    margin = (trough * (trough - 2 * mass) + a * a) * sigma + 2 * _sinking(hole, start) * (lowest * lowest + polar)
+    return margin * sigma > (a * a - polar) * (end * end - start * start) ** 2
+
+
+def stays_in_cone(hole: Any, tip: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
+    """Light from a tip outside the horizon rises along a principal ray to a radius R, where it reaches any direction
+    within Δv = π ((R² + a²)/√Δ + |a|). From there it falls at fixed v. Waiting raises v, and never r.
+    """
+    if sense != FUTURE or tip[1] <= hole.horizon * (1 + CLEAR_OF_INNER_HORIZON):
+        return np.zeros(len(events), bool)
+    a, mass, top = hole.spin, hole.mass, max(tip[1], 3 * hole.mass)
+    ends = np.array([[0, tip[1], 0, 0], [0, top, 0, 0]], float)
+    lags = boyer_lindquist(mass, a, hole.horizon, hole.inner_horizon, ends, -1)[:, 0] + ends[:, 1]  # ∫ (r² + a²) dr/Δ
+    turning = math.pi * ((top * top + a * a) / math.sqrt(top * (top - 2 * mass) + a * a) + abs(a))
+    return (events[:, 1] <= top) & (events[:, 0] + events[:, 1] > tip[0] + tip[1] + 2 * (lags[1] - lags[0]) + turning)
+
+
+def _meets_flat_cone(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
+    """The flat light cone must meet a ball round the box, and within the horizon light cannot rise."""
     half, time = (high - low) / 2, sense * ((high if sense == FUTURE else low)[:, 0] - tip[0])
     centres, apex = kerr_schild(hole.spin, low + half, 1), kerr_schild(hole.spin, tip[None], 1)
     radius = half[:, 1] + np.hypot(high[:, 1], hole.spin) * np.hypot(half[:, 2], half[:, 3])
     is_live = np.linalg.norm((centres - apex)[:, 1:], axis=1) <= time + radius
-    is_live &= (sense != FUTURE) | (tip[1] > hole.horizon) | (low[:, 1] <= tip[1])
-    if is_live.any():
-        is_live[is_live] = reach.may_reach.dispatch(Spacetime)(hole, tip, low[is_live], high[is_live], sense)
+    return is_live & ((sense != FUTURE) | (tip[1] > hole.horizon) | (low[:, 1] <= tip[1]))
+
+
+def may_reach(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
+    """The boxes that meet the flat light cone get the test for any spacetime."""
+    is_live = _meets_flat_cone(hole, tip, low, high, sense)
+    is_live[is_live] = reach.may_reach_by_waiting(hole, tip, low[is_live], high[is_live], sense)
+    return is_live
+
+
+def are_dragged(hole: Any, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The ergosphere lies within r = 2M."""
+    return low[:, 1] <= 2 * hole.mass
+
+
+def _swept(hole: Any, low: np.ndarray, high: np.ndarray, sense: int) -> tuple[np.ndarray, np.ndarray]:
+    """Wider boxes, whose last faces (for the PAST, first) hold the end of a causal curve from each event of the boxes.
+
+    These curves have dt : dr : dφ = r² + a² + s : −s : a, with s = max(−Δ/2, 0). None crosses a horizon.
+    """
+    a, mass, duration = hole.spin, hole.mass, high[:, 0] - low[:, 0]
+    low, high = low.copy(), high.copy()
+    edge = (low if sense == FUTURE else high)[:, 1]
+    moved = np.clip(edge - sense * duration, hole.inner_horizon, hole.horizon)
+    for _ in range(2):  # a bound on the way bounds the speed, and that the way
+        lowest = np.minimum(edge, moved)
+        trough = np.clip(mass, lowest, np.maximum(edge, moved))
+        sink = np.maximum(trough * (2 * mass - trough) - a * a, 0) / 2
+        way = duration * sink / (lowest * lowest + a * a + sink)
+        moved = np.clip(edge - sense * way, hole.inner_horizon, hole.horizon)
+    edge[:] = np.where(edge < hole.horizon, moved, edge)
+    (high if sense * a > 0 else low)[:, 3] += sense * a * duration / (low[:, 1] ** 2 + a * a)
+    return low, high
+
+
+def may_reach_dragged(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
+    """A tip that reaches an event of a box reaches the last face of the swept box too."""
+    is_live, (low, high) = _meets_flat_cone(hole, tip, low, high, sense), _swept(hole, low, high, sense)
+    some = is_live & reach.are_events(hole, low)
+    is_live[some] = reach.may_reach_by_waiting(hole, tip, low[some], high[some], sense, is_hasty=True)
     return is_live
 
 

@@ -19,7 +19,15 @@ from causalsets.geometry.events import as_numbers, directions
 from causalsets.geometry.geodesic import kerr_schild, metric_tensor
 from causalsets.geometry.hole import BlackHole, curving_near
 from causalsets.geometry.limits import LARGEST_SPINNING_RADIUS
-from causalsets.geometry.reach import may_reach, past_radii, waited
+from causalsets.geometry.reach import (
+    are_dragged,
+    may_reach,
+    may_reach_dragged,
+    past_radii,
+    stays_in_cone,
+    waited,
+    waits_causally,
+)
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import BlockKernel
 from causalsets.spacetimes.kerr import blocks, charts, reach
@@ -167,7 +175,11 @@ def _dispatched(generic: Any, own: Callable[..., Any]) -> None:
 
 _dispatched(past_radii, reach.past_radii)
 _dispatched(may_reach, reach.may_reach)
+_dispatched(are_dragged, reach.are_dragged)
+_dispatched(may_reach_dragged, reach.may_reach_dragged)
 _dispatched(waited, reach.waited)
+_dispatched(stays_in_cone, reach.stays_in_cone)
+_dispatched(waits_causally, reach.waits_causally)
 _dispatched(curving_near, reach.curving_near)
 
 
