@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from causalsets.geometry.bounds import Bounds
 
@@ -16,7 +16,11 @@ DESCRIBED = ("spacetime", "region", "interval", "seed", "realisation", "paramete
 
 
 class Origin:
-    """`described` is plain data, as in the file. The objects are made when asked for, since they import numba."""
+    """`described` is plain data, as in the file. The objects are made when asked for, since they import numba.
+
+    `given` is the same, except that it may leave the description of an interval to the `region`. The interval's volume
+    is then measured only when something needs it.
+    """
 
     def __init__(
         self,
@@ -24,33 +28,37 @@ class Origin:
         spacetime: Spacetime | None = None,
         region: Region | Interval | None = None,
     ) -> None:
-        self.described = {name: value for name, value in (described or {}).items() if name in DESCRIBED}
+        self.given = {name: value for name, value in (described or {}).items() if name in DESCRIBED}
         self.given_spacetime = spacetime
         if spacetime is not None:
-            self.described["spacetime"] = spacetime.description()
+            self.given["spacetime"] = spacetime.description()
         if region is not None:
             self.region = region
 
+    @cached_property
+    def described(self) -> dict[str, Any]:
+        if "interval" not in self.given or "volume" in self.given["interval"]:
+            return self.given
+        return self.given | {"interval": cast("Interval", self.region).description() | self.given["interval"]}
+
     def of_a_part(self) -> Origin:
         """Some of the elements fill no known region."""
-        return Origin(
-            {name: self.described[name] for name in {"spacetime"} & self.described.keys()}, self.given_spacetime
-        )
+        return Origin({name: self.given[name] for name in {"spacetime"} & self.given.keys()}, self.given_spacetime)
 
     @cached_property
     def spacetime(self) -> Spacetime:
         from causalsets.geometry.spacetime import from_description
 
-        return self.given_spacetime or from_description(self.described["spacetime"])
+        return self.given_spacetime or from_description(self.given["spacetime"])
 
     @property
     def bounds(self) -> Bounds | None:
-        region = self.described.get("region")
+        region = self.given.get("region")
         return region and Bounds(*(region[name] for name in Bounds._fields))
 
     @cached_property
     def region(self) -> Region | Interval | None:
-        if interval := self.described.get("interval"):
+        if interval := self.given.get("interval"):
             from causalsets.geometry.interval import Interval
 
             return Interval.from_description(self.spacetime, interval)
@@ -58,14 +66,14 @@ class Origin:
 
     @property
     def volume(self) -> float | None:
-        if "interval" in self.described:
+        if "interval" in self.given:
             return self.described["interval"]["volume"]
         return None if self.region is None else self.region.volume
 
     def density(self, elements: int) -> float | None:
-        sprinkling = self.described.get("interval") or self.described.get("region")
+        sprinkling = self.given.get("interval") or self.given.get("region")
         # Files of release 1.0.0 have the distribution among their parameters alone.
-        in_run = self.described.get("parameters", {}).get("Sprinkler::radial_distribution")
+        in_run = self.given.get("parameters", {}).get("Sprinkler::radial_distribution")
         if not sprinkling or sprinkling.get("radial_distribution", in_run) == "paper":
             return None
         return elements / (self.volume or 1) if sprinkling["density"] is None else sprinkling["density"]

@@ -80,7 +80,7 @@ def sprinkle(
     source = sprinkler_for(
         chosen_region(spacetime, bounds, between, past_of, radial_distribution), density, elements, seed
     )
-    count = source.expected_count
+    count = source.rough_count
     refuse_if_larger_than_memory(BYTES_OF_AN_EVENT * count, f"{count:,.0f} events", "Use fewer elements.")
     return source.events(realisation)
 
