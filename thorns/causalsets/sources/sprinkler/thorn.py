@@ -78,6 +78,7 @@ def check_number(run: Run) -> None:
 @thorn.scheduled("BASEGRID")
 def set_up(run: Run) -> None:
     """Measure the region and lay out its patches."""
+    from causalsets.geometry.effort import in_run
     from causalsets.sources.sprinkler.generating import chosen_region, sprinkler_for
 
     spacetime, bounds, parameters = run["Spacetime"], _bounds(run), run.parameters
@@ -92,16 +93,18 @@ def set_up(run: Run) -> None:
     elif past_of is not None:
         is_set["t_min"], (past_of,) = bounds.t_min, past_of
     try:
-        region = chosen_region(spacetime, is_set, between, past_of, parameters.radial_distribution)
+        with in_run(run.info):
+            region = chosen_region(spacetime, is_set, between, past_of, parameters.radial_distribution)
     except InputError as error:
         names = tuple(name for name in Bounds._fields if name in str(error))
         paper = ["radial_distribution"] * (parameters.radial_distribution == "paper")
         run.reject(str(error), *paper, *names, "between", "past_of")
-    with rejecting(run, "density", "elements"):
+    with rejecting(run, "density", "elements"), in_run(run.info):
         run["Events"] = sprinkler_for(region, parameters.density, parameters.elements, parameters.seed)
+        volume = region.volume
     if parameters.radial_distribution == "paper":
         run.warn("The paper's radial distribution is not the volume element: the sprinkling is denser at small r.")
-    run.info(f"{spacetime}: volume {region.volume:.6g}, {run['Events'].expected_count:,.0f} elements expected")
+    run.info(f"{spacetime}: volume {volume:.6g}, {run['Events'].expected_count:,.0f} elements expected")
 
 
 @thorn.scheduled("INITIAL")
