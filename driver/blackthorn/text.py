@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from blackthorn.errors import InputError, suggestion
@@ -12,6 +13,7 @@ MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+FORMULA = re.compile("'*[-=+@\t\r]")  # a spreadsheet would take a text that starts so for a formula
 
 
 def _encoding(data: bytes) -> str:
@@ -36,6 +38,16 @@ def decode(data: bytes, source: str) -> str:
     if "\0" in text:
         raise InputError(f"{source} is not a text file.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def as_cell(text: str) -> str:
+    """Put an apostrophe before a text that a spreadsheet would otherwise compute."""
+    return "'" + text if FORMULA.match(text) else text
+
+
+def from_cell(cell: str) -> str:
+    """Undo `as_cell`."""
+    return cell.removeprefix("'") if FORMULA.match(cell) else cell
 
 
 def missing_file(path: Path) -> str:

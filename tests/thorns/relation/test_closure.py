@@ -44,6 +44,33 @@ def test_few_links_with_a_dense_closure():
 def test_nodes():
     assert cs.from_order(networkx.DiGraph([(70, -5), (-5, 12)])).input_index.tolist() == [70, -5, 12]
     assert cs.from_order(networkx.DiGraph([("b", "c"), ("a", "b")])).input_index.tolist() == [2, 0, 1]
+    assert cs.from_order(networkx.DiGraph([("b", (1, 2)), ("a", "b")])).names.tolist() == ["a", "b", "(1, 2)"]
+    assert cs.from_order(networkx.DiGraph([(1, "1")])).names.tolist() == ["1", "'1'"]
+
+
+@pytest.mark.parametrize("links", [[], [(0, 3)], [(0, 1), (1, 2)], [(1, 2), (0, 3)], [(0, 1), (0, 2), (2, 3)]])
+def test_a_sets_links_give_it_back_with_the_number_of_elements(links):
+    graph = networkx.DiGraph(links)
+    graph.add_nodes_from(range(5))
+    causet = cs.from_order(graph)
+    for pairs in (causet.links(), links):
+        np.testing.assert_array_equal(cs.from_order(pairs, elements=5).matrix(), causet.matrix())
+    with pytest.raises(InputError, match=r"from_order\(causet.links\(\), elements=len\(causet\)\)"):
+        cs.from_order(np.reshape(links, (-1, 2)).astype(int))
+
+
+@pytest.mark.parametrize(
+    ("order", "words"),
+    [
+        ([(0, 3)], "3 in row 0"),
+        ([(0, 1), (0.5, 2)], "0.5 in row 1"),
+        (np.eye(3), "for pairs"),
+        ([["a", "b"]], "DiGraph"),
+    ],
+)
+def test_pairs_that_do_not_fit_the_number_of_elements(order, words):
+    with pytest.raises(InputError, match=words):
+        cs.from_order(order, elements=3)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ from causalsets.order.blocks import Blocks, sorted_pairs
 from causalsets.order.file_format import FILE_NAME
 from causalsets.order.labels import as_labels, chosen_labels
 from causalsets.order.lists import Lists, restricted
+from causalsets.order.names import packed, unpacked
 from causalsets.order.origin import Origin
 
 if TYPE_CHECKING:
@@ -54,11 +55,13 @@ class Causet:
         origin: Origin | None = None,
         links: Lists | None = None,
         source: reader.Source | None = None,
+        names: Any = None,
     ) -> None:
         if not isinstance(relation, BitMatrix | Lists):
             raise ArgumentError("A Causet is made by generate, relate, from_order, read_order, random_order or load.")
         self._relation, self._input_index, self._events = relation, input_index, events
         self._origin, self._links, self._source = origin or Origin(), links, source
+        self._names = names
 
     def __len__(self) -> int:
         return self._relation.elements
@@ -94,6 +97,11 @@ class Causet:
     def input_index(self) -> NDArray[np.int64]:
         """For each label, the element's row or node in the input. `values[causet.input_index]` orders by label."""
         return self._input_index[:]
+
+    @cached_property
+    def names(self) -> NDArray[np.object_] | None:
+        """For each label, the text that named the element in the input. It is None if the input only numbered them."""
+        return None if self._names is None else unpacked(self._names)
 
     @property
     def spacetime(self) -> Spacetime:
@@ -178,10 +186,15 @@ class Causet:
 
     @checked
     def subset(self, labels: ArrayLike) -> Causet:
-        """Returns the set of some elements, given by `labels` or a mask. They keep their order and `input_index`."""
+        """Returns the set of some elements, given by `labels` or a mask.
+
+        They keep their order, their `input_index` and their `names`.
+        """
         kept = chosen_labels(labels, len(self))
         events = self.events[kept] if self.has_events else None
-        return Causet(restricted(self._relation, kept), self.input_index[kept], events, self._origin.of_a_part())
+        names = None if self.names is None else packed(self.names[kept])
+        relation, origin = restricted(self._relation, kept), self._origin.of_a_part()
+        return Causet(relation, self.input_index[kept], events, origin, names=names)
 
     @checked
     def to_sparse(self, *, links: bool = False) -> csr_array:
@@ -193,12 +206,18 @@ class Causet:
 
     @checked
     def to_networkx(self, *, links: bool = True) -> DiGraph:
-        """Returns the `links`, or else the whole relation, as a networkx.DiGraph; nodes have any coordinates."""
+        """Returns the `links`, or else the whole relation, as a networkx.DiGraph whose nodes are the labels.
+
+        A node's attributes are its coordinates. In a set with no events, a node has the attribute `name` instead, if
+        the input named or numbered the elements differently from their labels.
+        """
         import networkx
 
         graph = networkx.DiGraph()
         events = self.events.tolist() if self.has_events else [()] * len(self)
         graph.add_nodes_from((label, dict(zip(COORDINATES, event, strict=False))) for label, event in enumerate(events))
+        if (names := given_names(self)) is not None:
+            networkx.set_node_attributes(graph, dict(enumerate(names)), "name")
         graph.add_edges_from(sorted_pairs(self.blocks(links=links), bytes_each=350).tolist())
         return graph
 
@@ -238,7 +257,7 @@ class Causet:
         The ranks of a `workspace` share the checking.
         """
         relation = self._relation.mapped(workspace)
-        return Causet(relation, self._input_index, self._events, self._origin, self._links, self._source)
+        return Causet(relation, self._input_index, self._events, self._origin, self._links, self._source, self._names)
 
     @checked
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -248,7 +267,7 @@ class Causet:
         """
         path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
         size = writer.BYTES_OF_AN_ELEMENT * len(self) + sum(map(writer.stored_bytes, self._parts().values()))
-        make_way([path], size, overwrite)
+        make_way([path], size + (0 if self._names is None else len(self._names)), overwrite)
         with drafting(path) as draft, draft.open("w+b") as raw:
             self._write(raw)
 
@@ -260,14 +279,24 @@ class Causet:
             for group, blocks in self._parts().items():
                 writer.write_pairs(workspace, group, blocks)
             events = self.events if self.has_events else None
-            writer.write_elements(workspace, events, self.input_index, self._origin.described)
+            writer.write_elements(workspace, events, self.input_index, self.names, self._origin.described)
+
+
+def given_names(causet: Causet) -> list[str] | None:
+    """Return what the input called each element of a set with no events, or None if the labels say the same."""
+    if causet.names is not None:
+        return causet.names.tolist()
+    if causet.has_events or np.array_equal(causet.input_index, np.arange(len(causet))):
+        return None
+    return list(map(str, causet.input_index.tolist()))
 
 
 def from_contents(
     contents: reader.Contents, source: reader.Source | None = None, spacetime: Spacetime | None = None
 ) -> Causet:
     origin = Origin(contents.attributes, spacetime)
-    return Causet(contents.relation, contents.input_index, contents.events, origin, contents.links, source)
+    relation, input_index, events, links, names, _ = contents
+    return Causet(relation, input_index, events, origin, links, source, names)
 
 
 @checked

@@ -53,6 +53,7 @@ class Contents(NamedTuple):
     input_index: Any  # this and the events are read by slicing
     events: Any
     links: Lists | None
+    names: Any
     attributes: dict[str, Any]  # with their JSON decoded
 
 
@@ -85,6 +86,7 @@ def _contents(file: h5py.File, path: Path, attributes: dict[str, Any], read: Cal
             array("input_index", elements),
             array("events", elements) if attributes["format_version"] == WITH_EVENTS or "events" in file else None,
             lists("links") if "links" in file else None,
+            array("names", len(file["names"])) if "names" in file or "checksums/names" in file else None,
             attributes | {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes},
         )
 
@@ -114,8 +116,8 @@ def with_elements_read(contents: Contents, share: Callable[[Callable[[], Any]], 
     def indexed(pairs: Any) -> Any:
         return Lists(read(pairs.rows), read(pairs.offsets), pairs.targets) if isinstance(pairs, Lists) else pairs
 
-    relation, input_index, events, links, attributes = contents
-    return Contents(indexed(relation), read(input_index), read(events), indexed(links), attributes)
+    relation, input_index, events, links, names, attributes = contents
+    return Contents(indexed(relation), read(input_index), read(events), indexed(links), read(names), attributes)
 
 
 def read_image(image: bytes) -> Contents:

@@ -10,6 +10,7 @@ from causalsets.order.bit_matrix import block_at
 from causalsets.order.blocks import Blocks
 from causalsets.order.checksums import store, store_pieces
 from causalsets.order.file_format import FORMAT, JSON_ATTRIBUTES, ORDER_ALONE, WITH_EVENTS
+from causalsets.order.names import packed
 
 UNKNOWN = {"seed": -1, "realisation": 0, "parameters": {}, "parameter_file": ""}
 BYTES_OF_AN_ELEMENT = 40  # its event and its input_index
@@ -33,11 +34,17 @@ def write_pairs(workspace: Workspace, group: str, blocks: Blocks) -> None:
 
 
 def write_elements(
-    workspace: Workspace, events: np.ndarray | None, input_index: np.ndarray, described: dict[str, Any]
+    workspace: Workspace,
+    events: np.ndarray | None,
+    input_index: np.ndarray,
+    names: np.ndarray | None,
+    described: dict[str, Any],
 ) -> None:
     if events is not None:
         store(workspace, "events", events)
     store(workspace, "input_index", input_index.astype(np.int64))
+    if names is not None:
+        store(workspace, "names", packed(names))
     attributes = UNKNOWN | described
     attributes |= {name: json.dumps(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
     version = ORDER_ALONE if events is None else WITH_EVENTS

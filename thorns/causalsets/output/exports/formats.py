@@ -1,14 +1,19 @@
 """A causal set in other tools' formats. The edges are the links, or else all relations."""
 
+import csv
+import re
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
 from blackthorn.errors import printable
+from blackthorn.text import as_cell
 from causalsets.geometry.events import COORDINATES
 from causalsets.order.blocks import sorted_pairs
-from causalsets.order.causet import Causet
+from causalsets.order.causet import Causet, given_names
+
+NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _events(causet: Causet) -> tuple[tuple[str, ...], list[list[float]]]:
@@ -20,19 +25,24 @@ def _title(causet: Causet) -> str:
     return printable(causet.parameters.get("Cactus::cctk_run_title", "")[:1000])
 
 
+def _dot_label(text: str) -> str:
+    """Graphviz expands backslashes and HTML's entities in a label, so both are escaped."""
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    return 'label="' + re.sub("[\0-\x1f]", lambda sign: f"&#{ord(sign[0])};", escaped) + '"'
+
+
 def write_dot(causet: Causet, path: Path, links: bool) -> None:
     """The future is up, and elements inside the horizon have a double outline."""
-    title = _title(causet).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+    title, names = _dot_label(_title(causet)), given_names(causet)
     horizon = getattr(causet.spacetime, "horizon", -np.inf) if causet.has_events else None
-    names, events = _events(causet)
-    with path.open("w", encoding="utf-8") as file:
-        file.write(
-            f'digraph causet {{\n  label="{title}";\n  rankdir=BT;\n  node [shape=circle];\n  edge [arrowhead=none];\n'
-        )
+    axes, events = _events(causet)
+    with path.open("w", encoding="utf-8", errors="replace") as file:
+        file.write(f"digraph causet {{\n  {title};\n  rankdir=BT;\n  node [shape=circle];\n  edge [arrowhead=none];\n")
         for label, event in enumerate(events):
-            coordinates = ", ".join(f'{name}="{value!r}"' for name, value in zip(names, event, strict=True))
+            coordinates = ", ".join(f'{axis}="{value!r}"' for axis, value in zip(axes, event, strict=True))
+            attributes = _dot_label(names[label]) if names else coordinates
             is_inside = horizon is not None and event[1] < horizon
-            file.write(f"  {label} [{coordinates}{', shape=doublecircle' * is_inside}];\n")
+            file.write(f"  {label} [{attributes}{', shape=doublecircle' * is_inside}];\n")
         _write_edges(causet, file, links, "  {} -> {};\n")
         file.write("}\n")
 
@@ -47,16 +57,19 @@ def write_graphml(causet: Causet, path: Path, links: bool) -> None:
 
     graph = causet.to_networkx(links=links)
     graph.graph["title"] = _title(causet)
+    for node, name in networkx.get_node_attributes(graph, "name").items():
+        graph.nodes[node]["name"] = NOT_IN_XML.sub("\ufffd", name)
     with path.open("wb") as file:
         networkx.write_graphml(graph, file)
 
 
 def write_events(causet: Causet, path: Path, links: bool) -> None:
-    names, events = _events(causet)
-    with path.open("w") as file:
-        file.write(",".join(["label", *names, "input_index"]) + "\n")
+    (axes, events), names = _events(causet), given_names(causet)
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        table = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        file.write(",".join(["label", *axes, "input_index", *["name"] * bool(names)]) + "\n")
         for label, (event, row) in enumerate(zip(events, causet.input_index.tolist(), strict=True)):
-            file.write(",".join(map(repr, [label, *event, row])) + "\n")
+            table.writerow([label, *event, row, *([as_cell(names[label])] if names else [])])
 
 
 def write_edges(causet: Causet, path: Path, links: bool) -> None:
@@ -67,9 +80,10 @@ def write_edges(causet: Causet, path: Path, links: bool) -> None:
 
 def write_npz(causet: Causet, path: Path, links: bool) -> None:
     events = {"events": causet.events} if causet.has_events else {}
+    names = {"names": np.array(given, str)} if (given := given_names(causet)) else {}
     edges = {"links" if links else "relations": sorted_pairs(causet.blocks(links=links))}
     with path.open("wb") as file:
-        np.savez(file, **events, input_index=causet.input_index, **edges)  # type: ignore[arg-type]
+        np.savez(file, **events, input_index=causet.input_index, **names, **edges)  # type: ignore[arg-type]
 
 
 # For each format: the endings of its files, and what writes each.

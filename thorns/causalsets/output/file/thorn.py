@@ -34,5 +34,6 @@ def write(run: Run) -> None:
     if "Links" in run:
         write_pairs(run.workspace, "links", run["Links"])
     described = causet.description() | provenance | {"parameters": json.loads(str(provenance["parameters"]))}
-    write_elements(run.workspace, causet.events if causet.has_events else None, causet.input_index, described)
+    events = causet.events if causet.has_events else None
+    write_elements(run.workspace, events, causet.input_index, causet.names, described)
     run.workspace.publish(FILE_NAME)

@@ -17,6 +17,7 @@ from causalsets.order.causet import Causet
 from causalsets.order.checksums import keep_checksums
 from causalsets.order.forecast import Forecast
 from causalsets.order.lists import Lists
+from causalsets.order.names import packed
 from causalsets.order.origin import Origin
 from causalsets.relation.closure.graph import BYTES_OF_A_NODE, BYTES_OF_AN_EDGE, Graph, arrays_of, naturally_labelled
 
@@ -146,4 +147,5 @@ class Closure:
         relation = self.lists or store_strips(
             workspace, len(self), lambda left, strip: _close_strip(offsets, targets, left, strip.view(np.int64))
         )
-        return Causet(relation, self.graph.nodes.astype(np.int64), origin=Origin(described))
+        names = None if self.graph.names is None else packed(self.graph.names)
+        return Causet(relation, self.graph.nodes.astype(np.int64), origin=Origin(described), names=names)

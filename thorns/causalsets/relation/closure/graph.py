@@ -20,7 +20,7 @@ UNSEEN, ON_PATH = -1, -2
 class Graph(NamedTuple):
     edges: csr_array  # true at [i, j] for an edge from the node in place i to that in place j
     nodes: np.ndarray  # for each place, what `input_index` will say
-    names: Sequence[Any] | None = None  # for messages, where the nodes are not numbers
+    names: Sequence[str] | None = None  # for each place, if the nodes are more than numbers
 
     def reversed(self) -> "Graph":
         return self._replace(edges=self.edges.T.tocsr())
@@ -31,11 +31,11 @@ class Graph(NamedTuple):
         return bool(len(rows) and (np.maximum.reduceat(self.edges.indices, self.edges.indptr[rows]) < rows).all())
 
 
-def refuse_if_too_large(nodes: float, edges: float, source: str) -> None:
+def refuse_if_too_large(nodes: float, edges: float, source: str, advice: str = "Use fewer.") -> None:
     if nodes > MOST_ELEMENTS:
         raise InputError(f"{source} has {nodes:,.0f} elements; the limit is {MOST_ELEMENTS:,}.")
     size = BYTES_OF_A_NODE * nodes + BYTES_OF_AN_EDGE * edges
-    refuse_if_larger_than_memory(size, f"{source}, with {nodes:,.0f} elements and {edges:,.0f} pairs,", "Use fewer.")
+    refuse_if_larger_than_memory(size, f"{source}, with {nodes:,.0f} elements and {edges:,.0f} pairs,", advice)
 
 
 def _without_loops(edges: csr_array) -> csr_array:
@@ -46,8 +46,8 @@ def _without_loops(edges: csr_array) -> csr_array:
     return edges
 
 
-def from_pairs(first: np.ndarray, second: np.ndarray, nodes: np.ndarray, names: Sequence[Any] | None = None) -> Graph:
-    """Of places among the nodes."""
+def from_pairs(first: np.ndarray, second: np.ndarray, nodes: np.ndarray, names: Sequence[str] | None = None) -> Graph:
+    """Return the graph with an edge from each place in `first` to the one beside it in `second`."""
     edges = csr_array((np.ones(len(first), bool), (first, second)), shape=(len(nodes), len(nodes)))
     return Graph(_without_loops(edges), nodes, names)
 
@@ -56,8 +56,7 @@ def from_matrix(matrix: Any, source: str) -> Graph:
     """An edge for each entry that is not zero; but of C − Cᵀ, for each that is positive."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         found = f"the shape {matrix.shape}" if matrix.dtype.kind in "biuf" else f"entries of the type {matrix.dtype}"
-        hint = " A list of pairs can go into a networkx.DiGraph." * (2 in matrix.shape)
-        raise InputError(f"{source} must be a square matrix of real numbers or booleans, but it has {found}.{hint}")
+        raise InputError(f"{source} must be a square matrix of real numbers or booleans, but it has {found}.")
     refuse_if_too_large(matrix.shape[0], matrix.nnz if issparse(matrix) else int(np.count_nonzero(matrix)), source)
     values = csr_array(
         matrix, dtype=np.float32 if matrix.dtype.char == "e" else matrix.dtype.newbyteorder("="), copy=True
@@ -124,4 +123,4 @@ def naturally_labelled(graph: Graph, source: str) -> Graph:
     moved = graph.edges[order]
     edges = csr_array((moved.data, labels[moved.indices], moved.indptr), shape=moved.shape)
     edges.sort_indices()
-    return Graph(edges, graph.nodes[order])
+    return Graph(edges, graph.nodes[order], graph.names and [graph.names[place] for place in order.tolist()])

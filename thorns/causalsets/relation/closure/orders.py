@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,49 +13,80 @@ from blackthorn.arguments import ArgumentError, checked, described
 from blackthorn.parallel.threads import chosen_workspace
 from causalsets.order.causet import Causet
 from causalsets.relation.closure.closing import Closure
-from causalsets.relation.closure.graph import Graph, from_matrix, from_pairs
+from causalsets.relation.closure.graph import Graph, from_matrix, from_pairs, refuse_if_too_large
+from causalsets.relation.closure.nodes import from_networkx
 
 if TYPE_CHECKING:
     from networkx import DiGraph
     from numpy.typing import ArrayLike
     from scipy.sparse import sparray, spmatrix
 
-
-def _from_networkx(graph: DiGraph) -> Graph:
-    if not graph.is_directed():
-        raise InputError("order is an undirected graph, which does not say what precedes what. Give a DiGraph.")
-    is_numbered = all(isinstance(node, Integral) and abs(int(node)) < 2**63 for node in graph)
-    names = sorted(graph) if is_numbered else list(graph)
-    places = {node: place for place, node in enumerate(names)}
-    first, second = np.fromiter((places[node] for edge in graph.edges() for node in edge), np.int32).reshape(-1, 2).T
-    return from_pairs(first, second, np.array(names, np.int64) if is_numbered else np.arange(len(names)), names)
+ONLY_FOR_PAIRS = "elements is for pairs with the shape (L, 2). Leave it out for a matrix or a graph."
 
 
-def _graph(order: Any) -> Graph:
+def _from_listed_pairs(pairs: np.ndarray, elements: int) -> Graph:
+    pairs = np.empty((0, 2), int) if pairs.shape == (0,) else pairs
+    if issparse(pairs) or pairs.shape[1:] != (2,):
+        raise InputError(f"order has the shape {pairs.shape}, but {ONLY_FOR_PAIRS}")
+    if elements < 0:
+        raise InputError(f"elements must be at least 0, not {elements}.")
+    refuse_if_too_large(elements, len(pairs), "order")
+    if pairs.dtype.kind not in "iuf":
+        raise InputError("order must hold whole numbers. Pairs of names can go into a networkx.DiGraph.")
+    if len(wrong := np.argwhere(~((pairs >= 0) & (pairs < elements) & (pairs == np.floor(pairs))))):
+        raise InputError(
+            f"order has {pairs[tuple(wrong[0])]} in row {wrong[0, 0]}, but its {elements} elements are numbered from 0."
+        )
+    first, second = pairs.astype(np.int32).T
+    return from_pairs(first, second, np.arange(elements))
+
+
+def _is_list_of_pairs(array: np.ndarray) -> bool:
+    """Two pairs are square too. But as a matrix they have a number on the diagonal, and some entry above 1."""
+    if issparse(array) or array.shape[1:] != (2,):
+        return False
+    return len(array) != 2 or bool(array.dtype.kind in "iu" and array.diagonal().any() and array.max() > 1)
+
+
+def _graph(order: Any, elements: int | None) -> Graph:
     if hasattr(order, "is_directed") and not isinstance(order, type):
-        return _from_networkx(order)
+        if elements is not None:
+            raise InputError(ONLY_FOR_PAIRS)
+        return from_networkx(order)
     try:
-        matrix = order if issparse(order) else np.asarray(order)
+        array = order if issparse(order) else np.asarray(order)
     except ValueError:
         raise InputError("order must be a square matrix, but its rows differ in length.") from None
-    if matrix.ndim == 0:
+    if array.ndim == 0:
         hint = " read_order takes a file." * isinstance(order, str | os.PathLike)
         raise ArgumentError(f"from_order: order must be a matrix or a networkx.DiGraph, not {described(order)}.{hint}")
-    return from_matrix(matrix.reshape(0, 0) if matrix.shape == (0,) else matrix, "order")
+    if elements is not None:
+        return _from_listed_pairs(array, elements)
+    if _is_list_of_pairs(array):
+        raise InputError(
+            "order is a list of pairs and no square matrix. Pairs leave out the elements that are related to no other, "
+            "so give the number of elements too, as in from_order(causet.links(), elements=len(causet)). "
+            "Pairs of names can go into a networkx.DiGraph."
+        )
+    return from_matrix(array.reshape(0, 0) if array.shape == (0,) else array, "order")
 
 
 @checked
 def from_order(
-    order: ArrayLike | sparray | spmatrix | DiGraph, *, workspace: Workspace | None = None, threads: int | None = None
+    order: ArrayLike | sparray | spmatrix | DiGraph,
+    *,
+    elements: int | None = None,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
 ) -> Causet:
     """Returns the causal set of an `order`, with no events.
 
-    The order is an N × N array or a scipy.sparse matrix, true at [i, j] where i precedes j; or a networkx.DiGraph.
-    Links suffice, since it is closed transitively. A cycle is refused. It uses all cores, or at most `threads`, or a
-    thorn's `workspace`.
+    The order is an N × N array or a scipy.sparse matrix, true at [i, j] where i precedes j; or a networkx.DiGraph; or
+    rows of (earlier, later), such as `causet.links()`, if the number of `elements` is given. Links suffice, since the
+    order is closed transitively. A cycle is refused. It uses all cores, or at most `threads`, or a thorn's `workspace`.
 
     Elements are relabelled unless every edge leads to a higher number. `causet.input_index` gives each label's row or
-    node; for nodes that are not integers, the place in `list(order)`.
+    node. For nodes that are not integers it gives the place in `list(order)`, and `causet.names` has them as texts.
     """
     workspace = chosen_workspace(workspace, threads)
-    return Closure.of(_graph(order), "order").causet(workspace)
+    return Closure.of(_graph(order, elements), "order").causet(workspace)
