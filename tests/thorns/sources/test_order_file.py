@@ -149,18 +149,17 @@ def test_elements_that_no_pair_names():
         (PAIRS.replace("1,3", "1,-3"), {}, ":3: -3 is no element's number"),
         ("t,r\n0.5,2\n1.5,3\n2,2\n", {}, ":2: 0.5 .*If these are events"),
         ("5 5\n" + PAIRS, {}, "a pair, or the numbers of elements and of pairs"),
-        ("from,to,related\n0,1,1\n1,2,0\n", {}, "column 3 may say"),
         (PAIRS, {"elements": 4}, "has the element 4, but there are 4"),
         (PAIRS, {"first": 1}, "has the element 0"),
         (MATRIX, {"elements": 6}, "has 5 elements, not 6"),
         (PAIRS, {"convention": "pats"}, "Did you mean past"),
         ("earlier,later\n" + PAIRS, {"convention": "past"}, "says itself"),
-        ("0 1\n1 4000000000\n", {}, "no element's number"),
-        ("0 1\n1 2000000000\n", {}, "of memory"),
+        ("0 1\n1 4000000000\n", {"first": 0}, "the limit is"),
+        ("0 1\n1 2000000000\n", {"first": 0}, "of memory"),
+        (PAIRS, {"index": 1}, "holds one order"),
         (TEXTS["past sets"].replace("Size,5", "Size,9"), {}, "Size is 9"),
         ("Size,1\nCoordinates\n0,1\n", {}, "no matrix and no sets"),
         ("graph { a -- b }", {}, "undirected"),
-        ("digraph { a -> {b c} }", {}, "DOT other than"),
         ("digraph { 0 -> 1;\n1 -> ", {}, "cut short"),
         ('<graphml><graph edgedefault="undirected"><edge source="a" target="b"/></graph></graphml>', {}, "undirected"),
         ('<graphml><graph><edge source="a"', {}, "not sound GraphML"),
@@ -171,6 +170,36 @@ def test_elements_that_no_pair_names():
 def test_refusals(text, options, words):
     with pytest.raises(InputError, match=words):
         read(text, **options)
+
+
+def test_one_matrix_out_of_a_stack():
+    pasts = np.zeros((2, 4, 4), np.float32)
+    pasts[0, [1, 2, 2], [0, 0, 1]] = pasts[1, [1, 3], [0, 2]] = 1
+    with h5py.File("stack.h5", "w") as file:
+        file["adjacency_matrix"], file["atomcount"] = pasts, [3, 4]
+    np.savez("stack.npz", pasts=pasts, sizes=[3, 4])
+    io.savemat("stack.mat", {"C": np.moveaxis(pasts, 0, 2), "N": [3, 4]})
+    for path in ("stack.h5", "stack.npz", "stack.mat"):
+        with pytest.raises(InputError, match=r"holds 2 orders\. Set index to one of 0 to 1"):
+            cs.read_order(path)
+        with pytest.raises(InputError, match="convention"):
+            cs.read_order(path, index=0)
+        sets = [cs.read_order(path, index=index, convention="past") for index in (0, 1)]
+        assert [(len(causet), causet.relations) for causet in sets] == [(3, 3), (4, 2)]
+    np.save("alone.npy", pasts)
+    with pytest.warns(UserWarning, match="If the matrix is padded, set elements"):
+        assert len(cs.read_order("alone.npy", index=0, convention="past")) == 4
+    assert len(cs.read_order("alone.npy", index=0, convention="past", elements=3)) == 3
+    with pytest.raises(InputError, match="padded with zeros, but it is not so"):
+        cs.read_order("alone.npy", index=1, convention="past", elements=3)
+
+
+def test_an_array_must_fit_the_layout():
+    np.save("pairs.npy", LINKS)
+    np.save("matrix.npy", ORDER)
+    for path, layout in (("pairs.npy", "matrix"), ("matrix.npy", "pairs"), ("matrix.npy", "adjacency")):
+        with pytest.raises(InputError, match="shape"):
+            cs.read_order(path, layout=layout)
 
 
 def test_a_file_with_several_arrays():
@@ -191,6 +220,7 @@ def test_all_that_export_writes_comes_back(ending, relations):
         again = cs.read_order(f"{number}.{ending}")
         np.testing.assert_array_equal(again.matrix(), causet.matrix())
         np.testing.assert_array_equal(again.input_index, np.arange(len(causet)))
+        assert again.names is None
 
 
 def test_the_thorn_with_all_that_needs_no_coordinates():

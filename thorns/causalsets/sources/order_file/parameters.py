@@ -1,36 +1,30 @@
 """What the function and the thorn both take, and check."""
 
-from typing import NamedTuple
-
 from blackthorn import InputFile, Integer, Keyword, String
 
 PARAMETERS = [
-    InputFile("path", "The file: a matrix, pairs, adjacency lists, GraphML or DOT, or titled sections.", required=True),
+    InputFile("path", "The file: a matrix, a table of pairs, lists, or a directed graph.", required=True),
     Keyword(
         "convention",
         "future: a row precedes its columns, and the first of a pair the second. past: the reverse. "
-        "Needed if all edges run backwards.",
+        "Needed if all edges run backwards, or the header is not understood.",
         choices=["future", "past"],
     ),
     Keyword(
         "layout",
-        "Of a text file, if that cannot be told. adjacency: a line starts with its element. "
-        "sets: line k is element k's.",
-        choices=["matrix", "triangle", "pairs", "adjacency", "sets"],
+        "The layout of a text file, if that cannot be told. adjacency: a line starts with its element. "
+        "sets: line k is element k's. nauty: the numbers of elements and of pairs come before the pairs.",
+        choices=["matrix", "triangle", "pairs", "adjacency", "sets", "nauty"],
     ),
     Integer(
         "first", "The number of the first element in pairs and lists, if that cannot be told.", minimum=0, maximum=1
     ),
     Integer(
-        "elements", "Their number, for lists that leave out those related to no other.", minimum=0, maximum=2**31 - 1
+        "elements",
+        "The number of elements, for lists that leave out some numbers, and for a padded matrix in a stack.",
+        minimum=0,
+        maximum=2**31 - 1,
     ),
-    String("name", "Of the array, in a file that holds several."),
+    String("name", "The name of the array, in a file that holds several."),
+    Integer("index", "Which order to read, counted from 0, in a file or a stack that holds several.", minimum=0),
 ]
-
-
-class Options(NamedTuple):
-    convention: str | None
-    layout: str | None
-    first: int | None
-    elements: int | None
-    name: str | None

@@ -1,5 +1,5 @@
 from blackthorn import Run, Thorn
-from causalsets.sources.order_file.parameters import PARAMETERS, Options
+from causalsets.sources.order_file.parameters import PARAMETERS
 
 thorn = Thorn(
     "OrderFile",
@@ -13,9 +13,11 @@ thorn = Thorn(
 def read(run: Run) -> None:
     """Read the order, check that it has no cycle, and estimate memory and disk."""
     from causalsets.sources.order_file.reading import read_closure
+    from causalsets.sources.order_file.request import Request
 
-    path, options = run.parameters.path, Options(*(getattr(run.parameters, name) for name in Options._fields))
-    closure = run.memo.closure = run.shared(lambda: read_closure(path, options, run.warn))
+    options = vars(run.parameters).copy()
+    path = options.pop("path")
+    closure = run.memo.closure = run.shared(lambda: read_closure(path, Request(str(path), run.warn, **options)))
     run.info(f"Read {len(closure):,} elements and {closure.graph.edges.nnz:,} pairs from {path}")
     run.require(
         f"{len(closure):,} elements",

@@ -1,0 +1,137 @@
+"""A matrix as text, with or without the names of its rows and columns, and its upper triangle."""
+
+import math
+import re
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.relation.closure.graph import Graph, from_matrix, from_pairs
+from causalsets.relation.closure.nodes import as_names
+from causalsets.sources.order_file.request import Found, Request
+from causalsets.sources.order_file.tables.cells import delimiter_of, split
+from causalsets.sources.order_file.tables.head import CONTENT, LONGEST_PREAMBLE, last_line
+from causalsets.sources.order_file.tables.headers import ONLY_SIGNS, is_title, named_ends
+from causalsets.sources.order_file.tables.rows import Rows, numbers_in, with_spaces
+from causalsets.sources.spelling import NUMBER
+
+
+def is_binary(values: np.ndarray) -> bool:
+    """Some codes mark a link with −1."""
+    return bool(((values == 0) | (abs(values) == 1)).all())
+
+
+def _are_automatic(names: list[str]) -> bool:
+    """Return whether the names only count, as 0, 1, 2 or V1, V2, V3 do."""
+    stem = names[0][:-1]
+    return any(names == [f"{stem}{start + k}" for k in range(len(names))] for start in (0, 1))
+
+
+def _check_names(above: list[str], beside: list[str], source: str) -> None:
+    """R respells the names of columns, and other programs number one side and name the other."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[\W_]", "", name.lower()).lstrip("x")
+
+    if above == beside or (set(above) != set(beside) and list(map(plain, above)) == list(map(plain, beside))):
+        return
+    if set(above) == set(beside):
+        raise InputError(f"{source} names its rows and its columns in different orders. Sort them alike.")
+    are_numbers = above[0].isdigit() and beside[0].isdigit()
+    if are_numbers or set(above) & set(beside) or not (_are_automatic(above) or _are_automatic(beside)):
+        raise InputError(
+            f"{source} names other elements in its rows than in its columns. "
+            "An order's matrix needs a row and a column for every element, in the same order."
+        )
+
+
+def _named(matrix: np.ndarray, above: list[str], beside: list[str], source: str) -> Graph:
+    if above and beside:
+        _check_names(above, beside, source)
+    names = next((names for names in (beside, above) if names and not _are_automatic(names)), beside or above)
+    is_counted = names == list(map(str, range(len(names))))
+    return from_matrix(matrix, source)._replace(names=None if is_counted else as_names(names))
+
+
+def square(rows: Rows, header: list[str]) -> Graph | None:
+    """Return None unless the rows are a matrix. Numbers above its columns, and beside its rows, are their names."""
+    count, width = len(rows), int(rows.lengths[-1])
+    header = [] if is_title(" ".join(header)) or any(map(ONLY_SIGNS.fullmatch, header)) else header
+    for has_header, has_index in ((False, False), (False, True), (True, True), (True, False)):
+        size = count - has_header
+        if width != size + has_index or (size < 2 and (has_header or has_index)):
+            continue
+        body = rows.without_first() if has_header else rows
+        if body.width != width or (has_header and not size <= rows.lengths[0] <= width):
+            continue
+        table = body.values.reshape(size, width)
+        above = rows.row(0)[-size:] if has_header else header[-size:] if size <= len(header) <= width else []
+        beside = list(map(rows.text, table[:, 0].tolist())) if has_index else []
+        has_names = all(len(set(names)) == size for names in [above] * has_header + [beside] * has_index)
+        if has_names and is_binary(table[:, int(has_index) :]):
+            return _named(table[:, int(has_index) :], above, beside, rows.source)
+    return None
+
+
+def from_square(rows: Rows, header: list[str]) -> Graph:
+    if (graph := square(rows, header)) is not None:
+        return graph
+    usual = np.bincount(rows.lengths).argmax()
+    if len(odd := np.flatnonzero(rows.lengths != usual)):
+        raise InputError(
+            f"{rows.source}:{rows.lines[odd[-1]]}: this row has {rows.lengths[odd[-1]]} entries, and most have {usual}."
+        )
+    raise InputError(
+        f"{rows.source} has {len(rows)} rows of {usual} entries, but an order's matrix is square, of 0 and 1."
+    )
+
+
+def with_row_names(text: str, separator: str, request: Request) -> Found | None:
+    """Return None unless the last lines are a matrix, each row of which starts with a name."""
+    last = last_line(text)
+    delimiter = separator or delimiter_of(last)
+    sign = r"\s" if delimiter == " " else re.escape(delimiter)
+    name = re.compile(rf' *("(?:[^"]|"")*+"|[^{sign}]+) *{sign}')
+    size = len(with_spaces(last[match.end() :]).split()) if (match := name.match(last)) else 0
+    if size < 2 or size + LONGEST_PREAMBLE < text.count("\n") // 3:
+        return None
+    lines = [line for line in CONTENT.findall(text) if not re.match(r'[ \t"]*[#%] ', line)]
+    own = [name.match(line) for line in lines[-size:]]
+    rows = numbers_in(with_spaces("\n".join(match.string[match.end() :] for match in own if match)), request.source)
+    if not rows or (len(rows), rows.width) != (size, size) or not is_binary(rows.values):
+        return None
+    beside = [split(match[1], delimiter)[0] for match in own if match]
+    cells = split(lines[-size - 1], delimiter) if len(lines) > size else []
+    cells = cells[:-1] if len(cells) > size + 1 and not cells[-1] else cells
+    above = cells[-size:] if size <= len(cells) <= size + 1 else []
+    if len(set(beside)) < size or all(map(NUMBER.fullmatch, beside)):
+        return None
+    graph = _named(rows.values.reshape(size, size), above, beside, request.source)
+    corner = named_ends(re.split(r"[\\/]", cells[0])) if len(cells) > size else None  # as in "to\from"
+    return Found(graph.reversed() if corner and corner.earlier else graph, corner and corner.says)
+
+
+def is_triangle(rows: Rows) -> bool:
+    count = rows.values[0]
+    has_room = rows.lengths[0] == 1 or (count > 2 and len(rows) == 1)
+    return bool(
+        has_room
+        and count == int(count) >= 0
+        and len(rows.values) == 1 + math.comb(int(count), 2)
+        and is_binary(rows.values[1:])
+    )
+
+
+def from_triangle(rows: Rows) -> Graph:
+    count, entries = int(rows.values[0]), rows.values[1:]
+    if not is_triangle(rows):
+        needed = f"{math.comb(max(count, 0), 2):,} entries of 0 or 1"
+        raise InputError(
+            f"{rows.source}: the upper triangle of {count} elements has {needed}, but {len(entries):,} follow."
+        )
+    if count > 2 and np.array_equal(rows.lengths[1:], np.arange(1, count)):  # rows that grow are those of a lower one
+        row, column = np.array(np.tril_indices(count, -1))[:, entries != 0]
+        return from_pairs(row, column, np.arange(count))
+    starts, places = np.append(0, np.arange(count - 1, 0, -1).cumsum()), np.flatnonzero(entries)
+    first = np.searchsorted(starts, places, side="right") - 1
+    return from_pairs(first, first + 1 + places - starts[first], np.arange(count))
