@@ -47,6 +47,8 @@ RIGHT = [
     ("Order number 3\n0,1\n1,2\n", "0<1 1<2"),
     ("My order\na,b\nb,c\n", "a<b b<c", PAIRS),
     ("earlier,later\na,b # first\n# c,d\nb,c\n#a,d\n", "a<b b<c"),
+    ("earlier | later\n--------+------\n      0 |     1\n", "0<1"),
+    (",a,b\n,-,-\na,0,1\nb,0,0\n", "a<b"),
     # Indices and weights
     (",earlier,later,proper time\n0,0,1,0.5\n1,1,2,0\n2,2,3,1\n", "0<1 1<2 2<3"),
     ("Unnamed: 0,i,j\n0,0,2\n1,2,1\n", "0<2 2<1"),
@@ -73,6 +75,7 @@ RIGHT = [
     ("earlier,later\n1,2\n1',2\n", "1'<2 1<2"),
     ('earlier,later\n"(0, 0)","(0, 1)"\n', "(0, 0)<(0, 1)"),
     ('earlier,later\n"1,2",3\n"1 2",3\n', "1 2<3 1,2<3"),
+    ('earlier,later\n"a b\nc",d\n', "a b\nc<d"),
     ("earlier,later\n01,1\n1,001\n", "01<1 1<001"),
     ("00 01\n00 10\n", "00<01 00<10"),
     ("earlier,later\n1.1,1.10\n-1,1.1\n", "-1<1.1 1.1<1.10"),
@@ -158,6 +161,7 @@ REFUSED = [
     ("element,past\na,b c\nb,\nc,\n", "one element's name in each cell"),
     ("0,1\n,2\n", ":2: the first cell of this row is empty"),
     ("earlier,1,2\n0,1,0\n1,0,1\n", "other elements in its rows than in its columns"),
+    (",a,b\na,0,1\nb,0,0\nc,0,0\n", "no order"),
     ("1 2\n3\n\n\n", '"sets"'),
     ("1 2\n2\n\n", '"sets"'),
     ("[[1, 2], [3], [], []]", '"sets"'),
@@ -219,6 +223,7 @@ WARNED = [
     ("earlier,later\n#a,b\nb,#c\n#c,d\n", "#a<b #c<d b<#c", ":2: '#a' is taken as a name"),
     ("earlier,later,weight\n0,1,0\n1,2,0.5\n", "0<1 1<2", "is 0 for some pairs"),
     ("foo bar\na b\nb c\n", "a<b b<c foo<bar", "If the line is a title or a header", PAIRS),
+    ("earlier,later\na b,c\na\xa0b,d\n", "a b<c a\xa0b<d", "two names that look alike"),
     ("2 1\n0 1\n", "0<1 2<1", "may be a pair, or the numbers"),
     ("digraph { edge [dir=none] a -> b }", "a<b", "draws no arrows"),
 ]

@@ -42,6 +42,15 @@ def distinct(*parts: np.ndarray) -> np.ndarray:
     return np.flatnonzero(appears)
 
 
+def places_in(used: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """Return where each number stands among the `used` ones."""
+    if used[-1] > 16 * len(numbers):
+        return np.searchsorted(used, numbers)
+    places = np.zeros(used[-1] + 1, np.int32)
+    places[used] = np.arange(len(used))
+    return places[numbers]
+
+
 def _are_identifiers(used: np.ndarray, request: Request) -> bool:
     """Return whether the numbers only name the elements, so that a gap between them is no element."""
     if request.elements is not None:
@@ -62,7 +71,7 @@ def numbered(first: np.ndarray, second: np.ndarray, listed: np.ndarray, request:
     """
     source, used = request.source, distinct(first, second, listed)
     if len(used) and _are_identifiers(used, request):
-        return from_pairs(np.searchsorted(used, first), np.searchsorted(used, second), used)
+        return from_pairs(places_in(used, first), places_in(used, second), used)
     lowest, highest = (int(used[0]), int(used[-1])) if len(used) else (0, -1)
     if request.elements == len(used) and request.first is None:
         start = lowest

@@ -52,7 +52,9 @@ def _shown(label: str | None) -> str | None:
     def character(escape: re.Match[str]) -> str:
         return ENTITIES[escape[1]] if escape[1] else chr(int(escape[2])) if escape[2] else "\\"
 
-    return label and re.sub(r"&(amp|lt|gt|quot);|&#([0-9]{1,5});|\\\\", character, label)
+    if label is None or not ("&" in label or "\\" in label):
+        return label
+    return re.sub(r"&(amp|lt|gt|quot);|&#([0-9]{1,5});|\\\\", character, label)
 
 
 @dataclass

@@ -12,7 +12,7 @@ from blackthorn import InputError
 from causalsets.relation.closure.nodes import UNDIRECTED, as_names, from_identifiers
 from causalsets.sources.order_file.request import Found, Request
 
-DIRECTED = ("true", "1", "directed")
+DIRECTED = {"true", "1", "directed"}
 HYPEREDGE = "a hyperedge joins many elements, and does not say what precedes what."
 
 
@@ -28,11 +28,11 @@ class _Reader:
         self.parser.StartElementHandler = self.start
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag if tag == "edge" else tag.rpartition(":")[2]
-        if tag == "edge":
-            self.ends.extend((self.places[attributes["source"]], self.places[attributes["target"]]))
-            self.node = None
-            if (attributes.get("directed") or self.graphs[-1]) not in DIRECTED:
+        if tag == "edge" or (tag := tag.rpartition(":")[2]) == "edge":
+            places, ends, self.node = self.places, self.ends, None
+            ends.append(places[attributes["source"]])
+            ends.append(places[attributes["target"]])
+            if attributes.get("directed", self.graphs[-1]) not in DIRECTED:
                 raise self.request.error(self.parser.CurrentLineNumber, f"this {UNDIRECTED}.")
         elif tag == "node":
             self.node = attributes["id"]

@@ -7,7 +7,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from causalsets.sources.spelling import COMMENT
 DELIMITERS = "\t;,| "
 QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 TRAILING_COMMENT = re.compile(r"(?:^|\s)#(?:\s|$)|(?<=[0-9])\s#")
+BATCH = 512  # rows
 INVISIBLE = " \t\u00a0\u202f\u200b\ufeff"
 
 
@@ -34,7 +35,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def delimiter_of(line: str, preferred: str = "") -> str:
     """Return the first delimiter that stands outside quotes. A space after a comma is no delimiter."""
-    bare = QUOTED.sub("x", line).strip(" ")
+    bare = QUOTED.sub("x", line).partition('"')[0].strip(" ")
     if preferred == " " and re.search(r"[,;|]\s|\s[,;|]", bare):
         preferred = ""
     return next((each for each in preferred + DELIMITERS if each in bare), preferred or " ")
@@ -67,18 +68,28 @@ def _parsed(text: str, delimiter: str, first_line: int, request: Request) -> Row
     if delimiter == " ":
         lines = (line.strip(" \n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    places: defaultdict[str, int] = defaultdict(count().__next__)
+    values, lengths, spans, line = array("i"), array("q"), array("q"), 0
     try:
-        return from_lists(((reader.line_num + first_line - 1, row) for row in reader), request.source)
+        while batch := list(islice(reader, BATCH)):
+            values.extend(map(places.__getitem__, chain.from_iterable(batch)))
+            lengths.extend(map(len, batch))
+            is_plain, line = reader.line_num - line == len(batch), reader.line_num  # a cell may hold several lines
+            spans.extend([1] * len(batch) if is_plain else [1 + "".join(row).count("\n") for row in batch])
     except csv.Error as error:
         cause = "a quote is not closed" if "end of data" in str(error) else shortened(str(error))
         raise request.error(reader.line_num + first_line - 1, f"this table is not sound: {cause}.") from None
+    has_cells, starts = np.asarray(lengths) > 0, first_line + np.cumsum(spans) - np.asarray(spans)
+    return Rows(request.source, np.asarray(values), np.asarray(lengths)[has_cells], starts[has_cells], list(places))
 
 
 def respelled(rows: Rows, texts: list[str]) -> Rows:
     """Return the rows with other texts, of which some may now be the same."""
+    if texts == rows.texts:
+        return rows
     places: defaultdict[str, int] = defaultdict(count().__next__)
     moved = np.fromiter(map(places.__getitem__, texts), np.int32, len(texts))
-    return rows if texts == rows.texts else replace(rows, values=moved[rows.values], texts=list(places))
+    return replace(rows, values=moved[rows.values], texts=list(places))
 
 
 def which(rows: Rows, holds: Iterable[object]) -> np.ndarray:

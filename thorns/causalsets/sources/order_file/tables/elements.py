@@ -1,15 +1,17 @@
 """From the entries of rows to elements: numbers that count or name them, or names."""
 
 import re
+import unicodedata
 
 import numpy as np
 
 from blackthorn.errors import shortened
 from causalsets.relation.closure.graph import Graph, from_pairs
 from causalsets.relation.closure.nodes import from_identifiers
-from causalsets.sources.order_file.numbering import check_numbers, distinct, is_whole, numbered
+from causalsets.sources.order_file.numbering import check_numbers, distinct, is_whole, numbered, places_in
 from causalsets.sources.order_file.request import Request
 from causalsets.sources.order_file.tables.rows import Rows, as_number
+from causalsets.sources.spelling import SPELLINGS
 
 DIGITS = re.compile("[0-9]{1,18}")
 PADDED = re.compile("0[0-9]")
@@ -46,6 +48,18 @@ def _check_strays(
         request.warn(f"{rows.source}:{line}: {text!r} stands among numbers. It is taken as the name of an element.")
 
 
+def _check_look_alikes(names: list[str], request: Request) -> None:
+    """A no-break space, or an accent that is encoded in another way, makes a second element that looks the same."""
+    known = set(names)
+    for name in (name for name in names if not name.isascii()):
+        plain = unicodedata.normalize("NFC", name.translate(SPELLINGS))
+        if plain != name and plain in known:
+            request.warn(
+                f"{request.source} has two names that look alike, {plain!a} and {name!a}. They are two elements."
+            )
+            return
+
+
 def graph_of(
     rows: Rows, first: np.ndarray, second: np.ndarray, listed: np.ndarray, request: Request, allows_names: bool = False
 ) -> Graph:
@@ -54,6 +68,9 @@ def graph_of(
     With `allows_names`, the file has said that these are elements, so a word among numbers is one too.
     """
     parts = [first, second, listed]
+    if rows.digits and request.elements is None:  # 007 is a name
+        used = distinct(*parts)
+        return from_pairs(places_in(used, first), places_in(used, second), used, list(map(rows.text, used.tolist())))
     if rows.texts is None:
         return numbered(whole_numbers(rows, first), whole_numbers(rows, second), whole_numbers(rows, listed), request)
     used = distinct(*parts)
@@ -61,6 +78,7 @@ def graph_of(
     places[used] = np.arange(len(used))
     numbers = np.array([_whole_number(name) if name[:1] in "+0123456789" else -1 for name in names], np.int64)
     if not is_whole(numbers).all():
+        _check_look_alikes(names, request)
         if 2 * np.count_nonzero(numbers >= 0) >= len(numbers):
             is_word = np.zeros(len(rows.texts), bool)
             is_word[used] = numbers < 0

@@ -11,6 +11,7 @@ from causalsets.sources.order_file.tables.rows import with_spaces
 from causalsets.sources.spelling import COMMENT, NUMBER
 
 LONGEST_PREAMBLE, MOST_COMMENTS = 200, 5000  # lines
+RULE = re.compile(r"(?<=\n)[+=:|,; \t]*+-[-+=:|,; \t]*+(?=\n)")
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ \t,;]*', re.IGNORECASE)
 CONTENT = re.compile(r'^[ \t,;|"]*+[^\s,;|"].*', re.MULTILINE)
 
@@ -94,6 +95,12 @@ class Head:
         width = len(self.lines[0].words) if self.lines else 2
         fitting = (header for header in headers if header.ends and len(header.cells) <= max(width, 2))
         return next(fitting, headers[0] if headers else None)
+
+
+def without_rule(text: str) -> str:
+    """Blank out a line of dashes near the top, which underlines a header or stands in place of its units."""
+    rule = RULE.search(text, 0, 2000)
+    return text[: rule.start()] + text[rule.end() :] if rule else text
 
 
 def last_line(text: str) -> str:

@@ -15,6 +15,7 @@ WORDS = {
 OPPOSITES = {EARLIER: LATER, LATER: EARLIER, SOURCE: TARGET, TARGET: SOURCE}
 FILLER = "(?:(?:id|node|element|elem|event|vertex|point|index|idx|label|name|number|no|key|set|list|i|j)s?)"
 ROLES = {role: re.compile(rf"({FILLER}{{0,2}})(?:{words})s?({FILLER}{{0,2}})") for role, words in WORDS.items()}
+has_direction_word = re.compile("|".join(WORDS.values()), re.IGNORECASE).search  # a quick first test
 SEQUENCES = ("first second", "left right", "row col", "row column", "one two")  # and the alphabet, and the numbers
 LISTS = re.compile(rf"{FILLER}?(?:neighbou?r|adjacent|adjacency|adj|link|edge)s?{FILLER}?")
 INDEX = re.compile(r"(?:edge|link|pair|row)?(?:id|index|idx|no|number|key|name)?|unnamed|row|edge|pair")

@@ -118,8 +118,8 @@ def from_networkx_lists(text: str, request: Request) -> Rows | None:
     if not (stamp := NETWORKX_STAMP.match(text)):
         return None
     body = text[stamp.end() :]
-    is_counted = re.fullmatch(r"[0-9 \n]*+", body)
-    numbers = numbers_in(body, request.source, 4, allows_padding=False) if is_counted else None
+    is_counted = re.fullmatch(r"[0-9 \n]*+", body) and not re.search(r"(?<![0-9])0[0-9]", body[:2000])
+    numbers = numbers_in(body, request.source, 4, may_be_names=True) if is_counted else None
     delimiters = [delimiter for delimiter in "\t ,;|" if delimiter in body] or [" "]
     for delimiter in delimiters:
         if is_complete(rows := numbers or _split(body, delimiter, request)):

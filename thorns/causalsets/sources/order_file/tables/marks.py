@@ -63,7 +63,10 @@ def _related_by(rows: Rows, place: int, name: str, request: Request) -> np.ndarr
     values, meaning = rows.column(place), says_if_related(name)
     if meaning is None and QUANTITY.fullmatch(letters(name)):
         return None
-    kinds, column = np.unique(values), f"the column {shortened(name)!r}" if name else f"column {place + 1}"
+    kinds, column = (
+        np.unique(values[:1] if (values == values[0]).all() else values),
+        f"the column {shortened(name)!r}" if name else f"column {place + 1}",
+    )
     texts = [rows.text(kind).lower() for kind in kinds[: MOST_KINDS + 1].tolist()]
     is_flagged = letters(name) in ("directed", "isdirected") and False in map(_truth, texts)
     if is_flagged or {"undirected", "mutual"}.intersection(texts):

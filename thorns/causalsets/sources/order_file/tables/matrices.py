@@ -104,7 +104,8 @@ def with_row_names(text: str, separator: str, request: Request) -> Found | None:
     cells = split(lines[-size - 1], delimiter) if len(lines) > size else []
     cells = cells[:-1] if len(cells) > size + 1 and not cells[-1] else cells
     above = cells[-size:] if size <= len(cells) <= size + 1 else []
-    if len(set(beside)) < size or all(map(NUMBER.fullmatch, beside)):
+    is_row = len(lines) > size + 1 and len(cells) > size and set(above) <= {"0", "1"}  # so there are too many
+    if is_row or len(set(beside)) < size or all(map(NUMBER.fullmatch, beside)):
         return None
     graph = _named(rows.values.reshape(size, size), above, beside, request.source)
     corner = named_ends(re.split(r"[\\/]", cells[0])) if len(cells) > size else None  # as in "to\from"

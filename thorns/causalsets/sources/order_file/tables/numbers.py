@@ -37,9 +37,8 @@ def _rows(body: str, data: Line, request: Request) -> Rows | None:
     top = _bare(body[:2000])
     if QUOTED_NAME.search(top) or ("'" in body and PRIMED_NAME.search(_bare(body))):
         return None
-    if MARK.search(top) and LATE_MARK.search(_bare(body)):
-        return None
-    return numbers_in(with_digits_apart(with_spaces(body)), request.source, data.number, allows_padding=False) or None
+    rows = numbers_in(with_digits_apart(with_spaces(body)), request.source, data.number, may_be_names=True)
+    return None if not rows or (rows.width != 2 and MARK.search(top) and LATE_MARK.search(_bare(body))) else rows
 
 
 def _could_be_rows(titles: list[Line], data: Line, rows: Rows, request: Request) -> bool:

@@ -13,7 +13,7 @@ from causalsets.sources.order_file.tables.headers import Ends, letters, named_en
 from causalsets.sources.order_file.tables.joined import without_repeated_head
 from causalsets.sources.order_file.tables.marks import related_rows
 from causalsets.sources.order_file.tables.notes import with_stated_count
-from causalsets.sources.order_file.tables.rows import EDGE_DATA, Rows, numbers_in
+from causalsets.sources.order_file.tables.rows import COMMENT, EDGE_DATA, Rows, numbers_in
 
 LONGEST_AS_CELLS = 1 << 16  # characters; a longer table is first tried as numbers alone, which is several times faster
 USUAL_NAMES = {"earlier", "later", "past", "future", "source", "target", "from", "to", "src", "dst", "parent", "child"}
@@ -21,10 +21,14 @@ USUAL_NAMES = {"earlier", "later", "past", "future", "source", "target", "from",
 
 def _as_numbers(body: str, data: Line, delimiter: str, header: Header, parsed: Rows | None, source: str) -> Rows | None:
     """Return None unless the CSV parser would find one number in every cell, and whole ones where they are elements."""
-    rows = parsed or numbers_in(
-        body.replace(delimiter, " ").replace('"', ""), source, data.number, allows_padding=False
-    )
-    if not rows or rows.width != len(split(data.text, delimiter)) or rows.lengths[0] < len(header.cells):
+    body = COMMENT.sub("", body) if "#" in body else body
+    body = body.replace(",", ".") if delimiter in ";\t|" else body
+    body = body.replace(f"{delimiter}\n", "\n") if data.text.endswith(delimiter) else body
+    spaced = "" if parsed else body.replace(delimiter, " ").replace('"', "")
+    rows = parsed or numbers_in(spaced, source, data.number, may_be_names=True)
+    if not rows or rows.width != len(split(data.text.removesuffix(delimiter), delimiter)):
+        return None
+    if rows.lengths[0] < len(header.cells):
         return None
     if delimiter != " " and body.count(delimiter) != len(rows.values) - len(rows):
         return None

@@ -6,7 +6,7 @@ from blackthorn import InputError
 from causalsets.sources.order_file.numbering import NONE, numbered
 from causalsets.sources.order_file.request import Found, Request
 from causalsets.sources.order_file.tables import notes
-from causalsets.sources.order_file.tables.head import Head, Header, find_head
+from causalsets.sources.order_file.tables.head import Head, Header, find_head, without_rule
 from causalsets.sources.order_file.tables.lists import one_list_a_line
 from causalsets.sources.order_file.tables.matrices import with_row_names
 from causalsets.sources.order_file.tables.nauty import read_nauty
@@ -42,14 +42,14 @@ def read_table(text: str, request: Request, first_line: int = 1) -> Found:
     lines = one_list_a_line(text, request.source)
     if lines is not text and request.layout != "sets" and re.search(r"(?m)^[^\w\n]*\n", lines):
         raise InputError(f"{request.source} has an empty list, so its lists are no pairs or adjacency lists. {SETS}")
-    text = lines
+    text = without_rule(lines)
     if request.layout == "sets":
         if request.convention is None:
             raise InputError(f'{request.source}: sets may be pasts or futures. Set convention to "past" or "future".')
         return Found(from_sets(text, first_line, request))
     head = find_head(text, first_line)
     if not head.lines:
-        if (comment := head.comment_as_header()) and comment.ends:
+        if (comment := head.comment_as_header()) and comment.ends and not notes.STATED_COUNT.search(text):
             return Found(numbered(NONE, NONE, NONE, request), "future")
         raise InputError(f"{request.source} is empty.")
     header = head.header()

@@ -33,6 +33,7 @@ class Rows:
     lengths: np.ndarray
     lines: np.ndarray
     texts: list[str] | None = None  # if given, the values are places in this list, and otherwise the numbers themselves
+    digits: int = 0  # if all numbers are filled up with zeros to so many
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -66,7 +67,7 @@ class Rows:
         return replace(self, values=self.values[self.lengths[0] :], lengths=self.lengths[1:], lines=self.lines[1:])
 
     def text(self, value: float) -> str:
-        return f"{value:.15g}" if self.texts is None else self.texts[int(value)]
+        return f"{value:.16g}".zfill(self.digits) if self.texts is None else self.texts[int(value)]
 
     def row(self, number: int) -> list[str]:
         return list(map(self.text, self.values[self.starts[number] :][: self.lengths[number]].tolist()))
@@ -114,15 +115,13 @@ def with_digits_apart(text: str) -> str:
     return text[: len(text) - len(text.lstrip())] + (" ".join(first) if is_row else first) + newline + " ".join(rest)
 
 
-def _parsed(chunk: str, allows_padding: bool) -> tuple[np.ndarray, np.ndarray] | None:
-    """Return the numbers, and how many each line has."""
+def _parsed(chunk: str) -> tuple[np.ndarray, np.ndarray, bool, set[int]] | None:
+    """Return the numbers, how many each line has, whether any starts as 007 does, and the shortest and longest."""
     characters = np.frombuffer(f" {chunk}\n".encode(errors="replace"), np.uint8)
     is_space, is_digit = characters <= 32, characters - np.uint8(48) < 10
-    starts = np.flatnonzero(is_space[:-1] & ~is_space[1:]) + 1
-    if not allows_padding and is_digit[starts[characters[starts] == 48] + 1].any():
-        return None
+    starts, ends = (np.flatnonzero(is_space[:-1] != is_space[1:]) + 1).reshape(-1, 2).T
     lengths = np.diff(np.searchsorted(starts, np.flatnonzero(characters == 10)), prepend=0)
-    is_whole = (is_space | is_digit).all()
+    is_whole, is_padded = (is_space | is_digit).all(), is_digit[starts[characters[starts] == 48] + 1].any()
     try:
         with warnings.catch_warnings(action="ignore"):  # older NumPy only warns, and stops at the first bad entry
             chunk = chunk if is_whole else chunk.replace("D", "e").replace("d", "e")
@@ -131,21 +130,25 @@ def _parsed(chunk: str, allows_padding: bool) -> tuple[np.ndarray, np.ndarray] |
         return None
     if len(values) != len(starts) or not (abs(values) < (2**53 if is_whole else np.inf)).all():
         return None
-    whole = values.clip(-(2**31), 2**31 - 1).astype(np.int32)
-    return whole if (whole == values).all() else values, lengths
+    whole, sizes = values.clip(-(2**31), 2**31 - 1).astype(np.int32), ends - starts
+    extremes = {int(sizes.min()), int(sizes.max()) * bool(is_whole)} if len(sizes) else set()
+    return whole if (whole == values).all() else values, lengths, bool(is_padded), extremes
 
 
-def numbers_in(text: str, source: str, first_line: int = 1, allows_padding: bool = True) -> Rows | None:
+def numbers_in(text: str, source: str, first_line: int = 1, may_be_names: bool = False) -> Rows | None:
     """Return the rows of a text of numbers and spaces, or None if it has anything else.
 
-    Without `allows_padding`, a number such as 007 counts as something else.
+    If the numbers `may_be_names`, 01 differs from 1. Zeros in front then pass only if all have as many digits.
     """
-    parts, start = [(np.empty(0, np.int32), np.empty(0, np.int64))], 0
+    parts, start = [(np.empty(0, np.int32), np.empty(0, np.int64), False, set[int]())], 0
     while start < len(text):
         end = text.find("\n", start + CHUNK) + 1 or len(text) + 1
-        if (part := _parsed(text[start : end - 1], allows_padding)) is None:
+        if (part := _parsed(text[start : end - 1])) is None:
             return None
         parts.append(part)
         start = end
-    values, lengths = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Rows(source, values, lengths[lengths > 0], first_line + np.flatnonzero(lengths))
+    values, counts, are_padded, extremes = zip(*parts, strict=True)
+    digits, *others = set().union(*extremes) if may_be_names and any(are_padded) else {0}
+    lengths = np.concatenate(counts)
+    lines = first_line + np.flatnonzero(lengths)
+    return None if others else Rows(source, np.concatenate(values), lengths[lengths > 0], lines, digits=digits)
