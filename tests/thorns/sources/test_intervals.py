@@ -167,6 +167,16 @@ def test_an_interval_is_whole_and_even_against_plain_rejection(name):
 
 
 @LONG
+def test_a_small_interval_in_the_ergosphere_has_the_volume_of_a_flat_one():
+    a, r, theta, dt, dphi = 0.9, 1.7, 1.5, 0.01, 0.0025
+    sigma, sine = r * r + (a * math.cos(theta)) ** 2, math.sin(theta)
+    alpha, beta = dt - a * sine * sine * dphi, sine * ((r * r + a * a) * dphi - a * dt)
+    tau_squared = ((r * r - 2 * r + a * a) * alpha * alpha - beta * beta) / sigma
+    causet = cs.generate(cs.Kerr(1, a), elements=0, between=[(0, r, theta, 0), (dt, r, theta, dphi)])
+    assert causet.volume == pytest.approx(math.pi / 24 * tau_squared**2, rel=2e-3, abs=0)
+
+
+@LONG
 @pytest.mark.parametrize(("spin", "dimension"), [(-0.5, 3), (0.7, 4), (0.99, 3), (1, 3), (-1, 4)])
 def test_random_tips_take_bounded_work(spin, dimension, monkeypatch):
     hole, rng, solved = cs.Kerr(1, spin, dimension), np.random.default_rng(5), kerr.solved

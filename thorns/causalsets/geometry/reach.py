@@ -14,10 +14,11 @@ from causalsets.geometry.spacetime import Spacetime
 
 PAST, FUTURE = -1, 1
 SAFETY = 1.5
+CLEARANCE = 4.0  # in haste, an apex is tested only if one that is so many times as late is still an event
 OCTAVES = 10  # a box's delay is sought within so many octaves of its duration, either way
 LAST_STEP = OCTAVES / 32  # of that bisection
 MOST_DOUBLINGS = 60
-PAIRS_AT_ONCE = 1 << 16  # between two chances to stop
+PAIRS_AT_ONCE = 1 << 14  # between two chances to stop
 CORNERS = np.array([(0, *corner) for corner in itertools.product((0, 1), repeat=3)], bool)
 
 
@@ -203,7 +204,8 @@ class _Boxes:
                 delays = self._delays(new, enough[new], SAFETY)
                 is_causal[new] = waits_causally(spacetime, self.centres[new], delays, sense)
             delayed = self._apexes(some, enough[some] - step, SAFETY)
-            is_late = stays_in_cone(spacetime, self._tip, apexes, sense) | ~are_events(spacetime, delayed)
+            last = self._apexes(some, enough[some] - step, CLEARANCE) if is_hasty else delayed
+            is_late = stays_in_cone(spacetime, self._tip, apexes, sense) | ~are_events(spacetime, last)
             late, tested = some[is_late & (is_event | is_hasty)], np.flatnonzero(is_event & ~is_late)
             some, apexes, delayed = some[tested], apexes[tested], delayed[tested]
             is_reached = is_causal[some]
