@@ -4,6 +4,7 @@ Each file is read once. The same bytes then give its checksum and are run, so a 
 """
 
 import importlib
+import logging
 import pkgutil
 import re
 import sys
@@ -16,7 +17,6 @@ from pathlib import Path
 
 import xxhash
 
-from blackthorn.errors import InputError
 from blackthorn.thorns import python_text
 from blackthorn.thorns.python_text import ANY_NAME
 
@@ -124,9 +124,10 @@ class Sources:
         for name in names:
             is_local = source.is_local and self._is_beside(top := name.partition(".")[0])
             if is_local and (rival := self._rival(top)):
-                raise InputError(
+                is_local = False
+                logging.getLogger("blackthorn").warning(
                     f"{source.path} imports {top}, which is both a module in {self.folder} and {rival}. "
-                    "Give yours another name."
+                    "The library is used. If you mean yours, give it another name."
                 )
             yield from self._along(name, is_local, own)
         for name in possible:

@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import py_compile
+import re
 import sys
 from pathlib import Path
 
@@ -132,12 +133,12 @@ def test_a_module_keeps_nothing_from_the_last_run():
 
 
 @pytest.mark.parametrize(("name", "rival"), [("statistics", "one of Python's own"), ("xxhash", "an installed one")])
-def test_a_module_with_a_librarys_name(name, rival):
+def test_a_module_with_a_librarys_name(name, rival, caplog):
     project(value="1", **{name: "raise SystemExit"})
     assert value() == 1  # it harms nothing while the thorn does not import it
     project(inside=f"import {name}", value="1")
-    with pytest.raises(InputError, match=f"imports {name}, which is both a module in .* and {rival}"):
-        value("other")
+    assert value("other") == 1
+    assert re.search(f"imports {name}, which is both a module in .* and {rival}.* The library is used", caplog.text)
 
 
 def test_a_folder_with_a_librarys_name_is_no_module():
