@@ -12,22 +12,21 @@ from blackthorn.parfile.values import show
 from blackthorn.running.summary import Summary
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.record import RECORD, differences, make_record, read_record
-from blackthorn.text import decode
+from blackthorn.text import as_cell, decode, from_cell
 from blackthorn.thorns.parameters import given
 
 TABLE = "scan.csv"
 LONGEST_LIST = 32  # longer histograms stay in each run's summary.json
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would take a text that starts so for a formula
 Row = dict[str, Any]
 
 
 def _as_cell(value: Any) -> Any:
     text = show(given(value) or []) if isinstance(value, tuple) else show(value) if isinstance(value, bool) else value
-    return "'" + text if isinstance(text, str) and text.startswith(FORMULA_STARTS) else text
+    return as_cell(text) if isinstance(text, str) else text
 
 
 def _as_override(key: str, cell: str) -> str:
-    text = cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+    text = from_cell(cell)
     return f"{key}={text if text.startswith('[') else show(text)}"
 
 
