@@ -59,6 +59,14 @@ def test_a_stored_order_alone():
     assert main(["verify", str(LATER / "order.h5")]) == 0
 
 
+def test_stored_names():
+    folder = ROOT / "tests/names_1"
+    for causet in (cs.load(folder / "subsets.h5"), pickle.loads((folder / "subsets.pickle").read_bytes())):
+        subsets = [set(name.strip("{}").split(", ")) - {""} for name in causet.names]  # of four letters
+        assert (len(causet), max(subsets)) == (16, {"a", "b", "é", '"'})
+        np.testing.assert_array_equal(causet.matrix(), [[one < other for other in subsets] for one in subsets])
+
+
 @pytest.mark.parametrize("name", ["percolation", "dimensional", "three-layer"])
 def test_a_seed_keeps_its_random_order(name):
     options = {"percolation": {"probability": 0.05}, "dimensional": {"dimension": 3}}.get(name, {})
