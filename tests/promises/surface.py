@@ -12,6 +12,7 @@ import io
 import json
 import re
 import tempfile
+import warnings
 from importlib.metadata import entry_points
 from pathlib import Path
 
@@ -93,7 +94,8 @@ def calls():
     causet = cs.relate(hole, cs.sprinkle(hole, elements=3))
     owners = {name: value for name, value in public.items() if inspect.isclass(value)}
     owners |= {"causalsets.degrees()": type(cs.degrees(causet))}
-    owners |= {"causalsets.find_horizon()": type(cs.find_horizon(causet))}
+    with warnings.catch_warnings(action="ignore"):  # three elements show no horizon
+        owners |= {"causalsets.find_horizon()": type(cs.find_horizon(causet))}
     del owners["blackthorn.InputError"]
     found, reference = dict.fromkeys(public), REFERENCE.read_text(encoding="utf-8")
     for name, value in public.items():
