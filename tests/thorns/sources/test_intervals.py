@@ -99,7 +99,9 @@ def test_the_shortcuts_change_no_verdict_on_a_box(spacetime, sense):
     tip = np.array([0 if sense == reach.FUTURE else 4, 2.2, 1.2, 0])
     expected = plain_bisection(spacetime, tip, low, high, sense)
     assert 100 < expected.sum() < 1400
-    np.testing.assert_array_equal(reach.may_reach_by_waiting(spacetime, tip, low, high, sense), expected)
+    boxes = reach.Boxes(spacetime, tip, low, high, sense)
+    np.testing.assert_array_equal(boxes.may_be_reached(), expected)
+    np.testing.assert_array_equal(boxes.may_be_reached_by_bisection(), expected)
 
 
 @pytest.mark.parametrize("sense", [reach.FUTURE, reach.PAST])

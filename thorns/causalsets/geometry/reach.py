@@ -98,19 +98,7 @@ def may_reach(spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.n
     Here: wait at a box's centre until its last corners are all in the past. If the tip is not, it reaches none of it.
     That holds for the events that can stay in place until the box ends. For the others, see `may_reach_dragged`.
     """
-    return may_reach_by_waiting(spacetime, tip, low, high, sense)
-
-
-def may_reach_by_waiting(
-    spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int, is_hasty: bool = False
-) -> np.ndarray:
-    """If it `is_hasty`, it drops slightly different boxes with fewer tests. Those too are out of reach."""
-    boxes = _Boxes(spacetime, tip, low, high, sense)
-    is_convex = ((high - low)[:, 2:] <= math.pi / 2).all(axis=1)  # then no event of the box is beyond all its corners
-    some = np.flatnonzero(is_convex)
-    is_live = np.ones(len(low), bool)
-    is_live[boxes.missed(some[~in_cone(spacetime, tip, boxes.centres[some], sense)], is_hasty)] = False
-    return is_live
+    return Boxes(spacetime, tip, low, high, sense).may_be_reached()
 
 
 @singledispatch
@@ -132,7 +120,7 @@ def may_reach_dragged(
     return np.ones(len(low), bool)
 
 
-class _Boxes:
+class Boxes:
     """The search of `may_reach`, as told for the FUTURE. Its methods take the numbers of `some` of the boxes.
 
     The *apex* of an octave n is where the observer at a box's centre is after 2ⁿ durations of the box. A bisection
@@ -142,22 +130,36 @@ class _Boxes:
 
     def __init__(self, spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> None:
         self._spacetime, self._tip, self._low, self._high, self._sense = spacetime, tip, low, high, sense
-        self.centres = (low + high) / 2
-        self.centres[:, 0] = (high if sense == FUTURE else low)[:, 0]
+        self._centres = (low + high) / 2
+        self._centres[:, 0] = (high if sense == FUTURE else low)[:, 0]
         self._durations = high[:, 0] - low[:, 0]
         self._corners = CORNERS[~(CORNERS & (low == high).all(axis=0)).any(axis=1)]  # the distinct ones
         self._farthest = np.full(len(low), len(self._corners) - 1)  # the corner that an apex has last failed to follow
+        # No event of a convex box is beyond all its corners.
+        self._convex = np.flatnonzero(((high - low)[:, 2:] <= math.pi / 2).all(axis=1))
+
+    def may_be_reached(self, is_hasty: bool = False) -> np.ndarray:
+        """If it `is_hasty`, it drops slightly different boxes with fewer tests. Those too are out of reach."""
+        is_hit = in_cone(self._spacetime, self._tip, self._centres[self._convex], self._sense)
+        return self._all_but(self._missed(self._convex[~is_hit], is_hasty))
+
+    def may_be_reached_by_bisection(self) -> np.ndarray:
+        """The same verdicts, from far more tests of corners, but at most one test of the tip for each box."""
+        return self._all_but(self._bisected(self._convex, np.full(len(self._convex), float(OCTAVES)), OCTAVES))
+
+    def _all_but(self, some: np.ndarray) -> np.ndarray:
+        return np.bincount(some, minlength=len(self._centres)) == 0
 
     def _delays(self, some: np.ndarray, octaves: np.ndarray, factor: float) -> np.ndarray:
         return self._sense * factor * self._durations[some] * 2.0**octaves
 
     def _apexes(self, some: np.ndarray, octaves: np.ndarray, factor: float = 1.0) -> np.ndarray:
-        return waited(self._spacetime, self.centres.take(some, axis=0), self._delays(some, octaves, factor))
+        return waited(self._spacetime, self._centres.take(some, axis=0), self._delays(some, octaves, factor))
 
     def _follow(self, some: np.ndarray, apexes: np.ndarray, which: np.ndarray) -> np.ndarray:
         """Does each apex follow the corners of its box that stand in its column of `which`?"""
         corners = np.where(self._corners[which], self._high.take(some, axis=0), self._low.take(some, axis=0))
-        corners[..., 0] = self.centres[some, 0]
+        corners[..., 0] = self._centres[some, 0]
         return in_cone(self._spacetime, apexes, corners.reshape(-1, 4), -self._sense).reshape(which.shape)
 
     def _follow_all(self, some: np.ndarray, apexes: np.ndarray, is_trusted: np.ndarray | bool = False) -> np.ndarray:
@@ -187,7 +189,7 @@ class _Boxes:
         is_open[is_open] = self._escape(apexes[is_open])
         return some[is_open][self._follow_all(some[is_open], apexes[is_open])]
 
-    def missed(self, some: np.ndarray, is_hasty: bool) -> np.ndarray:
+    def _missed(self, some: np.ndarray, is_hasty: bool) -> np.ndarray:
         """As `_bisected`, with fewer tests. A causal observer that has entered a cone stays in it. So the search ends
         at an apex that follows the corners and not the tip, or the tip and not the corners.
 
@@ -195,14 +197,14 @@ class _Boxes:
         and are tested only then, since these pairs can be the hardest. `is_hasty` takes all observers for causal.
         """
         spacetime, sense, step = self._spacetime, self._sense, float(OCTAVES)
-        enough, is_causal = np.full(len(self.centres), step), np.full(len(self.centres), is_hasty)
-        has_ended, has_skipped = np.zeros((2, len(self.centres)), bool)
+        enough, is_causal = np.full(len(self._centres), step), np.full(len(self._centres), is_hasty)
+        has_ended, has_skipped = np.zeros((2, len(self._centres)), bool)
         while len(some) and step >= LAST_STEP:
             apexes = self._apexes(some, enough[some] - step)
             is_event = are_events(spacetime, apexes)
             if len(new := some[is_event & ~is_causal[some]]):
                 delays = self._delays(new, enough[new], SAFETY)
-                is_causal[new] = waits_causally(spacetime, self.centres[new], delays, sense)
+                is_causal[new] = waits_causally(spacetime, self._centres[new], delays, sense)
             delayed = self._apexes(some, enough[some] - step, SAFETY)
             last = self._apexes(some, enough[some] - step, CLEARANCE) if is_hasty else delayed
             is_late = stays_in_cone(spacetime, self._tip, apexes, sense) | ~are_events(spacetime, last)

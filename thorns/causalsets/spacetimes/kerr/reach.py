@@ -11,6 +11,7 @@ from causalsets.geometry.reach import FUTURE
 from causalsets.spacetimes.kerr.charts import boyer_lindquist, kerr_schild
 
 CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
+DEEP_TIP = 0.3  # times M above the inner horizon; many rays compete for such a tip, so its pairs are costly
 SINKING = 0.3  # observers fall where Δ is below this times M²
 
 
@@ -77,7 +78,9 @@ def _meets_flat_cone(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarr
 def may_reach(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
     """The boxes that meet the flat light cone get the test for any spacetime."""
     is_live = _meets_flat_cone(hole, tip, low, high, sense)
-    is_live[is_live] = reach.may_reach_by_waiting(hole, tip, low[is_live], high[is_live], sense)
+    boxes = reach.Boxes(hole, tip, low[is_live], high[is_live], sense)
+    is_deep = sense != FUTURE and tip[1] < hole.inner_horizon + DEEP_TIP * hole.mass
+    is_live[is_live] = boxes.may_be_reached_by_bisection() if is_deep else boxes.may_be_reached()
     return is_live
 
 
@@ -110,7 +113,7 @@ def may_reach_dragged(hole: Any, tip: np.ndarray, low: np.ndarray, high: np.ndar
     """A tip that reaches an event of a box reaches the last face of the swept box too."""
     is_live, (low, high) = _meets_flat_cone(hole, tip, low, high, sense), _swept(hole, low, high, sense)
     some = is_live & reach.are_events(hole, low)
-    is_live[some] = reach.may_reach_by_waiting(hole, tip, low[some], high[some], sense, is_hasty=True)
+    is_live[some] = reach.Boxes(hole, tip, low[some], high[some], sense).may_be_reached(is_hasty=True)
     return is_live
 
 
