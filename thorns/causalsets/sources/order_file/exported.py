@@ -24,7 +24,7 @@ def edges_of_export(path: Path) -> Path:
 def read_export(text: str, path: Path, request: Request) -> Found | None:
     """Return None unless `path` holds the edges of an export, with its elements beside it."""
     events = path.with_name(path.name.removesuffix(EDGES_ENDING) + EVENTS_ENDING)
-    if not (path.name.endswith(EDGES_ENDING) and events.is_file()) or request.elements is not None:
+    if not (path.name.endswith(EDGES_ENDING) and events.is_file()):
         return None
     table = decode(events.read_bytes(), str(events))
     try:
@@ -32,7 +32,8 @@ def read_export(text: str, path: Path, request: Request) -> Found | None:
         header, *rows = [row for row in lines if any(row)] or [[]]
     except csv.Error as error:
         raise InputError(f"{events} is not a sound table: {error}.") from None
-    found = read_table(text, replace(request, first=request.first or 0, elements=len(rows)))
+    is_whole = request.elements in (None, len(rows))
+    found = read_table(text, replace(request, first=request.first or 0, elements=len(rows)) if is_whole else request)
     if header != ["label", "input_index", "name"]:
         return found
     by_label = {row[0]: from_cell(row[2]) for row in rows if len(row) == 3}

@@ -68,6 +68,8 @@ def _from_successors(data: dict[Any, Any], request: Request) -> Found:
             raise InputError(
                 f"{request.source}: {shortened(repr(element))} has no list of the elements that it precedes."
             )
+        if len(set(map(repr, others))) < len(others):
+            raise InputError(f"{request.source}: the list of {shortened(repr(element))} has an entry twice.")
         lists.append((number, [_name(name, request) for name in (element, *others)]))
     rows = from_lists(lists, request.source)
     if is_complete(rows) and request.elements is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from blackthorn.errors import shortened
 from causalsets.relation.closure.graph import from_pairs, refuse_if_too_large
-from causalsets.relation.closure.nodes import UNDIRECTED, as_names, from_identifiers
+from causalsets.relation.closure.nodes import PLAIN_NUMBER, UNDIRECTED, as_names, from_identifiers
 from causalsets.sources.order_file.numbering import NONE, is_whole
 from causalsets.sources.order_file.request import Found, Request
 from causalsets.sources.order_file.tables.rows import numbers_in
@@ -63,6 +63,7 @@ def read_pajek(text: str, request: Request) -> Found:
             raise request.error(line, f"*{shortened(word + rest)} is no part of one network of *Vertices and *Arcs.")
         line += body.count("\n") + 1
     first, second = (np.concatenate(ends) - 1 for ends in zip(*arcs, strict=True))
-    if len(labels) == count and (names := as_names([labels[vertex] for vertex in sorted(labels)])):
+    names = as_names([labels[vertex] for vertex in sorted(labels)]) if len(labels) == count else None
+    if names and all(map(PLAIN_NUMBER.fullmatch, names)):  # networkx keeps its own numbers there
         return Found(from_identifiers(first, second, names), "arrows")
-    return Found(from_pairs(first, second, np.arange(1, (count or 0) + 1)), "arrows")
+    return Found(from_pairs(first, second, np.arange(1, (count or 0) + 1), names), "arrows")

@@ -55,6 +55,7 @@ def read_gml(text: str, request: Request) -> Found:
     """networkx numbers the nodes afresh when it writes GML, and keeps what they were called in their labels."""
     from networkx import parse_gml
 
+    text = re.sub(r"(?m)^([ \t]*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)  # so that an edge may be repeated
     graph = _parsed("GML", lambda: parse_gml(text.split("\n"), label=None), "the line: directed 1", request)
     if re.search(r"\bhyperedge\s*\[", text) and "hyperedge" in graph.graph:
         raise InputError(f"{request.source} has a hyperedge, which does not say what precedes what.")

@@ -18,7 +18,7 @@ from causalsets.sources.spelling import COMMENT
 
 DELIMITERS = "\t;,| "
 QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
-TRAILING_COMMENT = re.compile(r"(?:^|\s)#(?:\s|$)|(?<=[0-9])\s#")
+TRAILING_COMMENT = re.compile(r"(?:^|\s)#(?:\s|$)|^([0-9.]+)\s+#")
 BATCH = 512  # rows
 INVISIBLE = " \t\u00a0\u202f\u200b\ufeff"
 
@@ -120,7 +120,8 @@ def _without_comments(rows: Rows, text: str, width: int | None, request: Request
         head, *others = rows.row(number)
         bare = head.lstrip("#%/! ")
         is_wide_enough = 1 + len(others) == (width or (lengths[0] if len(lengths) else 0)) and others[:1] != [""]
-        if head in known or (is_wide_enough and others and f'"{head}"' in text):
+        is_like_others = others and re.match(r"[#%/!]+\S", others[0]) and re.match(r"[#%/!]+\S", head)
+        if head in known or (is_wide_enough and others and (is_like_others or f'"{head}"' in text)):
             is_kept[number] = True
         elif is_wide_enough and others and re.fullmatch(r"[#%/!]+\S.*", head) and bare not in known:
             is_kept[number] = np.isnan(as_number(bare)) or np.isnan(as_number(others[0]))
@@ -147,7 +148,7 @@ def _without_trailing_comments(rows: Rows, text: str, width: int | None) -> Rows
                 and (mark := TRAILING_COMMENT.search(cells[place]))
                 and f'"{cells[place]}"' not in text
             ):
-                return [*cells[:place], *filter(None, [cells[place][: mark.start()].strip()])]
+                return [*cells[:place], *filter(None, [mark[1] or cells[place][: mark.start()].strip()])]
         return cells
 
     if not (is_suspect & is_late).any():
@@ -159,6 +160,8 @@ def cells_in(text: str, delimiter: str, first_line: int, request: Request, width
     """Return the rows of a table, without its comments and empty rows. `width` is that of its header, if it has one."""
     if '" ' in text and delimiter != " ":  # the parser allows nothing after a closing quote
         text = re.sub(rf"({QUOTED.pattern})(?: +(?={re.escape(delimiter)}|$))?", r"\1", text, flags=re.MULTILINE)
+    if delimiter != ";" and text.rstrip().endswith(";") and not re.search(r"(?m)^(?!#).*[^;\s][ \t]*$", text):
+        text = re.sub(r"(?m);[ \t]*$", "", text)  # every line ends so
     rows = _trimmed(_parsed(text, delimiter, first_line, request), text)
     if len(rows) and "" in (rows.texts or ()):
         rows = rows.selected(np.logical_or.reduceat(which(rows, rows.texts or ()), rows.starts))

@@ -28,14 +28,15 @@ def _is_index_first(rows: Rows, header: Header, is_quoted: bool) -> bool | None:
     """Tell an index in front, as R and pandas write it, from a weight behind. Return None if it may be either."""
     first, second, last = (rows.numbers(rows.column(place)) for place in (0, 1, len(header.cells)))
     counts_rows = first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all()
+    may_count_rows = (first <= len(first)).all()  # in any order
     if header.is_comment or not rows.has_distinct_heads() or not (is_quoted or is_whole(first).all()):
         return False
-    if header.line.text.startswith(("  ", "\t")) or (is_quoted and counts_rows):
+    if header.line.text.startswith((" ", "\t")) or (is_quoted and counts_rows):
         return True
     if (rows.column(0) == rows.column(1)).any() or (np.isnan(second).all() and is_whole(first).all()):
         return True
     is_weight = (last > np.floor(last)).any() or (last == 1).all() or (rows.column(1) == rows.column(2)).any()
-    if len(header.cells) == 2 and (is_weight or (not counts_rows and (last == last[0]).all())):
+    if len(header.cells) == 2 and (is_weight or (not may_count_rows and (last == last[0]).all())):
         return False
     is_from_r = counts_rows and first[0] == 1 and " " in header.line.text and (second != first + 1).any()
     return True if is_from_r else None

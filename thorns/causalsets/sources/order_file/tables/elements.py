@@ -15,7 +15,8 @@ from causalsets.sources.spelling import SPELLINGS
 
 DIGITS = re.compile("[0-9]{1,18}")
 PADDED = re.compile("0[0-9]")
-MISSING = re.compile(r"#.*|#?n/?a|nan|null|none|[-+]?inf|<na>|\\n|[-?.]", re.IGNORECASE)
+NO_VALUE = {"NA", "N/A", "#N/A", "NULL", "NaN", "\\N"}  # as R, databases and spreadsheets write it
+MISSING = re.compile(r"#[A-Z/0]+[!?]|##+|#?n/?a|nan|null|none|[-+]?inf|<na>|\\n|[-?.]", re.IGNORECASE)
 
 
 def _whole_number(text: str) -> int:
@@ -83,6 +84,11 @@ def graph_of(
             is_word = np.zeros(len(rows.texts), bool)
             is_word[used] = numbers < 0
             _check_strays(rows, is_word, parts, allows_names, request)
+        for name in NO_VALUE.intersection(names):
+            if not ((value := rows.texts.index(name)) in first and value in second):
+                request.warn(
+                    f"{rows.source}:{rows.line_of(value)}: {name} is taken as a name, and not as a missing value."
+                )
         return from_pairs(places[first], places[second], np.arange(len(used)), names)
     if any(map(PADDED.match, names)):
         if len(np.unique(numbers)) < len(numbers):  # 01 is not 1

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from causalsets.sources.order_file.tables.cells import DELIMITERS, delimiter_of, split
-from causalsets.sources.order_file.tables.headers import ELEMENT, Ends, is_neutral, named_ends, role
+from causalsets.sources.order_file.tables.headers import Ends, is_neutral, named_ends
 from causalsets.sources.order_file.tables.marks import says_if_related
 from causalsets.sources.order_file.tables.rows import with_spaces
 from causalsets.sources.spelling import COMMENT, NUMBER
 
 LONGEST_PREAMBLE, MOST_COMMENTS = 200, 5000  # lines
 RULE = re.compile(r"(?<=\n)[+=:|,; \t]*+-[-+=:|,; \t]*+(?=\n)")
+COMMENT_START = re.compile(r'^[\s"#%/!]*(?:(?:columns?|fields?|format|header)\s*:)?', re.IGNORECASE)
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[ \t,;]*', re.IGNORECASE)
 CONTENT = re.compile(r'^[ \t,;|"]*+[^\s,;|"].*', re.MULTILINE)
 
@@ -40,7 +41,7 @@ class Header(NamedTuple):
     @property
     def is_for_lists(self) -> bool:
         """Below "element, past", a row may hold any number of elements."""
-        return bool(self.ends and self.ends.is_one_sided and len(self.cells) == 2 and role(self.cells[0]) == ELEMENT)
+        return bool(self.ends and self.ends.element == 0 and len(self.cells) == 2)
 
 
 @dataclass
@@ -87,20 +88,19 @@ class Head:
 
     def comment_as_header(self) -> Header | None:
         """Return the last comment above the data that names the columns, or else the very last."""
-        headers = []
+        headers, width = [], max(len(self.lines[0].words), 2) if self.lines else 10
         for line in reversed([line for line in self.comments if not self.lines or line.number < self.lines[0].number]):
-            bare = re.sub(r'^[\s"#%/!]*(?:[\w ]*:)?', "", line.text[:1000]).strip(' "()[]<>').replace("->", ",")
+            bare = COMMENT_START.sub("", line.text[:1000]).strip(' "()[]<>').replace("->", ",")
             for cells in (split(bare, delimiter_of(bare)), re.findall(r"\w+", bare)):
-                headers.append(Header(line, cells, named_ends(cells) if len(cells) < 12 else None, is_comment=True))
-        width = len(self.lines[0].words) if self.lines else 2
-        fitting = (header for header in headers if header.ends and len(header.cells) <= max(width, 2))
-        return next(fitting, headers[0] if headers else None)
+                headers.append(Header(line, cells, named_ends(cells) if len(cells) <= width else None, is_comment=True))
+        return next((header for header in headers if header.ends), headers[0] if headers else None)
 
 
 def without_rule(text: str) -> str:
-    """Blank out a line of dashes near the top, which underlines a header or stands in place of its units."""
-    rule = RULE.search(text, 0, 2000)
-    return text[: rule.start()] + text[rule.end() :] if rule else text
+    """Blank out a line of dashes under a header, and the count of rows that a database prints below such a table."""
+    if not (rule := RULE.search(text, 0, 2000)):
+        return text
+    return text[: rule.start()] + re.sub(r"\n\(\d+ rows?\)\s*\Z", "\n", text[rule.end() :])
 
 
 def last_line(text: str) -> str:

@@ -1,21 +1,31 @@
 """What the names of a table's columns say: which two hold the elements, and which of them is the earlier."""
 
 import re
-from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
-# Only the first two kinds say which way time runs. The other two give the direction of an arrow.
-EARLIER, LATER, SOURCE, TARGET, ELEMENT = "earlier", "later", "source", "target", "element"
-WORDS = {
-    EARLIER: "earlier|early|past|before|predecessor|pred|previous|prev|ancestor|cause|older|lower|below|smaller",
-    LATER: "later|late|future|after|successor|succ|next|descendant|effect|newer|younger|upper|above|larger|greater",
-    SOURCE: "source|src|from|parent|origin|start",
-    TARGET: "target|tgt|trg|dst|dest|destination|sink|to|children|child|end",
-}
-OPPOSITES = {EARLIER: LATER, LATER: EARLIER, SOURCE: TARGET, TARGET: SOURCE}
+# Pairs of words, the earlier first, in the order in which they count if a header has several.
+IN_TIME = "earlier later, past future, predecessor successor, pred succ, ancestor descendant, cause effect"
+OF_ARROWS = "source target, from to, src dst, src tgt, src trg, source dest, source destination, parent child"
+# These may describe something else than the elements, so they count only in the first columns.
+VAGUELY_IN_TIME = (
+    "before after, early late, previous next, prev next, older newer, older younger, lower upper, below above"
+)
+VAGUELY_OF_ARROWS = "start end, origin destination, source sink, smaller larger, smaller greater"
+PAIRS: list[tuple[str, str, str, bool]] = [  # the two words, what they say as in `Found`, and whether they are clear
+    (*pair.split(), says, pairs in (IN_TIME, OF_ARROWS))  # type: ignore[misc]
+    for pairs, says in (
+        (IN_TIME, "future"),
+        (OF_ARROWS, "arrows"),
+        (VAGUELY_IN_TIME, "future"),
+        (VAGUELY_OF_ARROWS, "arrows"),
+    )
+    for pair in pairs.split(", ")
+]
+WORDS = "|".join(word for pair in PAIRS for word in pair[:2])
 FILLER = "(?:(?:id|node|element|elem|event|vertex|point|index|idx|label|name|number|no|key|set|list|i|j)s?)"
-ROLES = {role: re.compile(rf"({FILLER}{{0,2}})(?:{words})s?({FILLER}{{0,2}})") for role, words in WORDS.items()}
-has_direction_word = re.compile("|".join(WORDS.values()), re.IGNORECASE).search  # a quick first test
+DIRECTION = re.compile(rf"{FILLER}{{0,2}}({WORDS})(?:s|ren)?{FILLER}{{0,2}}")
+ANY_DIRECTION = re.compile(WORDS, re.IGNORECASE)  # a quick first test
 SEQUENCES = ("first second", "left right", "row col", "row column", "one two")  # and the alphabet, and the numbers
 LISTS = re.compile(rf"{FILLER}?(?:neighbou?r|adjacent|adjacency|adj|link|edge)s?{FILLER}?")
 INDEX = re.compile(r"(?:edge|link|pair|row)?(?:id|index|idx|no|number|key|name)?|unnamed|row|edge|pair")
@@ -31,7 +41,7 @@ class Ends(NamedTuple):
     earlier: int
     later: int
     says: str | None  # as in `Found`
-    is_one_sided: bool = False  # as in "element, past"
+    element: int | None = None  # the one of the two whose name has no direction, as in "element, past"
 
     @property
     def places(self) -> tuple[int, int]:
@@ -43,48 +53,69 @@ def letters(name: str) -> str:
     return re.sub(r"[\W\d_]", "", name[:60]).lower()
 
 
-@lru_cache(4096)
-def role(name: str) -> str | None:
-    plain = letters(name)
-    found = next((role for role, pattern in ROLES.items() if pattern.fullmatch(plain)), None)
-    return found or (ELEMENT if re.fullmatch(f"{FILLER}{{1,2}}", plain) else None)
+def direction(name: str) -> str | None:
+    """Return the word in a column's name that says which end of a pair it holds."""
+    found = ANY_DIRECTION.search(name[:60]) and DIRECTION.fullmatch(letters(name))
+    return found[1] if found else None
 
 
 def has_direction(cells: list[str]) -> bool:
-    return any(role(cell) in OPPOSITES for cell in cells)
+    return any(map(direction, cells))
 
 
-def _best(cells: list[str], wanted: str) -> int | None:
+def is_element(name: str) -> bool:
+    """Return whether a column's name, such as id or event_name, says that it holds elements and no more."""
+    return bool(re.fullmatch(f"{FILLER}{{1,2}}", letters(name)))
+
+
+def _best(cells: list[str], places: list[int]) -> int | None:
     """Of source, source_id and source_label, take the first. Columns such as parent1 and parent2 have no best."""
-    ranks = [
-        ("name" in letters(cell) or "label" in letters(cell), len(letters(cell)), place)
-        for place, cell in enumerate(cells)
-        if role(cell) == wanted
+    kinds = {letters(cells[place]): place for place in places}
+    if not places or len(kinds) < len(places):
+        return None
+    return kinds[min(kinds, key=lambda kind: ("name" in kind or "label" in kind, len(kind)))]
+
+
+def _one_sided(cells: list[str], words: list[str | None]) -> Ends | None:
+    """Return the ends of a header such as "id, parent", in which only one column's name has a direction."""
+    elements = [place for place, cell in enumerate(cells) if is_element(cell)]
+    sided = [
+        (place, word == first, says)
+        for place, word in enumerate(words)
+        for first, second, says, is_clear in PAIRS
+        if word in (first, second) and (is_clear or second == "next")
     ]
-    kinds = [letters(cells[place]) for *_, place in ranks]
-    return min(ranks)[-1] if ranks and len(set(kinds)) == len(kinds) else None
+    if len({place for place, *_ in sided}) != 1 or (element := _best(cells, elements)) is None:
+        return None
+    if any(is_neutral(cells[one], cells[other]) for one, other in pairwise(elements)):  # as in i, j, ancestor
+        return None
+    place, is_earlier, says = sided[0]
+    return Ends(*((place, element) if is_earlier else (element, place)), says, element)
 
 
 def named_ends(cells: list[str]) -> Ends | None:
     """Return None unless the names give the direction."""
-    if len(cells) > 200:
+    if len(cells) > 200 or not any(words := [direction(cell) for cell in cells]):
         return None
-    for first, says in ((EARLIER, "future"), (SOURCE, "arrows")):
-        earlier, later = _best(cells, first), _best(cells, OPPOSITES[first])
-        if earlier is not None and later is not None:
+    start = int(len(cells) > 2 and bool(INDEX.fullmatch(letters(cells[0]))))
+    for first, second, says, is_clear in PAIRS:
+        earlier, later = (_best(cells, [k for k, word in enumerate(words) if word == end]) for end in (first, second))
+        if earlier is not None and later is not None and (is_clear or {earlier, later} == {start, start + 1}):
             return Ends(earlier, later, says)
-    sided = [place for place, cell in enumerate(cells) if role(cell) in OPPOSITES]
-    if len(sided) != 1 or (element := _best(cells, ELEMENT)) is None:
-        return None
-    side = role(cells[sided[0]])
-    earlier, later = (sided[0], element) if side in (EARLIER, SOURCE) else (element, sided[0])
-    return Ends(earlier, later, "future" if side in (EARLIER, LATER) else "arrows", is_one_sided=True)
+    sided = [place for place, word in enumerate(words) if word]
+    for earlier, later in (sided, sided[::-1]) if sided == [start, start + 1] else ():  # as in "from, target"
+        kinds = {pair[2] for pair in PAIRS if pair[0] == words[earlier]} & {
+            pair[2] for pair in PAIRS if pair[1] == words[later]
+        }
+        if kinds:
+            return Ends(earlier, later, min(kinds))
+    return _one_sided(cells, words)
 
 
 def is_neutral(first: str, second: str) -> bool:
     """Return whether two names only count the columns, as i, j or node1, node2 do. They say no more than no header."""
     first, second = (re.sub(r"[\W_]", "", name[:60]).lower() for name in (first, second))
-    if role(first) == ELEMENT and LISTS.fullmatch(letters(second)):
+    if is_element(first) and LISTS.fullmatch(letters(second)):
         return True
     marks = "|".join([*" ".join(SEQUENCES).split(), "[a-z]", "[0-9]+"])
     pattern = rf"((?:{FILLER}|[a-z]|col|column|var|field|item){{0,2}}?)({marks})({FILLER}?)"

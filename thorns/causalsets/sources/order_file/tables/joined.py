@@ -5,7 +5,7 @@ import numpy as np
 from causalsets.sources.order_file.request import Request
 from causalsets.sources.order_file.tables.cells import split, which
 from causalsets.sources.order_file.tables.head import Head, Header
-from causalsets.sources.order_file.tables.headers import OPPOSITES, has_direction_word, named_ends, role
+from causalsets.sources.order_file.tables.headers import direction, named_ends
 from causalsets.sources.order_file.tables.rows import Rows
 
 
@@ -16,9 +16,7 @@ def _filled(cells: list[str]) -> list[str]:
 def _repeated_headers(rows: Rows, header: Header, request: Request) -> list[int]:
     """An element may be called "source". So a row is a header only if its words are no elements of other rows."""
     names = _filled(header.cells)
-    is_name = which(
-        rows, (text in names or (has_direction_word(text) and role(text) in OPPOSITES) for text in rows.texts or ())
-    )
+    is_name = which(rows, (text in names or direction(text) for text in rows.texts or ()))
     is_suspect = np.add.reduceat(is_name, rows.starts) > 1
     elements = set(map(rows.text, np.unique(rows.values[is_name & ~np.repeat(is_suspect, rows.lengths)]).tolist()))
     ends = {header.cells[place] for place in (header.ends.places if header.ends else (0, 1))}

@@ -47,6 +47,15 @@ def without_count(rows: Rows, has_marks: bool, request: Request) -> tuple[Rows, 
             )
     if not is_count or not is_whole(count):
         return rows, request
+    if (
+        rest.width == 2
+        and len(rest) == count > rest.values.max() + (rest.values.min() == 0)
+        and request.elements is None
+    ):
+        request.warn(
+            f"{rows.source}:{rows.lines[0]}: {count} is taken as the number of elements. "
+            "If it counts the pairs, set elements."
+        )
     return rest, replace(request, elements=int(count) if request.elements is None else request.elements)
 
 

@@ -19,6 +19,8 @@ FORWARD, BACKWARD, BOTH_WAYS = ("->", "-->", "→", "<", "≺"), ("<-", "<--", "
 ARROW = re.compile(rf"{QUOTED.pattern}|(<->|-->|<--|->|<-|--|[→←↔≺≻<>])")
 COLON = re.compile(rf'\s*({QUOTED.pattern}|[^\s:"][^:"]*+)\s*:(.*)')
 BETWEEN_LISTS = re.compile(r"[])}][\s,;]*+[\[({]")
+INNER_LIST = re.compile(r"[\[({][^][(){}]*+[])}]")
+WORD = re.compile(r"(?![eEdD][-+0-9]|[Tt]rue|[Ff]alse)\b[^\W\d]")
 TOO_DEEP = re.compile(r"[])}]\s*+[])}][\s,;]*+[\[({]\s*+[\[({]")
 TWO_LISTS_A_LINE = re.compile(r"(?:(?:[\[({][^][(){}\n]*+[])}][ \t,;]*+){2,3}(?:\n|\Z)){2}")  # the lists are names
 OPENING = re.compile(r"\s*(?:\w+ *= *)?(?:(?:\w+\.)?(?:array|[mM]atrix)\()?(?=[\[({])")
@@ -81,17 +83,24 @@ def from_colons(text: str, first_line: int, request: Request) -> Rows | None:
 
 
 def one_list_a_line(text: str, source: str) -> str:
-    """Return nested lists of numbers with a line for each inner list. Any other text is returned as it is."""
+    """Return nested lists with a line for each inner list. Any other text is returned as it is."""
     if not (start := OPENING.match(text)):
         return text
-    bare = re.sub(r"#.*|dtype=[\w.]+", "", text[start.end() :])
-    if re.search(r"[:<>]|(?![eEdD][-+0-9]|True|False|true|false)\b[^\W\d]", bare[:2000]) or not BETWEEN_LISTS.search(
-        bare
+    bare = re.sub(r"(?<!\S)#.*|dtype=[\w.'<]+", "", text[start.end() :])
+    top = bare if len(bare) < 2000 else bare[: max(map(bare[:2000].rfind, "])}")) + 1] or bare
+    if (
+        re.search(r"[^][(){}\s,;]", INNER_LIST.sub("", top))
+        or re.search("[:<>]", top)
+        or not BETWEEN_LISTS.search(bare)
     ):
         return text
+    has_words = WORD.search(top)
     if TOO_DEEP.search(bare) or TWO_LISTS_A_LINE.match(bare):
+        if has_words:
+            return text
         raise InputError(f"{source} has lists within its lists. It needs one list for each row, pair or element.")
-    return BETWEEN_LISTS.sub("\n", bare.replace("\n", " ")) + "\n"
+    lines = BETWEEN_LISTS.sub("\n", bare.replace("\n", " "))
+    return (lines.strip("[](){}, ") if has_words else lines) + "\n"
 
 
 def _split(body: str, delimiter: str, request: Request) -> Rows:

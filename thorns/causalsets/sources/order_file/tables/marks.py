@@ -11,8 +11,10 @@ from causalsets.sources.order_file.request import Request
 from causalsets.sources.order_file.tables.headers import letters
 from causalsets.sources.order_file.tables.rows import Rows, as_number
 
-PREFIX = "(?:is|are|has)?(?:causally)?"
-RELATED = re.compile(f"{PREFIX}(?:related|relation|preced(?:es?|ence)|causal|connected|comparable|timelike|ordered)")
+PREFIX = "(?:is|are|has)?(?:causal(?:ly)?)??"
+RELATED = re.compile(
+    f"{PREFIX}(?:related|relation(?:ship|type)?|preced(?:es?|ence)|causal|connected|comparable|timelike|ordered)"
+)
 LINKED = re.compile(f"{PREFIX}(?:link|linked|edge|arc|adjacent|covers?)")
 UNRELATED = re.compile(f"{PREFIX}(?:(?:un|not|non|in|a)(?:related|causal|connected|comparable)|spacelike)")
 # These count or measure something, and may be 0 for a related pair.
@@ -23,7 +25,7 @@ WEIGHTS = ("", "w", "weight", "value")
 TRUTHS = dict.fromkeys(("true", "t", "yes", "y", "wahr", "vrai"), True)
 TRUTHS |= dict.fromkeys(("false", "f", "no", "n", "falsch", "faux"), False)
 VERDICTS = dict.fromkeys(("related", "timelike", "null", "lightlike", "causal", "precedes", "link", "<"), True)
-VERDICTS |= dict.fromkeys(("unrelated", "not related", "spacelike", "incomparable", "acausal"), False)
+VERDICTS |= dict.fromkeys(("unrelated", "notrelated", "spacelike", "incomparable", "acausal"), False)
 REVERSING = {"past", "future", "before", "after", "follows", "succeeds", "backward", "back", "reverse", ">", "<-"}
 MOST_KINDS = 10  # of entries in a column that says yes or no
 
@@ -41,9 +43,11 @@ def _truth(text: str) -> bool | None:
 
 def _verdicts(texts: list[str], meaning: bool | None) -> list[bool | None]:
     """Return whether each kind of entry says that its pair is related. Alone, "null" is a database's missing value."""
-    known = VERDICTS if {"timelike", "spacelike"} & set(texts) else VERDICTS | {"null": None}
+    words = [letters(text) or text for text in texts]
+    known = VERDICTS if {"timelike", "spacelike"} & set(words) else VERDICTS | {"null": None}
+    known = known | {"none": False} if meaning else known
     truths = [None if meaning is None else _truth(text) for text in texts]
-    return [known.get(text) if truth is None else truth == meaning for text, truth in zip(texts, truths, strict=True)]
+    return [known.get(word) if truth is None else truth == meaning for word, truth in zip(words, truths, strict=True)]
 
 
 def _check_unknown(texts: list[str], name: str, column: str, request: Request) -> None:

@@ -14,9 +14,14 @@ from causalsets.sources.order_file.tables.head import Head, Header, Line
 from causalsets.sources.order_file.tables.headers import has_direction, is_neutral, is_title
 from causalsets.sources.spelling import NUMBER
 
-STATED_COUNT = re.compile(r"\b(?:(?i:nodes|vertices|elements)|N) ?[:=] *([0-9]{1,9})\b(?![.,][0-9])")
-SAYS_UNDIRECTED = re.compile(r"[\s#%/!]*+(?:undirected\b|sym (?:unweighted|weighted|positive))", re.IGNORECASE)
-MENTIONS_PASTS = re.compile(r"\b(?:pasts?|predecessors|ancestors|parents)\b", re.IGNORECASE)
+STATED_COUNT = re.compile(
+    r"\b(?:((?i:nodes|vertices|elements))|N) ?[:=] *([0-9]{1,9})(?=\s*(?:$|[,;]\D|\w+ ?[:=]|elem))"
+)
+SAYS_UNDIRECTED = re.compile(r"[\s#%/!]*+(?:undirected\b(?!\W*(?:false|no|0))|sym (?:(?:un)?weighted|positive))", re.I)
+MENTIONS_PASTS = re.compile(
+    r"^(?!.*future).*\b(?:pasts?|predecessors|ancestors|parents)\b|later\W+(?:to\W+)?earlier|future\W+(?:to\W+)?past",
+    re.I,
+)
 
 
 def notes_above(data: Line, head: Head) -> list[Line]:
@@ -31,7 +36,7 @@ def refuse_undirected(notes: list[Line], request: Request) -> None:
 
 def warn_of_pasts(notes: list[Line], request: Request) -> None:
     """A sentence is not understood, but it may be the only sign that the rows list pasts."""
-    line = next((line for line in notes if MENTIONS_PASTS.search(line.text) and "future" not in line.text), None)
+    line = next((line for line in notes if MENTIONS_PASTS.search(line.text[:1000])), None)
     if line and request.convention is None:
         request.warn(
             f"{request.source}:{line.number}: this line speaks of pasts, but each row is taken to give a future. "
@@ -42,14 +47,21 @@ def warn_of_pasts(notes: list[Line], request: Request) -> None:
 def with_stated_count(head: Head, data: Line, ends: list[np.ndarray], request: Request) -> Request:
     """A comment such as "Nodes: 4" stands for the argument `elements`, if it fits the numbers of the pairs' `ends`."""
     counts = (STATED_COUNT.search(line.text[:1000]) for line in notes_above(data, head))
-    stated = next((int(count[1]) for count in counts if count), None)
+    stated = next((int(count[2]) for count in counts if count and count[1]), None)
     if stated is None or request.elements is not None or not all(is_whole(end).all() for end in ends):
         return request
     used = distinct(*(end.astype(np.int64) for end in ends))
-    if stated == len(used) or used[-1] - min(used[0], 1) < stated:
-        return replace(request, elements=stated)
-    request.warn(f"{request.source} states {stated} elements at its top, which does not fit its numbers.")
-    return request
+    does_fit = stated == len(used) or used[-1] - min(used[0], 1) < stated
+    return replace(request, elements=stated) if does_fit else request
+
+
+def check_stated_count(notes: list[Line], found: Found, request: Request) -> None:
+    for line in notes if request.elements is None else ():
+        if (stated := STATED_COUNT.search(line.text[:1000])) and int(stated[2]) != len(found.graph.nodes):
+            request.warn(
+                f"{request.source}:{line.number}: this line says {stated[0]}, but {len(found.graph.nodes)} elements "
+                "were read. Set elements to their number, or add those that are missing to the file."
+            )
 
 
 def may_be_damaged_row(line: Line) -> bool:
@@ -92,7 +104,14 @@ def comment_as_header(width: int | None, head: Head, request: Request) -> Header
     if (comment := head.comment_as_header()) is None or comment.ends:
         return comment
     text, cells = comment.line.text, comment.cells
-    if len(cells) != 2 or width != 2 or is_title(text) or is_neutral(*cells) or any(map(NUMBER.fullmatch, cells)):
+    if (
+        len(cells) != 2
+        or width != 2
+        or ":" in "".join(cells)
+        or is_title(text)
+        or is_neutral(*cells)
+        or any(map(NUMBER.fullmatch, cells))
+    ):
         return None
     if has_direction(cells) or re.search(r"\w[,;|\t]\w", text):
         return comment

@@ -9,10 +9,11 @@ from causalsets.sources.order_file.tables.cells import cells_in, split
 from causalsets.sources.order_file.tables.columns import names_of_columns, unnamed_ends, with_width
 from causalsets.sources.order_file.tables.elements import graph_of
 from causalsets.sources.order_file.tables.head import Head, Header, Line
-from causalsets.sources.order_file.tables.headers import Ends, letters, named_ends, role
+from causalsets.sources.order_file.tables.headers import Ends, direction, is_element, letters, named_ends
 from causalsets.sources.order_file.tables.joined import without_repeated_head
 from causalsets.sources.order_file.tables.marks import related_rows
 from causalsets.sources.order_file.tables.notes import with_stated_count
+from causalsets.sources.order_file.tables.one_sided import one_pair_a_row, with_fitting_element
 from causalsets.sources.order_file.tables.rows import COMMENT, EDGE_DATA, Rows, numbers_in
 
 LONGEST_AS_CELLS = 1 << 16  # characters; a longer table is first tried as numbers alone, which is several times faster
@@ -57,17 +58,28 @@ def _check_head(rows: Rows, ends: Ends, header: Header, head: Head, request: Req
             )
 
 
+def _further_columns(names: list[str], ends: Ends) -> dict[int, str]:
+    """Return the columns that hold no index, and no second name of the pair's elements, such as source_label."""
+    words = {direction(names[place]) for place in ends.places} - {None}
+    return {
+        place: name
+        for place, name in enumerate(names)
+        if place not in ends.places
+        and (place or letters(name))
+        and not is_element(name)
+        and direction(name) not in words
+    }
+
+
 def _graph(rows: Rows, names: list[str], ends: Ends, request: Request) -> Graph:
     """The elements of a row that is no related pair are elements all the same."""
     first, second = rows.column(ends.earlier), rows.column(ends.later)
     empty = rows.texts.index("") if rows.texts and "" in rows.texts else -1
     is_pair = (first != empty) & (second != empty)
-    if not (is_pair.all() or ends.is_one_sided):
+    if not is_pair.all() and ends.element is None:
         line = rows.lines[is_pair.argmin()]
         request.warn(f"{rows.source}:{line}: one cell of this pair is empty. The row is taken to list one element.")
-    start = int(not letters(names[0]))  # an index
-    further = {k: name for k, name in enumerate(names) if k >= start and k not in ends.places and role(name) is None}
-    if further and is_pair.any():
+    if (further := _further_columns(names, ends)) and is_pair.any():
         is_pair[is_pair] = related_rows(rows if is_pair.all() else rows.selected(is_pair), further, request)
     listed = np.append(first[~is_pair], second[~is_pair])
     return graph_of(rows, first[is_pair], second[is_pair], listed[listed != empty], request, ends.says is not None)
@@ -85,7 +97,10 @@ def read_pairs(
     ends = named_ends(names) or unnamed_ends(rows, header, names, request)
     if not len(rows):
         return Found(numbered(NONE, NONE, NONE, request), ends.says)
-    rows = with_width(rows, len(names), max(ends.places) + 1, request)
+    rows = with_width(rows, len(names), 1 + (max(ends.places) if ends.element is None else ends.element), request)
+    if ends.element is not None:
+        ends = with_fitting_element(rows, names, ends)
+        rows = one_pair_a_row(rows, ends, request)
     if rows.texts is not None:
         _check_head(rows, ends, header, head, request)
     request = with_stated_count(head, data, [rows.numbers(rows.column(place)) for place in ends.places], request)

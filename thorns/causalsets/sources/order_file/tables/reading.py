@@ -15,24 +15,24 @@ from causalsets.sources.order_file.tables.pairs import read_pairs
 from causalsets.sources.order_file.tables.sets import SETS, from_sets
 from causalsets.sources.order_file.tables.words import from_words
 
-PAIR_IN_BRACKETS = re.compile(r"\s*[\[(]+\d+, *\d+[])]+,?\s*$")
-
 
 def _below_header(text: str, head: Head, header: Header, request: Request) -> Found:
     if request.layout in ("matrix", "triangle", "nauty"):
         raise request.error(
             header.line.number, f'this is the header of pairs or lists, not of the layout "{request.layout}".'
         )
-    data = next((line for line in head.lines if line.number > header.line.number), None)
-    if data is None:
+    start = header.line.start + len(header.line.text) + 1
+    if len(header.cells) == 2 and (lines := one_list_a_line(text[start:], request.source)) != text[start:]:
+        return read_table(text[:start] + lines.strip("[](){} \n"), request)
+    below = (line for line in head.lines + head.comments if line.number > header.line.number)  # names may start with #
+    if (data := next(below, None)) is None:
         return Found(numbered(NONE, NONE, NONE, request), "future")
     is_lists = header.is_for_lists or (request.layout == "adjacency" and len(header.cells) == 2)
-    may_be_numbers = (is_lists or PAIR_IN_BRACKETS.match(data.text)) and data is head.lines[-1]
+    may_be_numbers = is_lists and data is head.lines[-1]
     if may_be_numbers and (found := from_numbers(text, head, header, request)):
         return found
-    if is_lists:
+    if is_lists and data in head.lines:
         return from_words(text, head, header, request)
-    start = header.line.start + len(header.line.text) + 1  # a row may look like a comment
     return read_pairs(text[start:], data._replace(number=header.line.number + 1), header, head, request)
 
 
@@ -55,11 +55,11 @@ def read_table(text: str, request: Request, first_line: int = 1) -> Found:
     header = head.header()
     above = notes.notes_above(header.line if header else head.lines[-1 if head.lines[-1].is_numeric else 0], head)
     notes.refuse_undirected(above, request)
-    if header:
-        return _below_header(text, head, header, request)
     may_have_row_names = request.layout in (None, "matrix") and not head.lines[0].is_numeric
-    found = with_row_names(text, head.separator, request) if may_have_row_names else None
+    found = _below_header(text, head, header, request) if header else None
+    found = found or (with_row_names(text, head.separator, request) if may_have_row_names else None)
     found = found or from_numbers(text, head, None, request) or from_words(text, head, None, request)
     if found.says is None:
         notes.warn_of_pasts(above, request)
+    notes.check_stated_count(above, found, request)
     return found

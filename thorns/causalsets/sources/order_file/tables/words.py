@@ -11,7 +11,7 @@ from causalsets.sources.order_file.numbering import NONE
 from causalsets.sources.order_file.request import Found, Request
 from causalsets.sources.order_file.tables import layouts, lists
 from causalsets.sources.order_file.tables.cells import DELIMITERS, cells_in, split, which, without_empty_ends
-from causalsets.sources.order_file.tables.elements import graph_of
+from causalsets.sources.order_file.tables.elements import NO_VALUE, graph_of
 from causalsets.sources.order_file.tables.head import Head, Header, Line, last_line
 from causalsets.sources.order_file.tables.headers import ONLY_SIGNS, is_title
 from causalsets.sources.order_file.tables.notes import as_the_header_says, line_as_header
@@ -20,13 +20,17 @@ from causalsets.sources.order_file.tables.rows import EDGE_DATA, Rows, as_number
 from causalsets.sources.spelling import NUMBER
 
 
+def _has_open_bracket(cell: str) -> bool:
+    return sum(map(cell.count, "([{")) > sum(map(cell.count, ")]}"))
+
+
 def _delimiter(text: str, head: Head) -> str:
     """Return the delimiter that splits the most lines. Space yields to another that makes whole lines into cells."""
     lines = [EDGE_DATA.sub("", line) for line in (*(line.text for line in head.lines), last_line(text))]
     rows = {delimiter: [split(line, delimiter) for line in lines] for delimiter in DELIMITERS}
 
     def rank(delimiter: str) -> tuple[int, bool]:
-        first, *rest = (len(row) > 1 for row in rows[delimiter])  # the first line may be a title
+        first, *rest = (len(row) > 1 and not _has_open_bracket(row[0]) for row in rows[delimiter])  # after any title
         return -sum(rest), not first and not any(rest)
 
     best, *others = sorted(DELIMITERS, key=rank)
@@ -107,7 +111,8 @@ def _check_names(rows: Rows, delimiter: str, is_lists: bool, request: Request) -
 
     def is_odd(text: str) -> bool:
         is_list = is_lists and text not in heads and set(re.findall(r"[^][\s,;|'{}]+", text)) <= heads
-        return not text or is_list or (delimiter == " " and bool(ONLY_SIGNS.fullmatch(text)))
+        is_missing = is_lists and text not in heads and text in NO_VALUE
+        return not text or is_list or is_missing or (delimiter == " " and bool(ONLY_SIGNS.fullmatch(text)))
 
     if (odd := which(rows, map(is_odd, texts))).any():
         value = rows.values[odd.argmax()]
@@ -115,7 +120,7 @@ def _check_names(rows: Rows, delimiter: str, is_lists: bool, request: Request) -
         raise request.error(rows.line_of(value), f"expected one element's name in each cell, but found {found}.")
 
 
-def _from_cells(body: str, data: Line, delimiter: str, header: Header | None, request: Request) -> Found:
+def _from_cells(body: str, data: Line, delimiter: str, header: Header | None, head: Head, request: Request) -> Found:
     bare, with_data = EDGE_DATA.subn("", body) if EDGE_DATA.search(last_line(body)) else (body, 0)
     rows = without_empty_ends(cells_in(bare, delimiter, data.number, request))
     if with_data == len(rows) > 0 and rows.width == 2:  # networkx's edge list
@@ -123,6 +128,8 @@ def _from_cells(body: str, data: Line, delimiter: str, header: Header | None, re
     rows = without_empty_ends(cells_in(body, delimiter, data.number, request)) if with_data else rows
     if not len(rows):
         raise InputError(f"{request.source} is empty.")
+    if header and rows.lengths.max() <= 2:
+        return read_pairs(body, data, header, head, request)
     layout = "adjacency" if header else _layout(rows, request)
     _check_names(rows, delimiter, layout == "adjacency", request)
     found = from_bare_pairs(rows, request) if layout == "pairs" else Found(layouts.from_adjacency(rows, request))
@@ -131,7 +138,7 @@ def _from_cells(body: str, data: Line, delimiter: str, header: Header | None, re
             f"{rows.source}:{rows.lines[0]}: {shortened(' '.join(rows.row(0)))!r} is taken as a row of elements, "
             "although they occur nowhere else. If the line is a title or a header, remove it."
         )
-    return found
+    return as_the_header_says(found, header)
 
 
 def from_words(text: str, head: Head, header: Header | None, request: Request) -> Found:
@@ -151,4 +158,4 @@ def from_words(text: str, head: Head, header: Header | None, request: Request) -
             return read_pairs(body, data, header, head, request)
         if header is None and (numbered := _header_above_numbers(head, delimiter)):
             return read_pairs(text[numbered[1].start :], numbered[1], numbered[0], head, request)
-    return as_the_header_says(_from_cells(body, data, delimiter, header, request), header)
+    return _from_cells(body, data, delimiter, header, head, request)
