@@ -33,10 +33,10 @@ class Swift(cs.Spacetime):
         return (step[:, 0] > 0) & (np.linalg.norm(step[:, 1:], axis=1) <= 3 * step[:, 0])
 
 
-def random_tips(hole: cs.Kerr, count: int) -> Iterator[np.ndarray]:
+def random_tips(hole: cs.Kerr, count: int, seed: int) -> Iterator[np.ndarray]:
     """Related events, from 0.1 M above the inner horizon out to 5 M, and at most 10 M apart in t."""
     low, high = [0, hole.inner_horizon + 0.1, 0, 0], [10, 5, math.pi, 2 * math.pi]
-    tips = np.random.RandomState(1).uniform(low, high, (100 * count, 2, 4)).round(2)
+    tips = np.random.RandomState(seed).uniform(low, high, (100 * count, 2, 4)).round(2)
     tips[:, 0, 0] = 0
     yield from tips[hole.precedes(tips[:, 0], tips[:, 1])][:count]
 
@@ -59,8 +59,8 @@ def main(count: int) -> None:
     events = cs.sprinkle(hole, elements=200, r_min=0.58, r_max=2)
     hole.precedes(events[:, None], events)
     print(f"{'Seconds':<64}{'events':>8}{'with volume':>13}{'volume':>12}  digest")
-    for spin in SPINS:
-        for tips in random_tips(hole := cs.Kerr(1, spin), count):
+    for seed, spin in enumerate(SPINS):
+        for tips in random_tips(hole := cs.Kerr(1, spin), count, seed):
             measure(f"a = {spin}, {tips.tolist()}", hole, between=tips)
     measure("a user's spacetime", Swift(), between=[(0, 1, 1, 1), (1, 2, 1.5, 1)])
 
