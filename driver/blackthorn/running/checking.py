@@ -43,6 +43,13 @@ def _add_providers(configuration: Configuration) -> None:
             raise PlacedError((place, f"{error} Put it beside this parameter file.")) from None
         if provider is not None:
             refuse_unless_accepted(provider.changes, keys, str(path), "make that file again")
+            for other in configuration.users_thorns.values():
+                for file, checksum in provider.thorn.checksums.items():
+                    if other.checksums.get(file, checksum) != checksum:
+                        cause = (
+                            f"The thorns {other.thorn.name} and {provider.thorn.thorn.name} each have their own {file}."
+                        )
+                        raise PlacedError((place, f"{cause} Python can import only one, so rename the first."))
             configuration.users_thorns[provider.thorn.thorn.name] = provider.thorn
             if not provider.is_recorded:
                 unknown = (

@@ -1,146 +1,130 @@
-"""Running a user's modules from the bytes that were read, never from a .pyc file or from an earlier import.
+"""Running a user's modules from the bytes that were read, and never from an outdated import or cache.
 
-The modules beside a parameter file are imported anew for each run, under names with a prefix. Only they see each other
-under their plain names, so they hide nothing from a library, from the user's notebook or from another folder's thorn.
-Modules on Python's path keep their names, and are imported again only if their files have changed.
+Imports follow Python's own rules, with the thorn's folder at the end of `sys.path`. Only the thorn's file has a name of
+its own, since it may be called like one of Python's modules.
 """
 
-from __future__ import annotations
-
-import builtins
-import importlib
+import logging
+import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib import machinery
-from importlib.util import spec_from_file_location
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 from blackthorn.errors import InputError
-from blackthorn.thorns.python_text import without_numba_cache
-from blackthorn.thorns.sources import FromMemory, Source
+from blackthorn.thorns.sources import ADDED_FOLDERS, Source
 
 PREFIX = "blackthorn_local_"  # users' pickles hold these names
 
 
 class _Loader(machinery.SourceFileLoader):
-    def __init__(self, name: str, source: Source, own_builtins: dict[str, Any] | None) -> None:
+    def __init__(self, name: str, source: Source) -> None:
         super().__init__(name, str(source.path))
-        self.source, self._builtins = source, own_builtins
+        self.source = source
 
     def get_code(self, fullname: str) -> CodeType:
-        text = self.source.text
-        return compile(
-            without_numba_cache(text) if self.source.imports_others else text, self.path, "exec", dont_inherit=True
-        )
-
-    def exec_module(self, module: ModuleType) -> None:
-        if self._builtins:
-            vars(module)["__builtins__"] = self._builtins
-        super().exec_module(module)
+        return compile(self.source.text, self.path, "exec", dont_inherit=True)
 
 
-class _Finder(FromMemory):
-    """Python has one table of modules, so each name with the prefix belongs to one run at a time."""
+class _Finder:
+    """Finds modules as Python does. For a file that has been read, it gives those bytes."""
 
     def __init__(self) -> None:
-        self.owners: dict[str, LocalModules] = {}
-        self.expected: dict[str, Source] = {}  # under their plain names
+        self.expected: dict[Path | None, Source] = {}
         self.compiled: dict[Path | None, str] = {}  # the checksums of those that this process may have loaded
 
-    def find_spec(self, name: str, path: object, target: object = None) -> machinery.ModuleSpec | None:
-        local = self.owners.get(name.partition(".")[0])
-        source = local.sources.get(name.removeprefix(PREFIX)) if local else self.expected.get(name)
-        if source is None or target is not None:  # importlib.reload is meant to read the file
-            return None
-        if source.path is None:
-            spec = machinery.ModuleSpec(name, None)
-            spec.submodule_search_locations = source.folders
+    def find_spec(self, name: str, path: Any, target: object = None) -> machinery.ModuleSpec | None:
+        if target is not None or all(source.name != name for source in self.expected.values()):
+            return None  # importlib.reload gives a target, and is meant to read the file
+        spec = machinery.PathFinder.find_spec(name, path)
+        if spec and spec.origin and (source := self.expected.get(Path(spec.origin).resolve())):
+            spec.loader = _Loader(name, source)
             return spec
-        loader = None if source.is_compiled else _Loader(name, source, local.builtins if local else None)
-        return spec_from_file_location(name, source.path, loader=loader, submodule_search_locations=source.folders)
-
-    def install(self) -> None:
-        if self not in sys.meta_path:
-            sys.meta_path.insert(0, self)
+        return None
 
 
 _FINDER = _Finder()
 
 
-class LocalModules:
-    """The modules beside one parameter file, for one run."""
-
-    def __init__(self) -> None:
-        self.sources: dict[str, Source] = {}
-        self.builtins = vars(builtins) | {"__import__": self._import}
-        self.set_aside: dict[str, dict[str, ModuleType]] = {}
-        self._importlib = ModuleType("importlib")
-        vars(self._importlib).update(import_module=self.import_module, __getattr__=importlib.__getattribute__)
-
-    def add(self, sources: Iterable[Source]) -> None:
-        self.sources |= {source.name: source for source in sources if source.is_local and not _keeps_name(source)}
-
-    def _enter(self) -> None:
-        """Take over the names of these modules. Their last owner gets its own back when it next imports one."""
-        for top in (PREFIX + name for name in self.sources if "." not in name):
-            if (owner := _FINDER.owners.get(top)) is not self:
-                others = {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] == top}
-                if owner:
-                    owner.set_aside[top] = others
-                sys.modules.update(self.set_aside.pop(top, {}))
-                _FINDER.owners[top] = self
-        _FINDER.install()
-
-    def _true_name(self, name: str, is_relative: bool) -> str:
-        is_local = not is_relative and name.partition(".")[0] in self.sources
-        if is_local or is_relative:
-            self._enter()
-        return PREFIX * is_local + name
-
-    def import_module(self, name: str, package: str | None = None) -> ModuleType:
-        package = package and self._true_name(package, False)
-        return importlib.import_module(self._true_name(name, name.startswith(".")), package)
-
-    def _import(
-        self, name: str, globals: Any = None, locals: Any = None, fromlist: Sequence[str] = (), level: int = 0
-    ) -> ModuleType:
-        if fromlist == []:  # from compiled code, such as pickle's, which then looks the plain name up itself
-            return builtins.__import__(name, globals, locals, fromlist, level)
-        module = builtins.__import__(self._true_name(name, level > 0), globals, locals, fromlist, level)
-        return self._importlib if module is importlib else module
-
-
-def _keeps_name(source: Source) -> bool:
-    """A compiled module has the last part of its name built in."""
-    return not source.is_local or (source.is_compiled and "." not in source.name)
+def add_to_path(folder: Path) -> None:
+    """Let the modules in a `folder` be imported: after all others, but before those of earlier thorns."""
+    if str(folder) in sys.path and str(folder) not in ADDED_FOLDERS:
+        return
+    earlier = [entry for entry in ADDED_FOLDERS if entry in sys.path and entry != str(folder)]
+    for entry in [str(folder), *earlier]:
+        if entry in sys.path:  # the last one is ours, since a thorn may put its own folder in front
+            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(entry)]
+    ADDED_FOLDERS[:] = [str(folder), *earlier]
+    sys.path += ADDED_FOLDERS
 
 
 def _is_outdated(module: ModuleType, source: Source) -> bool:
+    """Of a module that the user's own program imported, it is only known whether its file has changed since then."""
     import psutil
 
     if isinstance(loader := getattr(module, "__loader__", None), _Loader):
         return (loader.source.path, loader.source.text) != (source.path, source.text)
-    path = Path(getattr(module, "__file__", None) or "")
+    path = Path(getattr(module, "__file__", None) or "").resolve()
     return path != source.path or (not source.is_compiled and path.stat().st_ctime > psutil.Process().create_time())
 
 
-def expect(sources: Sequence[Source]) -> None:
-    """Have the modules that keep their names imported from these `sources`, until `expect_none` is called."""
+def _discard_numba_caches(sources: Sequence[Source]) -> None:
+    """numba's cache watches a function's own file alone, and keeps the old values of what that file imports."""
+    paths = [source.path for source in sources if source.path and source.path.exists()]
+    edited = max((path.stat().st_ctime_ns for path in paths), default=0)
+    for path in (source.path for source in sources if source.path and source.imports_others):
+        moved = Path(root).glob(f"{path.parent.name}_*") if (root := os.environ.get("NUMBA_CACHE_DIR")) else ()
+        for index in (
+            file for folder in (path.parent / "__pycache__", *moved) for file in folder.glob(f"{path.stem}.*.nbi")
+        ):
+            with suppress(OSError):  # another rank may be first
+                if index.stat().st_mtime_ns <= edited:
+                    index.unlink()
+
+
+def expect(sources: Sequence[Source]) -> dict[str, ModuleType]:
+    """Have these `sources` imported as they were read, until `expect_none` is called.
+
+    Return the modules that may have been imported in another version, and are now forgotten.
+    """
     for source in sources:
         if source.is_compiled and _FINDER.compiled.setdefault(source.path, source.checksum) != source.checksum:
             raise InputError(f"{source.path} has changed, and Python cannot load it twice. Start Python again.")
-    named = {source.name: source for source in sources if source.path and _keeps_name(source)}
-    if any(_is_outdated(sys.modules[name], source) for name, source in named.items() if name in sys.modules):
-        for name in named.keys() & sys.modules.keys():  # all go, since each may hold parts of the others
-            parent, _, part = name.rpartition(".")
-            if getattr(sys.modules.get(parent), part, None) is sys.modules[name]:
-                delattr(sys.modules[parent], part)
+    named = {source.name: source for source in sources if source.path and not source.is_run}
+    known = {name: sys.modules[name] for name in named if name in sys.modules}
+    outdated = {name: module for name, module in known.items() if _is_outdated(module, named[name])}
+    tops = {source.name for source in sources if not source.is_run}
+    for name in list(sys.modules) if outdated else ():  # all go, since each may hold parts of the others
+        if name.partition(".")[0] in tops:
             del sys.modules[name]
-    _FINDER.expected |= named
-    _FINDER.install()
+    _discard_numba_caches(sources)
+    _FINDER.expected |= {source.path: source for source in named.values() if not source.is_compiled}
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
+    return outdated
+
+
+def warn_of_forgotten(modules: dict[str, ModuleType]) -> None:
+    """The user's own program, such as a notebook, may have set values in a module that it imported itself."""
+    for name in (name for name, module in modules.items() if not isinstance(module.__loader__, _Loader)):
+        logging.getLogger("blackthorn").warning(
+            f"The module {name} that this program imported may be outdated, so the thorn imports that file afresh. "
+            "Values that the program set in the module do not reach the thorn."
+        )
 
 
 def expect_none() -> None:
     _FINDER.expected = {}
+
+
+def run_file(source: Source) -> ModuleType:
+    """Run a thorn's own file anew."""
+    name = PREFIX + source.name
+    spec: Any = spec_from_file_location(name, source.path, loader=_Loader(name, source))
+    module = sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

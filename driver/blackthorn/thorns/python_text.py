@@ -11,7 +11,7 @@ from typing import Any
 import xxhash
 
 IMPORTING_CALLS = ("import_module", "__import__")
-COMPILING_CALLS = ("jit", "njit", "vectorize", "guvectorize", "cfunc")
+RUNNING_CALLS = ("exec", "run_path", "spec_from_file_location", "SourceFileLoader")
 ANY_NAME = "*"
 WITHOUT_MEANING = ("kind", "type_comment", "type_ignores")
 
@@ -60,34 +60,35 @@ def checksum(tree: ast.Module) -> str:
     return digest.hexdigest()
 
 
+def _walk(tree: ast.Module) -> Iterator[ast.AST]:
+    """All nodes but those under `if __name__ == "__main__"`, which no run executes."""
+    for statement in tree.body:
+        is_for_script = isinstance(statement, ast.If) and ast.unparse(statement.test) == "__name__ == '__main__'"
+        for part in statement.orelse if isinstance(statement, ast.If) and is_for_script else [statement]:
+            yield from ast.walk(part)
+
+
 def imported_names(tree: ast.Module, package: str) -> Iterator[str]:
     """The full names that may be modules, from all imports, also those inside functions.
 
     A name ends in ANY_NAME after `from package import *`, and is ANY_NAME alone if the program computes it.
     """
-    for node in ast.walk(tree):
+    nodes = list(_walk(tree))
+    aliases = [node.asname for node in nodes if isinstance(node, ast.alias) and node.name in IMPORTING_CALLS]
+    for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             with suppress(ImportError):
                 module = resolve_name("." * node.level + (node.module or ""), package)
                 yield from (f"{module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Call) and _called(node) in IMPORTING_CALLS:
+        elif isinstance(node, ast.Call) and _called(node) in (*IMPORTING_CALLS, *aliases):
             name = _text_of(node.args[0]) if node.args else None
             yield name if name and not name.startswith(".") else ANY_NAME
 
 
-def without_numba_cache(text: bytes) -> ast.Module | bytes:
-    """numba's cache watches a function's own file alone, and keeps the old values of what that file imports."""
-    tree = parse(text)
-    for node in ast.walk(tree) if tree else ():
-        if isinstance(node, ast.Call) and _called(node) in COMPILING_CALLS:
-            node.keywords = [keyword for keyword in node.keywords if keyword.arg != "cache"]
-    return tree or text
-
-
-def named_files(tree: ast.Module) -> Iterator[str]:
-    """The names of the modules whose files stand in a string, as for `runpy.run_path`."""
-    for node in ast.walk(tree):
-        if match := re.fullmatch(r"[./]*(\w+(?:/\w+)*)\.py", _text_of(node) or ""):
-            yield match[1].replace("/", ".")
+def files_run(tree: ast.Module) -> Iterator[str]:
+    """The names of Python files that stand in the strings of a module that runs files, as `runpy.run_path` does."""
+    nodes = list(_walk(tree))
+    if any(isinstance(node, ast.Call) and _called(node) in RUNNING_CALLS for node in nodes):
+        yield from (match[1] for node in nodes if (match := re.search(r"(?:^|/)(\w+\.py)$", _text_of(node) or "")))

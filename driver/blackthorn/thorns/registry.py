@@ -1,18 +1,19 @@
 """Finding thorns: built in, installed under the entry-point group `blackthorn.thorns`, or in a file NAME.py."""
 
+import logging
 import re
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
 from blackthorn.errors import InputError, shortened, suggestion
 from blackthorn.thorns.builtin import BUILT_IN
-from blackthorn.thorns.importing import LocalModules, expect
+from blackthorn.thorns.importing import add_to_path, expect, run_file, warn_of_forgotten
 from blackthorn.thorns.sources import Source, Sources
 from blackthorn.thorns.thorn import Thorn
 
@@ -42,6 +43,11 @@ def declares_thorn(path: Path) -> bool:
     return False
 
 
+@cache
+def _warn_once(text: str) -> None:
+    logging.getLogger("blackthorn").warning(text)
+
+
 def _imported(name: str, origin: str, load: Callable[[], Any]) -> Thorn:
     try:
         thorn = load()
@@ -69,7 +75,6 @@ class Registry:
         self._local = {path.stem.lower(): path for path in folder.glob("*.py")} if folder else {}
         self.sources = sources or Sources(folder, _our_packages(points))
         self.users_thorns: dict[str, UsersThorn] = {}  # those that have been imported, by name
-        self._modules = LocalModules()
 
     def __contains__(self, name: str) -> bool:
         return any(name.lower() in known for known in (self._loaded, self._points, self._local))
@@ -105,15 +110,21 @@ class Registry:
         return self._load_users(origin.name, origin, partial(self.sources.of_entry_point, origin))
 
     def _load_users(self, name: str, origin: Path | EntryPoint, read: Callable[[], list[Source]]) -> Thorn:
-        sources = read()
-        expect(sources)
-        self._modules.add(sources)
-        if isinstance(origin, Path):
-            module = partial(self._modules.import_module, sources[0].name)
-            thorn, file = _imported(name, str(origin), lambda: getattr(module(), "thorn", None)), sources[0].path
-        else:
-            thorn, file = _imported(name, origin.value, origin.load), None
-        checksums = {source.file_name: source.checksum for source in read() if source.path}  # sys.path may have grown
+        def load() -> Thorn:
+            if not isinstance(origin, Path):
+                return _imported(name, origin.value, origin.load)
+            return _imported(name, str(origin), lambda: getattr(run_file(sources[0]), "thorn", None))
+
+        file = origin.parent.resolve() / origin.name if isinstance(origin, Path) else None
+        if file:
+            add_to_path(file.parent)
+        warn_of_forgotten(expect(sources := read()))
+        thorn = load()
+        if expect(sources := read()):  # the thorn has changed sys.path, and got modules that were imported before
+            thorn = load()
+        for module, used in self.sources.hidden(sources).items() if file else ():
+            _warn_once(f"{origin} imports {module}, but gets {used}, and not the module of that name beside it.")
+        checksums = {source.file_name: source.checksum for source in sources if source.path}
         self.users_thorns[thorn.name] = UsersThorn(thorn, file, checksums)
         return thorn
 

@@ -3,8 +3,9 @@
 Each file is read once. The same bytes then give its checksum and are run, so a later edit cannot come between the two.
 """
 
+import filecmp
 import importlib
-import logging
+import os
 import pkgutil
 import re
 import sys
@@ -21,6 +22,8 @@ from blackthorn.thorns import python_text
 from blackthorn.thorns.python_text import ANY_NAME
 
 LIBRARY_FOLDERS = ("site-packages", "dist-packages")
+PYTHON_FOLDER = os.path.dirname(os.__file__)
+ADDED_FOLDERS: list[str] = []  # those of thorns, which stand at the end of sys.path
 LOADERS = (
     (machinery.ExtensionFileLoader, machinery.EXTENSION_SUFFIXES),
     (machinery.SourceFileLoader, machinery.SOURCE_SUFFIXES),
@@ -29,12 +32,12 @@ LOADERS = (
 
 @dataclass(eq=False)
 class Source:
-    """A module. One that `is_local` lies beside a parameter file; the others are on Python's path."""
+    """One of the user's modules."""
 
     name: str
     path: Path | None  # a package with no __init__.py has none
     folders: list[str] | None  # of a package
-    is_local: bool
+    is_run: bool = False  # by its path, as a thorn's own file is, and not imported by its name
     imports_others: bool = False  # of the user's modules
 
     def __post_init__(self) -> None:
@@ -53,10 +56,6 @@ class Source:
         return python_text.checksum(self.tree) if self.tree else xxhash.xxh3_64_hexdigest(self.text)
 
 
-class FromMemory:
-    """Marks a finder of modules that gives what was read earlier, and not what the files hold now."""
-
-
 def _in_folders(name: str, folders: Iterable[str]) -> machinery.ModuleSpec | None:
     """A new finder has no old listing of its folder."""
     found = [spec for folder in folders if (spec := machinery.FileFinder(folder, *LOADERS).find_spec(name))]
@@ -65,7 +64,7 @@ def _in_folders(name: str, folders: Iterable[str]) -> machinery.ModuleSpec | Non
 
 def _on_path(name: str) -> machinery.ModuleSpec | None:
     """sys.modules comes last, since it may hold another folder's module of this name."""
-    specs = (finder.find_spec(name, None) for finder in sys.meta_path if not isinstance(finder, FromMemory))
+    specs = (finder.find_spec(name, None) for finder in sys.meta_path)
     return next(filter(None, specs), getattr(sys.modules.get(name), "__spec__", None))
 
 
@@ -75,11 +74,15 @@ def _top_names(distribution: Distribution | None) -> set[str]:
 
 def _is_library(spec: machinery.ModuleSpec) -> bool:
     """Does it come with Python, or from an installer?"""
-    if spec.name in sys.stdlib_module_names:
+    if spec.name in sys.stdlib_module_names and (not spec.has_location or str(spec.origin).startswith(PYTHON_FOLDER)):
         return True
     place = next(iter(spec.submodule_search_locations or ()), spec.origin)
     folder = Path(place or "").parent
     return folder.name in LIBRARY_FOLDERS or any(spec.name in _top_names(d) for d in distributions(path=[str(folder)]))
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    return os.path.isfile(other) and filecmp.cmp(one, other, shallow=False)
 
 
 class Sources:
@@ -88,19 +91,34 @@ class Sources:
     def __init__(self, folder: Path | None, ours: Collection[str]) -> None:
         self.folder = folder.resolve() if folder else None
         self._ours = ours
-        self._read: dict[tuple[str, bool], Source] = {}
+        self._read: dict[tuple[str, str, bool], Source] = {}
 
     def of_file(self, path: Path) -> list[Source]:
-        """The thorn's own comes first."""
-        name = path.stem.replace(".", "_")
-        if (name, True) not in self._read:
-            self._read[name, True] = Source(name, path.parent.resolve() / path.name, None, True)
-        return self._with_imports([self._read[name, True]], ())
+        """The thorn's own comes first. The others depend on `sys.path`, which running the thorn may change."""
+        importlib.invalidate_caches()
+        thorn = self._once(path.stem.replace(".", "_"), path.parent.resolve() / path.name, None, is_run=True)
+        return self._with_imports([thorn], ())
 
     def of_entry_point(self, point: EntryPoint) -> list[Source]:
         importlib.invalidate_caches()
         own = {point.module.partition(".")[0], *_top_names(point.dist)}
-        return self._with_imports(self._along(point.module, False, own), own)
+        return self._with_imports(self._along(point.module, own), own)
+
+    def hidden(self, sources: Iterable[Source]) -> dict[str, str]:
+        """Return the imported names of modules in the folder for which Python finds something else, and what."""
+        names = {name.partition(".")[0] for source in sources for name in self._names_in(source)} - {ANY_NAME}
+        pairs = {name: (_in_folders(name, [str(self.folder)]), self._top(name)) for name in sorted(names)}
+        return {
+            name: used.origin
+            for name, (mine, used) in pairs.items()
+            if mine and mine.origin and used and used.origin and not _is_same_file(mine.origin, used.origin)
+        }
+
+    def _once(self, name: str, path: Path | None, folders: list[str] | None, is_run: bool = False) -> Source:
+        key = name, str(path or folders), is_run
+        if key not in self._read:
+            self._read[key] = Source(name, path, folders, is_run)
+        return self._read[key]
 
     def _with_imports(self, start: Iterable[Source], own: Collection[str]) -> list[Source]:
         found = list(start)
@@ -110,72 +128,59 @@ class Sources:
             found += [other for other in imported if other not in found]
         return found
 
-    def _imported_by(self, source: Source, own: Collection[str]) -> Iterator[Source]:
-        if source.tree is None:
-            return
+    @staticmethod
+    def _names_in(source: Source) -> list[str]:
         package = source.name if source.folders is not None else source.name.rpartition(".")[0]
-        names = dict.fromkeys(python_text.imported_names(source.tree, package))
-        possible = list(python_text.named_files(source.tree)) if source.is_local else []
-        if ANY_NAME in names:
-            del names[ANY_NAME]
-            beside = pkgutil.iter_modules([str(self.folder)]) if source.is_local else ()
-            possible += [f"{module.name}.{ANY_NAME}" for module in beside]
-            names |= {f"{source.name.partition('.')[0]}.{ANY_NAME}": None} if package else {}
+        return list(dict.fromkeys(python_text.imported_names(source.tree, package))) if source.tree else []
+
+    def _imported_by(self, source: Source, own: Collection[str]) -> Iterator[Source]:
+        """If a module computes the name that it imports, that may be any module beside it."""
+        names = self._names_in(source)
+        if source.path and ANY_NAME in names:
+            is_in_package = source.folders is not None or "." in source.name
+            beside = () if is_in_package else pkgutil.iter_modules([str(source.path.parent)])
+            tops = [source.name.partition(".")[0]] * is_in_package + [module.name for module in beside]
+            names = [name for name in names if name != ANY_NAME] + [f"{top}.{ANY_NAME}" for top in tops]
         for name in names:
-            is_local = source.is_local and self._is_beside(top := name.partition(".")[0])
-            if is_local and (rival := self._rival(top)):
-                is_local = False
-                logging.getLogger("blackthorn").warning(
-                    f"{source.path} imports {top}, which is both a module in {self.folder} and {rival}. "
-                    "The library is used. If you mean yours, give it another name."
-                )
-            yield from self._along(name, is_local, own)
-        for name in possible:
-            if self._is_beside(top := name.partition(".")[0]) and not self._rival(top):
-                yield from self._along(name, True, own)
+            yield from self._along(name, own)
+        for file in python_text.files_run(source.tree) if source.tree else ():
+            folder = (source.path or Path()).parent
+            for path in sorted(path for depth in range(3) for path in folder.glob("*/" * depth + file)):
+                yield self._once(".".join(path.relative_to(folder).with_suffix("").parts), path.resolve(), None, True)
 
-    def _is_beside(self, name: str) -> bool:
-        """As in Python, a mere folder gives way to any module. It may well hold a run's results."""
-        if (name, True) in self._read:
-            return True
-        if (spec := _in_folders(name, [str(self.folder)])) is None:
-            return False
-        return spec.has_location or (other := _on_path(name)) is None or not (other.origin or _is_library(other))
+    def _top(self, name: str) -> machinery.ModuleSpec | None:
+        """Find a module as Python will with the folder at the end of its path. A mere folder yields to any module."""
+        found, beside = _on_path(name), _in_folders(name, [str(self.folder)] * bool(self.folder))
+        if found is None or beside is None:
+            return found or beside
+        place = (
+            Path(found.origin or "").parents[found.submodule_search_locations is not None]
+            if found.has_location
+            else None
+        )
+        is_later = found.origin is None or (str(place) in ADDED_FOLDERS and sys.path.count(str(place)) == 1)
+        return beside if is_later and beside.has_location else found
 
-    def _rival(self, name: str) -> str | None:
-        """Describes a library with the name of a module beside the thorn, unless it is a copy of that module."""
-        if name in sys.stdlib_module_names:
-            return "one of Python's own"
-        mine, other = _in_folders(name, [str(self.folder)]), _on_path(name)
-        if mine is None or other is None or not (name in self._ours or _is_library(other)):
-            return None
-        files = [Path(spec.origin) for spec in (mine, other) if spec.origin and Path(spec.origin).is_file()]
-        if name not in self._ours and len(files) == 2 and files[0].read_bytes() == files[1].read_bytes():
-            return None
-        return f"an installed one, {other.origin or name}"
-
-    def _along(self, name: str, is_local: bool, own: Collection[str]) -> Iterator[Source]:
+    def _along(self, name: str, own: Collection[str]) -> Iterator[Source]:
         """The user's modules among a, a.b and a.b.c. The last part of the name may be ANY_NAME."""
         parent = None
         for part in name.split("."):
             if parent and part == ANY_NAME:
                 for module in pkgutil.iter_modules(parent.folders or []):
-                    yield from self._along(f"{parent.name}.{module.name}.{ANY_NAME}", is_local, own)
+                    yield from self._along(f"{parent.name}.{module.name}.{ANY_NAME}", own)
                 return
-            parent = self._source(f"{parent.name}.{part}" if parent else part, parent, is_local, own)
+            parent = self._source(f"{parent.name}.{part}" if parent else part, parent, own)
             if parent is None:
                 return
             yield parent
 
-    def _source(self, name: str, parent: Source | None, is_local: bool, own: Collection[str]) -> Source | None:
-        if (name, is_local) not in self._read:
-            if parent or is_local:
-                spec = _in_folders(name, (parent.folders or []) if parent else [str(self.folder)])
-            else:
-                spec = None if name in self._ours or name == "__main__" else _on_path(name)
-                spec = spec if spec and (name in own or not _is_library(spec)) else None
-            if spec is None or (spec.origin and not Path(spec.origin).is_file()):
-                return None
-            folders = None if spec.submodule_search_locations is None else list(spec.submodule_search_locations)
-            self._read[name, is_local] = Source(name, Path(spec.origin) if spec.origin else None, folders, is_local)
-        return self._read[name, is_local]
+    def _source(self, name: str, parent: Source | None, own: Collection[str]) -> Source | None:
+        if parent:
+            spec = _in_folders(name, parent.folders or [])
+        else:
+            spec = None if name in self._ours or name == "__main__" else self._top(name)
+            spec = spec if spec and (name in own or not _is_library(spec)) else None
+        if spec is None or (spec.origin and not Path(spec.origin).is_file()):
+            return None
+        folders = None if spec.submodule_search_locations is None else list(spec.submodule_search_locations)
+        return self._once(name, Path(spec.origin).resolve() if spec.origin else None, folders)

@@ -55,11 +55,12 @@ def edit_unseen(path, old, new):
 
 
 @pytest.fixture(autouse=True)
-def with_own_modules(monkeypatch):
+def with_own_modules(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield
-    for name in [name for name in sys.modules if name.partition(".")[0] in ("numbers_here", "kit")]:
-        del sys.modules[name]
+    for name, module in list(sys.modules.items()):
+        if str(tmp_path) in str(vars(module).get("__file__") or vars(module).get("__path__")):
+            del sys.modules[name]
 
 
 HERE = "import sys, pathlib; here = pathlib.Path(__file__).parent; "
@@ -69,7 +70,7 @@ WAYS = {
     "indirectly": ("numbers_here.py", {"top": "from between import *", "between": "from numbers_here import VALUE"}),
     "in a ring": (
         "numbers_here.py",
-        {"top": "from ring import VALUE", "ring": "import Mine\nfrom numbers_here import *"},
+        {"top": "import ring", "value": "ring.VALUE", "ring": "import Mine\nfrom numbers_here import *"},
     ),
     "inside a routine": ("numbers_here.py", {"inside": "import numbers_here as n", "value": "n.VALUE"}),
     "in a package": (
@@ -94,6 +95,14 @@ WAYS = {
         "lib/numbers_here.py",
         {"top": HERE + "sys.path.append(str(here / 'lib')); from numbers_here import *"},
     ),
+    "as a file in a folder": (
+        "lib/deep.py",
+        {"top": HERE + "import runpy; VALUE = runpy.run_path(str(here / 'lib' / 'deep.py'))['VALUE']"},
+    ),
+    "in place of one of Python's": (
+        "wave.py",
+        {"top": HERE + "sys.path.insert(0, str(here)); from wave import VALUE"},
+    ),
     "as a file": ("numbers_here.py", {"top": HERE + "exec((here / 'numbers_here.py').read_text())"}),
 }
 
@@ -105,40 +114,57 @@ def test_an_edit_is_noticed_and_is_what_runs(way):
     project(**parts)
     assert value() == 36
     edit_unseen(file, "36", "99")
-    with pytest.raises(InputError, match=rf"{file.removeprefix('lib/')} \(thorn Mine\) has changed"):
+    with pytest.raises(InputError, match=rf"{Path(file).name} \(thorn Mine\) has changed"):
         value()
     assert value("other") == 99
     assert summary()["Mine"]["value"]["mean"] == 36
 
 
 def test_only_the_imported_modules_count():
-    project("from kit.used import VALUE", kit__used="VALUE = 1", kit__unused="", script="")
+    top = "from kit.used import VALUE\nplot = 'script.py'\nif __name__ == '__main__':\n    import script"
+    project(top, kit__used="VALUE = 1", kit__unused="", script="")
     value()
     assert list(json.loads(Path("run/run.json").read_text())["code"]["Mine"]) == ["Mine.py", "kit/used.py"]
 
 
-def test_two_folders_and_the_program_each_keep_their_module():
-    write({"numbers_here.py": "VALUE = 0"})
-    sys.path.insert(0, os.getcwd())
-    own = importlib.import_module("numbers_here")
+@pytest.mark.parametrize("top", ["", HERE + "sys.path.insert(0, str(here)); import numbers_here"])
+def test_two_folders_each_keep_their_module(top):
     for folder, number in (("a", 1), ("b", 2)):
-        project(inside="from numbers_here import VALUE", folder=folder, numbers_here=f"VALUE = {number}")
+        project(top, "from numbers_here import VALUE", folder=folder, numbers_here=f"VALUE = {number}")
     assert [value(f"run_{k}", folder) for k, folder in enumerate("aba")] == [1, 2, 1]
-    assert importlib.import_module("numbers_here") is own
 
 
-def test_a_module_keeps_nothing_from_the_last_run():
-    project("from counter import calls", "calls.append(1)", "len(calls)", counter="calls = []")
-    assert (value(), value("again")) == (1, 1)
+def test_the_thorns_own_choice_of_path_counts(caplog):
+    top = HERE + "sys.path.insert(0, str(here / 'new')); from numbers_here import VALUE"
+    project(top, numbers_here="VALUE = 1", new__numbers_here="VALUE = 500")
+    assert value() == 500
+    assert re.search(r"gets .*new/numbers_here\.py, and not the module of that name beside it", caplog.text)
 
 
-@pytest.mark.parametrize(("name", "rival"), [("statistics", "one of Python's own"), ("xxhash", "an installed one")])
-def test_a_module_with_a_librarys_name(name, rival, caplog):
+def test_a_module_exists_once_under_its_own_name():
+    inside = "settings.K = 500; assert sys.modules['settings'] is settings"
+    top = HERE + "sys.path.append(str(here / 'lib')); import settings, model"
+    project(top, inside, "model.get()", settings="K = 1", lib__model="import settings\ndef get(): return settings.K")
+    assert value() == 500
+    assert importlib.reload(sys.modules["settings"]).K == 1
+
+
+def test_a_module_of_the_program_that_may_be_outdated_is_imported_again(caplog):
+    project("from numbers_here import VALUE", numbers_here="VALUE = 36")
+    sys.path.insert(0, os.getcwd())
+    importlib.import_module("numbers_here")
+    edit_unseen("numbers_here.py", "36", "99")
+    assert value() == 99
+    assert "imports that file afresh" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["statistics", "xxhash"])
+def test_a_module_with_a_librarys_name(name, caplog):
     project(value="1", **{name: "raise SystemExit"})
-    assert value() == 1  # it harms nothing while the thorn does not import it
+    assert (value(), caplog.text) == (1, "")  # it harms nothing while the thorn does not import it
     project(inside=f"import {name}", value="1")
     assert value("other") == 1
-    assert re.search(f"imports {name}, which is both a module in .* and {rival}.* The library is used", caplog.text)
+    assert re.search(f"imports {name}, but gets .*, and not the module of that name beside it", caplog.text)
 
 
 def test_a_folder_with_a_librarys_name_is_no_module():
@@ -172,7 +198,9 @@ def test_a_thorn_opens_a_pickle_that_names_its_module():
 
 
 def test_numbas_cache_keeps_no_old_value_of_another_module():
-    kernel = "import numba\nfrom numbers_here import VALUE\n@numba.njit(cache=True)\ndef get():\n    return VALUE"
+    kernel = (
+        "import numba\nfrom numbers_here import VALUE\n@numba.njit(**{'cache': True})\ndef get():\n    return VALUE"
+    )
     project("from kernel import get", value="get()", kernel=kernel, numbers_here="VALUE = 36")
     assert value() == 36
     write({"numbers_here.py": "VALUE = 99"})
