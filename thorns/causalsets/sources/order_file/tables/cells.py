@@ -5,8 +5,9 @@ import io
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import chain, count, islice
 
 import numpy as np
@@ -19,6 +20,7 @@ from causalsets.sources.spelling import COMMENT
 DELIMITERS = "\t;,| "
 QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 TRAILING_COMMENT = re.compile(r"(?:^|\s)#(?:\s|$)|^([0-9.]+)\s+#")
+Quoted = Callable[[], set[str]]  # gives the cells that stand in quotes, which the parser does not tell
 BATCH = 512  # rows
 INVISIBLE = " \t\u00a0\u202f\u200b\ufeff"
 
@@ -97,18 +99,19 @@ def which(rows: Rows, holds: Iterable[object]) -> np.ndarray:
     return np.fromiter(map(bool, holds), bool)[rows.values]
 
 
-def _trimmed(rows: Rows, text: str) -> Rows:
+def _trimmed(rows: Rows, quoted: Quoted) -> Rows:
     """Take off the space round a cell, unless it is within the quotes, and single quotes if all names have them."""
     texts = [cell.strip(INVISIBLE) for cell in rows.texts or ()]
-    if texts != rows.texts and '"' in text:
-        quoted = {cell.replace('""', '"') for cell in QUOTED.findall(text)}
-        texts = [cell if cell in quoted and bare else bare for cell, bare in zip(rows.texts or (), texts, strict=True)]
-    if "'" in text and all(re.fullmatch("'.+'|", cell) or np.isfinite(as_number(cell)) for cell in texts):
+    if texts != rows.texts:
+        texts = [
+            cell if cell in quoted() and bare else bare for cell, bare in zip(rows.texts or (), texts, strict=True)
+        ]
+    if all(re.fullmatch("'.+'|", cell) or np.isfinite(as_number(cell)) for cell in texts):
         texts = [cell[1:-1] if cell.startswith("'") else cell for cell in texts]
     return respelled(rows, texts)
 
 
-def _without_comments(rows: Rows, text: str, width: int | None, request: Request) -> Rows:
+def _without_comments(rows: Rows, quoted: Quoted, width: int | None, request: Request) -> Rows:
     """A name may start with a sign for comments too. Such a line is a row if it looks like the others."""
     texts = rows.texts or []
     is_marked = which(rows, map(COMMENT.match, texts))[rows.starts]
@@ -121,7 +124,7 @@ def _without_comments(rows: Rows, text: str, width: int | None, request: Request
         bare = head.lstrip("#%/! ")
         is_wide_enough = 1 + len(others) == (width or (lengths[0] if len(lengths) else 0)) and others[:1] != [""]
         is_like_others = others and re.match(r"[#%/!]+\S", others[0]) and re.match(r"[#%/!]+\S", head)
-        if head in known or (is_wide_enough and others and (is_like_others or f'"{head}"' in text)):
+        if head in known or (is_wide_enough and others and (is_like_others or head in quoted())):
             is_kept[number] = True
         elif is_wide_enough and others and re.fullmatch(r"[#%/!]+\S.*", head) and bare not in known:
             is_kept[number] = np.isnan(as_number(bare)) or np.isnan(as_number(others[0]))
@@ -133,7 +136,7 @@ def _without_comments(rows: Rows, text: str, width: int | None, request: Request
     return rows.selected(is_kept)
 
 
-def _without_trailing_comments(rows: Rows, text: str, width: int | None) -> Rows:
+def _without_trailing_comments(rows: Rows, quoted: Quoted, width: int | None) -> Rows:
     """A comment may follow the last cell, after a space. A text that occurs in an earlier cell is a name."""
     texts = rows.texts or []
     is_suspect = which(rows, map(TRAILING_COMMENT.search, texts))
@@ -143,11 +146,7 @@ def _without_trailing_comments(rows: Rows, text: str, width: int | None) -> Rows
     def kept(number: int) -> list[str]:
         cells = rows.row(number)
         for place, value in enumerate(rows.values[rows.starts[number] :][: len(cells)].tolist()):
-            if (
-                value not in names
-                and (mark := TRAILING_COMMENT.search(cells[place]))
-                and f'"{cells[place]}"' not in text
-            ):
+            if value not in names and (mark := TRAILING_COMMENT.search(cells[place])) and cells[place] not in quoted():
                 return [*cells[:place], *filter(None, [mark[1] or cells[place][: mark.start()].strip()])]
         return cells
 
@@ -162,12 +161,13 @@ def cells_in(text: str, delimiter: str, first_line: int, request: Request, width
         text = re.sub(rf"({QUOTED.pattern})(?: +(?={re.escape(delimiter)}|$))?", r"\1", text, flags=re.MULTILINE)
     if delimiter != ";" and text.rstrip().endswith(";") and not re.search(r"(?m)^(?!#).*[^;\s][ \t]*$", text):
         text = re.sub(r"(?m);[ \t]*$", "", text)  # every line ends so
-    rows = _trimmed(_parsed(text, delimiter, first_line, request), text)
+    quoted = cache(lambda: {cell.replace('""', '"') for cell in QUOTED.findall(text)})
+    rows = _trimmed(_parsed(text, delimiter, first_line, request), quoted)
     if len(rows) and "" in (rows.texts or ()):
         rows = rows.selected(np.logical_or.reduceat(which(rows, rows.texts or ()), rows.starts))
     if len(rows) and any(mark in text for mark in ("#", "%", "//", "!")):
-        rows = _without_comments(rows, text, width, request)
-    return _without_trailing_comments(rows, text, width) if len(rows) and "#" in text else rows
+        rows = _without_comments(rows, quoted, width, request)
+    return _without_trailing_comments(rows, quoted, width) if len(rows) and "#" in text else rows
 
 
 def without_empty_ends(rows: Rows) -> Rows:
@@ -176,4 +176,5 @@ def without_empty_ends(rows: Rows) -> Rows:
         return rows
     places = np.arange(len(rows.values)) - np.repeat(rows.starts, rows.lengths)
     lengths = np.maximum.reduceat((places + 1) * which(rows, rows.texts or ()), rows.starts)
-    return replace(rows, values=rows.values[places < np.repeat(lengths, rows.lengths)], lengths=lengths)
+    trimmed = replace(rows, values=rows.values[places < np.repeat(lengths, rows.lengths)], lengths=lengths)
+    return trimmed.selected(lengths > 0)

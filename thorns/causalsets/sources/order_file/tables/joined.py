@@ -27,7 +27,7 @@ def _repeated_headers(rows: Rows, header: Header, request: Request) -> list[int]
             raise request.error(rows.lines[number], "this may be the header again, or a pair. Rename the columns.")
         if _filled(cells) == names:
             repeated.append(number)
-        elif named_ends(cells) and not elements.intersection(cells):
+        elif not elements.intersection(cells) and named_ends(cells):
             raise request.error(rows.lines[number], "this looks like another header. Give all rows the same columns.")
     return repeated
 
