@@ -60,3 +60,7 @@ def test_the_labels_0_and_1_still_work(elements):
     assert chain.precedes([0, 1, 1], [1, 0, 1]).tolist() == [True, False, False]
     for labels in ([0, 1], [1, 0], [1], [0]):
         assert chain.subset(labels).input_index.tolist() == sorted(labels)
+
+
+def test_other_labels_may_repeat(causet):
+    np.testing.assert_array_equal(causet.subset([3, 7] * 10).input_index, causet.input_index[[3, 7]])

@@ -99,3 +99,22 @@ def test_radians_of_any_size_keep_their_relation():
             assert_kept(phi + TURN * turns)
     unwrapped = with_phi(events, phi + TURN * (np.arange(200) % 50))
     np.testing.assert_array_equal(cs.read_events(write(unwrapped, "t,r,phi [rad]"), PLANE), unwrapped)
+
+
+@pytest.mark.parametrize("by_time", [False, True])
+def test_several_orbits_in_radians_are_read(by_time):
+    rows = [(t, r, t * r**-1.5) for r in (6, 8, 11) for t in range(0, 1500, 10)]
+    np.savetxt("orbits.csv", sorted(rows) if by_time else rows, delimiter=",", header="t,r,phi", comments="")
+    with pytest.warns(UserWarning, match="φ reaches 101"):
+        assert len(cs.read_events("orbits.csv", cs.Schwarzschild(dimension=3))) == len(rows)
+
+
+def test_a_theta_in_radians_vouches_for_phi():
+    assert cs.Schwarzschild().precedes((0, 5, 1, 90), (1, 4.9, 1, 90))
+
+
+def test_angles_that_have_no_effect_or_are_too_large():
+    with pytest.warns(UserWarning, match="theta_max has no effect in 3 dimensions"):
+        cs.sprinkle(cs.Schwarzschild(dimension=3), elements=5, theta_max=1)
+    with pytest.warns(UserWarning, match="theta reaches 90"):
+        cs.Kerr(1, 0.9).ergosphere(90)

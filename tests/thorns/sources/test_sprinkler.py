@@ -40,10 +40,12 @@ def test_each_coordinate_follows_the_measure():
 
 
 def test_lower_dimensions():
-    t, r, theta, phi = cs.sprinkle(cs.Schwarzschild(dimension=3), elements=30_000, **PART).T
+    with pytest.warns(UserWarning, match="has no effect in 3 dimensions"):
+        t, r, theta, phi = cs.sprinkle(cs.Schwarzschild(dimension=3), elements=30_000, **PART).T
     assert_even((t + 2) / 5, (r**2 - 1) / 15, (phi + 1) / 3)
     assert (theta == np.pi / 2).all()
-    t, r, theta, phi = cs.sprinkle(cs.Schwarzschild(dimension=2), elements=30_000, **PART).T
+    with pytest.warns(UserWarning, match="has no effect in 2 dimensions"):
+        t, r, theta, phi = cs.sprinkle(cs.Schwarzschild(dimension=2), elements=30_000, **PART).T
     assert_even((t + 2) / 5, (r - 1) / 3)
     assert (phi == -1).all()
 

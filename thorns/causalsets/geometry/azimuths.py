@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 TURN = 2 * math.pi + 0.02  # with room for rounding
 LARGEST = 1.5 * TURN  # a range that crosses φ = 2π may reach half a turn beyond it
 MOST_TURNS = 12  # that events which follow no orbit may span
+MOST_ORBITS = 20  # whose rows alternate in a table
 
 
 def is_unusual(low: float, high: float, is_one_range: bool = True) -> bool:
@@ -24,9 +25,14 @@ def doubt(name: str, phi: "np.ndarray", is_one_range: bool = True) -> str | None
 
 
 def are_degrees(t: "np.ndarray", phi: "np.ndarray") -> bool:
-    """Whether `phi` lies within one turn of degrees, and would span many turns of radians without winding in time."""
-    if len(phi) < 2 or abs(phi).max() > 360 or phi.max() - phi.min() < MOST_TURNS * TURN:
+    """Whether `phi` lies within one turn of degrees, and would span many turns of radians without following orbits.
+
+    Along an orbit φ changes in small steps. A table lists several orbits in turn, or else time by time.
+    """
+    span = phi.max() - phi.min() if len(phi) else 0
+    if span < MOST_TURNS * TURN or abs(phi).max() > 360:
         return False
     in_time = phi[t.argsort()]
     steps = in_time[1:] - in_time[:-1]
-    return bool(steps.min() < 0 < steps.max())
+    are_small = (abs(phi[lag:] - phi[:-lag]) < span / 30 for lag in range(1, min(MOST_ORBITS, len(phi) // 4) + 1))
+    return bool(steps.min() < 0 < steps.max()) and not any(is_small.mean() > 0.75 for is_small in are_small)

@@ -58,6 +58,13 @@ class Bounds(NamedTuple):
 DEFAULT = Bounds()
 
 
+def without_effect(given: dict[str, float], dimension: int) -> Iterator[str]:
+    """Say which of the `given` bounds are those of an angle that a spacetime of this `dimension` lacks."""
+    for name in ("phi_max", "theta_min", "theta_max")[{2: 0, 3: 1, 4: 3}[dimension] :]:
+        if given.get(name, getattr(DEFAULT, name)) != getattr(DEFAULT, name):
+            yield f"{name} has no effect in {dimension} dimensions."
+
+
 def given_bounds(*values: float | None) -> dict[str, float]:
     """Those that are not None, by name, of all eight in the order of `Bounds`."""
     given = {name: float(value) for name, value in zip(Bounds._fields, values, strict=True) if value is not None}

@@ -110,9 +110,9 @@ def valid_events(spacetime: Charted, given: Any, name: str, coordinates: str = "
 def as_events(
     spacetime: Charted, given: Any, name: str, coordinates: str = "native", is_one_range: bool = True
 ) -> np.ndarray:
-    """As `valid_events`, with a warning if φ may be in degrees."""
+    """As `valid_events`, with a warning if φ may be in degrees. In four dimensions a valid θ shows that it is not."""
     events = valid_events(spacetime, given, name, coordinates)
-    if cause := azimuths.doubt(name, events[..., 3], is_one_range):
+    if spacetime.dimension < 4 and (cause := azimuths.doubt(name, events[..., 3], is_one_range)):
         warn_caller(
             f"{cause} Angles are read as radians: convert degrees with np.radians. "
             "If these are radians, φ % (2π) gives the same events without this warning."

@@ -7,7 +7,7 @@ import numpy as np
 from blackthorn.arguments import ArgumentError, described, warn_caller
 
 FEW_LABELS = 4  # so many zeros and ones are the pairs of the first two elements
-MANY_LABELS = 16  # so many entries with only two values are a mask, though it may be another set's
+MANY_LABELS = 16  # so many zeros and copies of one other number are a mask, though it may be another set's
 
 
 def _as_array(labels: Any) -> np.ndarray:
@@ -49,8 +49,9 @@ def chosen_labels(given: Any, elements: int) -> np.ndarray:
             )
         return np.flatnonzero(values)
     distinct = np.unique(values) if values.dtype.kind in "iuf" else values.ravel()
-    is_long = values.size >= MANY_LABELS or (values.size == elements and _is_binary(values))
-    if is_long and len(distinct) <= min(2, values.size - 1):
+    is_binary, is_long = _is_binary(values), values.size >= MANY_LABELS
+    may_be_mask = (is_binary or is_long) if values.size == elements else is_long and (is_binary or 0 in distinct)
+    if may_be_mask and len(distinct) <= min(2, values.size - 1):
         raise ArgumentError(
             f"These {values.size:,} values are all {' or '.join(f'{value:g}' for value in distinct)}, "
             "so they could be a mask or labels. Give a mask as booleans, with np.asarray(mask, bool), "

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
-from causalsets.geometry.bounds import Bounds, given_bounds
+from causalsets.geometry.bounds import Bounds, given_bounds, without_effect
 from causalsets.geometry.interval import Interval, make_interval
 from causalsets.geometry.region import Region
 from causalsets.geometry.spacetime import Spacetime
@@ -24,11 +25,19 @@ BYTES_OF_AN_EVENT = 64  # while its parts are joined
 
 
 def chosen_region(
-    spacetime: Spacetime, bounds: dict[str, float], between: Any, past_of: Any, radial_distribution: str
+    spacetime: Spacetime,
+    bounds: dict[str, float],
+    between: Any,
+    past_of: Any,
+    radial_distribution: str,
+    warn: Callable[[str], None] = warn_caller,
 ) -> Region | Interval:
     """The checks that the functions and the thorn share."""
     if between is None and past_of is None:
-        return make_region(spacetime, Bounds(**bounds), radial_distribution)
+        region = make_region(spacetime, Bounds(**bounds), radial_distribution)
+        for cause in without_effect(bounds, spacetime.dimension):
+            warn(cause)
+        return region
     kind, allowed = ("past_of", {"t_min"}) if between is None else ("between", set())
     for name in [
         *(name for name in bounds if name not in allowed),

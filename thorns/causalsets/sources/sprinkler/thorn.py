@@ -87,14 +87,13 @@ def set_up(run: Run) -> None:
     if between is None and past_of is None:
         for cause, names in bounds.faults(spacetime.dimension):
             run.reject(cause, *names)
-        for name in ("phi_max", "theta_min", "theta_max")[{2: 0, 3: 1, 4: 3}[spacetime.dimension] :]:
-            if name in is_set:
-                run.warn(f"{name} has no effect in {spacetime.dimension} dimensions.")
+        for cause in bounds.doubts():
+            run.warn(cause)
     elif past_of is not None:
         is_set["t_min"], (past_of,) = bounds.t_min, past_of
     try:
         with in_run(run.info):
-            region = chosen_region(spacetime, is_set, between, past_of, parameters.radial_distribution)
+            region = chosen_region(spacetime, is_set, between, past_of, parameters.radial_distribution, run.warn)
     except InputError as error:
         names = tuple(name for name in Bounds._fields if name in str(error))
         paper = ["radial_distribution"] * (parameters.radial_distribution == "paper")

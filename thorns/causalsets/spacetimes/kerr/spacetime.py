@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import checked
+from blackthorn.arguments import checked, warn_caller
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.coordinates import Chart
 from causalsets.geometry.events import as_numbers, directions
@@ -110,6 +110,8 @@ class Kerr(BlackHole):
         angle = as_numbers(theta, "theta")
         if not np.isfinite(angle).all():
             raise InputError("theta must be finite, in radians.")
+        if abs(angle).max(initial=0) > 2 * np.pi:
+            warn_caller(f"theta reaches {abs(angle).max():g}, but is read in radians. Convert degrees with np.radians.")
         return self.mass * (1 + np.sqrt(1 - (self._metric.spin * np.cos(angle)) ** 2))
 
     @_if_spinning
