@@ -4,7 +4,9 @@ A result holds no code. Only the record of its run says where the thorn was, and
 come from a stranger, supplies one only if the user points at it.
 """
 
+import logging
 import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +64,19 @@ def describe_code(folder: Path, record: Record, name: str) -> str:
         return f"{file}. {error}"
     changed = [each.file_name for each in sources if each.path and recorded.get(each.file_name) != each.checksum]
     return f"{file}, " + (f"changed since in {', '.join(changed)}" if changed else "unchanged")
+
+
+def warn_if_other_code(result: Path, interface: str, kind: type) -> None:
+    """A stored class is found by its name alone, so this checks that its code is that which the run recorded."""
+    _, record = _run_of(result.resolve()) or (None, {})
+    file = Path(getattr(sys.modules.get(kind.__module__), "__file__", None) or "")
+    for name, place in record.get("places", {}).items():
+        if interface in place["provides"] and "file" in place and file.is_file():
+            sources = Registry(file.parent).sources.of_file(file)
+            if any(source.path and source.checksum not in record["code"][name].values() for source in sources):
+                logging.getLogger("blackthorn").warning(
+                    f"{kind.__name__} is taken from {file}, whose code is not that which made {result}."
+                )
 
 
 def find_provider(

@@ -106,6 +106,15 @@ def test_opening_runs_no_code(said, capsys):
     assert "is imported" not in said("verify", "project/alone.h5", code=2) + capsys.readouterr().out
 
 
+def test_load_warns_of_another_folders_spacetime(caplog):
+    assert (type(cs.load("project/run").spacetime).__name__, caplog.text) == ("Treacle", "")
+    shutil.copytree("project", "other", ignore=shutil.ignore_patterns("run"))
+    Path("other/light.py").write_text("SPEED = 0.9")
+    blackthorn.run("other/run.par")
+    assert type(cs.load("project/run").spacetime).__name__ == "Treacle"
+    assert "other/Treacle.py, whose code is not that which made" in caplog.text
+
+
 def test_a_folder_from_elsewhere_supplies_no_code(said):
     blackthorn.run("project/run.par", {"IO::out_dir": "project"})
     assert "pairs agree" in said("verify", "project")

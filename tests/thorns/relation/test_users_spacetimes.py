@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import causalsets as cs
+from causalsets.geometry.spacetime import _CLASSES
 
 from helpers import command, parfile, run_here
 
@@ -174,6 +175,30 @@ def test_a_member_that_would_be_ignored_is_refused(base, member, value):
     ):
         with pytest.raises(cs.InputError, match=f"Changed (changes|sets) {member}"):
             call()
+
+
+@pytest.mark.parametrize("base", [cs.Schwarzschild, cs.Kerr])
+def test_a_warning_if_it_stands_beside_a_method_that_only_wraps_ours(base):
+    class Wrapped(base):
+        def lapse_squared(self, r):
+            return 1 - 2 * r**2 / (r**3 + 0.5)
+
+        def prepare(self, events):
+            return super().prepare(events)
+
+    with pytest.warns(UserWarning, match=f"defines lapse_squared, but its relation is that of {base.__name__}"):
+        cs.generate(Wrapped(), elements=50, r_min=1, r_max=4)
+
+
+def test_a_class_with_the_name_of_one_of_ours_is_not_taken_in_silence(monkeypatch, caplog):
+    cs.generate(cs.Minkowski(), elements=5).save("flat.h5")
+    monkeypatch.setitem(_CLASSES, "Minkowski", cs.Minkowski)  # to be put back
+
+    class Minkowski(cs.Minkowski):
+        pass
+
+    assert isinstance(cs.load("flat.h5").spacetime, Minkowski)
+    assert "is given your class of that name" in caplog.text
 
 
 def test_sound_subclasses_keep_their_sets():

@@ -215,6 +215,13 @@ def test_the_volume_is_measured_only_when_it_is_needed(amount):
     assert origin.volume == pytest.approx((3**2 - 1) / 2, rel=1e-3)
 
 
+def test_a_set_measures_its_volume_when_it_is_asked_or_stored():
+    causet = cs.generate(Wind(dimension=2), between=[(0, 3, EQUATOR, 0), (4, 2, EQUATOR, 0)], elements=100)
+    assert "100 elements" in repr(causet) and "volume" not in vars(causet.region)
+    causet.save("set.h5")
+    assert cs.load("set.h5").volume == causet.volume == pytest.approx((4**2 - 1) / 2, rel=1e-3)
+
+
 def test_long_work_shows_its_progress_and_short_work_does_not(monkeypatch, capsys):
     cs.sprinkle(Wind(dimension=2), elements=5, between=[(0, 2), (1, 2)])
     assert capsys.readouterr() == ("", "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
+import logging
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -201,4 +202,8 @@ def from_description(described: dict[str, Any]) -> Spacetime:
         registry.find(name)  # importing a spacetime, there or here, defines its class
     if name not in _CLASSES:
         raise InputError(f"The set lies in the spacetime {name}, which is not known here. Install or import its thorn.")
+    if not is_ours(_CLASSES[name]) and name in import_module("causalsets").__all__:
+        logging.getLogger("blackthorn").warning(
+            f"The set names its spacetime {name}, and is given your class of that name, not causalsets.{name}."
+        )
     return _CLASSES[name](**described["arguments"])

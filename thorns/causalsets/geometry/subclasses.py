@@ -99,6 +99,12 @@ def _refuse_lost_defaults(spacetime: Any) -> None:
             )
 
 
+def _changed_in_metric(spacetime: Any) -> list[str]:
+    radii = "horizon", "inner_horizon", "cosmological_horizon", "photon_sphere", "ergosphere"
+    members = "lapse_squared", *radii, "arrival_window", "energy_squared"
+    return [*_unused_parameters(spacetime), *_changed(spacetime, *members)]
+
+
 def refuse_ignored_members(spacetime: Any) -> None:
     """Refuse a subclass that changes the description of the metric, while the relation or the measure stays ours."""
     if is_ours(type(spacetime)):
@@ -106,11 +112,7 @@ def refuse_ignored_members(spacetime: Any) -> None:
     _refuse_lost_defaults(spacetime)
     name, base = type(spacetime).__name__, our_base(spacetime).__name__
     if not overrides(spacetime, "related", "prepare"):
-        radii = "horizon", "inner_horizon", "cosmological_horizon", "photon_sphere", "ergosphere"
-        for member in (
-            *_unused_parameters(spacetime),
-            *_changed(spacetime, "lapse_squared", *radii, "arrival_window", "energy_squared"),
-        ):
+        for member in _changed_in_metric(spacetime):
             raise InputError(
                 f"{name} changes {member}, but the causal relation does not use that, and would be {base}'s. "
                 + OWN_RELATION
@@ -138,3 +140,17 @@ def has_other_relation(spacetime: Any, events: np.ndarray) -> bool:
     sample = events[:: -(-len(events) // (2 * PROBES))]
     pairs = [np.ascontiguousarray(labels) for labels in np.nonzero(~np.eye(len(sample), dtype=bool))]
     return not np.array_equal(*(each.related(each.prepare(sample.copy()), *pairs) for each in (spacetime, plain)))
+
+
+def seemingly_ignored(spacetime: Any, events: np.ndarray) -> str | None:
+    """Say so if a subclass changes the metric's members, while a sample of the `events` has our class's relation."""
+    if is_ours(type(spacetime)) or not _parameters(spacetime) or len(events) < 2:
+        return None
+    base, members = our_base(spacetime), _changed_in_metric(spacetime)
+    members += ["lapse_squared"] * (hasattr(base, "ergosphere") and hasattr(spacetime, "lapse_squared"))
+    if not members or has_other_relation(spacetime, events):
+        return None
+    return (
+        f"{type(spacetime).__name__} defines {members[0]}, but its relation is that of {base.__name__} on a sample "
+        f"of the events. Our kernels never call that member. {OWN_RELATION}"
+    )

@@ -68,7 +68,7 @@ class Causet:
 
     def __repr__(self) -> str:
         links, where = "" if self._links is None else f", {self._links.count:,} links", "with no events"
-        if spacetime := self._origin.described.get("spacetime"):
+        if spacetime := self._origin.given.get("spacetime"):
             arguments = ", ".join(f"{name}={value!r}" for name, value in spacetime["arguments"].items())
             where = f"in {spacetime['name']}({arguments})"
         return f"<Causet of {len(self):,} elements {where}: {self.relations:,} relations{links}, {self.storage}>"
@@ -123,7 +123,7 @@ class Causet:
     @property
     def parameters(self) -> dict[str, Any]:
         """Of the run that made a stored set, by Thorn::parameter."""
-        return dict(self._origin.described.get("parameters", {}))
+        return dict(self._origin.given.get("parameters", {}))
 
     @property
     def bounds(self) -> Bounds | None:
@@ -294,7 +294,7 @@ def given_names(causet: Causet) -> list[str] | None:
 def from_contents(
     contents: reader.Contents, source: reader.Source | None = None, spacetime: Spacetime | None = None
 ) -> Causet:
-    origin = Origin(contents.attributes, spacetime)
+    origin = Origin(contents.attributes, spacetime, file=source.path if source else None)
     relation, input_index, events, links, names, _ = contents
     return Causet(relation, input_index, events, origin, links, source, names)
 

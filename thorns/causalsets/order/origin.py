@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, cast
 from causalsets.geometry.bounds import Bounds
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from causalsets.geometry.interval import Interval
     from causalsets.geometry.region import Region
     from causalsets.geometry.spacetime import Spacetime
@@ -27,9 +29,10 @@ class Origin:
         described: dict[str, Any] | None = None,
         spacetime: Spacetime | None = None,
         region: Region | Interval | None = None,
+        file: Path | None = None,
     ) -> None:
         self.given = {name: value for name, value in (described or {}).items() if name in DESCRIBED}
-        self.given_spacetime = spacetime
+        self.given_spacetime, self._file = spacetime, file
         if spacetime is not None:
             self.given["spacetime"] = spacetime.description()
         if region is not None:
@@ -43,13 +46,19 @@ class Origin:
 
     def of_a_part(self) -> Origin:
         """Some of the elements fill no known region."""
-        return Origin({name: self.given[name] for name in {"spacetime"} & self.given.keys()}, self.given_spacetime)
+        described = {name: self.given[name] for name in {"spacetime"} & self.given.keys()}
+        return Origin(described, self.given_spacetime, file=self._file)
 
     @cached_property
     def spacetime(self) -> Spacetime:
+        from blackthorn.storage.providers import warn_if_other_code
         from causalsets.geometry.spacetime import from_description
+        from causalsets.geometry.subclasses import is_ours
 
-        return self.given_spacetime or from_description(self.given["spacetime"])
+        spacetime = self.given_spacetime or from_description(self.given["spacetime"])
+        if self._file and not is_ours(type(spacetime)):
+            warn_if_other_code(self._file, "Spacetime", type(spacetime))
+        return spacetime
 
     @property
     def bounds(self) -> Bounds | None:

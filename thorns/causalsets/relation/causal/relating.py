@@ -18,7 +18,7 @@ from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.spacetime import PAIRS_AT_ONCE, Spacetime
-from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members
+from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members, seemingly_ignored
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
 from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
@@ -124,7 +124,7 @@ def _origin(spacetime: Spacetime, source: EventSource, realisation: int) -> Orig
     described: dict[str, Any] = {"seed": getattr(source, "seed", -1), "realisation": realisation}
     region, distribution = source.region, getattr(source, "radial_distribution", "true")
     if isinstance(region, Interval):
-        described["interval"] = region.description() | {"density": source.density}
+        described["interval"] = {"density": source.density}  # the rest needs the volume, and is added on demand
     elif region is not None:
         described["region"] = region.bounds._asdict() | {"density": source.density, "radial_distribution": distribution}
     return Origin(described, spacetime, region if distribution == "true" else None)  # the paper's has another measure
@@ -141,6 +141,7 @@ def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.
 def _doubts(spacetime: Spacetime, source: EventSource, events: np.ndarray, points: np.ndarray, plan: Plan) -> list[str]:
     """Checks a user's spacetime on the labelled events, and returns the warnings."""
     doubts = check_sample(spacetime, events, points, plan.storage)
+    doubts += filter(None, [seemingly_ignored(spacetime, events)])
     if isinstance(source.region, Interval) and has_other_relation(spacetime, events):
         doubts.append(
             f"{type(spacetime).__name__} has a relation of its own, but its causal interval is laid out with the light "
