@@ -31,10 +31,11 @@ def test_a_stored_set(storage):
     np.testing.assert_array_equal(again.input_index, causet.input_index)
 
 
-def test_a_stored_ensemble_opens_and_extends():
+def test_a_stored_ensemble_opens_and_extends(capsys):
     stored = blackthorn.load_ensemble(KEPT / "ensemble")
     shutil.copytree(KEPT / "ensemble", "ensemble")
     blackthorn.run("ensemble/as_run.par", {"Ensemble::size": 5})
+    assert "An older Blackthorn made the earlier part" in "".join(capsys.readouterr())
     blackthorn.run("ensemble/as_run.par", {"Ensemble::size": 5, "IO::out_dir": "afresh"})
     for folder in ("ensemble", "afresh"):
         values = blackthorn.load_ensemble(folder)

@@ -16,6 +16,10 @@ from blackthorn.configuring.configuration import ACCEPT_CHANGE, Configuration
 from blackthorn.errors import InputError
 
 Record = dict[str, Any]
+CORRECTED_SINCE = (
+    "An older Blackthorn made the earlier part of this run. If it has any of the results that are listed as "
+    "corrected in docs/limits.md, make all of it again with --overwrite."
+)
 
 
 def _version(checksums: dict[str, str]) -> str:

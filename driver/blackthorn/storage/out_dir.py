@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from blackthorn.errors import InputError
-from blackthorn.storage.code_changes import code_changes, refuse_unless_accepted, unrecorded
+from blackthorn.storage.code_changes import CORRECTED_SINCE, code_changes, refuse_unless_accepted, unrecorded
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.journal import INDEX
 from blackthorn.storage.lock import FolderLock
@@ -117,6 +117,7 @@ class OutDir:
         accepted = [change.as_accepted() for change in code_changes(stored, record)]
         self.warnings = [f"Accepted as harmless: {entry['change']}." for entry in accepted]
         self.warnings += [unrecorded(record)] if "code" not in stored and record["code"] else []
+        self.warnings += [CORRECTED_SINCE] if "code" not in stored and reductions(record, stored) else []
         history = {"accepted": stored.get("accepted", []) + accepted, "replaces": stored.get("replaces")}
         self._history = {name: value for name, value in history.items() if value}
 
