@@ -13,12 +13,13 @@ from causalsets.relation.closure.nodes import UNDIRECTED, as_names, from_identif
 from causalsets.sources.order_file.request import Found, Request
 
 DIRECTED = {"true", "1", "directed"}
+PIECE_BYTES = 1 << 20
 HYPEREDGE = "a hyperedge joins many elements, and does not say what precedes what."
 
 
 class _Reader:
     def __init__(self, request: Request) -> None:
-        self.request, self.parser = request, expat.ParserCreate()
+        self.request, self.parser = request, expat.ParserCreate(intern=None)
         self.places: defaultdict[str, int] = defaultdict(count().__next__)
         self.ends = array("i")
         self.graphs: list[str] = []  # whether the edges of each are directed
@@ -55,7 +56,9 @@ def read_graphml(path: Path, request: Request) -> Found:
     reader = _Reader(request)
     try:
         with path.open("rb") as file:
-            reader.parser.ParseFile(file)
+            while piece := file.read(PIECE_BYTES):  # expat's own pieces are far smaller, and slower
+                reader.parser.Parse(piece)
+        reader.parser.Parse(b"", True)
     except InputError:
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:  # the last two also for an unknown encoding
