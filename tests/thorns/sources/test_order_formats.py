@@ -99,6 +99,7 @@ RIGHT = [
     ('earlier,later\n"a b\nc",d\n', "a b\nc<d"),
     ("source,target\n#1,#2\n#2,#3\n", "#1<#2 #2<#3"),
     ("source,target\nroot,Run 1 #1\nroot,Run 1 #2\n", "root<Run 1 #1 root<Run 1 #2"),
+    ("earlier;later\n{1};{1,2}\n{2};{1,2}\n", "{1}<{1,2} {2}<{1,2}"),
     ("earlier,later\n01,1\n1,001\n", "01<1 1<001"),
     ("00 01\n00 10\n", "00<01 00<10"),
     ("earlier,later\n1.1,1.10\n-1,1.1\n", "-1<1.1 1.1<1.10"),

@@ -4,23 +4,21 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-# Pairs of words, the earlier first, in the order in which they count if a header has several.
-IN_TIME = "earlier later, past future, predecessor successor, pred succ, ancestor descendant, cause effect"
-OF_ARROWS = "source target, from to, src dst, src tgt, src trg, source dest, source destination, parent child"
-# These may describe something else than the elements, so they count only in the first columns.
-VAGUELY_IN_TIME = (
-    "before after, early late, previous next, prev next, older newer, older younger, lower upper, below above"
-)
-VAGUELY_OF_ARROWS = "start end, origin destination, source sink, smaller larger, smaller greater"
-PAIRS: list[tuple[str, str, str, bool]] = [  # the two words, what they say as in `Found`, and whether they are clear
-    (*pair.split(), says, pairs in (IN_TIME, OF_ARROWS))  # type: ignore[misc]
-    for pairs, says in (
-        (IN_TIME, "future"),
-        (OF_ARROWS, "arrows"),
-        (VAGUELY_IN_TIME, "future"),
-        (VAGUELY_OF_ARROWS, "arrows"),
-    )
-    for pair in pairs.split(", ")
+# Pairs of words, the earlier first, by what they say (as in `Found`) and whether they are clear. The first
+# that a header has counts. Unclear ones may describe something else, and count only in the first columns.
+VOCABULARY = {
+    ("future", True): "earlier later, past future, predecessor successor, pred succ, ancestor descendant, cause effect",
+    ("arrows", True): "source target, from to, src dst, src tgt, src trg, source dest, parent child",
+    ("future", False): "before after, early late, previous next, prev next, older newer, older younger, lower upper",
+    (
+        "arrows",
+        False,
+    ): "start end, origin destination, source destination, source sink, smaller larger, smaller greater",
+}
+PAIRS = [
+    (first, second, says, is_clear)
+    for (says, is_clear), pairs in VOCABULARY.items()
+    for first, second in map(str.split, pairs.split(", "))
 ]
 WORDS = "|".join(word for pair in PAIRS for word in pair[:2])
 FILLER = "(?:(?:id|node|element|elem|event|vertex|point|index|idx|label|name|number|no|key|set|list|i|j)s?)"

@@ -82,7 +82,7 @@ def from_colons(text: str, first_line: int, request: Request) -> Rows | None:
     return from_lists(lists, request.source)
 
 
-def one_list_a_line(text: str, source: str) -> str:
+def one_list_a_line(text: str, source: str, may_be_names: bool = False) -> str:
     """Return nested lists with a line for each inner list. Any other text is returned as it is."""
     if not (start := OPENING.match(text)):
         return text
@@ -96,7 +96,7 @@ def one_list_a_line(text: str, source: str) -> str:
         return text
     has_words = WORD.search(top)
     if TOO_DEEP.search(bare) or TWO_LISTS_A_LINE.match(bare):
-        if has_words:
+        if has_words or may_be_names:
             return text
         raise InputError(f"{source} has lists within its lists. It needs one list for each row, pair or element.")
     lines = BETWEEN_LISTS.sub("\n", bare.replace("\n", " "))

@@ -22,7 +22,10 @@ def _below_header(text: str, head: Head, header: Header, request: Request) -> Fo
             header.line.number, f'this is the header of pairs or lists, not of the layout "{request.layout}".'
         )
     start = header.line.start + len(header.line.text) + 1
-    if len(header.cells) == 2 and (lines := one_list_a_line(text[start:], request.source)) != text[start:]:
+    if (
+        len(header.cells) == 2
+        and (lines := one_list_a_line(text[start:], request.source, may_be_names=True)) != text[start:]
+    ):
         return read_table(text[:start] + lines.strip("[](){} \n"), request)
     below = (line for line in head.lines + head.comments if line.number > header.line.number)  # names may start with #
     if (data := next(below, None)) is None:
