@@ -66,7 +66,8 @@ def unnamed_ends(rows: Rows, header: Header, names: list[str], request: Request)
     for place in range(2 * (len(rows) > 0 and rows.lengths.min() > 1)):  # fractions here are probably coordinates
         numbers = np.nan_to_num(rows.numbers(rows.column(place)), posinf=0, neginf=0)
         check_numbers(abs(numbers), lambda row: f"{rows.source}:{rows.lines[row]}")
-    start = int(len(names) > 2 and bool(INDEX.fullmatch(letters(names[0]))) and not re.search("[1-9]", names[0]))
+    is_index = INDEX.fullmatch(letters(names[0])) and not re.search("[1-9]", names[0])
+    start = int(len(names) > 2 and bool(is_index) and not is_neutral(*names[:2]))  # "row" may go with "col"
     further = [name for name in names[start + 2 :] if not _is_about_the_pair(name)]
     is_pair_neutral = is_neutral(*names[start : start + 2]) and not has_direction(names)
     has_third = bool(further) and is_neutral(names[start + 1], further[0]) and request.layout is None  # as in i, j, k

@@ -7,7 +7,7 @@ from causalsets.sources.order_file.request import Found, Request
 from causalsets.sources.order_file.tables import layouts, matrices, notes
 from causalsets.sources.order_file.tables.cells import delimiter_of, split
 from causalsets.sources.order_file.tables.head import Head, Header, Line, last_line
-from causalsets.sources.order_file.tables.headers import is_title
+from causalsets.sources.order_file.tables.headers import is_neutral, is_title
 from causalsets.sources.order_file.tables.lists import one_list_a_line
 from causalsets.sources.order_file.tables.nauty import from_counts_and_pairs
 from causalsets.sources.order_file.tables.pairs import from_bare_pairs, read_pairs
@@ -82,7 +82,8 @@ def from_numbers(text: str, head: Head, header: Header | None, request: Request)
         return Found(matrices.from_square(rows, names))
     if request.layout is None and header is None and (graph := matrices.square(rows, names)) is not None:
         return Found(graph)
-    if not (header or has_marks or len(rows) < count) and (found := from_counts_and_pairs(rows, body, request)):
+    is_counted, has_header = len(rows) < count, header or (len(names) > 1 and is_neutral(*names[:2]))
+    if not (has_header or has_marks or is_counted) and (found := from_counts_and_pairs(rows, body, request)):
         return found
     if PANDAS_HEADER.fullmatch(data.text) and rows.without_first().width == 3 and request.layout != "adjacency":
         below = Line(data.number + 1, 0, last_line(body))
@@ -100,13 +101,14 @@ def from_numbers(text: str, head: Head, header: Header | None, request: Request)
         return None
     header = header or notes.comment_as_header(rows.width, head, request)
     is_lists = has_marks or request.layout == "adjacency" or bool(header and header.is_for_lists)
-    is_table = len(rows) == count and (rows.width or 0) > 1 and not body.lstrip().startswith(("(", "[", "{"))
+    is_table = not is_counted and (rows.width or 0) > 1 and not body.lstrip().startswith(("(", "[", "{"))
     if header and is_table and not is_lists:
         return read_pairs(body, data, header, head, request, rows)
     notes.refuse_unknown_header(header, request)
     start = titles[-1].start + len(titles[-1].text) + 1 if titles else 0  # blank lines may be empty sets
     whole, first_line = text[start : data.start] + body, data.number - text.count("\n", start, data.start)
-    layout = "adjacency" if is_lists else request.layout or layouts.layout_of_numbers(rows, whole, first_line)
+    layout = "adjacency" if is_lists else request.layout or ("pairs" if is_counted and rows.width == 2 else None)
+    layout = layout or layouts.layout_of_numbers(rows, whole, first_line)
     if layout == "adjacency":
         _refuse_empty_head(body, data, request)
     ends = [rows.column(0), rows.column(1)] if layout == "pairs" and rows.lengths.min() > 1 else [rows.values]
