@@ -16,6 +16,7 @@ RELATED = "Sprinkler CausalRelation"
 OBSERVED = "Links Degrees Layers IntervalAbundances Dimension Output"
 SHELL = "Schwarzschild::mass = 3 Sprinkler::r_min = 3 Sprinkler::r_max = 9 Sprinkler::t_max = 4 Sprinkler::density = 1"
 FEW = "Sprinkler::elements = 600"
+LONG_ENOUGH = "Sprinkler::elements = 2000 Sprinkler::r_max = 4 Sprinkler::t_max = 40"  # to show a horizon
 TORUS = "Minkowski::shape = torus Minkowski::period = 9"
 RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 2100 RandomOrder::probability"
 FIELDS = "Field FieldSums Dalembertian Propagator SorkinJohnston"
@@ -51,7 +52,8 @@ RUNS = {
     ]
     + [("Minkowski Sprinkler HawkingTemperature", f"{FEW} Minkowski::dimension = 2 {BANDS}")],
     "geometry from the order": [
-        (f"Schwarzschild {RELATED} Horizon TimelikeDistance SpatialDistance", f"{FEW} Schwarzschild::dimension = 2")
+        (f"Schwarzschild {RELATED} TimelikeDistance SpatialDistance", f"{FEW} Schwarzschild::dimension = 2"),
+        (f"Schwarzschild {RELATED} Horizon", f"{LONG_ENOUGH} Schwarzschild::dimension = 2"),
     ],
     "orders": [("RandomOrder Links", f"{RANDOM} = {probability}") for probability in (0.0001, 0.1)],
 }
