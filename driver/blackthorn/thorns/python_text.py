@@ -88,7 +88,7 @@ def imported_names(tree: ast.Module, package: str) -> Iterator[str]:
 
 
 def files_run(tree: ast.Module) -> Iterator[str]:
-    """The names of Python files that stand in the strings of a module that runs files, as `runpy.run_path` does."""
+    """The paths of Python files that stand in the strings of a module that runs files, as `runpy.run_path` does."""
     nodes = list(_walk(tree))
     if any(isinstance(node, ast.Call) and _called(node) in RUNNING_CALLS for node in nodes):
-        yield from (match[1] for node in nodes if (match := re.search(r"(?:^|/)(\w+\.py)$", _text_of(node) or "")))
+        yield from (text for text in map(_text_of, nodes) if text and re.search(r"(?:^|/)\w+\.py$", text))

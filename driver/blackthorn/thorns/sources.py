@@ -144,9 +144,17 @@ class Sources:
         for name in names:
             yield from self._along(name, own)
         for file in python_text.files_run(source.tree) if source.tree else ():
-            folder = (source.path or Path()).parent
-            for path in sorted(path for depth in range(3) for path in folder.glob("*/" * depth + file)):
-                yield self._once(".".join(path.relative_to(folder).with_suffix("").parts), path.resolve(), None, True)
+            yield from self._run_by_path(Path(file), (source.path or Path()).parent)
+
+    def _run_by_path(self, file: Path, folder: Path) -> Iterator[Source]:
+        """The program may compute the rest of the path, so files of this name count up to two levels down and up."""
+        below = sorted(path for depth in range(3) for path in folder.glob("*/" * depth + file.name))
+        for path in below:
+            yield self._once(".".join(path.relative_to(folder).with_suffix("").parts), path.resolve(), None, True)
+        above = [folder / file, *(parent / file.name for parent in folder.parents[:2])]
+        outside = dict.fromkeys(path.resolve() for path in above if os.path.isfile(path))
+        for number, path in enumerate(path for path in outside if path not in map(Path.resolve, below)):
+            yield self._once(f"outside{number or ''}.{path.stem}", path, None, True)
 
     def _top(self, name: str) -> machinery.ModuleSpec | None:
         """Find a module as Python will with the folder at the end of its path. A mere folder yields to any module."""

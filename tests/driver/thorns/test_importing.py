@@ -120,6 +120,16 @@ def test_an_edit_is_noticed_and_is_what_runs(way):
     assert summary()["Mine"]["value"]["mean"] == 36
 
 
+@pytest.mark.parametrize("path", ["here.parent / 'common.py'", "here / '../common.py'", "'{}/common.py'"])
+def test_a_file_that_is_run_from_outside_the_folder_counts(path):
+    write({"common.py": "VALUE = 36"})
+    project(HERE + f"import runpy; VALUE = runpy.run_path({path.format(Path.cwd())})['VALUE']", folder="own")
+    assert value(folder="own") == 36
+    edit_unseen("common.py", "36", "99")
+    with pytest.raises(InputError, match=r"common.py \(thorn Mine\) has changed"):
+        value(folder="own")
+
+
 def test_only_the_imported_modules_count():
     top = "from kit.used import VALUE\nplot = 'script.py'\nif __name__ == '__main__':\n    import script"
     project(top, kit__used="VALUE = 1", kit__unused="", script="")
