@@ -95,6 +95,7 @@ def empty_kernel(self, points):
         ({"related": lambda self, points, first, second: in_cones(points, first, second).any()}, "for each pair"),
         ({"related": lambda self, points, first, second: points[second, 0] - points[first, 0]}, "True or False"),
         ({"related": lambda self, points, i, j: abs(points[j, 0] - points[i, 0] - 1) < 1}, "not transitive"),
+        ({"related": lambda self, p, i, j: (p[j] - p[i])[:, 0] > np.linalg.norm((p[j] - p[i])[:, 1:])}, "an axis"),
         ({"related_exactly": lambda self, *pairs: in_cones(*pairs, 2)}, "differs from related_exactly"),
         ({"precedes": lambda self, a, b: a[0] < b[0]}, "precedes differs from related"),
         ({"block_kernel": empty_kernel}, "block_kernel differs"),

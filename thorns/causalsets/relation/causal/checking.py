@@ -125,6 +125,13 @@ def _faults(
         "an element precedes one with a lower label. Let t grow along causal curves, and keep it in column 0 of what "
         "prepare returns; or see that natural_order puts each element after its past",
     )
+    is_wrong = np.zeros_like(related)
+    for pair in zip(range(min(ASKED_SLOWLY, len(events) // 2)), range(len(events) - 1, 0, -1), strict=False):
+        is_wrong[pair] = np.any(spacetime.related(points, *np.array(pair)[:, None])) != related[pair]
+    yield (
+        is_wrong,
+        "related gives a pair another answer alone than among others. Is an axis left out of a sum or a norm?",
+    )
     two_steps = stored.astype(np.float32) @ stored.astype(np.float32)
     yield (
         (two_steps > 0) & ~stored,
