@@ -170,3 +170,23 @@ def test_numbered_axes_among_other_columns():
 def test_unclear_axes_are_refused(spacetime, header, words):
     with pytest.raises(cs.InputError, match=f"events.txt:1: .*{words}"):
         read(f"{header}\n{' '.join(['2'] * len(header.split()))}\n", spacetime)
+
+
+def test_a_cube_that_is_taken_for_a_wedge():
+    flat, cube = cs.Minkowski(), np.random.default_rng(0).random((100, 4))
+    np.savetxt("cube.txt", cube)
+    for call in (lambda: cs.relate(flat, cube), lambda: cs.read_events("cube.txt", flat)):
+        with pytest.warns(UserWarning, match="spread alike, as x, y, z would be"):
+            call()
+    steps = cube - cube[:, None]
+    expected = (steps[..., 0] > np.linalg.norm(steps[..., 1:], axis=2)).sum()
+    assert cs.relate(flat, cube, coordinates="cartesian").relations == expected
+    assert cs.relate(flat, cube, coordinates="polar").relations > expected
+    for seed in range(20):  # a true wedge gets no warning
+        cs.relate(flat, cs.sprinkle(flat, elements=100, phi_max=PI, seed=seed))
+
+
+def test_a_header_that_only_numbers_the_columns():
+    with pytest.warns(UserWarning, match="events.txt:1 .*only numbers the columns"):
+        read("0,1,2,3\n0.1,0.2,0.3,0.4\n", cs.Minkowski())
+    assert len(read("0,1,2,3\n5,1,2,3\n", cs.Minkowski())) == 2

@@ -21,6 +21,7 @@ from causalsets.geometry.subclasses import refuse_ignored_members
 
 AXES = {2: [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}  # of t, r, θ, φ, those that vary in each dimension
 SAME_ANGLE, ROUNDED_ANGLE = 1e-9, 1e-3  # the second lets a constant π/2 or π be written as 1.57 or 3.141
+FEWEST_IN_CUBE = 50  # events whose spread says something
 RowNamer = Callable[[int], str]
 Chart = Callable[[np.ndarray, int], np.ndarray]  # takes rows of four to its coordinates with 1, and back with −1
 
@@ -149,6 +150,20 @@ def refuse_matrix(values: np.ndarray, coordinates: str, name: str) -> None:
         )
 
 
+def cartesian_doubt(spacetime: Charted, values: np.ndarray, coordinates: str, name: str) -> str | None:
+    """Says so if r, θ and φ are spread alike, as x, y and z are in a cube. Most other Cartesian events are refused."""
+    if coordinates != "native" or spacetime.dimension < 4 or values.shape[1:] != (4,) or len(values) < FEWEST_IN_CUBE:
+        return None
+    sample = values[:: len(values) // 1000 + 1, 1:]
+    gaps = np.ptp(np.quantile(sample, [0, 0.5, 1], axis=0), axis=1) * len(sample) ** np.array([1, 0.5, 1])
+    if not (gaps < np.ptp(sample) * np.array([8, 2, 8])).all():  # well beyond the scatter of even columns
+        return None
+    return (
+        f"{name}: the columns are read as t, r, θ, φ, but the last three are spread alike, as x, y, z would be. "
+        'Say that the coordinates are "cartesian", or "polar" if they are read rightly.'
+    )
+
+
 def _off_the_plane(events: np.ndarray) -> np.ndarray:
     usual = np.median(events[:, 2])
     return abs(events[:, 2] - (usual if abs(usual - np.pi / 2) < ROUNDED_ANGLE else np.pi / 2)) > SAME_ANGLE
@@ -180,6 +195,8 @@ def checked_events(spacetime: Charted, given: Any, coordinates: str = "native") 
     values = as_numbers(given, "events")
     refuse_matrix(values, coordinates, "events")
     events = as_events(spacetime, values, "events", coordinates)
+    if cause := cartesian_doubt(spacetime, values, coordinates, "events"):
+        warn_caller(cause)
     if events.ndim != 2:
         raise InputError(f"events must have a row for each event, not the shape {values.shape}.")
     refuse_faults(events, dimension_faults(spacetime, events), "events, row {}".format, distinct=True)

@@ -17,6 +17,7 @@ from blackthorn.text import decode, missing_file
 from causalsets.geometry import azimuths
 from causalsets.geometry.coordinates import (
     RowNamer,
+    cartesian_doubt,
     converted,
     dimension_faults,
     meaning_of_columns,
@@ -124,6 +125,13 @@ def _check_angles(given: np.ndarray, source: str, finder: ColumnFinder, warn: Ca
         warn(text)
 
 
+def _header_doubt(values: np.ndarray, name_row: RowNamer) -> str | None:
+    """pandas heads columns that have no names with 0, 1, 2, 3."""
+    if len(values) > 1 and (values[0] == range(values.shape[1])).all() and (values[1:] % 1).any(axis=1).all():
+        return f"{name_row(0)}: this row is taken as an event. If it only numbers the columns, put their names there."
+    return None
+
+
 def events_in(
     path: Path, spacetime: Spacetime, coordinates: str, angles: str, warn: Callable[[str], None]
 ) -> np.ndarray:
@@ -135,6 +143,8 @@ def events_in(
     values, columns, name_row = _read_table(path, finder)
     if columns is None:
         refuse_matrix(values, coordinates, str(path))
+        if cause := cartesian_doubt(spacetime, values, coordinates, str(path)) or _header_doubt(values, name_row):
+            warn(cause)
         axes, coordinates = meaning_of_columns(spacetime, values, coordinates, str(path))
         columns = Columns(axes, axes, finder.unnamed_factors(axes, coordinates), coordinates)
     # Degrees are divided first, so that 90 and 180 become π/2 and π exactly.
