@@ -4,6 +4,7 @@ import re
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import causalsets as cs
@@ -47,6 +48,14 @@ RIGHT = [
     ("earlier,later\n('a', 'b')\n('b', 'c')\n", "a<b b<c"),
     ("earlier later\na b;\nb c;\n", "a<b b<c"),
     # A row for each element
+    ("source,target\na,\"['b', 'c']\"\nb,['d']\nc,['d']\nd,[]\ne,[]\n", "a<b a<c b<d c<d e"),
+    ('source,targets\n0,"[1, 2]"\n1,[2]\n', "0<1 1<2"),
+    ('source,target\n0,"[np.int64(1), np.int64(2)]"\n1,[3 4]\n', "0<1 0<2 1<3 1<4"),
+    ("later,earlier\nx y,\"{'p, q', 'r'}\"\nr,set()\n", "p, q<x y r<x y"),
+    ('parent,children\na,"b,c"\nb,d\nc,d\nd,\n', "a<b a<c b<d c<d"),
+    ("parents,child\na b,c\nc,d\n", "a<c b<c c<d"),
+    ("realisation,source,target\n7,0,1\n5,1,0\n5,1,2\n", "1<0 1<2", {"index": 1}),
+    (",0,1\n1,2.0,3.0\n2,3.0,\n3,,\n", "1<2 2<3", LISTS),
     (",id,past\n0,a,[]\n1,b,['a']\n2,c,\"['a', 'b']\"\n", "a<b b<c"),
     ('id,duration,predecessors\nA,3,\nB,4,A\nC,2,\nD,5,"B,C"\n', "A<B B<D C<D"),
     ("element,past\na,b c\nb,\nc,\n", "b<a c<a"),
@@ -112,6 +121,18 @@ RIGHT = [
     (',"x y","p,q"\n"x y",0,1\n"p,q",0,0\n', "x y<p,q"),
     (",source,sink\nsource,0,1\nsink,0,0\n", "source<sink"),
     ("to\\from,a,b,c\na,0,0,0\nb,1,0,1\nc,0,0,0\n", "a<b c<b"),
+    ("later,a,b,c\na,0,1,0\nb,0,0,0\nc,1,1,0\n", "a<c b<a"),
+    ("later,a,b,c\na,0,1,0\nb,0,0,0\nc,1,1,0\n", "a<c b<a", PAST),
+    ("earlier,a,b,c\na,0,1,0\nb,0,0,0\nc,1,1,0\n", "a<b c<a"),
+    ("earlier  a  b  c\nlater\na 0 1 0\nb 0 0 0\nc 1 1 0\n", "a<c b<a"),
+    ("earlier  0  1  2\nlater\n0 0 1 0\n1 0 0 0\n2 1 1 0\n", "0<2 1<0"),
+    ("target\\source,0,1,2\n0,0,1,0\n1,0,0,0\n2,1,1,0\n", "0<2 1<0"),
+    ("past,a,b,c\na,0,1,0\nb,0,0,0\nc,1,1,0\n", "a<c b<a", PAST),
+    ("source\ttarget\n1\t0\t1\n2\t0\t2\n3\t1\t2\n", "0<1 1<2"),
+    ("*Vertices 2\n1\n2\n*Arcs\n1 2\n", "1<2"),
+    ('*Vertices 2\n1 "x&#34;y"\n2 "z"\n*Arcs\n1 2\n', 'x"y<z'),
+    ("3\n010\n001\n000\n2\n00\n10\n", "1<0", {"index": 1}),
+    ("3\n0 1 0\n0 0 1\n0 0 0\n2\n0 0\n1 0\n", "0<1 1<2", {"index": 0}),
     # Identifiers with gaps
     ("# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1001\t1040\n1040\t1230\n", "1001<1040 1040<1230"),
     ("0 20\n20 30\n", "0<20 20<30", {"elements": 3}),
@@ -176,6 +197,13 @@ RIGHT = [
 ]
 
 REFUSED = [
+    ("element,past,future\na,[],\"['b', 'c']\"\nb,['a'],[]\nc,['a'],[]\n", "with both past and future"),
+    ("id,predecessor,successor\n0,,1\n1,0,2\n2,1,\n", "with both predecessor and successor"),
+    ("id,past,future\n0,,1.0\n1,0.0,2.0\n2,1.0,\n", "with both past and future"),
+    ("id,parent,child\n0,-1,1\n1,0,2\n2,1,-1\n", "with both parent and child"),
+    ("past,a,b,c\na,0,1,0\nb,0,0,0\nc,1,1,0\n", "headed 'past', which may say its direction"),
+    ("graph_id,source,target\n0,0,1\n1,1,2\n", "holds 2 orders, as the column 'graph_id' says"),
+    (",0,1\n1,2.0,3.0\n2,3.0,\n3,,\n", "only numbers the columns"),
     ("citing,cited\n0,1\n2,1\n", "does not say which element is the earlier"),
     ("# citing,cited\n0,1\n2,1\n", "does not say which element is the earlier"),
     ("v u\n0 1\n2 1\n", "does not say which element is the earlier"),
@@ -252,6 +280,16 @@ REFUSED = [
 ]
 
 WARNED = [
+    ('source,target\na,"b,c"\nb,d\n', "a<b,c b<d", ":2: 'b,c' is taken as one name"),
+    ("b c 1\n#1 b 2\nc d 3\n", "#1<b b<c c<d", ":2: '#1' is taken as a name", PAIRS),
+    ("source,target,Id\nb,c,1\n#1,b,2\nc,d,3\n", "#1<b b<c c<d", ":3: '#1' is taken as a name"),
+    ("i,j,proper_time\n0,1,1.5\n0,2,2.0\n1,2,\n", "0<1 1<2", "'proper_time' has no value for some pairs"),
+    ("earlier,later,tau\na,b,1.5\nb,c,nan\n", "a<b b<c", "'tau' has no value for some pairs"),
+    (
+        "i,j,distance\n" + "".join(f"{i},{j},{j - 2 * i}\n" for j in range(5) for i in range(j)),
+        "0<1 1<2 2<3 3<4",
+        "a value for every pair",
+    ),
     ("10 20\n20 30\n", "10<20 20<30", "taken as the names of its elements"),
     ("0 1\n1 4000000000\n", "0<1 1<4000000000", "taken as the names of its elements"),
     ("# citing cited\n1 0\n0 2\n", "0<2 1<0", "if this comment names the columns"),
@@ -305,3 +343,15 @@ def test_warnings(case):
     with warnings.catch_warnings(record=True, action="always") as caught:
         assert read(text, *options) == expected
     assert [(words in str(warning.message), warning.filename) for warning in caught] == [(True, __file__)]
+
+
+def test_a_name_that_speaks_of_pasts():
+    matrix = [[0, 1, 0], [0, 0, 0], [1, 1, 0]]
+    np.savez("arrays.npz", past_matrix=matrix)
+    np.savetxt("Pasts.txt", matrix)
+    for path, name in (("arrays.npz", "past_matrix"), ("Pasts.txt", "Pasts.txt")):
+        with pytest.warns(UserWarning, match=f"the name {name} speaks of pasts"):
+            cs.read_order(path)
+        assert cs.read_order(path, convention="past").input_index.tolist() == [1, 0, 2]
+    np.savetxt("pasted.txt", matrix)
+    assert cs.read_order("pasted.txt").input_index.tolist() == [2, 0, 1]

@@ -108,6 +108,11 @@ def from_arrays(arrays: Arrays, is_matlab: bool, request: Request) -> Found:
     if "input_index" in arrays and (exported := [name for name in EXPORTED if name in arrays]):
         return _from_export(arrays, exported[0], request)
     name = _name_of_order(arrays, request)
+    return _from_array(arrays, name, is_matlab, request)._replace(name=name)
+
+
+def _from_array(arrays: Arrays, name: str, is_matlab: bool, request: Request) -> Found:
+    source = request.source
     if _is_stack(arrays[name]):
         return _from_stack(arrays, name, is_matlab, request)
     if issparse(arrays[name]):

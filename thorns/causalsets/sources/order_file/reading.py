@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
 from blackthorn import InputError, Workspace
@@ -18,6 +19,8 @@ from causalsets.sources.order_file.formats import read_graph
 from causalsets.sources.order_file.parameters import PARAMETERS
 from causalsets.sources.order_file.request import Found, Request
 
+NAMES_PASTS = re.compile(r"(?i)^(?!.*future).*(?<![a-z])(?:pasts?(?:mat|set|link|(?![a-z]))|predecessors|ancestors)")
+
 
 def _oriented(found: Found, request: Request) -> Graph:
     graph, says, convention = found.graph, found.says, request.convention
@@ -28,6 +31,12 @@ def _oriented(found: Found, request: Request) -> Graph:
             f"{request.source} has every edge running from a higher number to a lower, as in a lower-triangular "
             "matrix, which is how some codes write pasts. If a row lists its element's past, set convention to "
             '"past"; if its future, to "future".'
+        )
+    names = [name for name in (found.name, Path(request.source).name) if NAMES_PASTS.search(name)]
+    if says is None and convention is None and names:
+        request.warn(
+            f"{request.source}: the name {names[0]} speaks of pasts, but each row is taken to give a future. "
+            'Set convention to "past" if that is wrong, and to "future" if it is right.'
         )
     return graph.reversed() if (convention or says) == "past" else graph
 

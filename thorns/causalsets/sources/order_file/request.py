@@ -44,3 +44,4 @@ class Found(NamedTuple):
     # "future" or "past" if the file says which way time runs; "arrows" if its edges have a direction of their own.
     says: str | None = None
     orders: int = 1  # in the file
+    name: str = ""  # of the array that holds it

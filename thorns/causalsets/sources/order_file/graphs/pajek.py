@@ -14,6 +14,7 @@ from causalsets.sources.order_file.tables.rows import numbers_in
 PAJEK = re.compile(r"(?:\s|[%#].*|\*(?:network|description).*)*+\*vertices\b", re.IGNORECASE)
 SECTION = re.compile(r"\n[ \t]*\*(\w*)(.*)")
 VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"(.*?)"(?!\S)|(\S+)).*)?\s*')
+ENTITY = re.compile("&#(10|34|38|92);")  # as igraph writes a new line, a quote, & and a backslash
 AFTER_TWO = re.compile(r"^([ \t]*\S+[ \t]+\S+).*", re.MULTILINE)
 
 
@@ -23,7 +24,8 @@ def _labels(body: str, count: int, line: int, request: Request) -> dict[int, str
         if text.strip():
             if not (vertex := VERTEX.fullmatch(text)) or not 1 <= int(vertex[1]) <= count:
                 raise request.error(number, f"expected a vertex from 1 to {count}, but found {shortened(text)!r}.")
-            labels[int(vertex[1])] = vertex[3] or vertex[2]
+            label = vertex[3] or vertex[2]
+            labels[int(vertex[1])] = label and ENTITY.sub(lambda entity: chr(int(entity[1])), label)
     return labels
 
 

@@ -118,6 +118,9 @@ def _without_comments(rows: Rows, quoted: Quoted, width: int | None, request: Re
     if not is_marked.any():
         return rows
     known = {texts[place] for place in np.unique(rows.selected(~is_marked).values).tolist()}
+    plain = rows.selected(~is_marked)  # in a table, only its first two columns are likely to hold elements
+    ends = np.unique([plain.column(0), plain.column(1)]).tolist() if (plain.width or 0) > 2 else None
+    elements = known if ends is None else set(map(rows.text, ends))
     is_kept, lengths = ~is_marked, rows.lengths[~is_marked]
     for number in np.flatnonzero(is_marked).tolist():
         head, *others = rows.row(number)
@@ -126,7 +129,7 @@ def _without_comments(rows: Rows, quoted: Quoted, width: int | None, request: Re
         is_like_others = others and re.match(r"[#%/!]+\S", others[0]) and re.match(r"[#%/!]+\S", head)
         if head in known or (is_wide_enough and others and (is_like_others or head in quoted())):
             is_kept[number] = True
-        elif is_wide_enough and others and re.fullmatch(r"[#%/!]+\S.*", head) and bare not in known:
+        elif is_wide_enough and others and re.fullmatch(r"[#%/!]+\S.*", head) and bare not in elements:
             is_kept[number] = np.isnan(as_number(bare)) or np.isnan(as_number(others[0]))
             if is_kept[number]:
                 request.warn(

@@ -38,7 +38,7 @@ def _is_index_first(rows: Rows, header: Header, is_quoted: bool) -> bool | None:
     is_weight = (last > np.floor(last)).any() or (last == 1).all() or (rows.column(1) == rows.column(2)).any()
     if len(header.cells) == 2 and (is_weight or (not may_count_rows and (last == last[0]).all())):
         return False
-    is_from_r = counts_rows and first[0] == 1 and " " in header.line.text and (second != first + 1).any()
+    is_from_r = counts_rows and first[0] == 1 and re.search(r"\s", header.line.text) and (second != first + 1).any()
     return True if is_from_r else None
 
 

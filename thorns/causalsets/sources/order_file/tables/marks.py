@@ -1,5 +1,8 @@
-"""The further columns of a table of pairs, which may say that a pair is not related, or has no direction."""
+"""The further columns of a table of pairs, which may say that a pair is not related, has no direction, or belongs to
+another order.
+"""
 
+import math
 import re
 
 import numpy as np
@@ -8,7 +11,7 @@ from blackthorn import InputError
 from blackthorn.errors import shortened
 from causalsets.relation.closure.nodes import UNDIRECTED
 from causalsets.sources.order_file.request import Request
-from causalsets.sources.order_file.tables.headers import letters
+from causalsets.sources.order_file.tables.headers import Ends, letters
 from causalsets.sources.order_file.tables.rows import Rows, as_number
 
 PREFIX = "(?:is|are|has)?(?:causal(?:ly)?)??"
@@ -27,6 +30,9 @@ TRUTHS |= dict.fromkeys(("false", "f", "no", "n", "falsch", "faux"), False)
 VERDICTS = dict.fromkeys(("related", "timelike", "null", "lightlike", "causal", "precedes", "link", "<"), True)
 VERDICTS |= dict.fromkeys(("unrelated", "notrelated", "spacelike", "incomparable", "acausal"), False)
 REVERSING = {"past", "future", "before", "after", "follows", "succeeds", "backward", "back", "reverse", ">", "<-"}
+NO_NUMBER = {"", "nan", "NaN", "NA", "N/A", "#N/A", "<NA>", "NULL", "null", "None", "inf", "Inf"}
+ONE_OF_SEVERAL = re.compile("(?:reali[sz]ation|causet|causalset|graph|poset|sprinkling|seed)(?:id|no|number|index)?")
+FEWEST_IN_ALL_PAIRS = 5  # elements; fewer may well be a chain
 MOST_KINDS = 10  # of entries in a column that says yes or no
 
 
@@ -103,3 +109,37 @@ def related_rows(rows: Rows, names: dict[int, str], request: Request) -> np.ndar
         listed = " and ".join(shortened(names[place]) for place in found)
         raise InputError(f"{rows.source}: the columns {listed} disagree on which pairs are related. Keep one.")
     return related
+
+
+def warn_of_all_pairs(rows: Rows, names: dict[int, str], ends: Ends, request: Request) -> None:
+    """A table may list unrelated pairs too, and mark them only by a quantity, such as a proper time that is nan."""
+    gaps = [place for place, text in enumerate(rows.texts or ()) if text in NO_NUMBER]
+    count = (1 + math.isqrt(1 + 8 * len(rows))) // 2
+    is_complete = count >= FEWEST_IN_ALL_PAIRS and len(rows) == math.comb(count, 2)
+    is_complete = is_complete and len(np.unique([rows.column(place) for place in ends.places])) == count
+    for place, name in names.items() if gaps or is_complete else ():
+        values, is_gap = rows.column(place), np.isin(rows.column(place), gaps)
+        if says_if_related(name) is not None or (values == values[0]).all() or is_gap.all():
+            continue
+        if (is_gap.any() or is_complete) and np.isfinite(rows.numbers(values[~is_gap][:MOST_KINDS])).all():
+            sign = "has no value for some pairs" if is_gap.any() else "has a value for every pair of the elements"
+            request.warn(
+                f"{rows.source}: the column {shortened(name)!r} {sign}. All rows are taken as related pairs. "
+                "If some are not, remove them, or mark them with 0 in a column called related."
+            )
+            return
+
+
+def chosen_order(rows: Rows, names: list[str], ends: Ends, request: Request) -> tuple[Rows, int]:
+    """Return the rows of one order and the number of orders, if a column such as realisation tells several apart."""
+    for place, name in enumerate(names):
+        if place not in ends.places and ONE_OF_SEVERAL.fullmatch(letters(name)):
+            kinds, starts = np.unique(rows.column(place), return_index=True)
+            if len(kinds) > 1 and request.index is None:
+                raise InputError(
+                    f"{rows.source} holds {len(kinds):,} orders, as the column {shortened(name)!r} says. Set index to "
+                    f"one of 0 to {len(kinds) - 1}, in the order of the file. If it is one order, remove that column."
+                )
+            chosen = kinds[starts.argsort()[request.chosen(len(kinds))]]
+            return rows.selected(rows.column(place) == chosen), len(kinds)
+    return rows, 1

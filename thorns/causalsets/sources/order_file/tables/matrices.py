@@ -6,14 +6,17 @@ import re
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.errors import shortened
 from causalsets.relation.closure.graph import Graph, from_matrix, from_pairs
 from causalsets.relation.closure.nodes import as_names
 from causalsets.sources.order_file.request import Found, Request
 from causalsets.sources.order_file.tables.cells import delimiter_of, split
 from causalsets.sources.order_file.tables.head import CONTENT, LONGEST_PREAMBLE, last_line
-from causalsets.sources.order_file.tables.headers import ONLY_SIGNS, is_title, named_ends
+from causalsets.sources.order_file.tables.headers import ONLY_SIGNS, has_direction, is_title, letters, named_ends
 from causalsets.sources.order_file.tables.rows import Rows, numbers_in, with_spaces
 from causalsets.sources.spelling import NUMBER
+
+ROLES = (("earlier", "later"), ("cause", "effect"), ("source", "target"), ("from", "to"), ("src", "dst"))
 
 
 def is_binary(values: np.ndarray) -> bool:
@@ -108,8 +111,35 @@ def with_row_names(text: str, separator: str, request: Request) -> Found | None:
     if is_row or len(set(beside)) < size or all(map(NUMBER.fullmatch, beside)):
         return None
     graph = _named(rows.values.reshape(size, size), above, beside, request.source)
-    corner = named_ends(re.split(r"[\\/]", cells[0])) if len(cells) > size else None  # as in "to\from"
-    return Found(graph.reversed() if corner and corner.earlier else graph, corner and corner.says)
+    return as_its_axes_say(graph, [split(line, delimiter) for line in lines[:-size][-2:]], request)
+
+
+def _axis_names(above: list[list[str]], size: int) -> list[str]:
+    """Return what the rows and the columns are called: in a corner such as "to\\from", or on two lines."""
+    if not above:
+        return []
+    if len(above) > 1 and len(above[-2]) == size + 1 and above[-1][0] and not any(above[-1][1:]):
+        return [above[-1][0], above[-2][0]]
+    return re.split(r"[\\/]", above[-1][0]) if len(above[-1]) > size else []
+
+
+def as_its_axes_say(graph: Graph, above: list[list[str]], request: Request) -> Found:
+    """Turn a matrix round if its rows are called the later elements. `above` has the cells of the lines above it."""
+    axes = _axis_names(above, len(graph.nodes))
+    if not has_direction(axes):
+        return Found(graph)
+    # One name alone gives the other, unless it may say what a row lists, as "past" and "parents" may.
+    others = [pair[1 - pair.index(word)] for pair in ROLES if (word := letters(axes[0])) in pair]
+    if ends := named_ends(axes if any(axes[1:]) else [axes[0], *others]):
+        if ends.says == "future":
+            return Found(graph, "past" if ends.earlier else "future")
+        return Found(graph.reversed() if ends.earlier else graph, ends.says)
+    if request.convention is None:
+        raise InputError(
+            f"{request.source}: the matrix is headed {shortened(' '.join(axes))!r}, which may say its direction. "
+            'Set convention to "future" if a row precedes its columns, and to "past" for the reverse.'
+        )
+    return Found(graph)
 
 
 def is_triangle(rows: Rows) -> bool:

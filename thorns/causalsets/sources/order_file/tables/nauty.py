@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -74,12 +75,28 @@ def _titled(body: str, count: int, request: Request) -> Graph:
     return from_square(rows, [])
 
 
+def _counted_matrices(text: str) -> list[list[str]]:
+    """Return the lines of each matrix, if the text has several, and each comes after the number of its rows."""
+    if not re.match(r"[0-9]{1,9}\n[01 ]++\n", text) or not re.search(r"\n(?:[2-9]|[1-9][0-9]++)\n", text):
+        return []
+    lines, matrices = iter(text.splitlines()), []
+    for count in lines:
+        rows = list(islice(lines, int(count))) if re.fullmatch("[0-9]{1,9}", count) else []
+        if not rows or any(not re.fullmatch(f"[01]{{{count}}}", row.replace(" ", "")) for row in rows):
+            return []
+        matrices.append(rows)
+    return matrices if len(matrices) > 1 and len(matrices[-1]) == int(count) else []
+
+
 def read_nauty(text: str, request: Request) -> Found | None:
     """Return None unless the text has nauty's titles, or its lists after their number."""
     if TITLE.match(top := text[:2000].lstrip()):
         _, *parts = TITLE.split(text.lstrip())
         index = request.chosen(len(parts) // 2)
         return Found(_titled(parts[2 * index + 1], int(parts[2 * index]), request), "arrows", len(parts) // 2)
+    if matrices := _counted_matrices(text):
+        rows = matrices[request.chosen(len(matrices))]
+        return Found(_titled("\n".join(rows), len(rows), request), "arrows", len(matrices))
     if not re.match(r"[0-9]++[ \t]*\n\s*+[0-9]++ *:[0-9\s]*+(?:;|$)", top) or ";" not in text:
         return None
     graphs, start = [], 0

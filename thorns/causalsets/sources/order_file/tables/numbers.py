@@ -32,6 +32,12 @@ def _bare(text: str) -> str:
     return EDGE_DATA.sub("", text) if "{" in text else text
 
 
+def _numbers_the_columns(line: str) -> bool:
+    """As pandas does, after an empty cell above the index."""
+    corner, *cells = split(line, delimiter_of(line)) or [""]
+    return not corner and bool(cells) and cells == list(map(str, range(len(cells))))
+
+
 def _rows(body: str, data: Line, request: Request) -> Rows | None:
     """Return None if some entry is a name, although it may be made of digits, as 007, "1 2" and 1' are."""
     top = _bare(body[:2000])
@@ -77,11 +83,12 @@ def from_numbers(text: str, head: Head, header: Header | None, request: Request)
         return Found(matrices.from_triangle(rows))
     has_marks, count = bool(MARK.search(_bare(last_line(body)))), len(rows)
     rows, request = layouts.without_count(rows, has_marks, request)
-    names = split(titles[-1].text, head.separator or delimiter_of(data.text)) if titles else []
+    above = [split(title.text, head.separator or delimiter_of(data.text)) for title in titles[-2:]]
+    names = above[-1] if above else []
     if request.layout == "matrix":
-        return Found(matrices.from_square(rows, names))
+        return matrices.as_its_axes_say(matrices.from_square(rows, names), above, request)
     if request.layout is None and header is None and (graph := matrices.square(rows, names)) is not None:
-        return Found(graph)
+        return matrices.as_its_axes_say(graph, above, request)
     is_counted, has_header = len(rows) < count, header or (len(names) > 1 and is_neutral(*names[:2]))
     if not (has_header or has_marks or is_counted) and (found := from_counts_and_pairs(rows, body, request)):
         return found
@@ -89,19 +96,30 @@ def from_numbers(text: str, head: Head, header: Header | None, request: Request)
         below = Line(data.number + 1, 0, last_line(body))
         return read_pairs(body.partition("\n")[2], below, Header(data, ["", "i", "j"], None), Head(), request)
 
+    if _numbers_the_columns(data.text):
+        if request.layout != "adjacency":
+            raise request.error(
+                data.number,
+                "this header only numbers the columns. If each row is one pair, name the two earlier and later. "
+                + layouts.LISTS,
+            )
+        rows, body = rows.without_first(), "\n" + body.partition("\n")[2]
+
     # Pairs and lists need to know what stands above them.
     if titles and header is None:
-        if notes.may_be_damaged_row(above := titles[-1]):
+        if notes.may_be_damaged_row(title := titles[-1]):
             if request.layout:
                 return None
-            cause = f"expected numbers or names, but found {shortened(' '.join(above.words))!r}."
-            raise request.error(above.number, f"{cause} If it is a title, start it with #.")
-        header = notes.line_as_header(above, data, rows.width, head)
+            cause = f"expected numbers or names, but found {shortened(' '.join(title.words))!r}."
+            raise request.error(title.number, f"{cause} If it is a title, start it with #.")
+        header = notes.line_as_header(title, data, rows.width, head)
     if request.layout and _could_be_rows(titles[: len(titles) - bool(header)], data, rows, request):
         return None
     header = header or notes.comment_as_header(rows.width, head, request)
     is_lists = has_marks or request.layout == "adjacency" or bool(header and header.is_for_lists)
-    is_table = not is_counted and (rows.width or 0) > 1 and not body.lstrip().startswith(("(", "[", "{"))
+    has_columns = header and len(header.cells) > 2 and is_neutral(*header.cells[:2])  # whose last cells may be empty
+    width = rows.lengths.min() if has_columns else rows.width or 0
+    is_table = not is_counted and width > 1 and not body.lstrip().startswith(("(", "[", "{"))
     if header and is_table and not is_lists:
         return read_pairs(body, data, header, head, request, rows)
     notes.refuse_unknown_header(header, request)

@@ -1,6 +1,8 @@
 """Tables with a row for each element, and a column for its past or its future, as in "id, name, parents"."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -8,8 +10,12 @@ from blackthorn.errors import shortened
 from causalsets.sources.order_file.request import Request
 from causalsets.sources.order_file.tables.cells import from_lists
 from causalsets.sources.order_file.tables.elements import MISSING
-from causalsets.sources.order_file.tables.headers import Ends, is_element
+from causalsets.sources.order_file.tables.headers import Ends, direction, is_element, letters
 from causalsets.sources.order_file.tables.rows import Rows, as_number
+
+IN_BRACKETS = re.compile(r"\[.*\]|\{.*\}|set\(\)", re.DOTALL)
+NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")  # as in the list [np.int64(1)]
+PLURAL = re.compile("(?:s|ren|lists?|sets?)$")
 
 
 def _other(ends: Ends) -> int:
@@ -49,8 +55,75 @@ def one_pair_a_row(rows: Rows, ends: Ends, request: Request) -> Rows:
             cause = f"{shortened(cell)!r} looks like a list, but not all that it names have a row of their own."
             raise request.error(rows.line_of(value), cause)
         listed[cell] = names
-    if all(names == [cell] for cell, names in listed.items()):
-        return rows
+    return (
+        _repeated(rows, place, listed.__getitem__) if any(names != [cell] for cell, names in listed.items()) else rows
+    )
+
+
+def _repeated(rows: Rows, place: int, names_in: Callable[[str], list[str]]) -> Rows:
     lines = ((line, rows.row(number)) for number, line in enumerate(rows.lines.tolist()))
-    pairs = ((line, [*row[:place], name, *row[place + 1 :]]) for line, row in lines for name in listed[row[place]])
+    pairs = ((line, [*row[:place], name, *row[place + 1 :]]) for line, row in lines for name in names_in(row[place]))
     return from_lists(pairs, rows.source)
+
+
+def _cells(rows: Rows, place: int) -> set[str]:
+    return set(map(rows.text, np.flatnonzero(np.bincount(rows.column(place))).tolist()))
+
+
+def _members(cell: str, separators: str) -> list[str]:
+    """Split a list at the first of the `separators` that it has. Names in quotes stay whole."""
+    bare = NUMPY_SCALAR.sub(r"\1", cell.removeprefix("set")[1:-1]) if IN_BRACKETS.fullmatch(cell) else cell
+    quoted = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\([^()]*\)"""
+    separator = next((each for each in separators if each in re.sub(quoted, "", bare)), "\0")
+    parts = re.findall(rf"\s*({quoted}|[^{separator}]+)", bare.replace("\n", " "))
+    names = [re.sub(r"\\(.)", r"\1", part[1:-1]) if part[0] == part[-1] in "'\"" else part.strip() for part in parts]
+    return [name for name in names if name] or [""]
+
+
+def with_lists_split(rows: Rows, names: list[str], ends: Ends, request: Request) -> tuple[Rows, Ends]:
+    """Under a header that names both ends, one of them may hold lists, as in "source, targets".
+
+    It does if its cells alone stand in brackets, or if its name is a plural and each element has one row.
+    """
+    if rows.texts is None or not re.search(r"[,;| \[{]", "".join(rows.texts)):
+        return rows, ends
+    for place, other in (ends.places, ends.places[::-1]):
+        cells, elements = _cells(rows, place) - {""}, _cells(rows, other)
+        if any(map(IN_BRACKETS.fullmatch, elements)) or not cells:
+            continue
+        if all(map(IN_BRACKETS.fullmatch, cells)):
+            return _repeated(rows, place, partial(_members, separators=",;| ")), ends._replace(element=other)
+        separators = "".join(each for each in ",;| " if each not in "".join(elements))
+        lists = [cell for cell in sorted(cells) if len(_members(cell, separators)) > 1] if separators else []
+        if not lists or len(elements) < len(rows):
+            continue
+        if PLURAL.search(letters(names[place])) and not PLURAL.search(letters(names[other])):
+            return _repeated(rows, place, partial(_members, separators=separators)), ends._replace(element=other)
+        if doubtful := [cell for cell in lists if (elements | cells).intersection(_members(cell, separators))]:
+            request.warn(
+                f"{rows.source}:{rows.line_of(rows.texts.index(doubtful[0]))}: {shortened(doubtful[0])!r} is taken as "
+                "one name. If it is a list of elements, give its column a name in the plural, such as successors."
+            )
+    return rows, ends
+
+
+def _lists_only(cells: set[str], elements: set[str]) -> bool:
+    """Return whether some cell lists nothing, and the others list only these elements."""
+    lists = [_names_in(re.sub(r"(?<=\d)\.0$", "", cell), elements) for cell in cells]  # pandas makes floats beside gaps
+    return [""] in lists and all(each and elements.issuperset(filter(None, each)) for each in lists)
+
+
+def refuse_two_sided(rows: Rows, names: list[str], ends: Ends, header_line: int, request: Request) -> None:
+    """In "element, past, future" no row is a pair: both ends have gaps, and name nothing but the rows' own elements."""
+    if rows.texts is None or not all(direction(names[place]) for place in ends.places):
+        return
+    for own in (place for place, name in enumerate(names) if is_element(name) and place not in ends.places):
+        elements = _cells(rows, own)
+
+        if len(elements) == len(rows) and all(_lists_only(_cells(rows, place), elements) for place in ends.places):
+            earlier, later = (shortened(names[place]) for place in ends.places)
+            raise request.error(
+                header_line,
+                f"each row gives an element ({shortened(names[own])}) with both {earlier} and {later}, and not a pair. "
+                "Either of those two columns gives the whole order, so remove one of them.",
+            )

@@ -11,9 +11,14 @@ from causalsets.sources.order_file.tables.elements import graph_of
 from causalsets.sources.order_file.tables.head import Head, Header, Line
 from causalsets.sources.order_file.tables.headers import Ends, direction, is_element, letters, named_ends
 from causalsets.sources.order_file.tables.joined import without_repeated_head
-from causalsets.sources.order_file.tables.marks import related_rows
+from causalsets.sources.order_file.tables.marks import chosen_order, related_rows, warn_of_all_pairs
 from causalsets.sources.order_file.tables.notes import with_stated_count
-from causalsets.sources.order_file.tables.one_sided import one_pair_a_row, with_fitting_element
+from causalsets.sources.order_file.tables.one_sided import (
+    one_pair_a_row,
+    refuse_two_sided,
+    with_fitting_element,
+    with_lists_split,
+)
 from causalsets.sources.order_file.tables.rows import COMMENT, EDGE_DATA, Rows, numbers_in
 
 LONGEST_AS_CELLS = 1 << 16  # characters; a longer table is first tried as numbers alone, which is several times faster
@@ -81,6 +86,8 @@ def _graph(rows: Rows, names: list[str], ends: Ends, request: Request) -> Graph:
         request.warn(f"{rows.source}:{line}: one cell of this pair is empty. The row is taken to list one element.")
     if (further := _further_columns(names, ends)) and is_pair.any():
         is_pair[is_pair] = related_rows(rows if is_pair.all() else rows.selected(is_pair), further, request)
+        if is_pair.all():
+            warn_of_all_pairs(rows, further, ends, request)
     listed = np.append(first[~is_pair], second[~is_pair])
     return graph_of(rows, first[is_pair], second[is_pair], listed[listed != empty], request, ends.says is not None)
 
@@ -101,15 +108,19 @@ def read_pairs(
     if ends.element is not None:
         ends = with_fitting_element(rows, names, ends)
         rows = one_pair_a_row(rows, ends, request)
+    else:
+        refuse_two_sided(rows, names, ends, header.line.number, request)
+        rows, ends = with_lists_split(rows, names, ends, request)
+    rows, orders = chosen_order(rows, names, ends, request)
     if rows.texts is not None:
         _check_head(rows, ends, header, head, request)
     request = with_stated_count(head, data, [rows.numbers(rows.column(place)) for place in ends.places], request)
     graph = _graph(rows, names, ends, request)
     if ends.earlier > ends.later and request.convention == "past":
         if ends.says == "future":  # the header and the caller both say that the later comes first
-            return Found(graph.reversed(), "past")
+            return Found(graph.reversed(), "past", orders)
         request.warn(f"{source}: with this convention, {names[ends.later]!r} precedes {names[ends.earlier]!r}.")
-    return Found(graph, ends.says)
+    return Found(graph, ends.says, orders)
 
 
 def _are_weights(rows: Rows, place: int) -> bool:
