@@ -15,6 +15,7 @@ import numpy as np
 from blackthorn.errors import InputError
 from blackthorn.log import CallProgress, telling_if_long
 from blackthorn.parallel.launcher import launched
+from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.resources import usable_cores
 from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
 
@@ -35,7 +36,8 @@ class ThreadedWorkspace(Workspace):
         def work(until: float = float("inf")) -> None:
             try:
                 while time.monotonic() < until and not ended.is_set() and (number := next(waiting, None)) is not None:
-                    parts[number] = [np.asarray(part) for part in task(number)]
+                    with repeated(count - progress.done):
+                        parts[number] = [np.asarray(part) for part in task(number)]
                     progress.advance()
             except BaseException:
                 ended.set()

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 import xxhash
 
+from blackthorn.parallel.repeats import repeated
+
 Task = Callable[[int], Sequence[Any]]  # from its number to a tuple of numeric arrays or numbers
 Value = TypeVar("Value")
 Lead = Callable[[Callable[..., Any]], Sequence[Any]]  # see `Workspace.steer`
@@ -48,6 +50,7 @@ class Workspace:
 
     is_on_disk = False  # are the arrays that it allocates?
     threads = 1
+    ranks = 1  # that share its tasks
 
     def map(self, name: str, task: Task, count: int) -> Results:
         """Call `task(k)` for k from 0 to `count` − 1. `name` is unique within the thorn.
@@ -55,7 +58,8 @@ class Workspace:
         Tasks must not depend on each other, and each returns a tuple of numbers or numeric arrays. Returns these, to
         be read by `[task]`, `.column(part)` and `.sum(part)`.
         """
-        return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
+        with repeated(count):
+            return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
 
     def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
         """As `map`, for short steps that are repeated often: there is no checkpoint, and the result is a list."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from blackthorn.errors import Stopped
 from blackthorn.log import Log, telling_if_long
+from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
 from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
@@ -34,6 +35,10 @@ class DistributedWorkspace(Workspace):
         self._checkpoint_seconds = checkpoint_seconds
         self._stages: set[str] = set()
         self._steered: Counter[str] = Counter()
+
+    @property
+    def ranks(self) -> int:  # type: ignore[override]
+        return 1 if self._team.is_apart else self._team.size
 
     def map(self, name: str, task: Task, count: int) -> Results:
         if self._team.is_apart:
@@ -88,7 +93,8 @@ class DistributedWorkspace(Workspace):
         end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
         while mine:
             try:
-                result = task(mine[0]) if together else self._team.apart(partial(task, mine[0]))
+                with repeated(len(mine)):
+                    result = task(mine[0]) if together else self._team.apart(partial(task, mine[0]))
             except Stopped:  # a long task has given way
                 return
             number = mine.popleft()

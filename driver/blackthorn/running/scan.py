@@ -11,6 +11,7 @@ from blackthorn.configuring.configuration import DESTRUCTIVE, Configuration
 from blackthorn.configuring.reading import configure
 from blackthorn.errors import InputError
 from blackthorn.log import Log
+from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
 from blackthorn.parfile.values import show
@@ -117,9 +118,9 @@ def scan(path: Path, overrides: Sequence[str], scans: Sequence[str], team: Team,
             "overwrite": overwrite and name not in finished,
             "recover": "no" if recover == "no" else "autoprobe",
         } | ({"accept_change": as_value(keys)} if keys else {})
-        summary = simulate(
-            path, [*others, *point, *(f"IO::{key}={show(value)}" for key, value in own.items())], team, stop, first
-        )
+        settings = [*others, *point, *(f"IO::{key}={show(value)}" for key, value in own.items())]
+        with repeated(len(runs) - count + 1):
+            summary = simulate(path, settings, team, stop, first)
         table.add(configuration, quantities(summary))
         if own["overwrite"]:
             finished.append(name)

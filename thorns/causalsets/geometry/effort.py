@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from blackthorn.log import FIRST_PROGRESS_LINE, LATER_PROGRESS_LINES, WORK_CLOCK, CallProgress
+from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import heed_stop
 
+USUAL_BATCHES = 100  # of pairs that such work tests, one after another
 _log: ContextVar[Callable[[str], None] | None] = ContextVar("log", default=None)
 _effort: ContextVar["Effort | None"] = ContextVar("effort", default=None)
 
@@ -28,7 +30,7 @@ class Effort:
 
 @contextmanager
 def effort(name: str) -> Iterator[Effort]:
-    with CallProgress(name, 1) as progress:
+    with CallProgress(name, 1) as progress, repeated(USUAL_BATCHES):
         token = _effort.set(current := Effort(name, _log.get() or progress.show))
         try:
             yield current
