@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Normalize
 from matplotlib.path import Path
-from scipy.spatial import ConvexHull
 
 from blackthorn import InputError
 from causalsets.geometry.cover import even_points
@@ -44,6 +43,8 @@ def _probes(region: Region | Interval, count: int) -> np.ndarray:
 
 def _outline(places: np.ndarray) -> Path:
     """Of each side of the origin, since there may be a gap between them."""
+    from scipy.spatial import ConvexHull  # it takes a fifth of a second to import
+
     sides = (side for side in (places[places[:, 0] < 0], places[places[:, 0] >= 0]) if len(side) > 3)
     corners = (side[ConvexHull(side, qhull_options="QbB QJ").vertices] for side in sides)
     return Path.make_compound_path(*(Path([*side, side[0]], closed=True) for side in corners))

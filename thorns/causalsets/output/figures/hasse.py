@@ -29,36 +29,48 @@ def _by_barycentres(y: np.ndarray, links: np.ndarray, slots: int) -> np.ndarray:
     return x
 
 
-def _clutter(x: np.ndarray, y: np.ndarray, links: np.ndarray, touched: np.ndarray, moved: list[int]) -> float:
-    """The crossings, near misses and length that involve some elements and their links."""
-    (x1, x2), (y1, y2) = x[links.T], y[links.T]
-    slope = (x2 - x1) / (y2 - y1)
+class _Clutter:
+    """Scores an arrangement: its crossings, the links that pass close to another element, and their length."""
 
-    def across(rows: Any, layer: np.ndarray) -> np.ndarray:
-        return x1[rows] + slope[rows] * (layer - y1[rows])
+    def __init__(self, y: np.ndarray, links: np.ndarray) -> None:
+        self._y, self._ends, (self._low, self._high) = y, links.T.copy(), y[links.T]
+        # Only links that share layers can cross, and only one that passes a layer can come near an element in it.
+        self._overlaps = (self._low[:, None] < self._high) & (self._low < self._high[:, None])
+        self._passes = np.nonzero((self._low[:, None] < y) & (y < self._high[:, None]))
 
-    mine, every = touched[:, None], slice(None)
-    low, high = np.maximum(y1[mine], y1), np.minimum(y2[mine], y2)
-    crossings = (low < high) & (
-        (across(mine, low) - across(every, low)) * (across(mine, high) - across(every, high)) < -1e-9
-    )
-    misses = 0
-    for rows, nodes in ((mine, every), (every, np.array(moved)[:, None])):
-        near = abs(across(rows, y[nodes]) - x[nodes]) < CLEARANCE * np.hypot(1, slope[rows] / 3)
-        misses += (near & (y1[rows] < y[nodes]) & (y[nodes] < y2[rows])).sum()
-    return crossings.sum() - crossings[:, touched].sum() / 2 + 12 * misses + 0.12 * abs(x2 - x1)[touched].sum()
+    def change(self, x: np.ndarray, trial: np.ndarray) -> float:
+        """From one arrangement to another that differs in a few elements."""
+        is_moved, both, low, high = x != trial, np.array([x, trial]), self._low, self._high
+        is_touched, start = is_moved[self._ends].any(axis=0), both.take(self._ends[0], axis=1)
+        run = both.take(self._ends[1], axis=1) - start
+        slope = run / (high - low)
+
+        def across(links: np.ndarray, layers: np.ndarray) -> np.ndarray:
+            return start.take(links, axis=1) + slope.take(links, axis=1) * (layers - low[links])
+
+        rows, others = self._overlaps[is_touched].nonzero()
+        mine = is_touched.nonzero()[0][rows]
+        shared = np.array([np.maximum(low[mine], low[others]), np.minimum(high[mine], high[others])])
+        gaps = across(mine[None], shared) - across(others[None], shared)
+        crossings = (gaps[:, 0] * gaps[:, 1] < -1e-9) @ (1 - is_touched[others] / 2)  # some are met from both links
+        links, nodes = self._passes
+        is_changed = is_touched[links] | is_moved[nodes]
+        links, nodes = links[is_changed], nodes[is_changed]
+        distances = abs(across(links, self._y[nodes]) - both.take(nodes, axis=1))
+        misses = distances < CLEARANCE * np.hypot(1, slope.take(links, axis=1) / 3)
+        before, after = crossings + 12 * misses.sum(axis=1) + 0.12 * abs(run).sum(axis=1)
+        return after - before
 
 
 def _anneal(x: np.ndarray, y: np.ndarray, links: np.ndarray, slots: int) -> None:
     """Move elements within their layers, accepting a worse picture less and less often."""
-    random, steps = np.random.RandomState(0), min(MOVES * len(x), 15_000)
-    for step in range(steps):
-        i, place = random.randint(len(x)), random.randint(slots)
-        moved = [i, *np.flatnonzero((y == y[i]) & (x == place)).tolist()]
-        touched, trial = np.flatnonzero(np.isin(links, moved).any(axis=1)), x.copy()
-        trial[moved], trial[i] = x[i], place
-        worsening = _clutter(trial, y, links, touched, moved) - _clutter(x, y, links, touched, moved)
-        if worsening <= -2.5 * (1 - step / steps) ** 2 * math.log(1 - random.random_sample()):
+    random, steps, clutter = np.random.RandomState(0), min(MOVES * len(x), 15_000), _Clutter(y, links)
+    moves = random.randint(len(x), size=steps), random.randint(slots, size=steps)
+    allowed = 2.5 * np.linspace(1, 0, steps) ** 2 * random.standard_exponential(steps)
+    for i, place, worsening in zip(*moves, allowed, strict=True):
+        trial = x.copy()
+        trial[(y == y[i]) & (x == place)], trial[i] = x[i], place
+        if place != x[i] and clutter.change(x, trial) <= worsening:
             x[:] = trial
 
 
