@@ -8,7 +8,7 @@ import time
 import numpy as np
 from numba import njit
 
-from causalsets.kernels.vectors import LANES, as_bits, load, multiply_add
+from causalsets.kernels.intrinsics import LANES, as_bits, load, multiply_add
 
 SIZE, REPEATS = 1024, 400
 

@@ -1,10 +1,9 @@
-import math
 import os
 
 import pytest
 from hypothesis import settings
 
-from causalsets.spacetimes.spherical import filling
+from causalsets.kernels import compiled
 
 pytest.register_assert_rewrite("helpers")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -40,6 +39,6 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def with_fast_tiers(monkeypatch):
+def with_machine_code(monkeypatch):
     """Within a test's own process, small sets take the way of large ones, whatever has run before."""
-    monkeypatch.setattr(filling, "pairs_so_far", math.inf)
+    monkeypatch.setattr(compiled, "MODE", "compiled")

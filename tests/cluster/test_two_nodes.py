@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from blackthorn.thorns.registry import Registry
-from causalsets.kernels.compiled import cache_root
+from causalsets.kernels.cache import cache_root
 
 from helpers import ENVIRONMENT, ROOT, SHELL, assert_same_content, command, parfile, summary
 

@@ -5,7 +5,10 @@ import pytest
 from scipy.ndimage import map_coordinates
 
 import causalsets as cs
+from blackthorn.parallel.repeats import repeated
 from causalsets.geometry.events import angle_between
+from causalsets.kernels import compiled
+from causalsets.kernels.cache import Entry
 from causalsets.spacetimes.spherical import filling, lattice, memo, model, tables
 from causalsets.spacetimes.spherical import table as sigma_table
 from causalsets.spacetimes.spherical.axes import Axes, turn
@@ -137,13 +140,36 @@ def test_a_torn_or_foreign_row_of_the_memo_is_not_used():
         assert not memo.recall(ours, box)
 
 
+def forget_tiers(monkeypatch):
+    monkeypatch.setattr(compiled, "MODE", None)
+    monkeypatch.setattr(filling, "fill_block", compiled.Kernel(filling.fill_block.function))
+    filling.fill_block._entry = Entry(None)
+
+
 def test_a_small_set_needs_only_the_solver(monkeypatch):
     hole, expected = cs.Schwarzschild(), cs.generate(cs.Schwarzschild(), elements=600).matrix()
-    monkeypatch.setattr(filling, "pairs_so_far", 0)
+    forget_tiers(monkeypatch)
     monkeypatch.setattr(filling, "tiered_kernel", None)
     np.testing.assert_array_equal(cs.generate(hole, elements=600).matrix(), expected)
-    assert not filling.is_worth_tiers(600)
-    assert filling.is_worth_tiers(600)  # an ensemble soon is
+    assert filling.fill_block.seconds_lost > 0  # so a loop over such sets comes to use the tiers
+
+
+def test_the_tiers_are_compiled_for_work_that_pays_for_them(monkeypatch):
+    def is_worth(elements, cores=1, repeats=1, **region):
+        points = hole.prepare(cs.sprinkle(hole, elements=elements, **region))
+        with repeated(repeats):
+            return filling.is_worth_tiers(hole._metric, points[hole.natural_order(points)], cores)
+
+    hole = cs.Schwarzschild()
+    forget_tiers(monkeypatch)
+    for name in ("bounded_pairs", "solved_pairs"):
+        monkeypatch.setattr(getattr(filling, name), "seconds_to_prepare", lambda: 0)
+    assert not is_worth(10_000)
+    assert is_worth(10_000, repeats=10)
+    assert not is_worth(18_000)
+    assert is_worth(18_000, r_min=1.999, r_max=2.001, t_max=100)  # there the solver gets many more pairs
+    assert is_worth(40_000)
+    assert not is_worth(40_000, cores=64)
 
 
 @pytest.mark.parametrize(("r_min", "r_max"), [(1e-9, 1.000001e-9), (1e-13, 1e-12)])

@@ -1,28 +1,23 @@
 """What `blackthorn doctor` says about the kernels."""
 
+import os
 from collections.abc import Iterator
 
-VECTOR_SETS = {"avx512bw": "AVX-512", "avx2": "AVX2", "sve": "SVE", "neon": "NEON", "sse2": "SSE2"}
+VECTOR_SETS = {"avx512bw": "AVX-512", "avx2": "AVX2", "sve": "SVE", "sse2": "SSE2"}
 
 
 def findings() -> Iterator[tuple[str, str, str]]:
-    from llvmlite import binding
+    from causalsets.kernels.cache import cache_root, count_damaged, host_cpu
 
-    from causalsets.kernels.compiled import CONFIG, cache_root
-    from causalsets.kernels.seals import broken_seals
-
-    features = binding.get_host_cpu_features()
-    best = next((name for feature, name in VECTOR_SETS.items() if features.get(feature)), "none")
-    forced = f"NUMBA_CPU_NAME={CONFIG.CPU_NAME} overrides the CPU, which slows the kernels. Unset it." * bool(
-        CONFIG.CPU_NAME
-    )
-    yield "Vector instructions", f"{best} ({binding.get_host_cpu_name()})", forced
-    root = cache_root()
-    broken = len(broken_seals(root)) if root else 0
-    yield (
-        "Compiled kernels",
-        f"kept in {root}" + f"; {broken} are damaged, and are compiled again when needed" * bool(broken)
-        if root
-        else "not kept",
-        "" if root else "Set NUMBA_CACHE_DIR to a writable folder.",
-    )
+    architecture, cpu, features = host_cpu()
+    least = "NEON" if architecture.startswith(("aarch64", "arm64")) else "none"  # every 64-bit ARM has it
+    best = next((name for feature, name in VECTOR_SETS.items() if feature in features), least)
+    forced = os.environ.get("NUMBA_CPU_NAME")
+    advice = f"NUMBA_CPU_NAME={forced} overrides the CPU, which slows the kernels. Unset it." if forced else ""
+    yield "Vector instructions", f"{best} ({cpu})", advice
+    if root := cache_root():
+        damaged = count_damaged(root)
+        remark = f"; {damaged} are damaged, and are compiled again when needed" if damaged else ""
+        yield "Compiled kernels", f"kept in {root}{remark}", ""
+    else:
+        yield "Compiled kernels", "not kept", "Set NUMBA_CACHE_DIR to a writable folder."

@@ -1,152 +1,144 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""Mark functions as kernels, and choose for each call between plain Python and machine code.
 
-import fcntl
-import hashlib
-import inspect
+A kernel that is in the cache is loaded. Any other runs as Python, until the time that this has cost and is expected to
+cost would pay for compiling it. The results are the same either way, so the choice may depend on the clock.
+"""
+
+import atexit
 import logging
+import math
 import os
 import sys
-import tempfile
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property, update_wrapper
 from typing import Any
 
-import numba
-import platformdirs
-from llvmlite import binding
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.sigutils import normalize_signature
+from blackthorn.parallel.repeats import expected_repeats
+from causalsets.kernels.cache import Entry
+from causalsets.kernels.dependencies import reachable
+from causalsets.kernels.interpreter import arrays_in, interpret, source_of
 
-from blackthorn.log import WORK_CLOCK
-from causalsets.kernels.seals import NAME, Seal
+STARTING_NUMBA, LOADING = 0.6, 0.05  # seconds, once and for each kernel
+COMPILING, COMPILING_A_BYTE = 0.15, 2.5e-4  # seconds, for each kernel and for each byte of the bytecode that it reaches
+SLOWDOWN = 300  # of plain Python against machine code, roughly
+LARGEST_INTERPRETED = 1 << 23  # bytes of the arguments
+MODE = os.environ.get("BLACKTHORN_KERNELS")  # "compiled" or "python" forces that way, for tests and for the doctor
 
-# No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-SIGNS_OF_KERNELS = b"kernels.compiled import", b"numba", b"NamedTuple"  # in a file that machine code depends on
-CONFIG: Any = numba.config
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+_kernels: list["Kernel"] = []
 
 
-@cache
-def cache_root() -> Path | None:
-    """The first folder that can hold machine code, or None."""
-    preferred = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("blackthorn")]
-    fallback = Path(tempfile.gettempdir(), f"blackthorn-{os.getuid()}")
-    for root in [*(Path(path) for path in preferred if path), fallback]:
-        with suppress(OSError):
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-            if root != fallback or root.lstat().st_uid == os.getuid():  # never load code that somebody else put there
-                return root
-    return None
+class Kernel:
+    """A numerical function that Python calls, with positional arguments."""
+
+    def __init__(self, function: Any) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self.seconds_lost = 0.0  # in this process, for want of the machine code
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if MODE == "python":
+            return interpret(self.function, arguments, math.inf)
+        if self._dispatcher is None and MODE != "compiled" and not self.is_at_hand():
+            seconds = self._unpaid_seconds() / expected_repeats()
+            if seconds > 0 and sum(array.nbytes for array in arrays_in(arguments)) <= LARGEST_INTERPRETED:
+                # Whatever stops the interpreter, the machine code gives the answer, or the error.
+                with self.losing_time(), suppress(Exception):
+                    return interpret(self.function, arguments, seconds)
+        return self.compiled(*arguments)
+
+    def compiled(self, *arguments: Any) -> Any:
+        """Call the machine code, whatever it costs to make."""
+        if self._dispatcher is None:
+            from causalsets.kernels.machine_code import dispatcher_for
+
+            self._dispatcher = dispatcher_for(self.function, self._entry, self._announce)
+        return self._dispatcher(*arguments)
+
+    @cached_property
+    def _entry(self) -> Entry:
+        return Entry.of(self.function)
+
+    def is_at_hand(self) -> bool:
+        """Has it been compiled, in this process or in another?"""
+        return self._dispatcher is not None or self._entry.has_code()
+
+    def seconds_to_prepare(self) -> float:
+        """Estimate the wait for the machine code."""
+        if self.is_at_hand():
+            return LOADING
+        size = sum(len(function.__code__.co_code) for function in reachable(self.function))
+        return COMPILING + COMPILING_A_BYTE * size + STARTING_NUMBA * ("numba" not in sys.modules)
+
+    def _unpaid_seconds(self) -> float:
+        earlier = 0.0 if self.is_at_hand() else self._entry.seconds_lost()
+        return self.seconds_to_prepare() - self.seconds_lost - earlier
+
+    def is_worth_compiling(self, seconds_saved: float, instead_of: list["Kernel"]) -> bool:
+        """For a fast path, given the time that it would save in the work at hand, and the kernels of the slow one."""
+        if MODE in ("compiled", "python"):
+            return MODE == "compiled"
+        seconds = seconds_saved * expected_repeats()
+        spared = sum(other.seconds_to_prepare() for other in instead_of if not other.is_at_hand())
+        return seconds + min(spared, SLOWDOWN * seconds) > self._unpaid_seconds()
+
+    @contextmanager
+    def losing_time(self) -> Iterator[None]:
+        """Count a block's time as the cost of doing without the machine code."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds_lost += time.perf_counter() - start
+
+    def record_loss(self) -> None:
+        if self.seconds_lost and not self.is_at_hand():
+            self._entry.add_seconds_lost(self.seconds_lost)
+
+    def _announce(self) -> None:
+        _announce_compiling(self.function.__module__.rpartition(".")[0] or self.function.__module__)
 
 
-@cache
-def _cache_folder(package: Path) -> Path | None:
-    """Numba notices a change in a kernel's own file only, not in the files of the helpers that it calls.
-
-    Kernels call helpers of their own package and `vectors` alone, so the folder is named after all of these.
-    It is named after the CPU too: nodes of two kinds that share a folder would otherwise race for file names.
-    """
-    root = cache_root()
-    if root is None:
-        return None
-    files = [Path(__file__), Path(__file__).with_name("vectors.py"), *sorted(package.glob("*.py"))]
-    sources = [(path.read_bytes(), path.stat().st_mtime) for path in files]
-    compiled = [source for source in sources if any(sign in source[0] for sign in SIGNS_OF_KERNELS)]
-    cpu = CONFIG.CPU_NAME or binding.get_host_cpu_name(), CONFIG.CPU_FEATURES, binding.get_host_cpu_features().flatten()
-    folder = root / f"{package.name}-{_digest(str(package), compiled, cpu, numba.__version__, sys.version_info[:2])}"
-    folder.mkdir(exist_ok=True)
-    return folder
+@atexit.register
+def _record_losses() -> None:
+    """So that work which is done again and again is compiled in the end, unless Python alone is the faster way."""
+    if "numba" in sys.modules or sum(kernel.seconds_lost for kernel in _kernels) > 2 * STARTING_NUMBA:
+        for kernel in _kernels:
+            kernel.record_loss()
 
 
 @cache
 def _announce_compiling(package: str) -> None:
     logging.getLogger("blackthorn").warning(
-        f"Compiling kernels of {package} for this CPU. Each is compiled when it is first needed, and kept; "
+        f"Compiling kernels of {package} for this CPU. Each is compiled when that saves time, and is kept; "
         "`blackthorn doctor --compile` does all at once."
     )
 
 
-def _compile_in(folder: Path, function: Callable[..., Any], signature: Any) -> Any:
-    """Returns a dispatcher with this one signature, whose machine code is loaded from the `folder` or saved there."""
-    users_choice, CONFIG.CACHE_DIR = CONFIG.CACHE_DIR, str(folder)
-    try:
-        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-    finally:
-        CONFIG.CACHE_DIR = users_choice
-    dispatcher.compile(signature)
-    return dispatcher
+def kernel(function: Callable[..., Any]) -> Kernel:
+    source_of(function.__code__.co_filename)
+    _kernels.append(Kernel(function))
+    return _kernels[-1]
 
 
-def _compile_in_turn(folder: Path, function: Callable[..., Any], signature: Any) -> Any:
-    """Of many processes that need a kernel, one compiles it and the others wait and load it."""
-    seal = Seal(folder)
-    if seal.is_whole():
-        return _compile_in(folder, function, signature)
-    folder.mkdir(parents=True, exist_ok=True)
-    with (folder / "lock").open("a") as lock:
-        with suppress(OSError):  # with no locks all compile, and any one's files will do
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        if seal.is_whole():
-            return _compile_in(folder, function, signature)
-        _announce_compiling(function.__module__.rpartition(".")[0] or function.__module__)
-        seal.discard_files()
-        dispatcher = _compile_in(folder, function, signature)
-        seal.close()
-    return dispatcher
-
-
-def _name(function: Callable[..., Any]) -> str:
-    return f"{Path(inspect.getfile(function)).stem}.{function.__name__}"
-
-
-def is_at_hand(dispatcher: Any) -> bool:
-    """Has a kernel been compiled, in this process or an earlier one?"""
-    package = _cache_folder(Path(inspect.getfile(dispatcher.py_func)).parent)
-    return bool(dispatcher.overloads or (package and any(package.glob(f"{_name(dispatcher.py_func)}-*/{NAME}"))))
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep its machine code between runs.
-
-    Each signature has a folder to itself. Numba numbers the files of a folder as they come, so that processes that
-    cannot lock it might take the code of one signature for another's.
-    """
-    package = _cache_folder(Path(inspect.getfile(function)).parent)
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    if package is None:
-        return dispatcher
-    owners = []  # numba forgets machine code with the dispatcher that made it
-
-    def compile_or_load(signature: Any) -> Any:
-        types = tuple(normalize_signature(signature)[0])
-        with global_compiler_lock, WORK_CLOCK.paused():
-            if types not in dispatcher.overloads:
-                folder = package / f"{_name(function)}-{_digest(function.__qualname__, types)}"
-                owners.append(_compile_in_turn(folder, function, types))
-                dispatcher.add_overload(owners[-1].overloads[types])
-        return dispatcher.overloads[types].entry_point
-
-    dispatcher.compile = compile_or_load
-    return dispatcher
+def _marked(function: Any, **options: Any) -> Any:
+    source_of(function.__code__.co_filename)
+    function.compiler_options = options
+    return function
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call. It cannot allocate, and so pays for no reference counts."""
-    return numba.extending.register_jitable(_nrt=False, **OPTIONS)(function)
+    """Mark a function that kernels call. It cannot allocate, and so pays for no reference counts."""
+    return _marked(function, _nrt=False, forceinline=False)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A helper that is compiled into each of its callers, so that vectors stay in registers."""
-    return numba.extending.register_jitable(forceinline=True, _nrt=False, **OPTIONS)(function)
+    """Mark a helper that is compiled into each of its callers, so that vectors stay in registers."""
+    return _marked(function, _nrt=False, forceinline=True)
 
 
 def merged(function: Callable[..., Any]) -> Any:
-    """A helper that is pasted into its caller before compiling: numba optimises all callees again at each level."""
-    return numba.extending.register_jitable(inline="always", **OPTIONS)(function)
+    """Mark a helper that is pasted into its caller, since numba optimises all callees again at each level."""
+    return _marked(function, inline="always")

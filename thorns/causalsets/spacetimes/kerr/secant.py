@@ -8,7 +8,8 @@ import numpy as np
 from causalsets.kernels.compiled import helper, inlined
 
 # `scale` is the least size of the unknown that matters. Far above it, the search goes by factors.
-SEARCH = np.dtype([(name, float) for name in ("value", "slope", "scale", "low", "high", "last_value", "last_miss")])
+FIELDS = ("value", "slope", "scale", "low", "high", "last_value", "last_miss")
+SEARCH = np.dtype((np.record, [(name, float) for name in FIELDS]))
 SLOW, GROWTH = 0.7, 3.0  # a step that leaves this share of the miss is slow; the most by which a step may grow
 
 

@@ -7,30 +7,39 @@ import numpy as np
 
 from blackthorn import Workspace
 from causalsets.geometry.spacetime import BlockKernel
-from causalsets.kernels.compiled import is_at_hand
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.spherical import memo
 from causalsets.spacetimes.spherical.blocks import fill_block
 from causalsets.spacetimes.spherical.cells import make_cells
 from causalsets.spacetimes.spherical.lattice import FINEST, blank_notes, lattice_on
 from causalsets.spacetimes.spherical.metric import Metric
+from causalsets.spacetimes.spherical.pairs import UNSURE, bounded_pairs, solved_pairs
 from causalsets.spacetimes.spherical.tables import tables_for
 from causalsets.spacetimes.spherical.tile import LEFT_BY_LATTICE, TIERS
 
-# The bounds and the solver take this many pairs in the time that the tiers need to start, or in a tenth of the time
-# that they need to be compiled.
-WORTH_STARTING, WORTH_COMPILING = 5e5, 3e7
+BOUNDING, SOLVING = 5e-8, 8e-7  # seconds that a pair takes with no tiers: in the bounds, and in the solver
+SAMPLED_PAIRS = 500
 FIRST_CREDIT, MOST_CREDIT = 1 / 80, 4000  # fits, for each tile of the set and in all
 MOST_MEMO_ROWS = 1 << 15
 FINER_NOTES, FINEST_NOTES = 20_000, 100_000  # elements from which a set is likely to need these lattices
 
-pairs_so_far = 0.0  # in this process; many small sets are worth as much as a large one
+
+def is_worth_tiers(metric: Metric, points: np.ndarray, cores: int) -> bool:
+    """Would it take longer to decide each pair by the bounds and the solver, than to get the tiers ready?"""
+
+    def is_worth(solved_share: float) -> bool:
+        seconds = len(points) ** 2 / 2 * (BOUNDING + SOLVING * solved_share) / cores
+        return fill_block.is_worth_compiling(seconds, instead_of=[bounded_pairs, solved_pairs])
+
+    if is_worth(0) == is_worth(1):
+        return is_worth(0)
+    first, second = np.sort(np.random.RandomState(0).randint(len(points), size=(2, SAMPLED_PAIRS)), axis=0)
+    return is_worth(np.mean(bounded_pairs(metric, points, first, second) == UNSURE))
 
 
-def is_worth_tiers(elements: int) -> bool:
-    global pairs_so_far
-    pairs_so_far += elements * elements / 2
-    return pairs_so_far > WORTH_COMPILING or (pairs_so_far > WORTH_STARTING and is_at_hand(fill_block))
+def timed(fill: BlockKernel) -> BlockKernel:
+    """A block kernel with no tiers. Its time counts towards compiling them, so many small sets do as a large one."""
+    return fill_block.losing_time()(fill)
 
 
 def tiered_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
@@ -47,7 +56,9 @@ def tiered_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> B
         tally, row, column = np.zeros(LEFT_BY_LATTICE + 1, np.int64), first_row // CELL, first_column // CELL
         with tables.borrowed(min(FIRST_CREDIT * tiles, MOST_CREDIT)) as (table, scratch):
             table = table._replace(memo=table.memo._replace(rows=memo_rows))
-            fill_block(metric, cells, table, growing.lattice, row, column, bits.view(np.uint16), scratch, tally)
+            fill_block.compiled(
+                metric, cells, table, growing.lattice, row, column, bits.view(np.uint16), scratch, tally
+            )
         growing.note_unsolved(int(tally[LEFT_BY_LATTICE]), notes, next(blocks) * 2 * (len(bits) / len(points)) ** 2)
         return Counter(dict(zip(TIERS, tally.tolist(), strict=False)))
 

@@ -169,8 +169,9 @@ class StaticHole(BlackHole):
         workspace = workspace or Workspace()
         if (points[:, pairs.X : pairs.Z + 1] == points[0, pairs.X : pairs.Z + 1]).all():
             return radial.radial_kernel(self._metric, points, workspace)
-        if workspace.holds_on_all_ranks(not filling.is_worth_tiers(len(points))):
-            return super().block_kernel(points)
+        is_worth_tiers = filling.is_worth_tiers(self._metric, points, workspace.threads * workspace.ranks)
+        if workspace.holds_on_all_ranks(not is_worth_tiers):
+            return filling.timed(super().block_kernel(points))
         return filling.tiered_kernel(self._metric, points, workspace)
 
 

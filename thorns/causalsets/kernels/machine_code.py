@@ -1,0 +1,91 @@
+"""Compile kernels with numba, and save and load the result. This is the only module that uses numba's private parts."""
+
+import gc
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba import types
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.serialize import dumps
+from numba.core.sigutils import normalize_signature
+
+from blackthorn.log import WORK_CLOCK
+from causalsets.kernels import intrinsics
+from causalsets.kernels.cache import Entry
+from causalsets.kernels.dependencies import digest, is_helper, used_globals, with_globals
+
+# No fastmath: the error bounds, and equal results on every CPU, rely on IEEE arithmetic in the order written.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def _for_numba(value: Any) -> Any:
+    if is_helper(value):
+        return _helper(value)
+    is_vector_function = isinstance(value, FunctionType) and value.__module__ == "causalsets.kernels.vectors"
+    return getattr(intrinsics, value.__name__) if is_vector_function else value
+
+
+def _translated(function: Any) -> FunctionType:
+    return with_globals(function, function.__code__, used_globals(function, _for_numba))
+
+
+@cache
+def _helper(function: Any) -> Any:
+    """It is compiled once for each set of argument types, and not again for each caller or literal argument."""
+    options = OPTIONS | function.compiler_options | {"no_cpython_wrapper": True}
+    helper: Any = numba.njit(**options)(_translated(function))
+    template_for = helper.get_call_template
+    helper.get_call_template = lambda arguments, named: template_for(tuple(map(types.unliteral, arguments)), named)
+    return helper
+
+
+def _described(kind: Any) -> Any:
+    """numba's name for the type of a named tuple leaves out its fields."""
+    if not hasattr(kind, "types"):
+        return str(kind)
+    named = getattr(kind, "instance_class", tuple)
+    return named.__module__, named.__qualname__, getattr(kind, "fields", ()), [*map(_described, kind.types)]
+
+
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    """The compiler makes millions of objects. Searching them for garbage as often as usual takes a third longer."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], OBJECTS_BETWEEN_COLLECTIONS))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], None]) -> Any:
+    """Return a callable that runs the machine code. That is loaded or compiled for each new set of argument types."""
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    owners = []  # numba forgets machine code with the dispatcher that made it
+
+    def compile_for(arguments: tuple) -> bytes:
+        announce()
+        owners.append(numba.njit(nogil=True, **OPTIONS)(_translated(function)))
+        owners[-1].compile(arguments)
+        dispatcher.add_overload(owners[-1].overloads[arguments])
+        return dumps(owners[-1].overloads[arguments]._reduce())
+
+    def compile_or_load(signature: Any) -> Any:
+        arguments = tuple(normalize_signature(signature)[0])
+        with global_compiler_lock, WORK_CLOCK.paused(), _few_collections():
+            if arguments not in dispatcher.overloads:
+                saved = entry.read_or_make(digest(*map(_described, arguments)), partial(compile_for, arguments))
+            if arguments not in dispatcher.overloads:
+                dispatcher.targetctx.refresh()
+                dispatcher.add_overload(CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(saved)))
+        return dispatcher.overloads[arguments].entry_point
+
+    dispatcher.compile = compile_or_load
+    return dispatcher
