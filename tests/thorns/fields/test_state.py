@@ -83,6 +83,12 @@ def test_repeated_and_missing_eigenvalues(name, as_if_large):
     np.testing.assert_allclose(state.modes.conj().T @ state.modes, np.eye(len(state.eigenvalues)), atol=1e-8)
 
 
+@pytest.mark.parametrize("name", AWKWARD)
+def test_restarts_of_the_eigensolver_are_seeded(name, as_if_large):
+    first, second = (cs.sj_state(cs.from_order(AWKWARD[name]), dimension=2, modes=12) for _ in range(2))
+    np.testing.assert_array_equal(first.modes, second.modes)
+
+
 def test_the_diamond_has_the_continuums_eigenvalues():
     found = cs.sj_state(diamond(10_000), modes=5).eigenvalues / 10_000
     np.testing.assert_allclose(found, [0.214489, 0.079577, 0.054298, 0.039789, 0.032093], rtol=0.02)
