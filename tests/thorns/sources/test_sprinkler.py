@@ -6,7 +6,7 @@ from scipy import stats
 
 import causalsets as cs
 from causalsets.geometry.bounds import Bounds
-from causalsets.sources.sprinkler import amount
+from causalsets.sources.sprinkler.multinomial import shared_out
 from causalsets.sources.sprinkler.sprinkling import Sprinkler, make_region
 
 HOLE = cs.Schwarzschild()
@@ -80,7 +80,7 @@ def test_any_patch_can_be_made_alone():
     sprinkling = Sprinkler(make_region(HOLE, Bounds()), elements=9000).realise(3)
     patches = [
         sprinkling.patches(band, k, k + 1)
-        for band, count in enumerate(sprinkling.sprinkler.bands[2])
+        for band, count in enumerate(sprinkling.sprinkler.bands.patch_counts)
         for k in range(count)
     ]
     assert len(patches) > 20
@@ -108,9 +108,9 @@ class Later(np.random.RandomState):
 def test_a_seed_keeps_its_events_under_numpy_2_5(monkeypatch):
     for shares in ([0.2, 0, 0.3, 0, 0.5], [0, 0.5, 0.5], [0.25, 0.75, 0]):
         for count in (0, 9, 5000):
-            found = [amount.shared_out(kind(3), count, np.array(shares)) for kind in (np.random.RandomState, Later)]
+            found = [shared_out(kind(3), count, np.array(shares)) for kind in (np.random.RandomState, Later)]
             np.testing.assert_array_equal(*found)
-    assert amount.shared_out(Later(3), 5000, np.array([0.2, 0, 0.3, 0, 0.5])).tolist() == [
+    assert shared_out(Later(3), 5000, np.array([0.2, 0, 0.3, 0, 0.5])).tolist() == [
         1003,
         0,
         1492,

@@ -10,6 +10,7 @@ import numpy as np
 
 from blackthorn import InputError
 from blackthorn.arguments import checked
+from causalsets.geometry import sines
 from causalsets.geometry.bounds import Bounds
 from causalsets.kernels.compiled import kernel
 
@@ -77,7 +78,7 @@ class Latitudes:
 
     @property
     def total(self) -> float:
-        return 2 * math.sin((self.high + self.low) / 2) * math.sin((self.high - self.low) / 2)
+        return 2 * sines.sin((self.high + self.low) / 2) * sines.sin((self.high - self.low) / 2)
 
     def quantile(self, fractions: np.ndarray) -> np.ndarray:
         if self.low > math.pi / 2:  # from the nearer pole, where a small cap keeps its digits

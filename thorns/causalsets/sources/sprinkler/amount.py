@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from blackthorn import InputError
+from causalsets.geometry import sines
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.region import Region
 from causalsets.sources.keys import check_key
@@ -19,15 +20,6 @@ BAND_COUNTS, PATCH_COUNTS, COORDINATES, INTERVAL_COUNT, INTERVAL_EVENTS = range(
 def stream(seed: int, realisation: int, purpose: int, band: int = 0, place: int = 0) -> np.random.Philox:
     counter = np.array([place, 0, band, purpose], np.uint64)
     return np.random.Philox(key=np.array([seed, realisation], np.uint64), counter=counter)
-
-
-def shared_out(random: np.random.RandomState, count: int, shares: np.ndarray) -> np.ndarray:
-    """A multinomial draw, as the last from `random`. For a share or a count of zero, NumPy draws a number from version
-    2.5 on, and none before; so it is given no such share.
-    """
-    counts = np.zeros(len(shares), np.int64)
-    counts[shares > 0] = random.multinomial(count, shares[shares > 0])
-    return counts
 
 
 @dataclass(frozen=True)
@@ -67,4 +59,7 @@ class Amount(Generic[AnyRegion]):
 
     @property
     def expected_count(self) -> float:
-        return self.elements if self.elements is not None else (self.density or 0.0) * self.region.volume
+        if self.elements is not None:
+            return self.elements
+        with sines.correctly_rounded():
+            return (self.density or 0.0) * self.region.volume

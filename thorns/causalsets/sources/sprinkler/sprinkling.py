@@ -11,23 +11,19 @@ from __future__ import annotations
 import dataclasses
 import math
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from blackthorn import InputError
+from causalsets.geometry import sines
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import MOST_ELEMENTS
 from causalsets.geometry.region import Latitudes, Region, cube_root
 from causalsets.geometry.spacetime import Spacetime
 from causalsets.kernels.compiled import kernel
-from causalsets.sources.sprinkler.amount import (
-    BAND_COUNTS,
-    COORDINATES,
-    PATCH_COUNTS,
-    Amount,
-    shared_out,
-    stream,
-)
+from causalsets.sources.sprinkler.amount import BAND_COUNTS, COORDINATES, PATCH_COUNTS, Amount, stream
+from causalsets.sources.sprinkler.multinomial import shared_out
 from causalsets.sources.sprinkler.tiling import Tiling
 
 PATCH = 256  # events, on average
@@ -69,6 +65,15 @@ def make_region(spacetime: Spacetime, bounds: Bounds, radial_distribution: str =
     return dataclasses.replace(region, radii=PaperRadii(bounds.r_min, bounds.r_max, spacetime.mass))
 
 
+class Bands(NamedTuple):
+    """The bands of latitude into which a region is divided."""
+
+    edges: np.ndarray  # in θ
+    fractions: np.ndarray  # the edges again, along the third axis of the unit cube
+    shares: np.ndarray  # of the volume, and the same on every system to the last digit
+    patch_counts: np.ndarray  # so many make the patches nearly square
+
+
 @dataclasses.dataclass(frozen=True)
 class Sprinkler(Amount[Region]):
     """The `EventSource` of a region between ranges of the coordinates."""
@@ -78,26 +83,23 @@ class Sprinkler(Amount[Region]):
         return "paper" if isinstance(self.region.radii, PaperRadii) else "true"
 
     @cached_property
-    def bands(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The bands' edges in θ and as fractions of the measure, and how many nearly square patches each has."""
+    def bands(self) -> Bands:
         bounds, patches = self.region.bounds, max(round(self.expected_count / PATCH), 1)
         if self.region.dimension < 4:
-            return (
-                np.full(2, math.pi / 2),
-                np.array([0.0, 1.0]),
-                np.array([patches if self.region.dimension == 3 else 1]),
-            )
-        height = Latitudes(bounds.theta_min, bounds.theta_max).total
-        side = math.sqrt(height * (bounds.phi_max - bounds.phi_min) / patches)
-        count = min(max(round((bounds.theta_max - bounds.theta_min) / side), 1), patches)
-        edges = np.linspace(bounds.theta_min, bounds.theta_max, count + 1)
+            patch_counts = np.array([patches if self.region.dimension == 3 else 1])
+            return Bands(np.full(2, math.pi / 2), np.array([0.0, 1.0]), np.ones(1), patch_counts)
+        with sines.correctly_rounded():
+            height = Latitudes(bounds.theta_min, bounds.theta_max).total
+            side = math.sqrt(height * (bounds.phi_max - bounds.phi_min) / patches)
+            count = min(max(round((bounds.theta_max - bounds.theta_min) / side), 1), patches)
+            edges = np.linspace(bounds.theta_min, bounds.theta_max, count + 1)
+            shares = np.diff([self.region.share_north_of(edge) for edge in edges])
         fractions = np.array([self.region.share_north_of(edge) for edge in edges])
-        return edges, fractions, np.maximum(np.rint(np.diff(fractions) * patches), 1).astype(np.int64)
+        return Bands(edges, fractions, shares, np.maximum(np.rint(shares * patches), 1).astype(np.int64))
 
     def tiling(self, events: float, margin: float) -> Tiling:
         """Tiles of about so many events, each with all the patches within the angle `margin` of it."""
-        edges, _, patch_counts = self.bands
-        return Tiling(self.region.bounds, edges, patch_counts, events / PATCH, margin)
+        return Tiling(self.region.bounds, self.bands.edges, self.bands.patch_counts, events / PATCH, margin)
 
     def realise(self, realisation: int) -> Sprinkling:
         return Sprinkling(self, realisation)
@@ -138,14 +140,14 @@ class Sprinkling:
         self.count = int(
             sprinkler.elements if sprinkler.elements is not None else random.poisson(sprinkler.expected_count)
         )
-        self._band_counts = shared_out(random, self.count, np.diff(sprinkler.bands[1]))
+        self._band_counts = shared_out(random, self.count, sprinkler.bands.shares)
         self._starts: dict[int, np.ndarray] = {}
 
     def _patch_starts(self, band: int) -> np.ndarray:
         if band not in self._starts:
             if len(self._starts) > 256:  # neighbouring bands are asked for together; no rank needs them all
                 self._starts.clear()
-            patches = self.sprinkler.bands[2][band]
+            patches = self.sprinkler.bands.patch_counts[band]
             random = np.random.RandomState(self._stream(PATCH_COUNTS, band))
             self._starts[band] = np.append(
                 0, shared_out(random, self._band_counts[band], np.full(patches, 1 / patches)).cumsum()
@@ -154,7 +156,7 @@ class Sprinkling:
 
     def patches(self, band: int, first: int, stop: int) -> np.ndarray:
         """The events of a run of patches in one band."""
-        _, edges, patch_counts = self.sprinkler.bands
+        edges, patch_counts = self.sprinkler.bands.fractions, self.sprinkler.bands.patch_counts
         starts = self._patch_starts(band)[first : stop + 1]
         bits = self._stream(COORDINATES, band, starts[0]).random_raw(4 * (starts[-1] - starts[0]))
         return self.sprinkler.region.place(
@@ -164,5 +166,5 @@ class Sprinkling:
     def events(self) -> np.ndarray:
         if self.count > MOST_ELEMENTS:
             raise InputError(f"{self.count:,} events cannot be held together; the limit is {MOST_ELEMENTS:,}.")
-        bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands[2])]
+        bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands.patch_counts)]
         return np.concatenate(bands, out=np.empty((self.count, 4)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from causalsets.geometry import sines
 from causalsets.geometry.region import Latitudes, PowerLaw, Region, inverse_haversine
 from causalsets.kernels.compiled import kernel
 
@@ -54,7 +55,7 @@ class OblateRegion(Region):
 
     def _area(self, low: float, high: float) -> float:
         """∫ (1 + ratio·cos²θ) sin θ dθ."""
-        north, south = math.cos(low), math.cos(high)
+        north, south = sines.cos(low), sines.cos(high)
         return Latitudes(low, high).total * (1 + self._ratio * (north * north + north * south + south * south) / 3)
 
     @property
