@@ -83,9 +83,10 @@ def test_repeated_and_missing_eigenvalues(name, as_if_large):
     np.testing.assert_allclose(state.modes.conj().T @ state.modes, np.eye(len(state.eigenvalues)), atol=1e-8)
 
 
-@pytest.mark.parametrize("name", AWKWARD)
-def test_restarts_of_the_eigensolver_are_seeded(name, as_if_large):
-    first, second = (cs.sj_state(cs.from_order(AWKWARD[name]), dimension=2, modes=12) for _ in range(2))
+def test_restarts_of_the_eigensolver_are_seeded(as_if_large):
+    """With one relation, the search runs out of directions at once, and must draw new ones."""
+    causet = cs.from_order(np.pad([[0, 1], [0, 0]], (0, 900)))
+    first, second = (cs.sj_state(causet, dimension=2, modes=12) for _ in range(2))
     np.testing.assert_array_equal(first.modes, second.modes)
 
 
