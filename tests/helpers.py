@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import psutil
+import pytest
 
 import blackthorn
 import causalsets
@@ -19,6 +20,7 @@ BIN = Path(sys.executable).parent
 ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 STORED = "Schwarzschild Sprinkler CausalRelation Links Output"
 SHELL = "Schwarzschild::mass = 5 Sprinkler::r_min = 7 Sprinkler::r_max = 13 Sprinkler::t_max = 2 Sprinkler::density = 1"
+needs_proc = pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="it looks into Linux's /proc")
 
 
 def parfile(thorns=STORED, settings="", name="run.par"):

@@ -65,6 +65,15 @@ def test_both_drivers_give_the_same_content(settings):
         assert "DATASET" in dumps[0]
 
 
+def test_an_mpi_that_refuses_shared_windows(monkeypatch):
+    run_here(STORED, "Sprinkler::elements = 9000", IO__out_dir="expected")
+    assert "can share large arrays" in call(*OPEN_MPI, 2, PARALLEL, "doctor").stdout
+    monkeypatch.setenv("OMPI_MCA_osc", "ucx")
+    assert call(*OPEN_MPI, 3, PARALLEL, "run.par").stdout.count("MPI refuses a shared window") == 1
+    assert_same_content("expected/causet.h5", "run/causet.h5")
+    assert "OMPI_MCA_osc is ucx" in call(*OPEN_MPI, 2, PARALLEL, "doctor", code=1).stdout
+
+
 def test_a_compressed_copy_still_opens():
     run_here(STORED, SHELL)
     call("h5repack", "-f", "GZIP=1", "run/causet.h5", "packed.h5")
@@ -159,6 +168,7 @@ def test_kernels_for_other_cpus_give_the_same_bits(cpu, monkeypatch):
         cases["spinning"] = STORED.replace("Schwarzschild", "Kerr"), settings
     for name, (thorns, settings) in cases.items():
         run_here(thorns, settings, f"{name}.par", IO__out_dir=f"native {name}")
+    monkeypatch.setenv("BLACKTHORN_KERNELS", "compiled")
     monkeypatch.setenv("NUMBA_CPU_NAME", cpu)
     monkeypatch.setenv("NUMBA_CPU_FEATURES", "+avx,+avx2,+fma,+bmi,+bmi2,+popcnt" if cpu == "haswell" else "")
     for name in cases:

@@ -1,7 +1,8 @@
-"""Report the MPI library, the launcher, the HDF5 mode and the vector instructions, and what to fix."""
+"""Report the MPI library, the launcher, shared memory, the HDF5 mode and the vector instructions, and what to fix."""
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,12 @@ from blackthorn.parallel.launcher import launched
 from blackthorn.parallel.team import Team, join_team, mpi_library
 from blackthorn.version import __version__
 
-PROBE = "from blackthorn.parallel.team import join_team; print('joined', join_team().size)"
+PROBE = """
+from blackthorn.parallel.team import join_team
+team = join_team()
+print(f"joined {team.size}", flush=True)
+print(f"window <{team.window_refusal()}>")
+"""
 PROBE_SECONDS = 30
 Finding = tuple[str, str, str]  # the topic, what was found, and what to fix ("" if nothing)
 
@@ -26,23 +32,33 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.epilog = "Run it under your launcher too, as in `srun -n 2 blackthorn doctor`."
 
 
-def _launcher(team: Team, library: str | None) -> Finding:
-    if launched()[0] > 1:
-        return "Launcher", f"its {team.size} processes form one MPI job", ""
+def _shared_memory(refusal: str) -> Finding:
+    if not refusal:
+        return "Shared memory", "the ranks of a node can share large arrays", ""
+    found = f"MPI refuses a shared window ({refusal}), so each rank keeps its own copy of large arrays"
+    if chosen := os.environ.get("OMPI_MCA_osc"):  # noqa: SIM112
+        return "Shared memory", found, f"OMPI_MCA_osc is {chosen}. Unset it, or let it include sm, as in sm,ucx."
+    return "Shared memory", found, "Allow for that memory, or use another MPI library."
+
+
+def _launcher(library: str | None) -> Iterator[Finding]:
+    """Try the launcher on the PATH, from a process that no launcher has started."""
     path = shutil.which("mpiexec") or shutil.which("mpirun")
     beside = shutil.which("mpiexec", path=os.path.dirname(sys.executable))
     advice = f"Use {beside}, or put its folder first on the PATH." if beside and beside != path else ""
     if path is None:
         found = "srun; check it with `srun -n 2 blackthorn doctor`" if shutil.which("srun") else "none on the PATH"
-        return "Launcher", found, advice
-    if library is None:
-        return (
-            "Launcher",
-            path,
-            "mpi4py cannot load this launcher's library. Load the MPI module, which sets LD_LIBRARY_PATH.",
-        )
-    if "SLURM_JOB_ID" in os.environ:  # there mpiexec would start a job step on other nodes
-        return "Launcher", f"{path}; check it with `mpiexec -n 2 blackthorn doctor`", ""
+        yield "Launcher", found, advice
+    elif library is None:
+        fix = "mpi4py cannot load this launcher's library. Load the MPI module, which sets LD_LIBRARY_PATH."
+        yield "Launcher", path, fix
+    elif "SLURM_JOB_ID" in os.environ:  # there mpiexec would start a job step on other nodes
+        yield "Launcher", f"{path}; check it with `mpiexec -n 2 blackthorn doctor`", ""
+    else:
+        yield from _two_processes(path, library, advice)
+
+
+def _two_processes(path: str, library: str, advice: str) -> Iterator[Finding]:
     try:
         probe = subprocess.run(
             [path, "-n", "2", sys.executable, "-c", PROBE],
@@ -52,20 +68,21 @@ def _launcher(team: Team, library: str | None) -> Finding:
             timeout=PROBE_SECONDS,
         )
     except subprocess.TimeoutExpired:
-        return "Launcher", f"{path} did not start two processes in {PROBE_SECONDS} s", "Try it in an allocation."
+        yield "Launcher", f"{path} did not start two processes in {PROBE_SECONDS} s", "Try it in an allocation."
+        return
     if "joined 2" in probe.stdout:
-        return "Launcher", f"{path} matches the library", ""
-    if "InputError" in probe.stderr or "joined" in probe.stdout:
-        return (
-            "Launcher",
-            f"{path} does not match {library}",
-            advice or "Load the MPI module that it belongs to, and `pip uninstall mpich`.",
-        )
-    said = next((line for line in probe.stderr.splitlines() if line.strip("- ")), "nothing")
-    return "Launcher", f"{path} failed, saying: {said}", advice or "Run it by hand to see its whole message."
+        yield "Launcher", f"{path} matches the library", ""
+        window = re.search("window <(.*?)>", probe.stdout)
+        yield _shared_memory(window[1] if window else "the trial ended the processes")
+    elif "InputError" in probe.stderr or "joined" in probe.stdout:
+        fix = advice or "Load the MPI module that it belongs to, and `pip uninstall mpich`."
+        yield "Launcher", f"{path} does not match {library}", fix
+    else:
+        said = next((line for line in probe.stderr.splitlines() if line.strip("- ")), "nothing")
+        yield "Launcher", f"{path} failed, saying: {said}", advice or "Run it by hand to see its whole message."
 
 
-def _findings(team: Team) -> Iterator[Finding]:
+def _findings(team: Team, window_refusal: str) -> Iterator[Finding]:
     import h5py
 
     from blackthorn.commands.cli import THREAD_VARIABLES
@@ -78,7 +95,11 @@ def _findings(team: Team) -> Iterator[Finding]:
         library or "none, so one process does the work; `pip install mpich` or an MPI module adds one",
         "",
     )
-    yield _launcher(team, library)
+    if launched()[0] > 1:
+        yield "Launcher", f"its {team.size} processes form one MPI job", ""
+        yield _shared_memory(window_refusal)
+    else:
+        yield from _launcher(library)
     mode = (
         "parallel h5py: the mpio driver"
         if h5py.get_config().mpi
@@ -114,7 +135,8 @@ def _compile(team: Team) -> None:
 
 def main(arguments: Namespace) -> int:
     team = join_team()
-    findings = team.on_root(lambda: list(_findings(team)))
+    window_refusal = team.window_refusal()
+    findings = team.on_root(lambda: list(_findings(team, window_refusal)))
     fixes = sum(bool(fix) for _, _, fix in findings)
     if team.is_root:
         for topic, found, fix in findings:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -125,7 +126,7 @@ class Team:
         """As `on_root`, but the ranks of a node share one copy of the result's arrays."""
         if self.size == 1 or self.is_apart:
             return function()
-        from blackthorn.parallel.node_memory import NodeMemory, Pickled, take_apart
+        from blackthorn.parallel.node_memory import Pickled, take_apart
 
         arrays: list[memoryview] = []
 
@@ -133,8 +134,17 @@ class Team:
             pickled, arrays[:] = take_apart(function())
             return pickled
 
+        return self._node_memory().spread(self.on_root(make), arrays)
+
+    def _node_memory(self) -> Any:
+        from blackthorn.parallel.node_memory import NodeMemory
+
         self._memory = self._memory or NodeMemory(self.comm, self._node)
-        return self._memory.spread(self.on_root(make), arrays)
+        return self._memory
+
+    def window_refusal(self) -> str:
+        """Try to make a shared window. Return what MPI says against it, or nothing if it works."""
+        return self._node_memory().try_window() if self.size > 1 else ""
 
     def free_unused(self) -> None:
         if self._memory:
@@ -175,6 +185,8 @@ def start_mpi() -> Any:
     from mpi4py import MPI
 
     if not MPI.Is_initialized():
+        if sys.platform == "darwin":  # there, MPICH's default network provider can abort in MPI_Finalize
+            os.environ.setdefault("FI_PROVIDER", "tcp")
         MPI.Init_thread(MPI.THREAD_FUNNELED)
     return MPI
 

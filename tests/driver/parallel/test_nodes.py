@@ -10,7 +10,7 @@ import causalsets as cs
 from blackthorn import InputError, load_ensemble
 from blackthorn.parallel import launcher, resources
 
-from helpers import command, parfile, summary
+from helpers import command, needs_proc, parfile, summary
 
 SHARER = """
 import numpy as np, blackthorn
@@ -47,6 +47,7 @@ def read(run):
 
 
 @pytest.mark.long
+@needs_proc
 def test_the_ranks_of_a_node_share_the_events_and_free_them():
     Path("Sharer.py").write_text(SHARER)
     settings = "Sprinkler::elements = 9000 Sprinkler::t_max = 0.1 Ensemble::size = 4 Ensemble::sharing = tasks"
@@ -57,6 +58,7 @@ def test_the_ranks_of_a_node_share_the_events_and_free_them():
 
 
 @pytest.mark.long
+@needs_proc
 def test_the_ranks_share_the_checking_of_a_stored_set():
     Path("Reader.py").write_text(READER)
     cs.random_order("dimensional", 12_000, dimension=1).save("set.h5")

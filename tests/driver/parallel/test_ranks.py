@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, parfile, run_here, summary
+from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, needs_proc, parfile, run_here, summary
 
 
 @pytest.mark.parametrize(
@@ -79,6 +79,7 @@ def test_with_no_mpi_library_one_process_runs_the_job():
     assert "MPI library:          none" in command("doctor", code=1, env=absent).stdout
 
 
+@needs_proc
 def test_a_kill_would_leave_no_shared_memory_for_a_requeued_job_to_find():
     Path("Maps.py").write_text("""
 import pathlib, blackthorn
@@ -93,5 +94,7 @@ def note(run):
 
 def test_doctor():
     report = command("doctor").stdout
-    assert re.search(r"MPICH.*\nLauncher: .* matches the library\nHDF5: .*serial(.|\n)*Vector instructions", report)
+    assert re.search(
+        r"MPICH.*\nLauncher: .* matches the library\n.* can share .*\nHDF5: .*serial(.|\n)*Vector instructions", report
+    )
     assert command("doctor", ranks=2).stdout.count("its 2 processes form one MPI job") == 1
