@@ -56,7 +56,9 @@ def test_submit_finishes_across_allocations(slurm, monkeypatch):
     monkeypatch.chdir(folder)
     expected = run_here(STORED, "Sprinkler::elements = 30000", "my run.par", IO__out_dir="expected")
     hurried = "TerminationTrigger::max_walltime=1.0/3600", "TerminationTrigger::on_remaining_walltime=0"
-    printed = slurm.call("blackthorn", "submit", "my run.par", *hurried, "--ntasks", 3, "--time", 10).stdout
+    site = "env", "SBATCH_PARTITION=absent", "SBATCH_NO_REQUEUE=1"
+    options = "--ntasks", 3, "--time", 10, "--partition", "main"
+    printed = slurm.call(*site, "blackthorn", "submit", "my run.par", *hurried, *options).stdout
     assert "Estimate:" in printed
     ended = slurm.see_through(re.search(r"Submitted batch job (\d+)", printed)[1])
     assert ended["JobState"] == "COMPLETED", slurm.logs()

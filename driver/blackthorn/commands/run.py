@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="one run for each value, gathered in scan.csv; given again, all combinations",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace a finished run (IO::overwrite=yes)")
+    parser.add_argument("--print-out-dir", action="store_true", help="print the run's folder, and run nothing")
 
 
 def _keep_freed_memory() -> None:
@@ -31,6 +32,12 @@ def _keep_freed_memory() -> None:
 
 
 def main(arguments: Namespace) -> int:
+    if arguments.print_out_dir:
+        from blackthorn.running.scan import out_dir_of
+
+        print(out_dir_of(arguments.file, arguments.overrides, arguments.scan))
+        return 0
+
     stop = StopRequests()
     stop.listen()
     _keep_freed_memory()

@@ -52,12 +52,15 @@ def minutes_in(time: str) -> int:
     )
 
 
-def job_script(arguments: Namespace) -> Callable[[Path], str]:
-    """Checks the options. Returns the script as a function of the run's folder."""
+def _margin(minutes: int) -> float:
+    """Return how many minutes before the end of its allocation a job stops."""
+    return min(max(minutes / 10, 0.5), 5.0)
+
+
+def sbatch_options(arguments: Namespace) -> list[str]:
     if arguments.ntasks < 1:
         raise InputError("--ntasks must be at least 1.")
     minutes = minutes_in(arguments.time)
-    margin = min(max(minutes / 10, 0.5), 5.0)
     options = {
         "job-name": re.sub(r"[^A-Za-z0-9_.-]", "_", arguments.file.stem),
         "ntasks": arguments.ntasks,
@@ -70,8 +73,13 @@ def job_script(arguments: Namespace) -> Callable[[Path], str]:
             options[option] = value
     directives = [*(f"--{option}={value}" for option, value in options.items()), "--requeue", "--open-mode=append"]
     # SLURM may send its warning a minute early, and mpirun may not pass it on, so the run also watches the clock.
-    directives += [f"--signal=USR1@{round(60 * margin)}"] * (minutes >= 5)
-    clock = {"max_walltime": minutes / 60, "on_remaining_walltime": margin}
+    return directives + [f"--signal=USR1@{round(60 * _margin(minutes))}"] * (minutes >= 5)
+
+
+def job_script(arguments: Namespace) -> Callable[[Path], str]:
+    """Checks the options. Returns the script as a function of the run's folder."""
+    directives, minutes = sbatch_options(arguments), minutes_in(arguments.time)
+    clock = {"max_walltime": minutes / 60, "on_remaining_walltime": _margin(minutes)}
     given = " ".join(arguments.overrides).lower()
     overrides = [
         *arguments.overrides,
@@ -120,4 +128,5 @@ def main(arguments: Namespace) -> int:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(script, errors="surrogateescape")
     print(f"The job script is {path}", flush=True)
-    return subprocess.run(["sbatch", path], check=False).returncode
+    # SBATCH_PARTITION and its relatives in the environment override the script's lines, but not the command line.
+    return subprocess.run(["sbatch", *sbatch_options(arguments), path], check=False).returncode

@@ -14,6 +14,7 @@ from blackthorn.log import Log
 from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
+from blackthorn.parfile.syntax import read_text
 from blackthorn.parfile.values import show
 from blackthorn.running.checking import check
 from blackthorn.running.scan_code import ScanCode
@@ -56,6 +57,11 @@ def _check_inputs(configuration: Configuration, at_start: dict[Path, str]) -> No
                 f"{path} has changed while the scan went on, and its runs would not compare. "
                 "Put the old file back, and run the same command to go on."
             )
+
+
+def out_dir_of(path: Path, overrides: Sequence[str], scans: Sequence[str]) -> Path:
+    """Return the folder of a run, or of a scan if there is one."""
+    return configure(path, read_text(path), [*overrides, *(_axis(text)[0] for text in scans)]).out_dir
 
 
 def scan(path: Path, overrides: Sequence[str], scans: Sequence[str], team: Team, stop: StopRequests) -> None:

@@ -12,7 +12,7 @@ from blackthorn.commands.cli import main
 from blackthorn.commands.submit import minutes_in
 from blackthorn.running.distributed import deal
 
-from helpers import ROOT, STORED, command, command_line, parfile
+from helpers import ENVIRONMENT, ROOT, STORED, command, command_line, parfile
 
 
 @pytest.mark.parametrize(
@@ -154,3 +154,39 @@ def test_a_job_script_keeps_odd_paths_as_text(monkeypatch):
     assert sorted(os.listdir()) == [name, "x y; touch wrong"]
     assert os.listdir("..") == [folder.name]
     assert "cannot" in command("submit", name, "-n", 2, "-t", 5, "--partition", "a\nb", "--dry-run", code=2).stderr
+
+
+def stand_ins(**scripts):
+    """Programs of these names, at the front of the PATH."""
+    Path("bin").mkdir()
+    for name, script in scripts.items():
+        Path("bin", name).write_text(f"#!/bin/sh\n{script}\n")
+        Path("bin", name).chmod(0o755)
+    return {"PATH": f"{Path('bin').absolute()}{os.pathsep}{ENVIRONMENT['PATH']}"}
+
+
+def test_submit_gives_sbatch_every_option_on_its_command_line():
+    path = stand_ins(sbatch='printf "%s\\n" "$@" > words')
+    name = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 3")
+    command("submit", name, "-n", 2, "-t", 60, "--partition", "long", "--constraint", "a|b", env=path)
+    *options, script = Path("words").read_text().splitlines()
+    assert {"--partition=long", "--constraint=a|b", "--time=60", "--requeue"} < set(options)
+    assert options == [line[8:] for line in Path(script).read_text().splitlines() if line.startswith("#SBATCH ")]
+
+
+@pytest.mark.parametrize(
+    ("words", "srun", "is_requeued"),
+    [
+        ([], "exit 75", True),
+        ([], "exit 137", False),
+        (["IO::out_dir=a b", "--overwrite"], "touch 'a b/RESUME'; exit 137", True),
+        (["--scan", "Sprinkler::seed=1,2"], "touch run/RESUME; exit 1", True),
+        ([], "touch 'a b/RESUME'; exit 1", False),
+    ],
+)
+def test_the_requeueing_script_heeds_the_exit_code_and_the_file(words, srun, is_requeued):
+    path = stand_ins(srun=f"mkdir run 'a b'; {srun}", scontrol='echo "$@" > asked') | {"SLURM_JOB_ID": "7"}
+    name = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 3")
+    subprocess.run(["bash", ROOT / "jobscripts/requeue.sbatch", name, *words], env=os.environ | path)
+    assert [file.read_text() for file in Path().glob("asked")] == ["requeue 7\n"] * is_requeued
+    assert not (is_requeued and list(Path().glob("*/RESUME")))
