@@ -1,4 +1,5 @@
 import os
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import settings
@@ -31,6 +32,17 @@ def pytest_collection_modifyitems(items):
     rest = [item for item in items if item not in first and item not in light]
     middle = max(len(items) // 2 - len(first), 0)
     items[:] = first + rest[:middle] + light + rest[middle:]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """gudhi has no wheel for some systems. There, a test that meets the product's request for it is skipped."""
+    try:
+        return (yield)
+    except Exception as error:
+        if "need the library gudhi" in str(error) and find_spec("gudhi") is None:
+            pytest.skip("gudhi is not installed; it has no wheel for Linux on ARM, or for macOS before 14")
+        raise
 
 
 @pytest.fixture(autouse=True)

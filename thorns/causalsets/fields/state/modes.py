@@ -1,6 +1,5 @@
 """The positive modes of iΔ, for a real, antisymmetric Δ. Each is (a + ib)/√2, with Δa = λb and Δb = −λa."""
 
-import inspect
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,8 +14,6 @@ Product = Callable[[np.ndarray], np.ndarray]
 TOLERANCE = 1e-9  # of ARPACK, on residuals
 SHIFT = 1e-6  # of the largest λ²: ARPACK's test is relative, so it would never accept a zero
 FAINTEST = 1e-12  # likewise; what is below is taken for zero
-# ARPACK restarts from random vectors. From version 1.17 on SciPy draws them, and does so at random unless given a seed.
-SEEDED = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
 
 
 class Modes(NamedTuple):
@@ -55,9 +52,7 @@ def next_modes(commutator: Product, deflated_square: Product, start: np.ndarray,
     shifted = LinearOperator((elements, elements), lambda x: deflated_square(x) + shift * x, dtype=float)
     try:
         with threadpool_limits(1):  # more would compete with the threads of the products
-            squares, found = eigsh(
-                shifted, 2 * count, which="LA", v0=first, ncv=5 * count + 30, tol=TOLERANCE, **SEEDED
-            )
+            squares, found = eigsh(shifted, 2 * count, which="LA", v0=first, ncv=5 * count + 30, tol=TOLERANCE, rng=0)
     except ArpackError as error:
         raise InputError(f"The leading modes were not found ({error}). Leave modes unset, to find all.") from None
     is_kept = squares - shift > FAINTEST * largest
