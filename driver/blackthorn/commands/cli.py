@@ -10,7 +10,13 @@ from blackthorn.errors import InputError, suggestion
 from blackthorn.version import __version__
 
 CACTUS_FLAGS = {"-P": "check", "-S": "schedule", "-T": "thorns", "-O": "describe", "-o": "describe"}
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 USAGE = """\
 usage: blackthorn COMMAND ...
        blackthorn FILE.par [Thorn::parameter=value ...]

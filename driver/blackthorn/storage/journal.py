@@ -7,7 +7,6 @@ The checksums of what the tasks wrote into the shared file stand in the lines be
 
 import base64
 import json
-import os
 import uuid
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -22,7 +21,7 @@ import xxhash
 from blackthorn.errors import InputError
 from blackthorn.parallel.team import Team
 from blackthorn.storage.checked_array import Written
-from blackthorn.storage.files import naming, sync
+from blackthorn.storage.files import naming, sync, sync_descriptor
 
 INDEX = "journal"
 LARGEST_INLINE = 2048
@@ -146,4 +145,4 @@ class Journal:
                 index.write(xxhash.xxh3_64_hexdigest(content).encode() + b" " + content)
                 self._entries[stage] += entries
             index.flush()
-            os.fsync(index.fileno())
+            sync_descriptor(index.fileno())

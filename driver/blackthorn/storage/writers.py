@@ -16,7 +16,7 @@ import numpy as np
 from blackthorn.errors import InputError
 from blackthorn.parallel.team import Team, start_mpi
 from blackthorn.storage.file_systems import PAGE, has_locks, is_on_nfs
-from blackthorn.storage.files import naming, write_at
+from blackthorn.storage.files import naming, sync_descriptor, write_at
 
 LARGEST_WRITE = 1 << 30  # MPI counts are 32-bit
 SMALLEST_DIRECT_WRITE = 1 << 17
@@ -125,7 +125,7 @@ class ByteRangeWriter:
         self._ends, self.backlog = [], 0
         if self._descriptor is not None:
             with naming(self._path):
-                os.fsync(self._descriptor)
+                sync_descriptor(self._descriptor)
 
     def close(self) -> None:
         """What has not been synced may be lost."""

@@ -23,7 +23,7 @@ from blackthorn.storage import checked_array, writers
 from blackthorn.storage.file_systems import PAGE
 from blackthorn.storage.shared_file import SharedFile
 
-from helpers import ROOT, STORED, command, parfile, run_here, summary
+from helpers import ROOT, STORED, command, needs_proc, parfile, run_here, summary
 
 HURRIED = "TerminationTrigger::max_walltime=1e-9"
 
@@ -78,7 +78,7 @@ def test_mpi_io_is_not_used_where_it_needs_locks_that_are_not_there(monkeypatch)
 def test_a_failed_reservation_gives_its_space_back(monkeypatch):
     def take_some_and_fail(file, offset, length):
         with file.path.open("r+b") as raw:
-            os.posix_fallocate(raw.fileno(), offset, length // 2)
+            os.pwrite(raw.fileno(), bytes(length // 2), offset)
         raise OSError(errno.ENOSPC, "No space left on device")
 
     file = SharedFile(Path("work.h5"), Team(), False)
@@ -91,6 +91,7 @@ def test_a_failed_reservation_gives_its_space_back(monkeypatch):
     assert file.path.stat().st_blocks * 512 < 1 << 20
 
 
+@needs_proc
 def test_maps_are_shared_and_so_count_as_no_memory():
     run_here(STORED, "Sprinkler::elements = 300")
     file = SharedFile(Path("work.h5"), Team(), False)
