@@ -1,8 +1,10 @@
 """Machine code is kept, found again by its content, and never used for other code."""
 
+import contextlib
 import dis
 import os
 import re
+import signal
 import time
 from pathlib import Path
 
@@ -55,6 +57,28 @@ def test_another_installation_finds_the_code(imported):
     assert result_of(imported(**PARTS)) == (22, True)
     moved = {name: f"# A comment moves the lines.\nUNUSED = 1\n{text}" for name, text in PARTS.items()}
     assert result_of(imported("elsewhere", **moved)) == (22, False)
+
+
+def test_a_suspended_compiler_holds_nobody_up_for_long(monkeypatch, caplog):
+    monkeypatch.setattr(cache, "QUIET_WAIT", 0.05)
+    monkeypatch.setattr(cache, "LONGEST_WAIT", 0.05)
+    cache._announce_waiting.cache_clear()
+    with cache._locked(Path("entry/types.lock")):
+        assert cache.Entry(Path("entry")).read_or_make("types", lambda: b"code") == b"code"
+    assert "Waiting for another process" in caplog.text
+
+
+def test_an_interrupt_that_the_compiler_swallows_is_raised_again(imported, monkeypatch):
+    def swallow(_):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    module, usual = imported(top=DOUBLE), signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(compiled.Kernel, "_announce", swallow)
+    with pytest.raises(KeyboardInterrupt):
+        module.double(2)
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert module.double(2) == 4
 
 
 def test_the_globals_of_our_kernels_are_those_that_python_lists():

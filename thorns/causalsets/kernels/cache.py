@@ -4,6 +4,7 @@ The name holds no path and no time, so a new installation or a second environmen
 """
 
 import fcntl
+import logging
 import os
 import re
 import shutil
@@ -21,6 +22,7 @@ import numpy as np
 import platformdirs
 import xxhash
 
+from blackthorn.parallel.launcher import launched
 from causalsets.kernels.dependencies import checksum, digest
 
 FOLDER = "blackthorn-kernels"  # within the root, which other programs may share
@@ -29,6 +31,7 @@ CHECKSUM_BYTES = 8
 TICK = 0.05  # seconds that one byte of the file "lost" stands for
 DAY = 86_400
 UNUSED_DAYS = 90  # after which an entry is removed
+QUIET_WAIT, LONGEST_WAIT = 2.0, 120.0  # seconds, for another process that compiles the same kernel
 HARMLESS_SETTINGS = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_THREADING_LAYER")
 
 
@@ -130,14 +133,35 @@ class Entry:
                     file.write(bytes(round(seconds / TICK)))
 
 
+def _takes_lock(descriptor: int, patience: float) -> bool:
+    start = time.monotonic()
+    while (waited := time.monotonic() - start) < patience:
+        with suppress(BlockingIOError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        time.sleep(0.01 + waited / 50)
+    return False
+
+
+@cache
+def _announce_waiting() -> None:
+    if launched()[1] == 0:  # of many ranks, only the first speaks
+        logging.getLogger("blackthorn").warning("Waiting for another process, which is compiling the same kernel.")
+
+
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """Where there are no locks all go ahead. A file that two have written at once fails its checksum."""
+    """Take turns to compile. All go ahead if there are no locks, or if the holder seems to be suspended.
+
+    A file that two have written at once fails its checksum.
+    """
     descriptor = None
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        if not _takes_lock(descriptor, QUIET_WAIT):
+            _announce_waiting()
+            _takes_lock(descriptor, LONGEST_WAIT)
     try:
         yield
     finally:

@@ -2,6 +2,8 @@
 
 import gc
 import pickle
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
@@ -65,6 +67,28 @@ def _few_collections() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
+@contextmanager
+def _keeping_interrupts() -> Iterator[None]:
+    """A KeyboardInterrupt within one of LLVM's callbacks is lost, or becomes another error. So it is raised again."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    interrupts = []
+
+    def note(*_: object) -> None:
+        interrupts.append(KeyboardInterrupt())
+        raise interrupts[-1]
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if interrupts:
+            raise interrupts[-1] from None
+
+
 def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], None]) -> Any:
     """Return a callable that runs the machine code. That is loaded or compiled for each new set of argument types."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
@@ -79,7 +103,7 @@ def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], 
 
     def compile_or_load(signature: Any) -> Any:
         arguments = tuple(normalize_signature(signature)[0])
-        with global_compiler_lock, WORK_CLOCK.paused(), _few_collections():
+        with global_compiler_lock, WORK_CLOCK.paused(), _few_collections(), _keeping_interrupts():
             if arguments not in dispatcher.overloads:
                 saved = entry.read_or_make(digest(*map(_described, arguments)), partial(compile_for, arguments))
             if arguments not in dispatcher.overloads:
