@@ -15,7 +15,7 @@ from causalsets.relation.causal.neighbours import Grid
 
 SPARSE_BELOW = 0.005  # a candidate costs about as much as 200 pairs of a dense block
 ENOUGH_CANDIDATES = 1000
-LARGEST_SAMPLE = 1 << 20
+FIRST_SAMPLE, LARGEST_SAMPLE = 256, 1 << 20
 DENSE_BYTES, SPARSE_BYTES = 330, 290  # for each element on a node, at the peak
 
 
@@ -35,7 +35,7 @@ def sample_pairs(
     spacetime: Spacetime, sample: Callable[[int], np.ndarray], elements: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """Points of a sample, and their candidate pairs. The sample grows until it has enough of them."""
-    size = 256
+    size = FIRST_SAMPLE
     while True:
         points = prepared(spacetime, sample(size))
         positions = spacetime.flat_positions(points) if len(points) > 1 else None
@@ -48,6 +48,15 @@ def sample_pairs(
         size *= 4
 
 
+def _is_plainly_dense(spacetime: Spacetime, events: np.ndarray) -> bool:
+    """Say whether a first sample already has enough candidates. That spares a small set the neighbour search."""
+    positions = spacetime.flat_positions(prepared(spacetime, events)) if 1 < len(events) <= FIRST_SAMPLE else None
+    if positions is None:
+        return False
+    steps = positions[:, None] - positions[:, :, None]
+    return np.count_nonzero(np.linalg.norm(steps[1:], axis=0) < steps[0]) >= ENOUGH_CANDIDATES
+
+
 def make_plan(
     spacetime: Spacetime,
     sample: Callable[[int], np.ndarray],
@@ -55,6 +64,8 @@ def make_plan(
     storage: str = "auto",
     block_size: int = 0,
 ) -> Plan:
+    if storage == "auto" and _is_plainly_dense(spacetime, sample(FIRST_SAMPLE)):
+        storage = "dense"
     sampled = sample_pairs(spacetime, sample, elements) if storage != "dense" else None
     share = 1.0 if sampled is None else len(sampled[1]) / (len(sampled[0]) * (len(sampled[0]) - 1) / 2)
     if storage == "auto":
