@@ -40,7 +40,7 @@ class Measurement:
         return self.seconds / count / self.yardstick
 
 
-def run_once(thorns: str, settings: dict[str, object], ranks: int, cold: bool) -> Measurement:
+def run_once(thorns: str, settings: dict[str, object], ranks: int) -> Measurement:
     yardstick = seconds_per_pair()
     with tempfile.TemporaryDirectory(dir=".", prefix="benchmark-") as name:
         folder = Path(name).absolute()
@@ -52,14 +52,12 @@ def run_once(thorns: str, settings: dict[str, object], ranks: int, cold: bool) -
             if ranks == 1 and sys.platform == "linux"
             else None
         )
-        environment = os.environ | ({"NUMBA_CACHE_DIR": str(folder / "cache")} if cold else {})
         with (folder / "log").open("w") as log:
             start = time.perf_counter()
             process = subprocess.Popen(
                 [*launcher, BIN / "blackthorn", "run", "run.par"],
                 cwd=folder,
                 stdout=log,
-                env=environment,
                 preexec_fn=one_core,
             )
             peak = 0.0
@@ -80,10 +78,10 @@ def peak_megabytes(process: int) -> float:
         return 0.0
 
 
-def run(thorns: str, settings: dict[str, object], ranks: int = 1, cold: bool = False) -> Measurement:
-    runs = [run_once(thorns, settings, ranks, cold)]
-    if runs[0].seconds < 10 and not cold:
-        runs += [run_once(thorns, settings, ranks, cold) for _ in range(2)]
+def run(thorns: str, settings: dict[str, object], ranks: int = 1) -> Measurement:
+    runs = [run_once(thorns, settings, ranks)]
+    if runs[0].seconds < 10:
+        runs += [run_once(thorns, settings, ranks) for _ in range(2)]
     return sorted(runs, key=lambda measurement: measurement.seconds)[len(runs) // 2]
 
 
@@ -110,12 +108,8 @@ def billions(measured: Measurement) -> str:
 
 
 def start_up() -> Iterator[Row]:
-    thorns, events = "Schwarzschild Sprinkler CausalRelation Output", Path("parfiles/paper_events.csv").absolute()
-    yield "N = 1,000", f"{run(thorns, region(1000)).seconds:.2f} s", "3 s"
-    yield "N = 60, compiling first", billions(run(thorns, region(60), cold=True)), "100 billion"
-    table = run("Schwarzschild EventFile PairTable CausalRelation Links", {"EventFile::path": f'"{events}"'}, cold=True)
-    yield "The paper's table, compiling first", billions(table), "100 billion"
-    yield "N = 10,000, compiling first", billions(run(thorns, region(10_000), cold=True)), ""
+    """The waits with an empty cache are in waits.py."""
+    yield "N = 1,000", f"{run('Schwarzschild Sprinkler CausalRelation Output', region(1000)).seconds:.2f} s", "3 s"
 
 
 def any_region() -> Iterator[Row]:
