@@ -54,7 +54,7 @@ def test_submit_finishes_across_allocations(slurm, monkeypatch):
     folder = Path("a \"b\" 'c' $d %j")
     folder.mkdir()
     monkeypatch.chdir(folder)
-    expected = run_here(STORED, "Sprinkler::elements = 30000", "my run.par", IO__out_dir="expected")
+    expected = run_here(STORED, "Sprinkler::elements = 16000", "my run.par", IO__out_dir="expected")
     hurried = "TerminationTrigger::max_walltime=1.0/3600", "TerminationTrigger::on_remaining_walltime=0"
     site = "env", "SBATCH_PARTITION=absent", "SBATCH_NO_REQUEUE=1"
     options = "--ntasks", 3, "--time", 10, "--partition", "main"
