@@ -42,6 +42,7 @@ lint: .venv/ready
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
+	.venv/bin/python tests/probes.py
 
 benchmark: .venv/ready
 	.venv/bin/python benchmarks/run.py

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import causalsets as cs
-from causalsets.geometry.geodesic import geodesic
 from causalsets.reconstruction.horizon.truth import compare
 from causalsets.reconstruction.timelike.survey import off_geodesic
+from causalsets.spacetimes.base.geodesic import geodesic
 from tables import Row, print_parts, with_error
 
 HOLE, EQUATOR = cs.Schwarzschild(), np.pi / 2

@@ -104,3 +104,17 @@ def test_stored_fields_and_modes():
     np.testing.assert_allclose(commutator @ stored["modes"], stored["modes"] * stored["eigenvalues"], atol=1e-12)
     np.testing.assert_allclose(cs.sj_state(causet, stored=folder).modes, stored["modes"], atol=1e-15)
     assert main(["verify", str(folder)]) == 0
+
+
+def test_pickles_of_release_1_1():
+    found = pickle.loads((ROOT / "tests/pickles_1/objects.pickle").read_bytes())
+    pair = [1, 1.2, np.pi / 2, 0], [2, 1.2, np.pi / 2, 0]
+    assert [spacetime.precedes(*pair) for spacetime in found["spacetimes"]] == [False] * 5 + [True] * 3
+    causet = found["causet"]
+    np.testing.assert_array_equal(causet.matrix(), exact_matrix(causet.spacetime, causet.events))
+    np.testing.assert_array_equal(found["degrees"]["past"], causet.matrix().sum(axis=0))
+    assert (causet.events[found["horizon"].outside, 1] > 2).all()
+    assert (found["region"].volume, found["bounds"].t_max) == (240, 40)
+    assert found["interval"].holds(np.array([[2, 3, np.pi / 2, 0], [2, 5, np.pi / 2, 0]])).tolist() == [True, False]
+    assert found["kerr_region"].volume == pytest.approx(8 * 4 * np.pi * (26 / 3 + 2 * 0.81 / 3))
+    assert found["entanglement"].modes > 0

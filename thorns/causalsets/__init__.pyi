@@ -1,6 +1,6 @@
 import blackthorn
 
-from .conformance import check_spacetime as check_spacetime
+from .conformance.checking import check_spacetime as check_spacetime
 from .fields.dalembertian.operator import dalembertian as dalembertian
 from .fields.files import load_fields as load_fields
 from .fields.hawking.temperature import hawking_temperature as hawking_temperature
@@ -12,7 +12,6 @@ from .geometry.bounds import Bounds as Bounds
 from .geometry.interval import Interval as Interval
 from .geometry.region import PowerLaw as PowerLaw
 from .geometry.region import Region as Region
-from .geometry.spacetime import Spacetime as Spacetime
 from .geometry.weighted import Weighted as Weighted
 from .observables.chains.longest import height as height
 from .observables.chains.longest import layers as layers
@@ -51,6 +50,9 @@ from .sources.random_order.orders import random_order as random_order
 from .sources.sprinkler.generating import generate as generate
 from .sources.sprinkler.generating import sprinkle as sprinkle
 from .spacetimes.anti_de_sitter.spacetime import AntiDeSitter as AntiDeSitter
+from .spacetimes.base.horizons import Horizon as Horizon
+from .spacetimes.base.light_cones import LightConeBounds as LightConeBounds
+from .spacetimes.base.spacetime import Spacetime as Spacetime
 from .spacetimes.flrw.spacetime import FLRW as FLRW
 from .spacetimes.kerr.spacetime import Kerr as Kerr
 from .spacetimes.minkowski.spacetime import Minkowski as Minkowski

@@ -12,7 +12,7 @@ import blackthorn
 import causalsets as cs
 from blackthorn import InputError
 from blackthorn.commands.cli import main
-from causalsets.geometry import spacetime
+from causalsets.spacetimes.base import description
 
 from helpers import command, parfile, run_here
 
@@ -56,7 +56,7 @@ def said(capsys, monkeypatch):
     """By a command in a process that does not know the spacetime yet."""
 
     def say(*words, code=0):
-        monkeypatch.delitem(spacetime._CLASSES, "Treacle", raising=False)
+        monkeypatch.delitem(description.CLASSES, "Treacle", raising=False)
         capsys.readouterr()
         assert main(words) == code
         return "".join(capsys.readouterr())

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import causalsets as cs
+from causalsets.kernels.bits import transposed
 from causalsets.order import lists
-from causalsets.order.bits import transposed
 
 from helpers import STORED, between, run_here
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import causalsets as cs
-from causalsets.geometry.reach import FUTURE, PAST
+from causalsets.geometry.cones import FUTURE, PAST
 from causalsets.reconstruction.cones import count_in_cones
 from causalsets.reconstruction.spacelike.overlap import distance_over_time, overlap
 from causalsets.reconstruction.wholeness import excess

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import causalsets as cs
-from causalsets.geometry.geodesic import geodesic
 from causalsets.reconstruction.timelike.curve import CURVES
+from causalsets.spacetimes.base.geodesic import geodesic
 
 from helpers import assert_mean, shuffled
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import causalsets as cs
-from causalsets.geometry.spacetime import _CLASSES
+from causalsets.spacetimes.base.description import CLASSES
 
 from helpers import command, parfile, run_here
 
@@ -193,7 +193,7 @@ def test_a_warning_if_it_stands_beside_a_method_that_only_wraps_ours(base):
 
 def test_a_class_with_the_name_of_one_of_ours_is_not_taken_in_silence(monkeypatch, caplog):
     cs.generate(cs.Minkowski(), elements=5).save("flat.h5")
-    monkeypatch.setitem(_CLASSES, "Minkowski", cs.Minkowski)  # to be put back
+    monkeypatch.setitem(CLASSES, "Minkowski", cs.Minkowski)  # to be put back
 
     class Minkowski(cs.Minkowski):
         pass

@@ -10,9 +10,9 @@ import pytest
 from scipy import stats
 
 import causalsets as cs
-from causalsets.geometry import effort, interval, reach
+from causalsets.geometry import cones, effort, interval
 from causalsets.order.origin import Origin
-from causalsets.spacetimes.kerr import spacetime as kerr
+from causalsets.spacetimes.kerr import engine as kerr
 
 from helpers import REFERENCE
 
@@ -68,13 +68,13 @@ def test_a_released_interval_keeps_its_events_labels_and_volume(name):
 def plain_bisection(spacetime, tip, low, high, sense):
     """The verdicts on boxes that fix the events of a seed, with no shortcut."""
     centres = (low + high) / 2
-    centres[:, 0] = (high if sense == reach.FUTURE else low)[:, 0]
-    corners = np.where(reach.CORNERS[:, None], high, low)
+    centres[:, 0] = (high if sense == cones.FUTURE else low)[:, 0]
+    corners = np.where(cones.CORNERS[:, None], high, low)
     corners[..., 0] = centres[:, 0]
 
     def after(octaves, factor):
-        apexes = reach.waited(spacetime, centres, sense * factor * (high - low)[:, 0] * 2.0**octaves)
-        is_event = reach.are_events(spacetime, apexes)
+        apexes = spacetime.light_cone_bounds.waited(centres, sense * factor * (high - low)[:, 0] * 2.0**octaves)
+        is_event = cones.are_events(spacetime, apexes)
         apexes[~is_event] = centres[~is_event]
         apexes[:, 3] %= 2 * math.pi
         return apexes, is_event & spacetime.precedes(*(corners, apexes)[::sense]).all(axis=0)
@@ -92,25 +92,25 @@ def random_boxes(rng, count, r_min, r_max):
     return low, low + 10 ** rng.uniform(-2, 0, (count, 4))
 
 
-@pytest.mark.parametrize("sense", [reach.FUTURE, reach.PAST])
+@pytest.mark.parametrize("sense", [cones.FUTURE, cones.PAST])
 @pytest.mark.parametrize("spacetime", [Wind(1, 0.7), cs.Kerr(1, -0.9), pytest.param(cs.Kerr(1, 0.5), marks=LONG)])
 def test_the_shortcuts_change_no_verdict_on_a_box(spacetime, sense):
     low, high = random_boxes(np.random.default_rng(1), 1500, 0.8, 3.5)
-    tip = np.array([0 if sense == reach.FUTURE else 4, 2.2, 1.2, 0])
+    tip = np.array([0 if sense == cones.FUTURE else 4, 2.2, 1.2, 0])
     expected = plain_bisection(spacetime, tip, low, high, sense)
     assert 100 < expected.sum() < 1400
-    boxes = reach.Boxes(spacetime, tip, low, high, sense)
+    boxes = cones.Boxes(spacetime.light_cone_bounds, tip, low, high, sense)
     np.testing.assert_array_equal(boxes.may_be_reached(), expected)
     np.testing.assert_array_equal(boxes.may_be_reached_by_bisection(), expected)
 
 
-@pytest.mark.parametrize("sense", [reach.FUTURE, reach.PAST])
+@pytest.mark.parametrize("sense", [cones.FUTURE, cones.PAST])
 @pytest.mark.parametrize("spin", [0.9, pytest.param(-0.4, marks=LONG)])
 def test_a_dragged_box_is_dropped_only_if_the_tip_reaches_none_of_it(spin, sense):
     hole, rng = cs.Kerr(1, spin), np.random.default_rng(2)
     low, high = random_boxes(rng, 1500, 0.7, 1.6)
-    tip = np.array([0, 1.4, 1.2, 0] if sense == reach.FUTURE else [5, 0.75, 1.2, 1])
-    is_dropped = ~reach.may_reach_dragged(hole, tip, low, high, sense)
+    tip = np.array([0, 1.4, 1.2, 0] if sense == cones.FUTURE else [5, 0.75, 1.2, 1])
+    is_dropped = ~hole.light_cone_bounds.may_reach_dragged(tip, low, high, sense)
     events = rng.uniform(low, high, (40, *low.shape))
     is_reached = hole.precedes(*(tip, events)[::sense]).any(axis=0)
     assert min(is_dropped.sum(), is_reached.sum()) > 30
@@ -121,7 +121,7 @@ def test_a_dragged_box_is_dropped_only_if_the_tip_reaches_none_of_it(spin, sense
 def test_events_that_are_taken_to_follow_a_tip_do(spin, r):
     hole, tip = cs.Kerr(1, spin), np.array([0, r, 1, 0])
     events = np.random.default_rng(3).uniform([0, hole.inner_horizon + 0.1, 0, 0], [90, 6, math.pi, 6.28], (1500, 4))
-    is_taken = reach.stays_in_cone(hole, tip, events, reach.FUTURE)
+    is_taken = hole.light_cone_bounds.stays_in_cone(tip, events, cones.FUTURE)
     assert is_taken.sum() > 100
     assert hole.precedes(tip, events[is_taken]).all()
 

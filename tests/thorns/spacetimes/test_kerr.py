@@ -155,10 +155,12 @@ def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin):
 
     def share_open(first, second):
         labels = np.arange(len(first))
-        pairs = oriented_pairs(hole._metric, hole.prepare(np.vstack([first, second])), labels, labels + len(first))
-        pairs = pairs[:, windings.has_windings(hole._metric, Pair(*pairs))]
+        pairs = oriented_pairs(
+            hole._engine.metric, hole.prepare(np.vstack([first, second])), labels, labels + len(first)
+        )
+        pairs = pairs[:, windings.has_windings(hole._engine.metric, Pair(*pairs))]
         assert pairs.shape[1] > 1000
-        return np.isfinite(windings.open_throws(hole._metric, pairs)[:, 0]).mean()
+        return np.isfinite(windings.open_throws(hole._engine.metric, pairs)[:, 0]).mean()
 
     assert share_open(sources[rays], ends) == 1
     antipodes = ends * (1, 1, -1, 1) + (0, 0, math.pi, math.pi)
@@ -252,7 +254,7 @@ def test_the_best_ray_between_two_events_on_the_equator_may_leave_it(spin, sourc
 
 
 def test_a_hint_that_leads_to_a_distant_ray_rules_nothing_out():
-    metric = cs.Kerr(1, -0.9405334295307685)._metric
+    metric = cs.Kerr(1, -0.9405334295307685)._engine.metric
     radial = 0.04152594528445219, 0.573593527760572, -0.06428281701614688
     angular = 0.7071001120013316, 0.7071134503088626, 0.9998745565597738, 0.01583891234889761
     pairs = np.array(Pair(*radial, *angular, 24.77653505158354, 0.7226914368698787, 2.6e-14))[:, None]

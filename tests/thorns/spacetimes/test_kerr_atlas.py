@@ -18,7 +18,7 @@ THROWS = 48
     [(0.9, 3), *(pytest.param(*case, marks=pytest.mark.long) for case in ((-0.3, 2.5), (0.99, 4), (1, 3), (0.6, 40)))],
 )
 def test_hints_lead_to_the_best_ray(spin, r_max):
-    metric, random = cs.Kerr(1, spin)._metric, np.random.default_rng(0)
+    metric, random = cs.Kerr(1, spin)._engine.metric, np.random.default_rng(0)
     axes, deepest = lattice._axes(metric, np.linspace(metric.inner + 0.03, r_max, 6000))
     atlas, (x, y, z, w, psi) = lattice._atlas(metric, axes, deepest, Workspace()), random.random((5, 20_000))
     place = Place(axes[0][0] + x * np.ptp(axes[0]), np.pi * y, z**3, np.pi * w, 2 * np.pi * psi)

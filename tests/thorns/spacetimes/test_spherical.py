@@ -9,7 +9,7 @@ from blackthorn.parallel.repeats import repeated
 from causalsets.geometry.events import angle_between
 from causalsets.kernels import compiled
 from causalsets.kernels.cache import Entry
-from causalsets.spacetimes.spherical import filling, lattice, memo, model, tables
+from causalsets.spacetimes.spherical import engine, filling, lattice, memo, model, pairs, tables
 from causalsets.spacetimes.spherical import table as sigma_table
 from causalsets.spacetimes.spherical.axes import Axes, turn
 from causalsets.spacetimes.spherical.metric import Metric
@@ -142,8 +142,8 @@ def test_a_torn_or_foreign_row_of_the_memo_is_not_used():
 
 def forget_tiers(monkeypatch):
     monkeypatch.setattr(compiled, "MODE", None)
-    monkeypatch.setattr(filling, "fill_block", compiled.Kernel(filling.fill_block.function))
-    filling.fill_block._entry = Entry(None)
+    monkeypatch.setattr(engine, "fill_block", compiled.Kernel(engine.fill_block.function))
+    engine.fill_block._entry = Entry(None)
 
 
 def test_a_small_set_needs_only_the_solver(monkeypatch):
@@ -151,19 +151,19 @@ def test_a_small_set_needs_only_the_solver(monkeypatch):
     forget_tiers(monkeypatch)
     monkeypatch.setattr(filling, "tiered_kernel", None)
     np.testing.assert_array_equal(cs.generate(hole, elements=600).matrix(), expected)
-    assert filling.fill_block.seconds_lost > 0  # so a loop over such sets comes to use the tiers
+    assert engine.fill_block.seconds_lost > 0  # so a loop over such sets comes to use the tiers
 
 
 def test_the_tiers_are_compiled_for_work_that_pays_for_them(monkeypatch):
     def is_worth(elements, cores=1, repeats=1, **region):
         points = hole.prepare(cs.sprinkle(hole, elements=elements, **region))
         with repeated(repeats):
-            return filling.is_worth_tiers(hole._metric, points[hole.natural_order(points)], cores)
+            return hole._engine.is_worth_tiers(points[hole.natural_order(points)], cores)
 
     hole = cs.Schwarzschild()
     forget_tiers(monkeypatch)
     for name in ("bounded_pairs", "solved_pairs"):
-        monkeypatch.setattr(getattr(filling, name), "seconds_to_prepare", lambda: 0)
+        monkeypatch.setattr(getattr(pairs, name), "seconds_to_prepare", lambda: 0)
     assert not is_worth(10_000)
     assert is_worth(10_000, repeats=10)
     assert not is_worth(18_000)

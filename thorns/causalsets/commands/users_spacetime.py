@@ -24,8 +24,8 @@ def import_spacetime(path: Path, thorns: Path | None) -> bool:
     """For a file or a run's folder. Returns whether the thorn has changed since, and raises if it is missing."""
     from blackthorn.storage.providers import MissingThorn, find_provider
     from blackthorn.thorns.registry import Registry
-    from causalsets.geometry.spacetime import from_description
     from causalsets.sources.stored.spacetime_name import described_spacetime, users_spacetime
+    from causalsets.spacetimes.base.description import from_description
 
     if thorns is not None and not thorns.is_dir():
         raise InputError(f"--thorns {thorns}: there is no such folder.")

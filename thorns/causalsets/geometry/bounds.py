@@ -58,6 +58,11 @@ class Bounds(NamedTuple):
 DEFAULT = Bounds()
 
 
+def names_in(dimension: int) -> tuple[str, ...]:
+    """Return the names of the bounds that count in a spacetime of this dimension."""
+    return (*Bounds._fields[:4], *Bounds._fields[6:] * (dimension > 2), *Bounds._fields[4:6] * (dimension > 3))
+
+
 def without_effect(given: dict[str, float], dimension: int) -> Iterator[str]:
     """Say which of the `given` bounds are those of an angle that a spacetime of this `dimension` lacks."""
     for name in ("phi_max", "theta_min", "theta_max")[{2: 0, 3: 1, 4: 3}[dimension] :]:

@@ -17,7 +17,6 @@ from causalsets.geometry.events import (
     refuse_faults,
     to_cartesian,
 )
-from causalsets.geometry.subclasses import refuse_ignored_members
 
 AXES = {2: [0, 1], 3: [0, 1, 3], 4: [0, 1, 2, 3]}  # of t, r, θ, φ, those that vary in each dimension
 SAME_ANGLE, ROUNDED_ANGLE = 1e-9, 1e-3  # the second lets a constant π/2 or π be written as 1.57 or 3.141
@@ -32,13 +31,12 @@ class Charted(Protocol):
     @property
     def dimension(self) -> int: ...
 
+    @property
+    def has_event_horizon(self) -> bool: ...
+
     def faults(self, events: np.ndarray) -> Faults: ...
 
     def charts(self) -> dict[str, Chart]: ...
-
-
-def is_hole(spacetime: object) -> bool:
-    return hasattr(spacetime, "horizon")
 
 
 def converted(spacetime: Charted, values: np.ndarray, coordinates: str, sign: int, name_row: RowNamer) -> np.ndarray:
@@ -81,7 +79,7 @@ def padded(values: np.ndarray, axes: list[int], coordinates: str) -> np.ndarray:
 def meaning_of_columns(spacetime: Charted, values: np.ndarray, coordinates: str, name: str) -> tuple[list[int], str]:
     """The axes and the coordinates of rows whose columns have no names."""
     width = values.shape[1]
-    if coordinates == "native" and width < 4 and not is_hole(spacetime):
+    if coordinates == "native" and width < 4 and not spacetime.has_event_horizon:
         if (values[:, 1] < 0).any():  # no radius, so x
             coordinates = "cartesian"
         elif width == 3 and len(values):
@@ -185,13 +183,12 @@ def dimension_faults(spacetime: Charted, events: np.ndarray) -> Faults:
         wrong[away] = _off_the_plane(events[away])
         yield wrong, "with dimension 3 events lie in the plane θ = π/2, or z = 0"
     if spacetime.dimension == 2 and away.any():
-        wrong[away] = _off_the_line(events[away], not is_hole(spacetime))
+        wrong[away] = _off_the_line(events[away], not spacetime.has_event_horizon)
         yield wrong, "with dimension 2 all events lie on one radial line, and this is off that of the first"
 
 
-def checked_events(spacetime: Charted, given: Any, coordinates: str = "native") -> np.ndarray:
+def events_of_a_set(spacetime: Charted, given: Any, coordinates: str = "native") -> np.ndarray:
     """A list of distinct events of the spacetime and its dimension, with shape (N, 4)."""
-    refuse_ignored_members(spacetime)
     values = as_numbers(given, "events")
     refuse_matrix(values, coordinates, "events")
     events = as_events(spacetime, values, "events", coordinates)

@@ -5,20 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, singledispatch
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import Bounds
+from causalsets.geometry.cones import FUTURE, PAST, in_cone
 from causalsets.geometry.coordinates import ROUNDED_ANGLE, as_events, dimension_faults
-from causalsets.geometry.cover import cover, even_parts
+from causalsets.geometry.cover import even_parts
 from causalsets.geometry.effort import effort
 from causalsets.geometry.events import refuse_faults
-from causalsets.geometry.hole import BlackHole
-from causalsets.geometry.reach import FUTURE, PAST, are_dragged, in_cone, may_reach, may_reach_dragged, past_radii
-from causalsets.geometry.spacetime import Spacetime
 
 Event = tuple[float, float, float, float]
 HITS_FOR_VOLUME, MOST_POINTS = 1 << 18, 1 << 23
@@ -50,13 +47,13 @@ class Interval:
     None, it is the past of `later` after `t_min`.
     """
 
-    spacetime: Spacetime
+    spacetime: Any
     earlier: Event | None
     later: Event
     t_min: float
 
     @classmethod
-    def from_description(cls, spacetime: Spacetime, described: dict[str, Any]) -> Interval:
+    def from_description(cls, spacetime: Any, described: dict[str, Any]) -> Interval:
         earlier = described["earlier"] and tuple(described["earlier"])
         interval = cls(spacetime, earlier, tuple(described["later"]), described["t_min"])
         vars(interval)["volume"] = described["volume"]
@@ -65,9 +62,13 @@ class Interval:
     def description(self) -> dict[str, Any]:
         return {"earlier": self.earlier, "later": self.later, "t_min": self.t_min, "volume": self.volume}
 
+    @property
+    def _bounds(self) -> Any:
+        return self.spacetime.light_cone_bounds
+
     @cached_property
     def envelope(self) -> Envelope:
-        return envelope_of(self.spacetime, self)
+        return self._bounds.envelope(self)
 
     @cached_property
     def volume(self) -> float:
@@ -103,26 +104,25 @@ class Interval:
         is_live = np.ones(len(low), bool)
         for tip, sense in self.tips:
             if is_live.any():
-                is_live[is_live] = test(self.spacetime, tip, low[is_live], high[is_live], sense)
+                is_live[is_live] = test(tip, low[is_live], high[is_live], sense)
         return is_live
 
     def may_hold(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        return self._passes(may_reach, low, high)
+        return self._passes(self._bounds.may_reach, low, high)
 
     def are_dragged(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        return are_dragged(self.spacetime, low, high)
+        return self._bounds.are_dragged(low, high)
 
     def may_hold_anywhere(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         is_live, is_dragged = np.empty(len(low), bool), self.are_dragged(low, high)
-        for some, test in ((~is_dragged, may_reach), (is_dragged, may_reach_dragged)):
+        for some, test in ((~is_dragged, self._bounds.may_reach), (is_dragged, self._bounds.may_reach_dragged)):
             is_live[some] = self._passes(test, low[some], high[some])
         return is_live
 
     @property
     def is_trapped(self) -> bool:
         """Whether it starts within the horizon of a spinning hole."""
-        hole = self.spacetime
-        return isinstance(hole, BlackHole) and hole.spin != 0 and bool(self.earlier and self.earlier[1] <= hole.horizon)
+        return self.earlier is not None and self._bounds.is_trapped(self.earlier)
 
     @property
     def is_null(self) -> bool:
@@ -138,19 +138,7 @@ class Interval:
         return next((float(tip[3]) for tip, _ in self.tips if tip[1] > 0), 0.0)
 
 
-@singledispatch
-def envelope_of(spacetime: Spacetime, interval: Interval) -> Envelope:
-    return boxes_round(spacetime, interval, *past_radii(spacetime, np.array(interval.later), interval.t_min))
-
-
-def boxes_round(spacetime: Spacetime, interval: Interval, r_min: float, r_max: float) -> Envelope:
-    """Boxes in the coordinates, between radii that hold the interval. The seam of φ is put opposite it."""
-    seam = interval.azimuth - math.pi * (spacetime.dimension > 2)
-    bounds = Bounds(interval.t_min, interval.later[0], r_min, r_max, phi_min=seam, phi_max=seam + 2 * math.pi)
-    return Envelope(*cover(spacetime.region(bounds), interval))
-
-
-def _tips(spacetime: Spacetime, given: Any, name: str, count: int) -> list[Event]:
+def _tips(spacetime: Any, given: Any, name: str, count: int) -> list[Event]:
     events = as_events(spacetime, given, name)
     if events.shape != (count, 4)[count == 1 :]:
         raise InputError(f"{name} must be {'two events, (p, q)' if count == 2 else 'one event'}, each t, r, θ, φ.")
@@ -166,7 +154,7 @@ def _tips(spacetime: Spacetime, given: Any, name: str, count: int) -> list[Event
 _remembered = lru_cache(8)(Interval)  # with its envelope and its volume, for a loop over seeds
 
 
-def make_interval(spacetime: Spacetime, between: Any, past_of: Any, t_min: float | None) -> Interval:
+def make_interval(spacetime: Any, between: Any, past_of: Any, t_min: float | None) -> Interval:
     """The checks that `generate` and Sprinkler share. One of `between` and `past_of` is None."""
     if between is not None and past_of is not None:
         raise InputError("Give between or past_of, not both.")

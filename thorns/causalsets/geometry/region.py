@@ -137,6 +137,15 @@ class Region:
         return self.place(low), self.place(high)
 
     @property
+    def is_periodic(self) -> bool:
+        """Whether its opposite faces are one, as in a torus."""
+        return False
+
+    def is_wrapped(self, earlier: np.ndarray, later: np.ndarray) -> bool:
+        """Say whether light has the time to go from one event to the other by a second way, round a periodic region."""
+        return False
+
+    @property
     def radial_range(self) -> tuple[float, float]:
         return self.bounds.r_min, self.bounds.r_max
 

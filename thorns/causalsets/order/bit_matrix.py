@@ -92,7 +92,7 @@ class BitMatrix:
 
     def pairs(self, number: int) -> tuple[np.ndarray, np.ndarray]:
         """The earlier and the later labels in one block."""
-        from causalsets.order.bits import set_bits  # imports numba, which the other queries do without
+        from causalsets.kernels.bits import set_bits  # imports numba, which the other queries do without
 
         row, column = block_at(number)
         return set_bits(read_only(self.block(row, column)), row * self.block_size, column * self.block_size)

@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING, Any, overload
 import numpy as np
 
 from blackthorn import InputError, Workspace
-from blackthorn.arguments import ArgumentError, checked
+from blackthorn.arguments import ArgumentError, checked, warn_caller
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.storage.files import drafting, make_way
@@ -27,6 +27,7 @@ from causalsets.order.labels import as_labels, chosen_labels
 from causalsets.order.lists import Lists, restricted
 from causalsets.order.names import packed, unpacked
 from causalsets.order.origin import Origin
+from causalsets.spacetimes.base.description import check_same, shown
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
     from causalsets.geometry.interval import Interval
     from causalsets.geometry.region import Region
-    from causalsets.geometry.spacetime import Spacetime
+    from causalsets.spacetimes.base.spacetime import Spacetime
 
 NO_EVENTS = "This set is an order alone, with no events and no spacetime"
 
@@ -69,13 +70,13 @@ class Causet:
     def __repr__(self) -> str:
         links, where = "" if self._links is None else f", {self._links.count:,} links", "with no events"
         if spacetime := self._origin.given.get("spacetime"):
-            arguments = ", ".join(f"{name}={value!r}" for name, value in spacetime["arguments"].items())
-            where = f"in {spacetime['name']}({arguments})"
+            where = f"in {shown(spacetime)}"
         return f"<Causet of {len(self):,} elements {where}: {self.relations:,} relations{links}, {self.storage}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._source is not None:
-            return _reopen, (str(self._source.path), self._source.fingerprint)
+            given = self._origin.given_spacetime
+            return _reopen, (str(self._source.path), self._source.fingerprint, *[given] * (given is not None))
         self._write(image := io.BytesIO())
         spacetime = self._origin.given_spacetime  # ours are made again from the file, wherever their classes move
         is_ours = type(spacetime).__module__.startswith("causalsets.")
@@ -270,6 +271,8 @@ class Causet:
         make_way([path], size + (0 if self._names is None else len(self._names)), overwrite)
         with drafting(path) as draft, draft.open("w+b") as raw:
             self._write(raw)
+        if cause := self._origin.unstored_arguments():
+            warn_caller(cause)
 
     def _parts(self) -> dict[str, Blocks]:
         return {"relation": self.blocks()} | ({} if self._links is None else {"links": self.blocks(links=True)})
@@ -280,6 +283,14 @@ class Causet:
                 writer.write_pairs(workspace, group, blocks)
             events = self.events if self.has_events else None
             writer.write_elements(workspace, events, self.input_index, self.names, self._origin.described)
+
+
+def are_inside(causet: Causet) -> np.ndarray:
+    """Say which elements lie inside the event horizon. With no events or no horizon, none does."""
+    from causalsets.spacetimes.base.spacetime import horizon_of
+
+    horizon = horizon_of(causet.spacetime) if causet.has_events else None
+    return horizon.contains(causet.events) if horizon else np.zeros(len(causet), bool)
 
 
 def given_names(causet: Causet) -> list[str] | None:
@@ -300,22 +311,25 @@ def from_contents(
 
 
 @checked
-def load(path: str | os.PathLike[str]) -> Causet:
+def load(path: str | os.PathLike[str], *, spacetime: Any = None) -> Causet:
     """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
 
     Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.
     """
-    return from_contents(*reader.read_file(Path(path)))
+    contents, source = reader.read_file(Path(path))
+    if spacetime is not None:
+        check_same(contents.attributes.get("spacetime"), spacetime, str(path))
+    return from_contents(contents, source, spacetime)
 
 
 # Pickles that users have stored name these two, so they stay in this module.
 
 
-def _reopen(path: str, fingerprint: int) -> Causet:
+def _reopen(path: str, fingerprint: int, spacetime: Spacetime | None = None) -> Causet:
     contents, source = reader.read_file(Path(path))
     if source.fingerprint != fingerprint:
         raise InputError(f"{path} has been replaced since this set was pickled as its path.")
-    return from_contents(contents, source)
+    return from_contents(contents, source, spacetime)
 
 
 def _restore(image: bytes, spacetime: Spacetime | None) -> Causet:

@@ -6,13 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from causalsets.geometry.bounds import Bounds
+from causalsets.spacetimes.base.description import from_description, unstored_arguments
+from causalsets.spacetimes.base.subclasses import is_ours
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     from causalsets.geometry.interval import Interval
     from causalsets.geometry.region import Region
-    from causalsets.geometry.spacetime import Spacetime
+    from causalsets.spacetimes.base.spacetime import Spacetime
 
 DESCRIBED = ("spacetime", "region", "interval", "seed", "realisation", "parameters", "parameter_file")
 
@@ -52,13 +54,15 @@ class Origin:
     @cached_property
     def spacetime(self) -> Spacetime:
         from blackthorn.storage.providers import warn_if_other_code
-        from causalsets.geometry.spacetime import from_description
-        from causalsets.geometry.subclasses import is_ours
 
         spacetime = self.given_spacetime or from_description(self.given["spacetime"])
         if self._file and not is_ours(type(spacetime)):
             warn_if_other_code(self._file, "Spacetime", type(spacetime))
         return spacetime
+
+    def unstored_arguments(self) -> str | None:
+        """Say what a file would lack of the spacetime, if anything."""
+        return unstored_arguments(self.given["spacetime"]) if "spacetime" in self.given else None
 
     @property
     def bounds(self) -> Bounds | None:

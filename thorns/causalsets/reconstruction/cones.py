@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from causalsets.geometry.reach import FUTURE
-from causalsets.order.bits import transposed
+from causalsets.geometry.cones import FUTURE
+from causalsets.kernels.bits import transposed
 from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
 

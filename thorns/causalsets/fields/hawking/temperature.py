@@ -17,13 +17,9 @@ from causalsets.fields.hawking.parameters import Bands, checked_bands
 from causalsets.fields.hawking.resolvents import variance
 from causalsets.fields.hawking.thermal import Prediction
 from causalsets.fields.products.two_orders import TwoOrders
-from causalsets.geometry.coordinates import checked_events
-from causalsets.geometry.events import place_on_line
-from causalsets.geometry.spacetime import Spacetime
-from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members
 from causalsets.order.causet import Causet
-from causalsets.spacetimes.minkowski.spacetime import Minkowski
-from causalsets.spacetimes.spherical.hole import StaticHole
+from causalsets.spacetimes.base.spacetime import Spacetime, checked_events, horizon_of
+from causalsets.spacetimes.base.subclasses import has_other_relation, our_base, overrides, refuse_ignored_members
 
 # A pair of bands is on the plateau if neither of the two known errors is much above 2%.
 LARGEST_SHARE = 0.12  # of the set, that it may span: the interval's ends add about its square
@@ -49,35 +45,31 @@ class Temperatures(TypedDict):
 
 
 def hawking_value(spacetime: Spacetime) -> float:
-    """κ/2π. It refuses a spacetime in which nothing can be measured."""
-    if not isinstance(spacetime, StaticHole | Minkowski) or spacetime.dimension != 2:
+    """Return κ/2π, or 0 with no horizon. A spacetime in which nothing can be measured is refused."""
+    if spacetime.dimension != 2:
         raise InputError(
             "The temperature is measured in Minkowski or round a hole with no spin, with dimension 2, "
             f"not in {spacetime}."
         )
     refuse_ignored_members(spacetime)
-    if isinstance(spacetime, Minkowski):
-        if spacetime.period:
-            raise InputError("The temperature cannot be measured in a torus, whose outgoing waves come back.")
+    spacetime.radial_null_coordinates(np.empty((0, 4)))
+    if (horizon := horizon_of(spacetime)) is None:
         return 0.0
-    r = spacetime.horizon
-    return (1 - spacetime.inner_horizon / r - spacetime.cosmological_constant * r * r) / (4 * math.pi * r)
+    if horizon.surface_gravity is None:
+        raise InputError(f"Give the event_horizon of {type(spacetime).__name__} its surface_gravity, for comparison.")
+    return horizon.surface_gravity / (2 * math.pi)
 
 
 def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows in order of outgoing rays; their u, infinite from the horizon on; and their order of ingoing rays."""
-    if has_other_relation(spacetime, events):
+    if not overrides(spacetime, "radial_null_coordinates") and has_other_relation(spacetime, events):
         raise InputError(
             f"The temperature is measured with the light rays of {our_base(spacetime).__name__}, "
             f"but {type(spacetime).__name__} has a relation of its own."
         )
-    t, r = events[:, :2].T
-    if isinstance(spacetime, StaticHole):
-        advanced, side = t + r, np.sign(spacetime.horizon - r)
-        retarded = np.where(side, t - r + 2 * spacetime.time_shifts()["schwarzschild"](r), 0.0)
-    else:
-        x, side = place_on_line(events), np.full(len(t), -1.0)
-        advanced, retarded = t + x, t - x
+    (retarded, advanced), horizon = spacetime.radial_null_coordinates(events), horizon_of(spacetime)
+    side = -np.sign(horizon.heights(events)) if horizon else np.full(len(events), -1.0)
+    retarded = np.where(side, retarded, 0.0)
     rows = np.lexsort((advanced, -side * retarded, side))  # inside, u falls from infinity again
     return rows, np.where(side < 0, retarded, np.inf)[rows], np.argsort(advanced[rows], kind="stable")
 
@@ -85,10 +77,11 @@ def null_order(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np
 def region_doubt(spacetime: Spacetime, events: np.ndarray) -> str | None:
     """The state is that of the region. Round a hole it is Hawking's only in a causal interval across the horizon."""
     count, (t, r) = int(TIP * len(events)), events[:, :2].T
-    if not isinstance(spacetime, StaticHole) or count < 2:
+    if (horizon := horizon_of(spacetime)) is None or count < 2:
         return None
     by_time = r[np.argpartition(t, (count, -count))]
-    if not r.min() < spacetime.horizon < r.max():
+    heights = horizon.heights(events)
+    if not heights.min() < 0 < heights.max():
         cause = "do not cross the horizon"
     elif max(np.ptp(by_time[:count]), np.ptp(by_time[-count:])) > np.ptp(r) / 2:
         cause = "begin or end on a wide slice, not in a tip"

@@ -15,11 +15,8 @@ from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.thorns.parameters import check_values
 from causalsets.fields.parameters import MASS
 from causalsets.fields.products.operators import Hops, sums_of
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
 from causalsets.order.scale import Scale, scale_of
-from causalsets.spacetimes.anti_de_sitter.spacetime import AntiDeSitter, has_reflections
-from causalsets.spacetimes.flrw.spacetime import FLRW
 
 LOUDEST = 5.0  # times the massless amplitude, which in the continuum no entry of K exceeds
 
@@ -40,27 +37,9 @@ def amplitudes(mass: float, scale: Scale) -> Amplitudes:
     return Amplitudes(dimension == 4, hop, mass and hop * mass**2 / scale.known_density())
 
 
-def _returning_waves(spacetime: Spacetime, events: np.ndarray) -> str | None:
-    """K follows the first light from one element to another. Says why there is later light too, if there is."""
-    duration, period = np.ptp(events[:, 0]), getattr(spacetime, "period", None)
-    if period and duration > period / 2:
-        return "This torus lasts more than half a period. The propagator lacks the waves that have gone round it."
-    if isinstance(spacetime, AntiDeSitter) and has_reflections(events):
-        return (
-            "This region lasts long enough for light to reflect from the boundary of anti-de Sitter space and return. "
-            "The propagator lacks the reflected waves. Use a shorter or narrower region, or a causal interval."
-        )
-    if isinstance(spacetime, FLRW) and spacetime.curvature > 0 and duration > math.pi:
-        return (
-            "This closed universe lasts longer than π, in which light reaches the antipode. "
-            "The propagator lacks the waves that have gone round it."
-        )
-    return None
-
-
 def hops_of(causet: Causet, kind: Amplitudes, workspace: Workspace, warn: Callable[[str], None]) -> Hops:
     """With a mass, noise grows exponentially along the set. So K is tried on the element with the largest future."""
-    if causet.has_events and len(causet) and (cause := _returning_waves(causet.spacetime, causet.events)):
+    if causet.has_events and len(causet) and (cause := causet.spacetime.returning_light(causet.events)):
         warn(cause)
     hops = Hops(sums_of(causet, kind.links, workspace), kind.hop, kind.feedback)
     if kind.feedback and len(causet):

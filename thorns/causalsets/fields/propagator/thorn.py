@@ -18,7 +18,7 @@ def check_propagator(run: Run, name: str, products: float) -> Scale:
 
     scale = check_ahead(run, name, lambda scale: amplitudes(run.parameters.mass, scale))
     require_products(run, scale.dimension == 4, products)
-    if scale.dimension == 4 and "Spacetime" in run and run["Spacetime"] and hasattr(run["Spacetime"], "horizon"):
+    if scale.dimension == 4 and "Spacetime" in run and run["Spacetime"] and run["Spacetime"].has_event_horizon:
         run.info("Round a black hole the propagator of four dimensions is approximate: it lacks the scattered tail.")
     return scale
 

@@ -10,12 +10,11 @@ import numpy as np
 
 from blackthorn import InputError, Workspace
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.extent import bounds_of
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.region import Region
 from causalsets.observables.dimension.parameters import FEWEST_PROBES, MOST_PROBES
 from causalsets.order.causet import Causet
-from causalsets.spacetimes.minkowski.torus import Torus
+from causalsets.spacetimes.base.extent import bounds_of
 
 PROBES_AT_ONCE = 1 << 14
 OF_SPACE = Bounds._fields[2:]
@@ -40,7 +39,7 @@ def walled_region(causet: Causet, given: dict[str, float], warn: Callable[[str],
 def known_region(causet: Causet) -> Region | None:
     """The set's own, if it can cut an interval."""
     region = causet.region
-    return region if isinstance(region, Region) and (region.walls or isinstance(region, Torus)) else None
+    return region if isinstance(region, Region) and (region.walls or region.is_periodic) else None
 
 
 def _probed(causet: Causet, region: Region) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -61,7 +60,7 @@ class Walls:
         self._points, self._by_time, self._times = workspace.shared(lambda: _probed(causet, region))
 
     def cut(self, i: int, j: int) -> bool:
-        if isinstance(self._region, Torus):
+        if self._region.is_periodic:
             return self._region.is_wrapped(self._events[i], self._events[j])
         start, stop = np.searchsorted(self._times, self._events[[i, j], 0])
         for first in range(start, stop, PROBES_AT_ONCE):

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from blackthorn import InputError
 from blackthorn.arguments import checked, warn_caller
 from causalsets.geometry.events import as_numbers
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.intervals.abundances import interval_abundances
 from causalsets.order.causet import Causet
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 # S = factor · (N − weight · Σ C_k N_k), with the layer coefficients C_k.
 COEFFICIENTS = {

@@ -13,10 +13,10 @@ from blackthorn import Workspace
 from blackthorn.arguments import checked
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from blackthorn.parallel.threads import chosen_workspace
+from causalsets.kernels.bits import set_bits
 from causalsets.observables.intervals.abundances import dense_tiles, sums_in_tile
 from causalsets.observables.intervals.near import DEPTH, add_up_near
 from causalsets.observables.intervals.overlaps import tally
-from causalsets.order.bits import set_bits
 from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet
 from causalsets.order.reduction import count_between, merging_edges

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.geometry.hole import BlackHole, curving_near
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, as_bits, bits_below, count_bits, load, lowest_bit, maximum, minimum
 from causalsets.observables.molecules.checks import DEPTH
+from causalsets.spacetimes.base.hole import BlackHole
 
-# HEIGHT is above the horizon, and N is the direction. The last three are a `Curving`, within the `reach`.
+# HEIGHT is above the horizon, and N is the direction. The last three are `KerrSchildBounds`, within the `reach`.
 T, X, Y, Z, HEIGHT, N_X, N_Y, N_Z, LEAST, MOST, NEAREST = range(11)
 ROWS = NEAREST + 1
 SLACK = 2e-6  # of the largest radius; covers single precision, and NumPy's sines
@@ -146,8 +146,10 @@ def _cells(hole: BlackHole, events: np.ndarray, length: float) -> Cells:
     rows[X], rows[Y] = radius * rows[N_X] - spin * rows[N_Y], radius * rows[N_Y] + spin * rows[N_X]
     rows[X : Z + 1] -= rows[X : Z + 1].min(axis=1, keepdims=True)
     with np.errstate(all="ignore"):  # if r = 0 is within reach, nothing is sure
-        curving = curving_near(hole, radius / mass, cosine, (np.minimum(-rows[T], reach) + SLACK) / mass)
-    rows[LEAST], rows[MOST], rows[NEAREST] = curving.least, curving.most, curving.nearest * mass
+        h = hole.light_cone_bounds.kerr_schild_bounds(
+            radius / mass, cosine, (np.minimum(-rows[T], reach) + SLACK) / mass
+        )
+    rows[LEAST], rows[MOST], rows[NEAREST] = h.least, h.most, h.nearest * mass
     volume = len(events) * (length / unit) ** hole.dimension / max(duration / unit, SLACK)
     extents = rows[X : Z + 1].max(axis=1).tolist()
     side = (EVENTS_IN_A_CELL * volume / len(events)) ** (1 / (hole.dimension - 1))

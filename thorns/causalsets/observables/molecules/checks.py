@@ -13,16 +13,27 @@ NEEDS_RANGES = "Horizon molecules need a sprinkling in ranges of t and r, which 
 
 
 def check_horizon(spacetime: Any, latitudes: int) -> None:
-    if not hasattr(spacetime, "horizon"):
-        raise InputError(f"Horizon molecules need a black hole; {type(spacetime).__name__} has no horizon.")
+    if not spacetime.has_event_horizon:
+        raise InputError(
+            f"Horizon molecules need a black hole; {type(spacetime).__name__} has no horizon. "
+            "A spacetime of your own declares one as its event_horizon."
+        )
     if not 0 <= latitudes <= MOST_LATITUDES:
         raise InputError(f"latitudes must be from 0 to {MOST_LATITUDES}, not {latitudes}.")
     if latitudes and spacetime.dimension < 4:
         raise InputError(f"latitudes needs 4 dimensions: in {spacetime.dimension} all events are on the equator.")
 
 
+def known_horizon(spacetime: Any) -> Any:
+    """Return the event horizon of a spacetime that has passed `check_horizon`."""
+    from causalsets.spacetimes.base.spacetime import horizon_of
+
+    return horizon_of(spacetime)
+
+
 def check_region(spacetime: Any, bounds: Bounds, length: float, warn: Callable[[str], None]) -> None:
-    horizon = spacetime.horizon
+    horizon = known_horizon(spacetime).radius_on_slice(bounds.t_max)
+    known_horizon(spacetime).area(bounds, spacetime.dimension)  # it may be unknown, which should show before the work
     if not bounds.r_min < horizon < bounds.r_max:
         raise InputError(
             f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g})."

@@ -13,18 +13,18 @@ from typing import Any, NotRequired, TypedDict, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
+from blackthorn.parallel.threads import chosen_workspace
 from causalsets.geometry.bounds import Bounds, given_bounds
-from causalsets.geometry.coordinates import checked_events
-from causalsets.geometry.extent import bounds_of
-from causalsets.geometry.hole import BlackHole, horizon_area
 from causalsets.geometry.region import Latitudes
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
-from causalsets.observables.molecules.candidates import candidate_pairs
-from causalsets.observables.molecules.checks import NEEDS_RANGES, check_horizon, check_region
+from causalsets.observables.molecules.checks import NEEDS_RANGES, check_horizon, check_region, known_horizon
+from causalsets.observables.molecules.futures import filtered_futures, futures_in
 from causalsets.order.causet import Causet
+from causalsets.relation.causal.relating import relate
+from causalsets.spacetimes.base.extent import bounds_of
+from causalsets.spacetimes.base.spacetime import Spacetime, checked_events
 
 MUST_FILL = ("t_max", "theta_min", "theta_max", "phi_min", "phi_max")  # the bounds that the results depend on
 MOST_DEVIATIONS = 6
@@ -53,18 +53,6 @@ class Molecules(TypedDict):
     links_per_area_by_latitude: NotRequired[NDArray[np.float64]]
 
 
-def _relations(spacetime: Any, events: np.ndarray, length: float) -> tuple[np.ndarray, ...]:
-    """The rows that matter, their points, and among those the futures of all that may start a molecule."""
-    pairs = candidate_pairs(spacetime, events, length) if len(events) else np.empty((2, 0), np.int64)
-    matters, places = np.zeros(len(events), bool), np.empty(len(events), np.int64)
-    matters[pairs.ravel()] = True
-    rows = np.flatnonzero(matters)
-    places[rows] = np.arange(len(rows))
-    points, (first, second) = spacetime.prepare(events.T.take(rows, axis=1).T), places.take(pairs)
-    hits = np.flatnonzero(spacetime.related(points, first, second))
-    return rows, points, first[hits], second[hits]
-
-
 def _histogram(values: np.ndarray, size: int) -> np.ndarray:
     """Larger values are left out."""
     return np.bincount(values[values < size].astype(np.int64), minlength=size)
@@ -77,12 +65,22 @@ def _zones(theta: np.ndarray, bounds: Bounds, latitudes: int) -> np.ndarray:
 
 
 def count_molecules(
-    spacetime: Any, events: np.ndarray, own: np.ndarray, bounds: Bounds, length: float, latitudes: int
+    spacetime: Any,
+    events: np.ndarray,
+    own: np.ndarray,
+    bounds: Bounds,
+    length: float,
+    latitudes: int,
+    workspace: Workspace,
 ) -> Counts:
     """Those that belong to the events marked `own`. The events must include their neighbours' neighbours."""
-    rows, points, first, second = _relations(spacetime, events, length)
+    if spacetime.light_cone_bounds.has_kerr_schild_bounds:
+        rows, points, first, second = filtered_futures(spacetime, events, length)
+    else:
+        rows, points, first, second = futures_in(relate(spacetime, events, workspace=workspace))
+    horizon = known_horizon(spacetime)
     own, size, top = own[rows], len(rows), bounds.t_max
-    outside = events[:, 1][rows] > spacetime.horizon
+    outside = horizon.heights(events[rows]) > 0
     stays_out = outside[second]
     outer = np.bincount(first[stays_out], minlength=size)[first]
     inner = np.bincount(first[~stays_out], minlength=size)[first]
@@ -97,10 +95,10 @@ def count_molecules(
         events[rows[places]] for places in (first[is_link & mine], second[is_link & mine], first[is_v & stays_out])
     )
     distances = (
-        link_start[:, 1] - spacetime.horizon,
-        spacetime.horizon - link_end[:, 1],
+        horizon.heights(link_start),
+        0.0 - horizon.heights(link_end),
         top - link_start[:, 0],
-        v_start[:, 1] - spacetime.horizon,
+        horizon.heights(v_start),
         top - v_start[:, 0],
     )
     positions = np.array([_histogram(distance / (length * BIN_WIDTH), BINS) for distance in distances])
@@ -143,6 +141,8 @@ def horizon_molecules(
     phi_min: float | None = None,
     phi_max: float | None = None,
     latitudes: int = 0,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
 ) -> Molecules:
     """Count the molecules among `events` that were sprinkled with this `density` round the horizon of a `spacetime`.
 
@@ -180,5 +180,6 @@ def horizon_molecules(
         expected = density * spacetime.region(region).volume
         if abs(len(events) - expected) > MOST_DEVIATIONS * math.sqrt(expected) + 0.01 * expected:
             warn_caller(f"With density {density:g} the region would hold {expected:,.0f} events, not {len(events):,}.")
-    counts = count_molecules(spacetime, events, np.ones(len(events), bool), region, length, latitudes)
-    return quantities(counts, horizon_area(cast("BlackHole", spacetime), region, length))
+    workspace = chosen_workspace(workspace, threads, spacetime.is_thread_safe)
+    counts = count_molecules(spacetime, events, np.ones(len(events), bool), region, length, latitudes, workspace)
+    return quantities(counts, known_horizon(spacetime).area(region, spacetime.dimension, length))

@@ -10,6 +10,7 @@ from causalsets.observables.molecules.checks import (
     THICKNESS,
     check_horizon,
     check_region,
+    known_horizon,
 )
 
 TILE = 200_000  # events: a smaller tile has too much margin, and a larger one leaves the cache
@@ -41,17 +42,20 @@ def lay_out(run: Run) -> None:
             raise InputError(NEEDS_RANGES)
         length = run.memo.length = (source.expected_count / source.region.volume) ** (-1 / spacetime.dimension)
         check_region(spacetime, source.region.bounds, length, run.warn)
-    bounds, horizon = source.region.bounds, spacetime.horizon
-    duration = bounds.t_max - bounds.t_min
-    # Only elements outside start a molecule, so no future reaches deeper than this. A Λ needs neighbours of neighbours.
-    margin = 2 * spacetime.widest_separation(max(bounds.r_min, horizon - duration), bounds.r_max, duration)
+    bounds, cones = source.region.bounds, spacetime.light_cone_bounds
+    duration, deepest = bounds.t_max - bounds.t_min, bounds.r_min
+    if cones.has_kerr_schild_bounds:  # only elements outside start a molecule, and light falls no faster than t grows
+        deepest = max(deepest, spacetime.horizon - duration)
+    margin = 2 * cones.widest_separation(deepest, bounds.r_max, duration)  # a Λ needs neighbours of neighbours
     tiling = run.memo.tiling = source.tiling(TILE, margin) if hasattr(source, "tiling") else None
     held = source.expected_count * (tiling.largest_share if tiling else 1.0)
     advice = (
         f"A shell {THICKNESS:g} discreteness lengths either side of the horizon and {DEPTH:g} deep is enough, "
         "and is done in tiles."
     )
-    run.require(f"{held:,.0f} events at once", memory=BYTES * held, seconds=5e-7 * source.expected_count, advice=advice)
+    pairs = 0 if cones.has_kerr_schild_bounds else held / 2  # for each event, if a tile's whole relation is needed
+    memory, seconds = (BYTES + pairs / 8) * held, (5e-7 + pairs * spacetime.pair_seconds) * source.expected_count
+    run.require(f"{held:,.0f} events at once", memory=memory, seconds=seconds, advice=advice)
 
 
 @thorn.scheduled("ANALYSIS")
@@ -59,7 +63,7 @@ def count(run: Run) -> None:
     """Count the molecules, tile by tile."""
     import numpy as np
 
-    from causalsets.geometry.hole import horizon_area
+    from blackthorn import Workspace
     from causalsets.observables.molecules.counting import Counts, count_molecules, quantities
 
     spacetime, source, tiling, length = run["Spacetime"], run["Events"], run.memo.tiling, run.memo.length
@@ -69,10 +73,10 @@ def count(run: Run) -> None:
     def task(tile: int) -> Counts:
         events, own = tiling.events(sprinkling, tile) if tiling else (source.events(run.realisation), None)
         own = np.ones(len(events), bool) if own is None else own
-        return count_molecules(spacetime, events, own, bounds, length, latitudes)
+        return count_molecules(spacetime, events, own, bounds, length, latitudes, Workspace())
 
     results = run.map("tiles", task, len(tiling) if tiling else 1)
     counts = tuple(results.sum(part) for part in range(4 + bool(latitudes)))
-    found: Mapping[str, Any] = quantities(counts, horizon_area(spacetime, bounds, length))
+    found: Mapping[str, Any] = quantities(counts, known_horizon(spacetime).area(bounds, spacetime.dimension, length))
     for name, value in found.items():
         run.report(name, value)

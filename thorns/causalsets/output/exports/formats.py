@@ -11,7 +11,7 @@ from blackthorn.errors import printable
 from blackthorn.text import as_cell
 from causalsets.geometry.events import COORDINATES
 from causalsets.order.blocks import sorted_pairs
-from causalsets.order.causet import Causet, given_names
+from causalsets.order.causet import Causet, are_inside, given_names
 
 NOT_IN_XML = re.compile("[\0-\b\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -34,15 +34,14 @@ def _dot_label(text: str) -> str:
 def write_dot(causet: Causet, path: Path, links: bool) -> None:
     """The future is up, and elements inside the horizon have a double outline."""
     title, names = _dot_label(_title(causet)), given_names(causet)
-    horizon = getattr(causet.spacetime, "horizon", -np.inf) if causet.has_events else None
+    inside = are_inside(causet)
     axes, events = _events(causet)
     with path.open("w", encoding="utf-8", errors="replace") as file:
         file.write(f"digraph causet {{\n  {title};\n  rankdir=BT;\n  node [shape=circle];\n  edge [arrowhead=none];\n")
         for label, event in enumerate(events):
             coordinates = ", ".join(f'{axis}="{value!r}"' for axis, value in zip(axes, event, strict=True))
             attributes = _dot_label(names[label]) if names else coordinates
-            is_inside = horizon is not None and event[1] < horizon
-            file.write(f"  {label} [{attributes}{', shape=doublecircle' * is_inside}];\n")
+            file.write(f"  {label} [{attributes}{', shape=doublecircle' * bool(inside[label])}];\n")
         _write_edges(causet, file, links, "  {} -> {};\n")
         file.write("}\n")
 

@@ -81,8 +81,8 @@ def _stored(found: Catalogue, folder: Path, file_name: str, pictures: tuple[str,
 
 def _add_fields(found: Catalogue, path: Path) -> None:
     from causalsets.fields.files import read_fields
-    from causalsets.geometry.spacetime import from_description
     from causalsets.output.figures.field import draw_field
+    from causalsets.spacetimes.base.description import from_description
 
     arrays, attributes = read_fields(path, without=("input_index", "eigenvalues", "modes", "interval_sizes"))
     if (events := arrays.pop("events", None)) is None:

@@ -109,8 +109,7 @@ def _cross_section(causet: Causet, ax: Any, element: int, in_future: np.ndarray,
     )
     ax.fill([], [], color=SHADES[1], linewidth=0, label="its cone during the slice")
     ax.plot([], [], color=VERMILION, linewidth=0.8, label="at ¼, ½, ¾ of that time")
-    if hasattr(spacetime, "horizon"):
-        draw_landmarks(spacetime, ax, apex[2], edge)
+    draw_landmarks(frame, ax, apex[0] + delay, apex[2], edge)
     ax.set(
         xlabel=rf"along the element's radius, ${radius}\,\cos\,{symbol}$",
         ylabel=rf"across it, ${radius}\,\sin\,{symbol}$",

@@ -9,12 +9,12 @@ from matplotlib.path import Path
 
 from blackthorn import InputError
 from causalsets.geometry.cover import even_points
-from causalsets.geometry.extent import bounds_of
 from causalsets.geometry.interval import Interval
 from causalsets.geometry.region import Region
 from causalsets.order.causet import Causet
 from causalsets.output.figures.frame import Frame
 from causalsets.output.figures.style import caption, legend_below
+from causalsets.spacetimes.base.extent import bounds_of
 
 FEWEST_ELEMENTS, IN_A_BIN = 100, 50
 FEWEST_BINS, MOST_BINS = 3, 32  # along a side

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
 from causalsets.geometry.events import directions
-from causalsets.order.causet import Causet
+from causalsets.order.causet import Causet, are_inside
 from causalsets.output.figures.frame import Frame
 from causalsets.output.figures.names import MOST_DRAWN
 from causalsets.output.figures.segments import link_pieces
@@ -21,7 +21,6 @@ from causalsets.output.figures.style import (
     STAR,
     caption,
     has_horizon,
-    is_inside,
     some_of,
 )
 
@@ -61,7 +60,7 @@ def _with_links(causet: Causet, ax: Any, positions: np.ndarray, pieces: np.ndarr
         ax.plot([], [], color=GREY, linewidth=0.55, label="link (long ones are faint)")
     elif len(pieces):
         ax.add_collection(LineCollection(list(pieces), colors=GREY, alpha=alpha, label="link", **style))
-    inside, outer_name = is_inside(causet), "outside" if has_horizon(causet) else "element"
+    inside, outer_name = are_inside(causet), "outside" if has_horizon(causet) else "element"
     for chosen, colour, marker, name in ((~inside, ORANGE, "o", outer_name), (inside, BLUE, "s", "inside")):
         if chosen.any():
             edge = {"edgecolors": "black", "linewidths": 0.35}
@@ -75,7 +74,7 @@ def _central(causet: Causet, frame: Frame) -> int:
     if not frame.is_line:  # their mean direction is near zero if they go all round, and then does not count
         ways = directions(frame.events)
         distances -= 0.5 * ways @ ways.mean(axis=0) / max(1 - np.square(ways.mean(axis=0)).sum(), 1e-12)
-    return int((distances + 2 * is_inside(causet)).argmin())
+    return int((distances + 2 * are_inside(causet)).argmin())
 
 
 def _with_relatives(causet: Causet, ax: Any, positions: np.ndarray, element: int) -> None:

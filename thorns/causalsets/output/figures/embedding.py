@@ -21,14 +21,16 @@ SEAM: dict[str, Any] = {"color": VERMILION, "linestyle": ":", "linewidth": 1.3}
 JOINED = "edges that are joined"
 
 
-def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
-    """Small radial light cones in a row below the elements: rays have dr/dt = −1 and f/(2 − f)."""
+def _draw_cones(frame: Frame, ax: Any, power: int) -> None:
+    """Draw small radial light cones in a row below the elements, if the spacetime knows them."""
+    events = frame.events
     (t_low, r_low), (t_high, r_high) = events[:, :2].min(axis=0), events[:, :2].max(axis=0)
     apexes = (r_low**power + (r_high**power - r_low**power) * np.array([0.08, 0.2, 0.35, 0.6, 0.9])) ** (1 / power)
     dt = min(0.06 * (t_high - t_low), 0.09 * (r_high - r_low))
     for number, r in enumerate(apexes if dt else ()):
-        f = hole.lapse_squared(r * hole.mass)
-        corners = (r + dt * np.array([0, -1, f / (2 - f)])).clip(0) ** power
+        if (speeds := frame.spacetime.radial_light_speeds(t_low * frame.unit, r * frame.unit)) is None:
+            return
+        corners = (r + dt * np.array([0, *speeds])).clip(0) ** power
         ax.fill(
             corners,
             t_low - 1.4 * dt + np.array([0, dt, dt]),
@@ -42,11 +44,10 @@ def _draw_cones(hole: Any, ax: Any, events: np.ndarray, power: int) -> None:
 def _shade_interior(ax: Any, frame: Frame, power: int) -> None:
     ax.margins(0.03)
     ax.autoscale_view()
-    if frame.horizon:
+    if frame.horizon and not frame.has_moving_horizon:
         radii, (left, _) = frame.events[:, 1] ** power, ax.get_xlim()
         left = max(min(left, frame.horizon**power), 0) if radii.min() > 0.25 * radii.max() else 0
         ax.axvspan(left, frame.horizon**power, color=INTERIOR_SHADE, zorder=0)
-        frame.mark_horizon(ax, power)
         ax.set_xlim(left=left)
 
 
@@ -70,10 +71,14 @@ def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
         return np.stack([frame.across(events) * events[..., 1] ** (power - 1), events[..., 0]], axis=-1)
 
     draw_set(causet, ax, frame, project, choices)
-    if len(causet) > 1 and hasattr(causet.spacetime, "lapse_squared"):
-        _draw_cones(causet.spacetime, ax, frame.events, power)
+    if len(causet) > 1:
+        _draw_cones(frame, ax, power)
     _mark_ends(ax, frame, power)
     _shade_interior(ax, frame, power)
+    if frame.has_moving_horizon and frame.event_horizon and len(causet):
+        t, r = frame.course_of(frame.event_horizon)
+        ax.fill_betweenx(t, np.minimum(r, frame.events[:, 1].min()) ** power, r**power, color=INTERIOR_SHADE, zorder=0)
+    frame.mark_horizon(ax, power)
     if power == 1:
         frame.finish_diagram(ax)
     else:
@@ -107,6 +112,8 @@ def r_phi(causet: Causet, ax: Any, choices: Choices) -> None:
         for place, label in ((low, JOINED), (low + TURN, None)):
             ax.axhline(place, **SEAM, label=label)
     _shade_interior(ax, frame, 1)
+    if frame.horizon:
+        ax.axvline(frame.horizon, **HORIZON_LINE, label=frame.horizon_label)
     ax.set(xlabel=frame.radius_label, ylabel=r"azimuth $\varphi$")
     if len(phi) and np.ptp(phi) > 2:
         ax.yaxis.set_major_locator(MultipleLocator(np.pi / 2))
@@ -117,12 +124,14 @@ def r_phi(causet: Causet, ax: Any, choices: Choices) -> None:
 def top(causet: Causet, ax: Any, choices: Choices) -> None:
     frame = Frame(causet.spacetime, causet.events)
     draw_set(causet, ax, frame, lambda events: to_cartesian(events)[..., 1:3], choices)
-    if getattr(causet.spacetime, "spin", 0) and causet.spacetime.dimension == 3 and frame.horizon:
-        draw_landmarks(causet.spacetime, ax, np.pi / 2, causet.events[:, 1].max())
+    is_spinning = frame.event_horizon is not None and frame.event_horizon.angular_velocity != 0
+    if is_spinning and causet.spacetime.dimension == 3 and frame.horizon:
+        draw_landmarks(frame, ax, causet.events[:, 0].max(), np.pi / 2, causet.events[:, 1].max())
     elif horizon := frame.horizon:
         ax.add_artist(Circle((0, 0), horizon, facecolor=INTERIOR_SHADE, edgecolor="black", linestyle="--", zorder=1))
-        ax.plot([], [], **HORIZON_LINE, label="horizon")
-        ax.plot(0, 0, "kx", label="$r = 0$" if getattr(causet.spacetime, "spin", 0) else "singularity", zorder=4)
+        ax.plot([], [], **HORIZON_LINE, label=frame.horizon_label)
+        is_singular = causet.spacetime.landmark_radii(np.pi / 2).get("singularity") == 0
+        ax.plot(0, 0, "kx", label="singularity" if is_singular else "$r = 0$", zorder=4)
     if frame.is_line:
         _mark_ends(ax, frame)
         ax.set_adjustable("datalim")
@@ -136,13 +145,16 @@ def top(causet: Causet, ax: Any, choices: Choices) -> None:
     legend_below(ax, 5)
 
 
-def _draw_cylinder(ax: Any, radius: float, events: np.ndarray) -> None:
-    """Out to the next quarter turn on either side of the elements."""
+def _draw_horizon(ax: Any, frame: Frame) -> None:
+    """Draw its surface, out to the next quarter turn on either side of the elements."""
+    events = frame.events
+    times = np.linspace(events[:, 0].min(), events[:, 0].max(), 40 if frame.has_moving_horizon else 2)
+    radius = np.array([[frame.horizon_at(time)] for time in times])
     quarters = np.floor(events[:, 3].min() / (np.pi / 2)), np.ceil(events[:, 3].max() / (np.pi / 2))
-    phi, t = np.meshgrid(np.pi / 2 * np.linspace(*quarters, 49), [events[:, 0].min(), events[:, 0].max()])
+    phi, t = np.meshgrid(np.pi / 2 * np.linspace(*quarters, 49), times)
     x, y = radius * np.cos(phi), radius * np.sin(phi)
     ax.plot_surface(x, y, t, color=BLUE, alpha=0.11, linewidth=0, shade=False, zorder=1)
-    outline = (np.append(np.append(part[0], part[1, ::-1]), part[0, 0]) for part in (x, y, t))
+    outline = (np.concatenate([part[0], part[:, -1], part[-1, ::-1], part[::-1, 0]]) for part in (x, y, t))
     ax.plot(*outline, **HORIZON_LINE, label="horizon")
 
 
@@ -153,7 +165,7 @@ def perspective(causet: Causet, ax: Any, choices: Choices) -> None:
     ax.computed_zorder = False
     draw_set(causet, ax, frame, lambda events: to_cartesian(events)[..., [1, 2, 0]], choices)
     if frame.horizon:
-        _draw_cylinder(ax, frame.horizon, frame.events)
+        _draw_horizon(ax, frame)
     ax.set(xlabel=frame.position_label("x"), ylabel=frame.position_label("y"), zlabel=frame.time_label)
     sides = np.ptp([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()], axis=1)
     sides /= sides[:2].max()

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.fields.values import as_field
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
 from causalsets.output.figures.frame import Frame
 from causalsets.output.figures.style import axes_or_new, legend_below
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 MOST_DOTS = 3000
 IN_A_BIN, MOST_BINS = 10, 200

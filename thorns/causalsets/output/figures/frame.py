@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from causalsets.geometry.events import place_on_line, to_cartesian
-from causalsets.geometry.spacetime import Spacetime
-from causalsets.output.figures.style import HORIZON_LINE
-from causalsets.spacetimes.flrw.spacetime import FLRW
-from causalsets.spacetimes.homogeneous.space import Homogeneous
+from causalsets.output.figures.style import APPARENT_LINE, HORIZON_LINE
+from causalsets.spacetimes.base.horizons import Horizon
+from causalsets.spacetimes.base.spacetime import Spacetime, horizon_of
 
+STATIONS = 400  # along a horizon that depends on time
 MOST_OBLONG = 8  # the longer side over the shorter, of a picture with light at 45°
 
 
@@ -19,26 +19,49 @@ class Frame:
 
     def __init__(self, spacetime: Spacetime, events: np.ndarray) -> None:
         self.spacetime, self.is_line = spacetime, spacetime.dimension == 2
-        self.unit, self.per = getattr(spacetime, "mass", 1.0), "/M" * hasattr(spacetime, "mass")
+        self.unit, self.per = spacetime.unit_of_length or 1.0, "/M" * bool(spacetime.unit_of_length)
         self.events = events / [self.unit, self.unit, 1, 1]
-        self.is_flat = isinstance(spacetime, Homogeneous)  # conformally, so that light has |dr/dt| = 1
+        self.is_flat = spacetime.has_conformal_time
         if self.is_line:
             space = to_cartesian(events)[:, 1:]
             x = space[:, abs(space).sum(axis=0).argmax()] if self.is_flat else place_on_line(events)
             self.events[:, 2], self.events[:, 3] = math.pi / 2, math.pi * (x < 0)
         self.is_two_sided = self.is_line and (self.is_flat or bool(self.events[:, 3].any()))
-        self.is_closed = isinstance(spacetime, FLRW) and spacetime.curvature > 0
+        self.is_closed = spacetime.antipode_radius is not None
+        self.event_horizon = horizon_of(spacetime)
 
     @property
     def period(self) -> float | None:
         """Of x, y and z."""
-        return 2 * math.pi if self.is_closed and self.is_line else getattr(self.spacetime, "period", None)
+        return 2 * math.pi if self.is_closed and self.is_line else self.spacetime.spatial_period
 
     @property
     def horizon(self) -> float | None:
-        """Its radius, if it is near enough to be shown."""
-        r, horizon = self.events[:, 1], getattr(self.spacetime, "horizon", math.nan) / self.unit
-        return horizon if len(r) and 0.7 * r.min() < horizon < 1.3 * r.max() else None
+        """The radius of the event horizon at the time of the last event, if it is near enough to be shown."""
+        if self.event_horizon is None or not len(self.events):
+            return None
+        r, horizon = self.events[:, 1], self.horizon_at(self.events[:, 0].max())
+        return horizon if 0.7 * r.min() < horizon < 1.3 * r.max() or (self.has_moving_horizon and horizon) else None
+
+    @property
+    def has_moving_horizon(self) -> bool:
+        return self.event_horizon is not None and not self.event_horizon.is_stationary
+
+    @property
+    def horizon_label(self) -> str:
+        """The name of the horizon in a picture that has no axis of time."""
+        return "horizon at the last time" if self.has_moving_horizon else "horizon"
+
+    def horizon_at(self, t: float) -> float:
+        return self.event_horizon.radius_on_slice(t * self.unit) / self.unit if self.event_horizon else math.nan
+
+    def course_of(self, horizon: Horizon) -> tuple[np.ndarray, np.ndarray]:
+        """Return t and r along a horizon that depends on time, with nan where it does not exist or lies off the set."""
+        t, r = self.events[:, :2].T
+        v = np.linspace(t.min(), t.max() + 1.3 * r.max(), STATIONS)
+        radii = horizon.radius(v * self.unit) / self.unit
+        is_shown = (np.maximum(radii, np.append(radii[1:], 0)) > 0) & (t.min() <= v - radii) & (v - radii <= t.max())
+        return np.where(is_shown, v - radii, np.nan), np.where(is_shown, radii, np.nan)
 
     def across(self, events: np.ndarray) -> np.ndarray:
         """r, or on a line x."""
@@ -46,18 +69,26 @@ class Frame:
 
     @property
     def time_label(self) -> str:
-        return f"{'conformal ' * isinstance(self.spacetime, FLRW)}time $t{self.per}$"
+        return f"{self.spacetime.axis_names[0]} $t{self.per}$"
 
     @property
     def radius_label(self) -> str:
-        return f"{'comoving distance' if isinstance(self.spacetime, FLRW) else 'radius'} $r{self.per}$"
+        return f"{self.spacetime.axis_names[1]} $r{self.per}$"
 
     def position_label(self, letter: str) -> str:
-        return f"{'comoving ' * isinstance(self.spacetime, FLRW)}position ${letter}{self.per}$"
+        return f"{self.spacetime.axis_names[2]} ${letter}{self.per}$"
 
     def mark_horizon(self, ax: Any, power: int = 1) -> None:
-        if self.horizon:
+        """Draw the horizons into a diagram of t against a power of r."""
+        if self.has_moving_horizon and self.event_horizon and len(self.events):
+            t, r = self.course_of(self.event_horizon)
+            ax.plot(r**power, t, **HORIZON_LINE, label="event horizon")
+        elif self.horizon:
             ax.axvline(self.horizon**power, **HORIZON_LINE, label="horizon")
+        apparent = self.spacetime.apparent_horizon
+        if isinstance(apparent, Horizon) and not apparent.is_stationary and len(self.events):
+            t, r = self.course_of(apparent)
+            ax.plot(r**power, t, **APPARENT_LINE, label="apparent horizon")
 
     def finish_diagram(self, ax: Any) -> None:
         """Label axes of t against `across`, and give them one scale where that puts light at 45°."""

@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import connected_components
 
 from causalsets.observables.chains import longest
-from causalsets.order.causet import Causet
-from causalsets.output.figures.style import BLUE, GREY, ORANGE, caption, has_horizon, is_inside, legend_below
+from causalsets.order.causet import Causet, are_inside
+from causalsets.output.figures.style import BLUE, GREY, ORANGE, caption, has_horizon, legend_below
 
 MOST_ANNEALED = 600  # links; a larger diagram is only sorted by barycentres
 MOVES = 260  # for each element
@@ -98,7 +98,7 @@ def layout(causet: Causet) -> np.ndarray:
 
 
 def _draw_elements(causet: Causet, ax: Any, positions: np.ndarray, scales: np.ndarray) -> None:
-    inside, areas = is_inside(causet), scales**2
+    inside, areas = are_inside(causet), scales**2
     if not inside.all():
         edge = {"edgecolors": "black", "linewidths": 0.4, "label": "outside the horizon" * has_horizon(causet)}
         ax.scatter(*positions[~inside].T, s=30 * areas[~inside] + 2, color=ORANGE, zorder=3, **edge)

@@ -7,9 +7,9 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
 from causalsets.observables.degrees.counting import degrees
-from causalsets.order.causet import Causet
+from causalsets.order.causet import Causet, are_inside
 from causalsets.output.figures.frame import Frame
-from causalsets.output.figures.style import HORIZON_LINE, caption, is_inside, some_of
+from causalsets.output.figures.style import HORIZON_LINE, caption, some_of
 
 PIXELS = 300
 MOST_NAMED = 30  # elements whose labels stand on the axes
@@ -22,7 +22,7 @@ def _groups(causet: Causet) -> list[np.ndarray]:
         counts = degrees(causet)
         return [np.lexsort((-counts.future, counts.past))]
     order = causet.events[:, 0].argsort(kind="stable")
-    inside = is_inside(causet)[order]
+    inside = are_inside(causet)[order]
     return [order[~inside], order[inside]] if 0 < inside.sum() < len(order) else [order]
 
 

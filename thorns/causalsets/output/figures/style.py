@@ -17,6 +17,7 @@ from blackthorn.errors import printable
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#8C8C8C"
 INTERIOR_SHADE = "#E8EEF4"
 HORIZON_LINE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.0}
+APPARENT_LINE: dict[str, Any] = {"color": VERMILION, "linestyle": "-.", "linewidth": 1.3, "zorder": 4}
 STAR: dict[str, Any] = {"s": 150, "marker": "*", "color": VERMILION, "edgecolors": "k", "linewidths": 0.5, "zorder": 5}
 DOTS: dict[str, Any] = {"fmt": "o", "color": BLUE, "markersize": 4, "capsize": 2, "linewidth": 1, "zorder": 3}
 SIZE = 6.4, 5.0
@@ -33,11 +34,7 @@ def axes_or_new(ax: Any, projection: str | None = None) -> Any:
 
 
 def has_horizon(causet: Any) -> bool:
-    return causet.has_events and hasattr(causet.spacetime, "horizon")
-
-
-def is_inside(causet: Any) -> np.ndarray:
-    return causet.events[:, 1] < causet.spacetime.horizon if has_horizon(causet) else np.zeros(len(causet), bool)
+    return causet.has_events and causet.spacetime.has_event_horizon
 
 
 def some_of(count: int, most: int) -> np.ndarray:

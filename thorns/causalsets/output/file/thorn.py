@@ -28,12 +28,15 @@ def write(run: Run) -> None:
     """Complete the file, into which every rank has written its own blocks."""
     from causalsets.order.file_format import FILE_NAME
     from causalsets.order.writer import write_elements, write_pairs
+    from causalsets.spacetimes.base.description import unstored_arguments
 
     causet, provenance = run["Causet"], run.provenance()
     write_pairs(run.workspace, "relation", causet.blocks())
     if "Links" in run:
         write_pairs(run.workspace, "links", run["Links"])
     described = causet.description() | provenance | {"parameters": json.loads(str(provenance["parameters"]))}
+    if "spacetime" in described and not run.realisation and (cause := unstored_arguments(described["spacetime"])):
+        run.warn(cause)
     events = causet.events if causet.has_events else None
     write_elements(run.workspace, events, causet.input_index, causet.names, described)
     run.workspace.publish(FILE_NAME)

@@ -4,14 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from causalsets.geometry.region import Region
 from causalsets.order.causet import Causet
 from causalsets.reconstruction.horizon.finding import Horizon
+from causalsets.spacetimes.base.spacetime import horizon_of
 
 BINS = 32
 
 
 def compare(causet: Causet, horizon: Horizon) -> dict[str, Any]:
-    (t, r), true_radius = causet.events[:, :2].T, getattr(causet.spacetime, "horizon", np.nan)
+    """Compare the verdicts with the event horizon. If that grows, radii are carried to the slice of the last event."""
+    (t, r), true = causet.events[:, :2].T, horizon_of(causet.spacetime)
+    true_radius = true.radius_on_slice(t.max() if len(t) else 0.0) if true else np.nan
+    if true and not true.is_stationary:
+        r = true_radius + true.heights(causet.events)
     inside, outside = r[horizon.inside], r[horizon.outside]
     ends = inside.max(initial=-np.inf), outside.min(initial=np.inf)
     found = {
@@ -23,7 +29,8 @@ def compare(causet: Causet, horizon: Horizon) -> dict[str, Any]:
     verdicts = np.full(len(causet), "unjudged")
     verdicts[horizon.inside], verdicts[horizon.outside] = "inside", "outside"
     is_early = t <= (np.median(t[horizon.inside]) if horizon.found else -np.inf)
-    edges = np.histogram_bin_edges(r, BINS, getattr(causet.region, "radial_range", None))
+    region = causet.region if true is None or true.is_stationary else None
+    edges = np.histogram_bin_edges(r, BINS, region.radial_range if isinstance(region, Region) else None)
     found["radius"] = (edges[1:] + edges[:-1]) / 2
     for name in ("inside", "outside", "unjudged"):
         counts = np.histogram(r[is_early & (verdicts == name)], edges)[0]

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from blackthorn import Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
-from causalsets.geometry.reach import FUTURE, PAST
+from causalsets.geometry.cones import FUTURE, PAST
 from causalsets.observables.dimension.walls import Walls, known_region
 from causalsets.order.causet import Causet
 from causalsets.order.scale import Scale, scale_of

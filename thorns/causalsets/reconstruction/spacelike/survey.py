@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.geometry.geodesic import geodesic
 from causalsets.order.causet import Causet
 from causalsets.order.scale import Scale
 from causalsets.reconstruction.pairs import compared, length_of, means_in_bins
 from causalsets.reconstruction.spacelike.distance import measure_pairs
+from causalsets.spacetimes.base.geodesic import geodesic
 
 EDGES = 2 ** np.arange(1, 5.1, 0.5)  # of the bins, in discreteness lengths
 OCTAVES, COMPARED = 9, 200

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from blackthorn import InputError, Workspace
-from causalsets.geometry.geodesic import geodesic
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.observables.chains.heights import Passes, chain_to
 from causalsets.observables.dimension.sampling import Sample, Sampling, none_whole, sample_intervals
 from causalsets.observables.dimension.walls import known_region
@@ -16,6 +14,8 @@ from causalsets.order.scale import Scale
 from causalsets.reconstruction.pairs import compared, length_of, means_in_bins
 from causalsets.reconstruction.timelike.curve import time_of
 from causalsets.reconstruction.timelike.distance import looks_cut
+from causalsets.spacetimes.base.geodesic import geodesic
+from causalsets.spacetimes.base.spacetime import Spacetime, horizon_of
 
 BINS, STATIONS = 8, 12  # of the intervals' sizes, and of the time along a chain
 TRIED = 4  # chains, until one's geodesic is found; that can fail near r = 0
@@ -48,8 +48,8 @@ def survey(
     def with_truth() -> dict[str, Any]:
         true = np.asarray(causet.spacetime.proper_time(causet.events[first], causet.events[last]))
         truth = compared(measured, true, places, BINS)
-        if horizon := getattr(causet.spacetime, "horizon", None):
-            zones = (causet.events[[first, last], 1] < horizon).sum(axis=0)
+        if horizon := horizon_of(causet.spacetime):
+            zones = horizon.contains(causet.events[[first, last]]).sum(axis=0)
             truth |= {
                 f"ratio_{zone}": mean
                 for zone, mean in zip(ZONES, means_in_bins(measured / true, zones, 3), strict=True)
@@ -98,11 +98,7 @@ def _way(causet: Causet, passes: Passes, i: int, j: int) -> dict[str, Any]:
     (a, b), events = causet.events[[i, j]], causet.events[is_on_chain]
     whole, found = spacetime.proper_time(a, b), {"wander": off_geodesic(spacetime, a, b, events)}
     curve = geodesic(spacetime, a, b, events[np.unique(before[is_on_chain], return_index=True)[1]])
-    if (
-        curve is None
-        or not np.isclose(-curve.interval, whole**2, rtol=1e-3, atol=0)
-        or getattr(spacetime, "period", None)
-    ):
+    if curve is None or not np.isclose(-curve.interval, whole**2, rtol=1e-3, atol=0) or spacetime.spatial_period:
         return found
     positions = curve.positions(np.linspace(0, 1, 200))
     radii = np.interp(events[:, 0], positions[:, 0], np.linalg.norm(positions[:, 1:], axis=1))

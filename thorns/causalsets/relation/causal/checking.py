@@ -1,14 +1,13 @@
 """Calling a spacetime that may be a user's, and the quick part of `check_spacetime`, on a sample of its every set."""
 
-import inspect
 from collections.abc import Iterator
 
 import numpy as np
 
 from blackthorn import InputError, Workspace
 from causalsets.geometry.events import to_cartesian
-from causalsets.geometry.spacetime import BlockKernel, Spacetime
-from causalsets.geometry.subclasses import overrides
+from causalsets.spacetimes.base.spacetime import Spacetime
+from causalsets.spacetimes.base.subclasses import overrides
 
 MEMBERS = ("related", "related_exactly", "prepare", "natural_order", "block_kernel", "flat_positions", "precedes")
 SMALLEST_SAMPLE, LARGEST_SAMPLE = 48, 256
@@ -69,12 +68,6 @@ def natural_order(spacetime: Spacetime, events: np.ndarray, points: np.ndarray) 
     return spacetime.natural_order(points)
 
 
-def block_kernel(spacetime: Spacetime, points: np.ndarray, workspace: Workspace) -> BlockKernel:
-    """The spacetime's, which may take a workspace."""
-    shares = {"workspace": workspace} if "workspace" in inspect.signature(spacetime.block_kernel).parameters else {}
-    return spacetime.block_kernel(points, **shares)
-
-
 def _sample(events: np.ndarray) -> np.ndarray:
     """Labels: half from all over the set, and half near one element, since in a thin set only those are related."""
     is_by_time = (np.diff(events[:, 0]) >= 0).all()  # other labels have more ways to be wrong
@@ -99,7 +92,7 @@ def _matrix(spacetime: Spacetime, test: str, points: np.ndarray) -> np.ndarray:
 
 def _from_block_kernel(spacetime: Spacetime, points: np.ndarray) -> np.ndarray:
     bits = np.zeros((LARGEST_SAMPLE, LARGEST_SAMPLE // 8), np.uint8)
-    block_kernel(spacetime, points, Workspace())(0, 0, bits)
+    spacetime.block_kernel(points, Workspace())(0, 0, bits)
     return np.unpackbits(bits, axis=1, bitorder="little")[: len(points), : len(points)].view(bool)
 
 

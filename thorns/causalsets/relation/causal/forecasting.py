@@ -4,10 +4,10 @@ import numpy as np
 
 from blackthorn import Workspace
 from causalsets.geometry.events import EventList, EventSource
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.reduction import count_links
 from causalsets.relation.causal.planning import checked_plan
 from causalsets.relation.causal.relating import compute
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 SMALLEST_SAMPLE, LARGEST_SAMPLE = 1000, 16_000
 

@@ -8,10 +8,10 @@ import numpy as np
 from blackthorn import InputError
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.events import MOST_ELEMENTS, EventSource
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.bit_matrix import block_size_for, dense_bytes
 from causalsets.relation.causal.checking import prepared
 from causalsets.relation.causal.neighbours import Grid
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 SPARSE_BELOW = 0.005  # a candidate costs about as much as 200 pairs of a dense block
 ENOUGH_CANDIDATES = 1000
@@ -54,7 +54,7 @@ def _is_plainly_dense(spacetime: Spacetime, events: np.ndarray) -> bool:
     if positions is None:
         return False
     steps = positions[:, None] - positions[:, :, None]
-    return np.count_nonzero(np.linalg.norm(steps[1:], axis=0) < steps[0]) >= ENOUGH_CANDIDATES
+    return int((np.linalg.norm(steps[1:], axis=0) < steps[0]).sum()) >= ENOUGH_CANDIDATES
 
 
 def make_plan(

@@ -14,11 +14,8 @@ from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.parallel.workspace import checksum
-from causalsets.geometry.coordinates import checked_events
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
-from causalsets.geometry.spacetime import PAIRS_AT_ONCE, Spacetime
-from causalsets.geometry.subclasses import has_other_relation, our_base, refuse_ignored_members, seemingly_ignored
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import count_bits
 from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
@@ -26,9 +23,16 @@ from causalsets.order.causet import Causet
 from causalsets.order.checksums import store_pieces
 from causalsets.order.lists import Lists, inverse, read_only, store_lists
 from causalsets.order.origin import Origin
-from causalsets.relation.causal.checking import block_kernel, check_sample, natural_order, prepared
+from causalsets.relation.causal.checking import check_sample, natural_order, prepared
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
+from causalsets.spacetimes.base.spacetime import PAIRS_AT_ONCE, Spacetime, checked_events
+from causalsets.spacetimes.base.subclasses import (
+    has_other_relation,
+    our_base,
+    refuse_ignored_members,
+    seemingly_ignored,
+)
 
 CANDIDATES_IN_A_TASK = 1 << 21
 
@@ -53,7 +57,7 @@ def _dense(
     spacetime: Spacetime, points: np.ndarray, size: int, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
     blocks = block_count(len(points), size)
-    fill = block_kernel(spacetime, points, workspace) if blocks else None
+    fill = spacetime.block_kernel(points, workspace=workspace) if blocks else None
 
     def task(number: int) -> tuple[np.ndarray, list[int]]:
         (row, column), bits = block_at(number), np.empty((size, size // 8), np.uint8)

@@ -38,11 +38,11 @@ def check_block_size(run: Run) -> None:
 @thorn.scheduled("BASEGRID")
 def plan(run: Run) -> None:
     """Choose the storage, and estimate memory and disk."""
-    from causalsets.geometry.subclasses import refuse_ignored_members
     from causalsets.order.bit_matrix import MOST_BLOCKS, block_count, dense_bytes
     from causalsets.order.forecast import Forecast
     from causalsets.relation.causal import planning
     from causalsets.relation.causal.forecasting import expected_links
+    from causalsets.spacetimes.base.subclasses import refuse_ignored_members
 
     spacetime, source, parameters = run["Spacetime"], run["Events"], run.parameters
     elements, what = source.expected_count, f"{source.expected_count:,.0f} elements"

@@ -33,7 +33,7 @@ def check_pairs(run: Run) -> None:
 def check_size(run: Run) -> None:
     """Check that the table can be made."""
     count = run["Events"].expected_count
-    if not hasattr(run["Spacetime"], "arrival_window"):
+    if not run["Spacetime"].has_arrival_window:
         run.reject("PairTable is for black holes with one window of times for each angle: the spherical ones.")
     if (len(_numbers(run)) or count * (count - 1)) / 2 > MOST_PAIRS:
         run.reject(f'That is more than {MOST_PAIRS} pairs. Choose some, as in PairTable::pairs = "0 1, 5 8".', "pairs")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from blackthorn import InputError
-from causalsets.geometry.coordinates import AXES, is_hole
+from causalsets.geometry.coordinates import AXES
 from causalsets.geometry.events import COORDINATES
-from causalsets.geometry.spacetime import Spacetime
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 ALIASES = {
     "time": "t",
@@ -88,7 +88,7 @@ class ColumnFinder:
         if len(found) + has_time < 2 or stems & {*COORDINATES[1:], *NAMES["cartesian"][1:]}:
             return names
         listed, dimension = ", ".join(names[place] for place in found), self.spacetime.dimension
-        if self.coordinates == "native" and is_hole(self.spacetime):
+        if self.coordinates == "native" and self.spacetime.has_event_horizon:
             raise InputError(
                 f"round a black hole the columns {listed} could be Cartesian or polar. "
                 'Rename them, or say which with the coordinates "cartesian" or "polar".'
@@ -116,7 +116,7 @@ class ColumnFinder:
         stems, units = zip(*map(_stem_and_unit, self._named_axes(names)), strict=True) if names else ((), ())
         if self.coordinates == "advanced" and "v" not in stems:
             stems = tuple("v" if stem == "t" else stem for stem in stems)
-        may_be_cartesian = self.coordinates == "native" and not is_hole(self.spacetime)
+        may_be_cartesian = self.coordinates == "native" and not self.spacetime.has_event_horizon
         for coordinates in (self.coordinates, *["cartesian"] * may_be_cartesian):
             if set(self._needed(coordinates)) <= set(stems):
                 present = {axis: name for axis, name in enumerate(NAMES.get(coordinates, COORDINATES)) if name in stems}
@@ -146,7 +146,7 @@ class ColumnFinder:
         return multiple * (math.pi if base == "pi" else math.pi / 180 if self.degrees else 1.0)
 
     def _length(self, name: str, unit: str, all_units: list[str]) -> float:
-        (multiple, base), mass = _multiple_and_base(unit), getattr(self.spacetime, "mass", None)
+        (multiple, base), mass = _multiple_and_base(unit), self.spacetime.unit_of_length
         if base.lower() in PLAIN_LENGTHS or base.lower() == "pi":
             return multiple * (math.pi if base.lower() == "pi" else 1.0)
         masses = next((count for known, count in IN_MASSES.items() if known.lower() == base.lower()), None)

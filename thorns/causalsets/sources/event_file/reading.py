@@ -25,11 +25,11 @@ from causalsets.geometry.coordinates import (
     refuse_matrix,
 )
 from causalsets.geometry.events import as_numbers, refuse_faults
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.sources.arrays import read_arrays
 from causalsets.sources.event_file.columns import ColumnFinder, Columns
 from causalsets.sources.event_file.text_table import find_layout, read_rows
 from causalsets.sources.sections import Sections, find_sections
+from causalsets.spacetimes.base.spacetime import Spacetime, horizon_of
 
 PRINTED_DIGITS = 1e-5  # relative; a file's horizon may be rounded to six
 FOR_DEGREES = 'For degrees, give angles="degrees", or set EventFile::angles = degrees.'
@@ -91,7 +91,8 @@ def _from_sections(sections: Sections, finder: ColumnFinder) -> Table:
         raise InputError(
             f"{source} has Dimension {dimension:g}, but the spacetime has dimension {spacetime.dimension}."
         )
-    horizon, stated = getattr(spacetime, "horizon", None), sections.setting("r_S")
+    own, stated = horizon_of(spacetime), sections.setting("r_S")
+    horizon = own.radius_on_slice(0) if own and own.is_stationary else None
     if horizon and stated and not math.isclose(horizon, stated, rel_tol=PRINTED_DIGITS):
         raise InputError(f"{source} has r_S = {stated:g}, but the spacetime's horizon is at {horizon:g}. Set its mass.")
     body, line = sections.body("coordinates")

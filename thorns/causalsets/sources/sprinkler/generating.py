@@ -14,12 +14,12 @@ from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.bounds import Bounds, given_bounds, without_effect
 from causalsets.geometry.interval import Interval, make_interval
 from causalsets.geometry.region import Region
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.order.causet import Causet
 from causalsets.relation.causal.relating import causet_of
 from causalsets.sources.keys import check_key
 from causalsets.sources.sprinkler.sprinkling import Sprinkler, make_region
 from causalsets.sources.sprinkler.thinning import IntervalSprinkler
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 BYTES_OF_AN_EVENT = 64  # while its parts are joined
 

@@ -20,11 +20,11 @@ from causalsets.geometry import sines
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import MOST_ELEMENTS
 from causalsets.geometry.region import Latitudes, Region, cube_root
-from causalsets.geometry.spacetime import Spacetime
 from causalsets.kernels.compiled import kernel
 from causalsets.sources.sprinkler.amount import BAND_COUNTS, COORDINATES, PATCH_COUNTS, Amount, stream
 from causalsets.sources.sprinkler.multinomial import shared_out
 from causalsets.sources.sprinkler.tiling import Tiling
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 PATCH = 256  # events, on average
 
@@ -60,9 +60,9 @@ def make_region(spacetime: Spacetime, bounds: Bounds, radial_distribution: str =
         return region
     if radial_distribution != "paper":
         raise InputError(f'radial_distribution must be "true" or "paper", not {radial_distribution!r}.')
-    if spacetime.dimension != 4 or not hasattr(spacetime, "mass") or not spacetime.is_spherical:
+    if spacetime.dimension != 4 or not spacetime.unit_of_length or not spacetime.is_spherical:
         raise InputError("The paper's radial distribution is for a spherical black hole in four dimensions.")
-    return dataclasses.replace(region, radii=PaperRadii(bounds.r_min, bounds.r_max, spacetime.mass))
+    return dataclasses.replace(region, radii=PaperRadii(bounds.r_min, bounds.r_max, spacetime.unit_of_length))
 
 
 class Bands(NamedTuple):

@@ -11,14 +11,13 @@ from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
-from causalsets.geometry.geodesic import metric_tensor
-from causalsets.geometry.interval import Envelope, Interval, boxes_round, envelope_of
-from causalsets.geometry.reach import past_radii
+from causalsets.geometry.interval import Envelope, Interval
 from causalsets.geometry.region import PowerLaw, Region
-from causalsets.geometry.subclasses import refuse_ignored_members
 from causalsets.geometry.weighted import Weighted
+from causalsets.spacetimes.base.light_cones import LightConeBounds
+from causalsets.spacetimes.base.subclasses import refuse_ignored_members, replaceable
 from causalsets.spacetimes.homogeneous.distances import comoving_distance, half_chord, static_tensor
-from causalsets.spacetimes.homogeneous.space import Homogeneous
+from causalsets.spacetimes.homogeneous.space import Homogeneous, HomogeneousBounds
 
 BOUNDARY = math.pi / 2
 CANDIDATES = 256  # events at each end, among which reflected light is sought
@@ -60,7 +59,7 @@ class AntiDeSitter(Homogeneous):
         radii = Weighted(weight, bounds.r_min, bounds.r_max)
         return Region(bounds, self.dimension, PowerLaw(bounds.t_min, bounds.t_max), radii, through_origin=True)
 
-    def _proper_times(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    def proper_time_of_related(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         """A curve that has the time to approach the boundary can be as long as it likes."""
         dt = later[:, 0] - earlier[:, 0]
         is_bounded = dt <= _by_way_of_boundary(earlier, later) * (1 + 1e-15)
@@ -68,13 +67,29 @@ class AntiDeSitter(Homogeneous):
         sine = chord / np.sqrt(np.cos(earlier[:, 1]) * np.cos(later[:, 1]))
         return np.where(is_bounded, 2 * self.radius * np.arcsin(np.minimum(sine, 1)), np.inf)
 
+    @replaceable
+    def light_cone_bounds(self) -> LightConeBounds:
+        return _BoundsWithinBoundary(self)
+
+    def cartesian_metric(self, positions: np.ndarray) -> np.ndarray:
+        factor = self.radius / np.cos(np.linalg.norm(positions[:, 1:], axis=1))
+        return static_tensor(1, positions) * factor[:, None, None] ** 2
+
+    def returning_light(self, events: np.ndarray) -> str | None:
+        if not _has_reflections(events):
+            return None
+        return (
+            "This region lasts long enough for light to reflect from the boundary of anti-de Sitter space and return. "
+            "The propagator lacks the reflected waves. Use a shorter or narrower region, or a causal interval."
+        )
+
 
 def _by_way_of_boundary(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The shortest way, which is that to the mirror image."""
     return comoving_distance(1, a, b * [1, -1, 1, 1] + [0, math.pi, 0, 0])
 
 
-def has_reflections(events: np.ndarray) -> bool:
+def _has_reflections(events: np.ndarray) -> bool:
     """Whether light has the time to go from one of the events to another by way of the boundary.
 
     It is tried from those whose outgoing rays reach the boundary first, to those whose ingoing rays leave it last.
@@ -86,21 +101,15 @@ def has_reflections(events: np.ndarray) -> bool:
     return bool((later[:, 0] - earlier[:, 0] > _by_way_of_boundary(earlier, later)).any())
 
 
-@envelope_of.register
-def _envelope(space: AntiDeSitter, interval: Interval) -> Envelope:
-    r_min, r_max = past_radii(space, np.array(interval.later), interval.t_min)
-    if interval.earlier is not None:  # going on from an event to the boundary and back takes 2(π/2 − r)
-        way = _by_way_of_boundary(np.array([interval.earlier]), np.array([interval.later]))[0]
-        r_max = min(r_max, BOUNDARY - (way - (interval.later[0] - interval.t_min)) / 2)
-    if not r_max < BOUNDARY * (1 - 1e-12):
-        raise InputError(
-            f"{'past_of' if interval.earlier is None else 'between'}: this region reaches the boundary at r = $pi/2, "
-            "so its volume is infinite. Let it last less long."
-        )
-    return boxes_round(space, interval, r_min, r_max)
-
-
-@metric_tensor.register
-def _metric_tensor(space: AntiDeSitter, positions: np.ndarray) -> np.ndarray:
-    factor = space.radius / np.cos(np.linalg.norm(positions[:, 1:], axis=1))
-    return static_tensor(1, positions) * factor[:, None, None] ** 2
+class _BoundsWithinBoundary(HomogeneousBounds):
+    def envelope(self, interval: Interval) -> Envelope:
+        r_min, r_max = self.past_radii(np.array(interval.later), interval.t_min)
+        if interval.earlier is not None:  # going on from an event to the boundary and back takes 2(π/2 − r)
+            way = _by_way_of_boundary(np.array([interval.earlier]), np.array([interval.later]))[0]
+            r_max = min(r_max, BOUNDARY - (way - (interval.later[0] - interval.t_min)) / 2)
+        if not r_max < BOUNDARY * (1 - 1e-12):
+            raise InputError(
+                f"{'past_of' if interval.earlier is None else 'between'}: this region reaches the boundary "
+                "at r = $pi/2, so its volume is infinite. Let it last less long."
+            )
+        return self.boxes_round(interval, r_min, r_max)

@@ -14,10 +14,9 @@ from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
-from causalsets.geometry.geodesic import metric_tensor
 from causalsets.geometry.region import Region
-from causalsets.geometry.subclasses import refuse_ignored_members
 from causalsets.geometry.weighted import Weighted
+from causalsets.spacetimes.base.subclasses import refuse_ignored_members, replaceable
 from causalsets.spacetimes.flrw.durations import duration
 from causalsets.spacetimes.homogeneous import distances
 from causalsets.spacetimes.homogeneous.space import FARTHEST, Homogeneous
@@ -48,6 +47,7 @@ class FLRW(Homogeneous):
     matter: str = "dust"
     scale: float = 1.0
     dimension: int = 4
+    axis_names = "conformal time", "comoving distance", "comoving position"
 
     def __post_init__(self) -> None:
         self._check_dimension()
@@ -73,7 +73,7 @@ class FLRW(Homogeneous):
             raise InputError(f"This universe has the conformal times {start:g} to {end:g}, and not t = {t:g}.")
         return _scale_factor(self, t)
 
-    def _proper_times(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    def proper_time_of_related(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         start, end, distance = earlier[:, 0], later[:, 0], distances.comoving_distance(self.curvature, earlier, later)
         if self.matter != "lambda":
             return np.array(
@@ -83,6 +83,22 @@ class FLRW(Homogeneous):
             stretch = np.sqrt(abs(_scale_factor(self, start))) * np.sqrt(abs(_scale_factor(self, end))) / self.scale
         chord = distances.half_chord(self.curvature, end - start, distance)
         return 2 * self.scale * np.arcsinh(np.where(chord > 0, stretch, 0) * chord)
+
+    @replaceable
+    def antipode_radius(self) -> float | None:  # type: ignore[override]
+        return math.pi if self.curvature > 0 else None
+
+    def cartesian_metric(self, positions: np.ndarray) -> np.ndarray:
+        factor = _scale_factor(self, positions[:, 0])
+        return distances.static_tensor(self.curvature, positions) * factor[:, None, None] ** 2
+
+    def returning_light(self, events: np.ndarray) -> str | None:
+        if self.curvature <= 0 or np.ptp(events[:, 0]) <= math.pi:
+            return None
+        return (
+            "This closed universe lasts longer than π, in which light reaches the antipode. "
+            "The propagator lacks the waves that have gone round it."
+        )
 
     def faults(self, events: np.ndarray) -> Faults:
         yield from super().faults(events)
@@ -133,9 +149,3 @@ def _scale_factor(universe: FLRW, t: Any) -> Any:
     if universe.matter == "lambda":
         return universe.scale / ((np if is_array else math).cos(t) if universe.curvature > 0 else -sine(t))
     return universe.scale * (4 * sine(t / 2) ** 2 if universe.matter == "dust" else sine(t))
-
-
-@metric_tensor.register
-def _metric_tensor(universe: FLRW, positions: np.ndarray) -> np.ndarray:
-    factor = _scale_factor(universe, positions[:, 0])
-    return distances.static_tensor(universe.curvature, positions) * factor[:, None, None] ** 2

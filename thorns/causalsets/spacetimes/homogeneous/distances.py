@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from causalsets.geometry.events import angle_between
-from causalsets.geometry.geodesic import FLAT
+from causalsets.spacetimes.base.geodesic import FLAT
 
 SINES: dict[int, Callable[[np.ndarray], np.ndarray]] = {-1: np.sinh, 0: np.asarray, 1: np.sin}
 

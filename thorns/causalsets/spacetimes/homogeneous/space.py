@@ -6,10 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from blackthorn import Workspace
+from causalsets.geometry.cones import FUTURE, in_cone_at, least_angle
 from causalsets.geometry.events import Faults
-from causalsets.geometry.reach import FUTURE, in_cone_at, least_angle, may_reach, past_radii
-from causalsets.geometry.spacetime import BlockKernel, Spacetime
 from causalsets.kernels.vectors import CELL
+from causalsets.spacetimes.base.light_cones import LightConeBounds
+from causalsets.spacetimes.base.spacetime import BlockKernel, Spacetime
+from causalsets.spacetimes.base.subclasses import replaceable
 from causalsets.spacetimes.homogeneous import kernels
 
 FARTHEST = {-1: 300.0, 0: 1e100, 1: np.pi}  # r; for k = −1, sinh² must not overflow
@@ -19,8 +21,13 @@ class Homogeneous(Spacetime):
     """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²): t is conformal time, and r comoving distance."""
 
     curvature: int = 0
-    tiers: ClassVar[tuple[str, ...]] = ("sweep", "solver")
+    has_conformal_time = True
+    tiers: tuple[str, ...] = ("sweep", "solver")
     is_thread_safe: ClassVar[bool] = True
+
+    @replaceable
+    def light_cone_bounds(self) -> LightConeBounds:
+        return HomogeneousBounds(self)
 
     def faults(self, events: np.ndarray) -> Faults:
         farthest = FARTHEST[self.curvature]
@@ -58,24 +65,24 @@ class Homogeneous(Spacetime):
         return fill
 
 
-@past_radii.register
-def _past_radii(space: Homogeneous, tip: np.ndarray, t_min: float) -> tuple[float, float]:
-    duration = tip[0] - t_min
-    return max(tip[1] - duration, 0.0), min(tip[1] + duration, FARTHEST[space.curvature])
+class HomogeneousBounds(LightConeBounds):
+    """Bounds for a space in which light covers the comoving distance Δt."""
 
+    def past_radii(self, tip: np.ndarray, t_min: float) -> tuple[float, float]:
+        duration = tip[0] - t_min
+        return max(tip[1] - duration, 0.0), min(tip[1] + duration, FARTHEST[self.spacetime.curvature])
 
-@may_reach.register
-def _may_reach(space: Homogeneous, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
-    """By the box's nearest place: the foot of the perpendicular from the tip onto its nearest radius, or an end."""
-    angle = least_angle(tip, low, high)
-    if space.curvature > 0:
-        foot = np.arctan2(np.sin(tip[1]) * np.cos(angle), np.cos(tip[1]))
-    elif space.curvature < 0:  # tanh(foot) = tanh r cos(angle), in a form that keeps its digits at large r
-        inner, tangent = np.exp(-2 * tip[1]), np.tan(angle / 2) ** 2
-        foot = np.log((1 + inner * tangent) / (inner + tangent)) / 2
-    else:
-        foot = tip[1] * np.cos(angle)
-    t, radii = (high if sense == FUTURE else low)[:, 0], (foot.clip(low[:, 1], high[:, 1]), high[:, 1])
-    return np.logical_or.reduce(
-        [in_cone_at(space, tip, t, r, angle, sense) for r in radii[: 1 + (space.curvature > 0)]]
-    )
+    def may_reach(self, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
+        """By the box's nearest place: the foot of the perpendicular from the tip onto its nearest radius, or an end."""
+        space, angle = self.spacetime, least_angle(tip, low, high)
+        if space.curvature > 0:
+            foot = np.arctan2(np.sin(tip[1]) * np.cos(angle), np.cos(tip[1]))
+        elif space.curvature < 0:  # tanh(foot) = tanh r cos(angle), in a form that keeps its digits at large r
+            inner, tangent = np.exp(-2 * tip[1]), np.tan(angle / 2) ** 2
+            foot = np.log((1 + inner * tangent) / (inner + tangent)) / 2
+        else:
+            foot = tip[1] * np.cos(angle)
+        t, radii = (high if sense == FUTURE else low)[:, 0], (foot.clip(low[:, 1], high[:, 1]), high[:, 1])
+        return np.logical_or.reduce(
+            [in_cone_at(space, tip, t, r, angle, sense) for r in radii[: 1 + (space.curvature > 0)]]
+        )

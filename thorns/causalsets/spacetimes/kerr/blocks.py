@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.geometry.spacetime import BlockKernel
+from causalsets.kernels.bits import set_bits, transposed
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, as_bits, bits_below, load
-from causalsets.order.bits import set_bits, transposed
+from causalsets.spacetimes.base.spacetime import BlockKernel
 from causalsets.spacetimes.kerr.bounds import (
     RELATED,
     UNSURE,

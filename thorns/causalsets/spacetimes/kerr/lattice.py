@@ -13,6 +13,7 @@ from scipy.ndimage import maximum_filter1d
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
+from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.kerr.atlas import Atlas, best_throws
 from causalsets.spacetimes.kerr.bounds import UNRELATED
 from causalsets.spacetimes.kerr.circular import TURN
@@ -25,7 +26,7 @@ from causalsets.spacetimes.kerr.shots import Pair
 
 HIGH, SOURCE, LOW, TARGET, PSI = AXES = range(len(Place._fields))
 PROPORTIONS = np.array([0.8, 0.55, 1.0, 1.05, 2.1])  # of the axes' lengths
-FEWEST_ELEMENTS, MOST_NODES, NODES_IN_A_TASK = 5000, 2e6, 1 << 15
+MOST_NODES, NODES_IN_A_TASK = 2e6, 1 << 15
 RARE_HEIGHTS = 0.001  # the share of the events that are too near the horizon to be worth tabulating
 DEEPEST = 0.14  # √(r − inner); below, too many nodes would need the solver
 COARSENESS = 2  # of the atlas
@@ -174,7 +175,7 @@ def _atlas(metric: Metric, fine: list[np.ndarray], deepest: float, workspace: Wo
 def lattice_for(metric: Metric, points: np.ndarray, slack: float, workspace: Workspace) -> tuple[Lattice, Atlas] | None:
     """None if it would not pay, or if the `slack` in the times is too large to place pairs in ψ."""
     r, placing = points[:, R], PLACING + PLACING_BY_TIME * slack
-    if (r > metric.outer).sum() < FEWEST_ELEMENTS or placing > WORST_PLACING:
+    if not fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum())) or placing > WORST_PLACING:
         return None
     axes, deepest = workspace.shared(lambda: _axes(metric, r))
     if axes[HIGH][0] >= axes[HIGH][-1]:

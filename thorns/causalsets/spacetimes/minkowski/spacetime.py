@@ -10,14 +10,14 @@ import numpy as np
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import DEFAULT, Bounds
-from causalsets.geometry.events import Faults, to_cartesian
-from causalsets.geometry.extent import enclosing_bounds
-from causalsets.geometry.geodesic import metric_tensor
-from causalsets.geometry.interval import Envelope, Interval, envelope_of
+from causalsets.geometry.events import Faults, place_on_line, to_cartesian
+from causalsets.geometry.interval import Envelope, Interval
 from causalsets.geometry.region import PowerLaw, Region
-from causalsets.geometry.spacetime import BlockKernel
+from causalsets.spacetimes.base.light_cones import LightConeBounds
+from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.subclasses import overrides, replaceable
 from causalsets.spacetimes.homogeneous.distances import comoving_distance, half_chord, static_tensor
-from causalsets.spacetimes.homogeneous.space import Homogeneous
+from causalsets.spacetimes.homogeneous.space import Homogeneous, HomogeneousBounds
 from causalsets.spacetimes.minkowski import torus
 from causalsets.spacetimes.minkowski.parameters import check_shape
 from causalsets.spacetimes.minkowski.shapes import Box, Diamond, FlatInterval
@@ -42,8 +42,22 @@ class Minkowski(Homogeneous):
     def __post_init__(self) -> None:
         self._check_dimension()
         check_shape(self.shape, self.period)
-        if self.period:
-            vars(self).update(tiers=(), is_spherical=False, pair_seconds=1e-9)
+
+    @replaceable
+    def tiers(self) -> tuple[str, ...]:  # type: ignore[override]
+        return () if self.period else Homogeneous.tiers
+
+    @replaceable
+    def pair_seconds(self) -> float:  # type: ignore[override]
+        return 1e-9 if self.period else Homogeneous.pair_seconds
+
+    @replaceable
+    def is_spherical(self) -> bool:  # type: ignore[override]
+        return not self.period
+
+    @replaceable
+    def light_cone_bounds(self) -> LightConeBounds:
+        return _FlatBounds(self)
 
     def description(self) -> dict[str, Any]:
         described = super().description()
@@ -68,7 +82,7 @@ class Minkowski(Homogeneous):
     def block_kernel(self, points: np.ndarray, workspace: Workspace | None = None) -> BlockKernel:
         return (torus.block_kernel if self.period else super().block_kernel)(points, workspace or Workspace())
 
-    def _proper_times(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    def proper_time_of_related(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         if self.period:
             distance = np.linalg.norm(torus.nearest_steps(earlier, later, self.period)[:, 1:], axis=1)
         else:
@@ -90,28 +104,31 @@ class Minkowski(Homogeneous):
         kind = {"diamond": Diamond, "box": Box, "torus": torus.Torus}[self.shape]
         return kind(bounds, self.dimension, cylinder.times, PowerLaw(0.0, 1.0, self.dimension - 2), through_origin=True)
 
+    def enclosing_bounds(self, events: np.ndarray) -> Bounds:
+        bounds, (t, r) = super().enclosing_bounds(events), events[:, :2].T
+        if self.shape == "diamond":
+            return bounds._replace(t_min=(t - r).min(), t_max=(t + r).max(), r_min=DEFAULT.r_min, r_max=DEFAULT.r_max)
+        if self.period:
+            return Bounds(bounds.t_min, bounds.t_max, r_max=self.period / 2)
+        if self.shape == "box":
+            return Bounds(bounds.t_min, bounds.t_max, r_max=abs(to_cartesian(events)[:, 1:]).max())
+        return bounds
 
-@envelope_of.register
-def _envelope(flat: Minkowski, interval: Interval) -> Envelope:
-    if flat.period:
-        raise InputError("A torus is sprinkled whole. For between or past_of, leave Minkowski its default shape.")
-    if type(flat).region is not Minkowski.region:  # a subclass with a measure of its own
-        return envelope_of.dispatch(Homogeneous)(flat, interval)
-    return Envelope(FlatInterval(interval, flat.dimension), 1.0, is_exact=True)
+    def cartesian_metric(self, positions: np.ndarray) -> np.ndarray:
+        return static_tensor(0, positions)
 
-
-@enclosing_bounds.register
-def _enclosing_bounds(flat: Minkowski, events: np.ndarray) -> Bounds:
-    bounds, (t, r) = enclosing_bounds.dispatch(Homogeneous)(flat, events), events[:, :2].T
-    if flat.shape == "diamond":
-        return bounds._replace(t_min=(t - r).min(), t_max=(t + r).max(), r_min=DEFAULT.r_min, r_max=DEFAULT.r_max)
-    if flat.period:
-        return Bounds(bounds.t_min, bounds.t_max, r_max=flat.period / 2)
-    if flat.shape == "box":
-        return Bounds(bounds.t_min, bounds.t_max, r_max=abs(to_cartesian(events)[:, 1:]).max())
-    return bounds
+    def radial_null_coordinates(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.period:
+            raise InputError("The temperature cannot be measured in a torus, whose outgoing waves come back.")
+        t, x = events[:, 0], place_on_line(events)
+        return t - x, t + x
 
 
-@metric_tensor.register
-def _metric_tensor(flat: Minkowski, positions: np.ndarray) -> np.ndarray:
-    return static_tensor(0, positions)
+class _FlatBounds(HomogeneousBounds):
+    def envelope(self, interval: Interval) -> Envelope:
+        """A flat interval is sprinkled directly, with no event wasted."""
+        if self.spacetime.period:
+            raise InputError("A torus is sprinkled whole. For between or past_of, leave Minkowski its default shape.")
+        if overrides(self.spacetime, "region"):  # a subclass with a measure of its own
+            return super().envelope(interval)
+        return Envelope(FlatInterval(interval, self.spacetime.dimension), 1.0, is_exact=True)

@@ -8,9 +8,9 @@ from collections import Counter
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.geometry.spacetime import BlockKernel
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, Numbers, as_bits, bits_below, load, magnitude, minimum
+from causalsets.spacetimes.base.spacetime import BlockKernel
 from causalsets.spacetimes.minkowski.shapes import Box, cartesian
 
 T, X, Y, Z, SLACK = range(5)
@@ -19,6 +19,10 @@ LAST_DIGITS, PLACE_ROUNDING = 2 * 2.0**-52, 16 * 2.0**-52  # of t, and of a peri
 
 class Torus(Box):
     """A box whose opposite faces are one."""
+
+    @property
+    def is_periodic(self) -> bool:
+        return True
 
     @property
     def walls(self) -> list[tuple[int, float]]:

@@ -3,8 +3,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from blackthorn.arguments import checked
-from causalsets.spacetimes.spherical.hole import StaticHole
 from causalsets.spacetimes.spherical.parameters import check_horizon
+from causalsets.spacetimes.spherical.spacetime import StaticHole
 
 
 @checked

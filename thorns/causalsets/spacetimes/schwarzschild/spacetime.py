@@ -3,7 +3,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from blackthorn.arguments import checked
-from causalsets.spacetimes.spherical.hole import StaticHole
+from causalsets.spacetimes.spherical.spacetime import StaticHole
 
 
 @checked

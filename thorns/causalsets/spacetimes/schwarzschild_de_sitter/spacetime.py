@@ -8,10 +8,12 @@ from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
-from causalsets.geometry.interval import Envelope, Interval, boxes_round, envelope_of
-from causalsets.geometry.reach import past_radii
+from causalsets.geometry.interval import Envelope, Interval
+from causalsets.spacetimes.base.light_cones import LightConeBounds
+from causalsets.spacetimes.base.subclasses import replaceable
 from causalsets.spacetimes.schwarzschild_de_sitter.parameters import check_cosmological_constant
-from causalsets.spacetimes.spherical.hole import StaticHole
+from causalsets.spacetimes.spherical.light_cones import SphericalBounds
+from causalsets.spacetimes.spherical.spacetime import StaticHole
 
 CLEARANCE = 1e-6  # relative; nearer to the cosmological horizon, the rounding of r would show in the times of light
 
@@ -36,7 +38,11 @@ class SchwarzschildDeSitter(StaticHole):
     @property
     def cosmological_horizon(self) -> float:
         """The radius from which light no longer comes in; infinite if Λ = 0. `horizon` is the black hole's."""
-        return self._metric.cosmic * self._unit
+        return self._engine.metric.cosmic * self._engine.unit
+
+    @replaceable
+    def light_cone_bounds(self) -> LightConeBounds:
+        return _BoundsBelowCosmologicalHorizon(self, self)
 
     def _radius_faults(self, r: np.ndarray) -> Faults:
         yield from super()._radius_faults(r)
@@ -56,10 +62,10 @@ def _stays_below(hole: SchwarzschildDeSitter) -> str:
     return f"must lie below the cosmological horizon, {hole.cosmological_horizon:.9g}, by a millionth at least"
 
 
-@envelope_of.register
-def _envelope(hole: SchwarzschildDeSitter, interval: Interval) -> Envelope:
-    """The future of an event stays below the cosmological horizon, but its past does not."""
-    r_min, r_max = past_radii(hole, np.array(interval.later), interval.t_min)
-    if r_max > _farthest(hole) and interval.earlier is None:
-        raise InputError(f"past_of: by t_min this past reaches r = {r_max:g}, but r {_stays_below(hole)}.")
-    return boxes_round(hole, interval, r_min, min(r_max, _farthest(hole)))
+class _BoundsBelowCosmologicalHorizon(SphericalBounds):
+    def envelope(self, interval: Interval) -> Envelope:
+        """The future of an event stays below the cosmological horizon, but its past does not."""
+        r_min, r_max = self.past_radii(np.array(interval.later), interval.t_min)
+        if r_max > _farthest(self.hole) and interval.earlier is None:
+            raise InputError(f"past_of: by t_min this past reaches r = {r_max:g}, but r {_stays_below(self.hole)}.")
+        return self.boxes_round(interval, r_min, min(r_max, _farthest(self.hole)))

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.geometry.spacetime import BlockKernel
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import LANES, as_bits, load
+from causalsets.spacetimes.base.spacetime import BlockKernel
 from causalsets.spacetimes.spherical.cells import outgoing_ranks
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.pairs import R, T

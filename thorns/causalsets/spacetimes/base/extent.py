@@ -2,37 +2,19 @@
 
 import math
 from collections.abc import Callable, Collection
-from functools import singledispatch
 
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.geometry.bounds import DEFAULT, Bounds
-from causalsets.geometry.coordinates import is_hole
+from causalsets.geometry.bounds import DEFAULT, Bounds, names_in
 from causalsets.geometry.cover import even_points
-from causalsets.geometry.spacetime import Spacetime
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 TURN = 2 * math.pi
 # Chances that a sprinkling leaves a part of its region empty: one that is taken for chance, and one that is not.
 PLAUSIBLE, IMPOSSIBLE = 1e-4, 1e-9
 ROUNDING = 1e-5  # of a range; events that went through a text file may stand so far outside it
 COMPARED = 4096  # events, in the test of evenness
-
-
-def _names(dimension: int) -> tuple[str, ...]:
-    """The bounds that count."""
-    return (*Bounds._fields[:4], *Bounds._fields[6:] * (dimension > 2), *Bounds._fields[4:6] * (dimension > 3))
-
-
-@singledispatch
-def enclosing_bounds(spacetime: Spacetime, events: np.ndarray) -> Bounds:
-    """The narrowest whose region holds the events. In φ it leaves out their widest gap."""
-    (t_min, r_min, theta_min, _), (t_max, r_max, theta_max, _) = events.min(axis=0), events.max(axis=0)
-    phi = np.sort(events[:, 3] % TURN)
-    gaps = np.diff(phi, append=phi[0] + TURN)
-    phi_min = phi[(gaps.argmax() + 1) % len(phi)]
-    found = Bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_min + TURN - gaps.max())
-    return Bounds(**{name: float(getattr(found, name)) for name in _names(spacetime.dimension)})
 
 
 def _chance(spacetime: Spacetime, tight: Bounds, count: int, **wider: float) -> float:
@@ -47,7 +29,7 @@ def _chance(spacetime: Spacetime, tight: Bounds, count: int, **wider: float) -> 
 def _inferred(spacetime: Spacetime, tight: Bounds, count: int) -> Bounds:
     """Out to the centre, the poles, the antipode or a full turn, where chance explains that no event lies there."""
     ends = [{"r_min": 0.0}, {"theta_min": 0.0}, {"theta_max": math.pi}, {"phi_max": tight.phi_min + TURN}]
-    ends += [{"r_max": math.pi}] * (getattr(spacetime, "curvature", 0) > 0)
+    ends += [{"r_max": spacetime.antipode_radius}] if spacetime.antipode_radius else []
     reached = {
         name: value
         for end in ends
@@ -92,8 +74,8 @@ def bounds_of(
     """
     if known is not None and not given:
         return known
-    names = _names(spacetime.dimension)
-    tight = enclosing_bounds(spacetime, events) if len(events) else None
+    names = names_in(spacetime.dimension)
+    tight = spacetime.enclosing_bounds(events) if len(events) else None
     if tight is None or any(tight.faults(spacetime.dimension)):
         if known is None and not set(names) <= given.keys():
             warn("The events have no extent in some coordinate, so they tell no region. The whole sphere is taken.")
@@ -109,7 +91,7 @@ def bounds_of(
     for cause, _ in found.faults(spacetime.dimension):
         raise InputError(cause)
     if known is None and not is_even(spacetime, found, events):
-        shapes = " For a box or a diamond, give Minkowski its shape." * (not is_hole(spacetime))
+        shapes = " For a box or a diamond, give Minkowski its shape." * (not spacetime.has_event_horizon)
         warn(f"The events do not fill their ranges of t and r evenly, so the region's edge is not known.{shapes}")
     return found
 

@@ -1,4 +1,4 @@
-"""The test that every spacetime must pass, ours or yours."""
+"""Test a spacetime's relation, its measure and its runs on several ranks."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from scipy import integrate, stats
 
 import blackthorn
 from blackthorn.arguments import checked
+from causalsets.conformance import capabilities
 from causalsets.order.causet import Causet, load
 from causalsets.relation.causal.checking import FaultySpacetime, prepared
 from causalsets.relation.causal.relating import relate
@@ -100,6 +101,8 @@ def check_spacetime(
         except FaultySpacetime as error:
             raise AssertionError(str(error)) from None
         _check_density(causet, volume_element)
+        complaints = [text for test in capabilities.TESTS for text in test(causet, np.random.RandomState(0))]
+        _require(not complaints, " ".join(complaints))
         if ranks > 1:
             launcher = shutil.which(
                 "mpiexec", path=os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")])

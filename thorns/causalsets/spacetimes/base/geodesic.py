@@ -1,12 +1,11 @@
 """The geodesic between two events, by relaxation, from the metric alone."""
 
 from collections.abc import Callable
-from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.geometry.spacetime import Spacetime
+from causalsets.spacetimes.base.spacetime import Spacetime
 
 FLAT = np.diag([-1.0, 1, 1, 1])
 STEP, TOLERANCE, MOST_NODES = 1e-4, 1e-4, 1000  # the first is of the derivatives, as a share of the line
@@ -17,16 +16,10 @@ class Geodesic(NamedTuple):
     positions: Callable[[np.ndarray], np.ndarray]  # t, x, y, z, at shares of the way from 0 to 1
 
 
-@singledispatch
-def metric_tensor(spacetime: Spacetime, positions: np.ndarray) -> np.ndarray | None:
-    """At rows of its Cartesian coordinates, with shape (N, 4, 4); None if it is not known."""
-    return None
-
-
-def kerr_schild(curving: np.ndarray, null: np.ndarray) -> np.ndarray:
+def kerr_schild(h: np.ndarray, null: np.ndarray) -> np.ndarray:
     """η + H k k, where k has the time component 1 and these others."""
     k = np.column_stack([np.ones(len(null)), null])
-    return FLAT + curving[:, None, None] * k[:, :, None] * k[:, None, :]
+    return FLAT + h[:, None, None] * k[:, :, None] * k[:, None, :]
 
 
 def geodesic(spacetime: Spacetime, a: np.ndarray, b: np.ndarray, guide: np.ndarray | None = None) -> Geodesic | None:
@@ -34,16 +27,16 @@ def geodesic(spacetime: Spacetime, a: np.ndarray, b: np.ndarray, guide: np.ndarr
     from scipy.integrate import solve_bvp
 
     start, end = spacetime.to_coordinates([a, b], "cartesian")
-    step, period = end - start, getattr(spacetime, "period", None)
+    step, period = end - start, spacetime.spatial_period
     step[1:] -= period * np.rint(step[1:] / period) if period else 0
-    size, tensor = np.linalg.norm(step), metric_tensor(spacetime, start[None])
+    size, tensor = np.linalg.norm(step), spacetime.cartesian_metric(start[None])
     if tensor is None or not size:
         return None
 
     def rates(_: np.ndarray, state: np.ndarray) -> np.ndarray:
         """In units of `size`, from the start: d(g v)/ds = ∂g v v/2."""
         places, v = state[:4].T + STEP * np.vstack([np.zeros(4), np.eye(4), -np.eye(4)])[:, None], state[4:].T
-        g = np.reshape(metric_tensor(spacetime, start + size * places.reshape(-1, 4)), (9, -1, 4, 4))  # type: ignore[arg-type]
+        g = np.reshape(spacetime.cartesian_metric(start + size * places.reshape(-1, 4)), (9, -1, 4, 4))  # type: ignore[arg-type]
         slopes = np.einsum("anij,nj->ani", g[1:5] - g[5:], v) / (2 * STEP)
         force = np.einsum("ani,ni->na", slopes, v) / 2 - np.einsum("ani,na->ni", slopes, v)
         return np.vstack([v.T, np.linalg.solve(g[0], force[..., None])[..., 0].T])

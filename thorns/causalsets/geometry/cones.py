@@ -1,28 +1,23 @@
-"""How far light can get: what a spacetime must tell, so that a causal interval can be covered with boxes.
-
-The answers here serve any spacetime, from its test of pairs alone. Ours register sharper ones.
-"""
+"""Tests of events, and of boxes of events, against the light cone of a tip. They only ask a spacetime about pairs."""
 
 import itertools
 import math
-from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
 from causalsets.geometry.effort import note_tested
-from causalsets.geometry.spacetime import Spacetime
 
 PAST, FUTURE = -1, 1
 SAFETY = 1.5
 CLEARANCE = 4.0  # in haste, an apex is tested only if one that is so many times as late is still an event
 OCTAVES = 10  # a box's delay is sought within so many octaves of its duration, either way
 LAST_STEP = OCTAVES / 32  # of that bisection
-MOST_DOUBLINGS = 60
 PAIRS_AT_ONCE = 1 << 14  # between two chances to stop
 CORNERS = np.array([(0, *corner) for corner in itertools.product((0, 1), repeat=3)], bool)
 
 
-def in_cone(spacetime: Spacetime, tips: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
+def in_cone(spacetime: Any, tips: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
     """Is each event in the FUTURE, or the PAST, of its tip? There may be one tip for all."""
     if not len(events):
         return np.zeros(0, bool)
@@ -38,7 +33,7 @@ def in_cone(spacetime: Spacetime, tips: np.ndarray, events: np.ndarray, sense: i
     return verdicts
 
 
-def are_events(spacetime: Spacetime, events: np.ndarray) -> np.ndarray:
+def are_events(spacetime: Any, events: np.ndarray) -> np.ndarray:
     return ~np.logical_or.reduce([np.zeros(len(events), bool), *(wrong for wrong, _ in spacetime.faults(events))])
 
 
@@ -53,83 +48,24 @@ def least_angle(tip: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarra
 
 
 def in_cone_at(
-    spacetime: Spacetime, tip: np.ndarray, t: np.ndarray, r: np.ndarray, angle: np.ndarray, sense: int
+    spacetime: Any, tip: np.ndarray, t: np.ndarray, r: np.ndarray, angle: np.ndarray, sense: int
 ) -> np.ndarray:
     """With spherical symmetry the tip may be put at the pole."""
     return in_cone(spacetime, np.array([*tip[:2], 0, 0]), np.stack([t, r, angle, 0 * t], axis=1), sense)
 
 
-@singledispatch
-def past_radii(spacetime: Spacetime, tip: np.ndarray, t_min: float) -> tuple[float, float]:
-    """A range of r that holds the past of an event after t_min. Here: well beyond where the cone ends on three axes."""
-    r = tip[1] + (tip[0] - t_min) * 2.0 ** np.arange(-OCTAVES, MOST_DOUBLINGS)
-    angles = [(tip[2], tip[3]), (math.pi / 2, tip[3] + math.pi / 2), (math.pi * (tip[2] < math.pi / 2), tip[3])]
-    probes = np.array([(t_min, radius, *angle) for radius in r for angle in angles])
-    probes = probes[are_events(spacetime, probes)]
-    reached = probes[in_cone(spacetime, tip, probes, PAST), 1].max(initial=r[0])
-    return 0.0, min(tip[1] + 2 * SAFETY * (reached - tip[1]), probes[:, 1].max(initial=r[0]))
-
-
-@singledispatch
-def waited(spacetime: Spacetime, events: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """Where observers at the events are after a `time`, which may be negative. Here they stay in place."""
-    return events + np.outer(time, [1, 0, 0, 0])
-
-
-@singledispatch
-def waits_causally(spacetime: Spacetime, events: np.ndarray, time: np.ndarray, sense: int) -> np.ndarray:
-    """Are the observers of `waited` slower than light for all of a `time`? Here only their start is tested."""
-    later = waited(spacetime, events, time * 4.0**-OCTAVES)
-    is_causal = are_events(spacetime, later)
-    is_causal[is_causal] = in_cone(spacetime, events[is_causal], later[is_causal], sense)
-    return is_causal
-
-
-@singledispatch
-def stays_in_cone(spacetime: Spacetime, tip: np.ndarray, events: np.ndarray, sense: int) -> np.ndarray:
-    """True only where an observer of `waited` is in the tip's cone from that event on. Here that is never known."""
-    return np.zeros(len(events), bool)
-
-
-@singledispatch
-def may_reach(spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
-    """False only for the boxes of events, from `low` to `high`, of which none is in the tip's FUTURE, or PAST.
-
-    Here: wait at a box's centre until its last corners are all in the past. If the tip is not, it reaches none of it.
-    That holds for the events that can stay in place until the box ends. For the others, see `may_reach_dragged`.
-    """
-    return Boxes(spacetime, tip, low, high, sense).may_be_reached()
-
-
-@singledispatch
-def are_dragged(spacetime: Spacetime, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The boxes in which `may_reach` may overlook events, as these cannot stay in place. Here two edges are tested."""
-    if may_reach.dispatch(type(spacetime)) is not may_reach.dispatch(Spacetime):  # a test of its own overlooks none
-        return np.zeros(len(low), bool)
-    starts, ends = np.concatenate([low, high]), np.concatenate([low, high])
-    starts[:, 0], ends[:, 0] = np.tile(low[:, 0], 2), np.tile(high[:, 0], 2)
-    can_stay = in_cone(spacetime, starts, ends, FUTURE)
-    return ~(can_stay[: len(low)] & can_stay[len(low) :])
-
-
-@singledispatch
-def may_reach_dragged(
-    spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int
-) -> np.ndarray:
-    """As `may_reach`, for boxes that `are_dragged`. Here nothing is known about them."""
-    return np.ones(len(low), bool)
-
-
 class Boxes:
-    """The search of `may_reach`, as told for the FUTURE. Its methods take the numbers of `some` of the boxes.
+    """The search of `LightConeBounds.may_reach`, as told for the FUTURE. Its methods take the numbers of `some` of the
+    boxes.
 
     The *apex* of an octave n is where the observer at a box's centre is after 2ⁿ durations of the box. A bisection
     finds the first apex that follows all corners. The box is missed if the apex that is SAFETY times as late follows
     them too, and does not follow the tip. These verdicts fix the events of a seed, so no shortcut may change them.
     """
 
-    def __init__(self, spacetime: Spacetime, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> None:
-        self._spacetime, self._tip, self._low, self._high, self._sense = spacetime, tip, low, high, sense
+    def __init__(self, bounds: Any, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> None:
+        self._bounds, self._spacetime = bounds, bounds.spacetime
+        self._tip, self._low, self._high, self._sense = tip, low, high, sense
         self._centres = (low + high) / 2
         self._centres[:, 0] = (high if sense == FUTURE else low)[:, 0]
         self._durations = high[:, 0] - low[:, 0]
@@ -154,7 +90,7 @@ class Boxes:
         return self._sense * factor * self._durations[some] * 2.0**octaves
 
     def _apexes(self, some: np.ndarray, octaves: np.ndarray, factor: float = 1.0) -> np.ndarray:
-        return waited(self._spacetime, self._centres.take(some, axis=0), self._delays(some, octaves, factor))
+        return self._bounds.waited(self._centres.take(some, axis=0), self._delays(some, octaves, factor))
 
     def _follow(self, some: np.ndarray, apexes: np.ndarray, which: np.ndarray) -> np.ndarray:
         """Does each apex follow the corners of its box that stand in its column of `which`?"""
@@ -204,10 +140,10 @@ class Boxes:
             is_event = are_events(spacetime, apexes)
             if len(new := some[is_event & ~is_causal[some]]):
                 delays = self._delays(new, enough[new], SAFETY)
-                is_causal[new] = waits_causally(spacetime, self._centres[new], delays, sense)
+                is_causal[new] = self._bounds.waits_causally(self._centres[new], delays, sense)
             delayed = self._apexes(some, enough[some] - step, SAFETY)
             last = self._apexes(some, enough[some] - step, CLEARANCE) if is_hasty else delayed
-            is_late = stays_in_cone(spacetime, self._tip, apexes, sense) | ~are_events(spacetime, last)
+            is_late = self._bounds.stays_in_cone(self._tip, apexes, sense) | ~are_events(spacetime, last)
             late, tested = some[is_late & (is_event | is_hasty)], np.flatnonzero(is_event & ~is_late)
             some, apexes, delayed = some[tested], apexes[tested], delayed[tested]
             is_reached = is_causal[some]

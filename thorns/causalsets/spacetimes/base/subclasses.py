@@ -2,8 +2,9 @@
 
 import dataclasses
 import inspect
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,28 @@ OWN_RELATION = (
     "For a metric of your own, derive a class from causalsets.Spacetime, and define its related and region, "
     'as under "A spacetime" in docs/thorns.md.'
 )
+
+
+if TYPE_CHECKING:
+    replaceable = property
+else:
+
+    class replaceable:
+        """A property that a subclass may replace with a field, or with an attribute of its instances.
+
+        A dataclass would take a plain property for the default of its field, and could not set that field.
+        """
+
+        def __init__(self, function: Callable[[Any], Any]) -> None:
+            self.fget, self.__doc__ = function, function.__doc__
+
+        def __set_name__(self, owner: type, name: str) -> None:
+            self._name = name
+
+        def __get__(self, instance: Any, kind: type | None = None) -> Any:
+            if instance is None and not is_ours(kind):
+                raise AttributeError(self._name)
+            return self if instance is None else self.fget(instance)
 
 
 def is_ours(kind: type) -> bool:
@@ -33,6 +56,25 @@ def owner(kind: type, member: str) -> type | None:
 def overrides(spacetime: object, *members: str) -> bool:
     """Whether a user's class defines any of these `members`."""
     return any((base := owner(type(spacetime), member)) and not is_ours(base) for member in members)
+
+
+def adapt(kind: Any, base: type) -> None:
+    """Fit a new class, which may be a user's, to the interface of the `base` of all spacetimes."""
+    if not is_ours(owner(kind, "related") or kind):  # our fast paths never call `related`, so it cannot inherit them
+        for member in ("block_kernel", "flat_positions"):
+            if (source := owner(kind, member)) and source is not base and is_ours(source):
+                setattr(kind, member, vars(base)[member])
+    if "workspace" not in inspect.signature(kind.block_kernel).parameters:
+        own = inspect.getattr_static(kind, "block_kernel")
+
+        @wraps(own)
+        def block_kernel(self: Any, points: np.ndarray, workspace: Any = None) -> Any:
+            return own.__get__(self, type(self))(points)
+
+        del block_kernel.__wrapped__  # so that its own signature shows
+        kind.block_kernel = block_kernel
+    if "_proper_times" in vars(kind):  # the name of this member up to release 1.1
+        kind.proper_time_of_related = kind._proper_times  # noqa: SLF001
 
 
 def _parameters(spacetime: object) -> dict[str, dataclasses.Field]:

@@ -1,0 +1,1 @@
+"""The tests that every spacetime must pass, ours or a user's."""

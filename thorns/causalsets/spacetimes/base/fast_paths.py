@@ -1,0 +1,57 @@
+"""The choice between an engine's slow path and its fast one. The relation is the same either way.
+
+A fast path has to be compiled and to build its tables, so it pays only for a large set, or for many small ones.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from causalsets.kernels.compiled import Kernel
+
+BOUNDING, SOLVING = 5e-8, 8e-7  # seconds that a pair takes on a spherical hole's slow path: in the bounds, and solved
+FINER_GRID, FINEST_GRID = (
+    20_000,
+    100_000,
+)  # elements from which such a hole is likely to refine its grid once, and twice
+FEWEST_FOR_KERR_GRID = 5000  # elements outside the horizon
+
+_forced: list[bool] = []
+
+
+@contextmanager
+def forcing(is_fast: bool) -> Iterator[None]:
+    """Make the spherical engine take one path, whatever the size of the set. This is for tests."""
+    _forced.append(is_fast)
+    try:
+        yield
+    finally:
+        _forced.pop()
+
+
+def is_worth_tiers(
+    elements: int, cores: int, fast: Kernel, slow: list[Kernel], solved_share: Callable[[], float]
+) -> bool:
+    """Say whether to decide a spherical hole's pairs with the `fast` kernel, or one by one with the `slow` ones.
+
+    `solved_share` estimates the share of the pairs that need the solver. It is called only if the choice depends on it.
+    """
+
+    def is_worth(share: float) -> bool:
+        return fast.is_worth_compiling(elements**2 / 2 * (BOUNDING + SOLVING * share) / cores, instead_of=slow)
+
+    if _forced:
+        return _forced[-1]
+    return is_worth(0) if is_worth(0) == is_worth(1) else is_worth(solved_share())
+
+
+def likely_refinements(elements: int) -> int:
+    """Return how often a spherical hole is likely to halve the spacing of its interpolation grid."""
+    return (elements >= FINER_GRID) + (elements >= FINEST_GRID)
+
+
+def is_worth_kerr_grid(elements_outside: int) -> bool:
+    """Say whether to tabulate a spinning hole's light cones.
+
+    Tabulating is a stage of a run, which a checkpoint continues. So this choice must not depend on the clock.
+    """
+    return elements_outside >= FEWEST_FOR_KERR_GRID
