@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # The tests start hundreds of processes, each of which would otherwise compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: environment demo test test-oldest test-notebook test-cluster lint benchmark clean
+.PHONY: environment demo test test-slow test-oldest test-notebook test-cluster lint benchmark clean
 
 demo: .venv/runnable
 	.venv/bin/blackthorn run parfiles/paper_table.par IO::out_dir=runs/paper_table --overwrite
@@ -18,6 +18,9 @@ demo: .venv/runnable
 
 test: .venv/ready
 	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest --numprocesses 2 --dist worksteal --quiet
+
+test-slow: .venv/ready
+	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m pytest --numprocesses 2 --dist worksteal --quiet -m slow
 
 # The old libraries warn of each other, so those two kinds of warning are no errors here.
 test-oldest: .venv/ready
@@ -35,7 +38,7 @@ test-notebook: .venv/ready
 
 test-cluster: .venv/ready
 	tests/cluster/install.sh
-	.venv/bin/python -m pytest -m long
+	.venv/bin/python -m pytest -m cluster
 
 lint: .venv/ready
 	.venv/bin/ruff check .

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from causalsets.kernels import compiled
+from causalsets.spacetimes.base import fast_paths
 
 pytest.register_assert_rewrite("helpers")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -24,7 +25,7 @@ NEEDS_NO_TIERS = (
 )
 
 
-@pytest.hookimpl(trylast=True)  # after the long tests have been left out
+@pytest.hookimpl(trylast=True)  # after the slow tests have been left out
 def pytest_collection_modifyitems(items):
     """Each of two workers starts on one half. While the first compiles the black holes' tiers, the other has work."""
     first = [item for item in items if item.path.name == COMPILES_TIERS]
@@ -52,5 +53,15 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def with_machine_code(monkeypatch):
-    """Within a test's own process, small sets take the way of large ones, whatever has run before."""
+    """Within a test's own process, small sets take the way of large ones, whatever has run before.
+
+    The way that a newcomer's small sets take is tested through `either_path`.
+    """
     monkeypatch.setattr(compiled, "MODE", "compiled")
+
+
+@pytest.fixture(params=["fast path", "slow path"])
+def either_path(request):
+    """Runs a test with the spherical holes' tiers, and again with the bounds and the solver alone."""
+    with fast_paths.forcing(request.param == "fast path"):
+        yield

@@ -133,7 +133,7 @@ def test_the_reference_lists_the_whole_public_surface():
     assert all(getattr(causalsets, name).__doc__ for name in causalsets.__all__)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_manuals_thorn_installed_as_a_package_on_two_ranks_with_recovery(tmp_path):
     Path("package").mkdir()
     os.chdir("package")

@@ -2,6 +2,9 @@ from .commands.notebook import load_ensemble as load_ensemble
 from .commands.notebook import run as run
 from .errors import InputError as InputError
 from .parallel.workspace import Workspace as Workspace
+from .results import Ensemble as Ensemble
+from .results import Result as Result
+from .results import Summary as Summary
 from .thorns.parameters import Boolean as Boolean
 from .thorns.parameters import InputFile as InputFile
 from .thorns.parameters import Integer as Integer

@@ -14,7 +14,7 @@ import causalsets as cs
 
 from helpers import STORED, command, run_here
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.cluster
 
 TITLE = r'a "quoted" \N <b> &amp; }; x -> y \ '
 

@@ -22,7 +22,7 @@ def run(*words, **options):
     return done.stdout
 
 
-@pytest.mark.long  # each copy compiles its own kernels
+@pytest.mark.slow  # each copy compiles its own kernels
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_runs_examples_that_it_ships(source, tmp_path):
     Path("checkout").mkdir()

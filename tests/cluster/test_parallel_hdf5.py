@@ -13,7 +13,7 @@ import causalsets as cs
 
 from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, parfile, run_here
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.cluster
 
 PARALLEL = ROOT / ".venv-cluster/bin/blackthorn"
 OPEN_MPI = (

@@ -14,7 +14,7 @@ import causalsets as cs
 
 from helpers import BIN, ROOT, STORED, assert_same_content, parfile, run_here, summary
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.cluster
 
 SCRIPTS = ROOT / "jobscripts"
 SMALL = "Sprinkler::elements = 3000"

@@ -88,7 +88,7 @@ def round_file_times():
         os.utime(path, (seconds := int(path.stat().st_mtime), seconds))
 
 
-@pytest.mark.long
+@pytest.mark.cluster
 def test_two_nodes_on_nfs():
     round_file_times()
     shutil.copy(ROOT / "tests/thorn_files/Arrays.py", ".")

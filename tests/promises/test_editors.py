@@ -38,7 +38,7 @@ def test_completion_and_signatures():
         assert {"r_max", "phi_min"} <= {argument.name for argument in signature.params}
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_type_checker_finds_slips_and_real_types():
     lines = {
         "causet = cs.relate(hole, cs.sprinkle(hole, elements=5, r_max=2))": None,

@@ -34,7 +34,7 @@ CASES = {
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(thorn.name, marks=[pytest.mark.long] * (thorn.name != "Schwarzschild"))
+        pytest.param(thorn.name, marks=[pytest.mark.slow] * (thorn.name != "Schwarzschild"))
         for thorn in Registry().installed()
         if list(thorn.provides) == ["Spacetime"]
     ],
@@ -48,7 +48,7 @@ def test_conformance(name):
     )
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize(("dimension", "sphere"), [(2, 2), (3, 2 * math.pi)])
 def test_anti_de_sitter_in_fewer_dimensions(dimension, sphere):
     settings = f"AntiDeSitter::dimension = {dimension} Sprinkler::r_max = 1.4"

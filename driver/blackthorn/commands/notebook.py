@@ -5,23 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from blackthorn.arguments import checked
 from blackthorn.errors import Stopped
 from blackthorn.parfile.values import show
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from blackthorn.running.summary import Measurement
+from blackthorn.results import Ensemble, Result, Summary
 
 
 @checked
-def run(
-    parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] | None = None
-) -> dict[str, dict[str, Measurement]]:
+def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Summary:
     """Run a `parameter_file` in this process, as `blackthorn run` does.
 
     `overrides` maps names such as "Sprinkler::seed" to values. Bad input raises InputError, and a stop by
@@ -38,7 +30,8 @@ def run(
     values = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in (overrides or {}).items()}
     stop = StopRequests()
     try:
-        return simulate(Path(parameter_file), [f"{name}={show(value)}" for name, value in values.items()], Team(), stop)
+        assignments = [f"{name}={show(value)}" for name, value in values.items()]
+        return Summary.of(simulate(Path(parameter_file), assignments, Team(), stop))
     except Stopped as stopped:
         stop.withdraw_file()
         raise InterruptedError(str(stopped)) from None
@@ -47,8 +40,8 @@ def run(
 
 
 @checked
-def load_ensemble(path: str | os.PathLike[str]) -> dict[str, dict[str, NDArray[np.number]]]:
+def load_ensemble(path: str | os.PathLike[str]) -> Ensemble:
     """Returns the values in the ensemble.h5 at `path`, or in a run's folder, as [thorn][quantity][realisation]."""
     from blackthorn.storage.ensemble_file import read_ensemble
 
-    return read_ensemble(Path(path))
+    return Ensemble({thorn: Result(columns) for thorn, columns in read_ensemble(Path(path)).items()})

@@ -16,11 +16,11 @@ from blackthorn.parallel.team import Team
 from blackthorn.parallel.workspace import Workspace
 from blackthorn.running.realisation import Realisation
 from blackthorn.running.routines import execute
-from blackthorn.running.summary import Reports, Summary, summarise, tabulate
 from blackthorn.storage.ensemble_file import FILE_NAME, Table, read_ensemble, write_ensemble
 from blackthorn.storage.files import sync, write_whole
 from blackthorn.storage.out_dir import OutDir
 from blackthorn.storage.shared_file import WORK_FILE
+from blackthorn.summary import Reports, Summary, summarise, tabulate
 from blackthorn.thorns.thorn import REALISATION_BINS
 
 LONG = 10.0  # core seconds; a longer realisation gets checkpoints of its own

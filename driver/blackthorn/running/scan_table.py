@@ -9,9 +9,9 @@ from typing import Any
 from blackthorn.configuring.configuration import Configuration
 from blackthorn.errors import InputError
 from blackthorn.parfile.values import show
-from blackthorn.running.summary import Summary
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.record import RECORD, differences, make_record, read_record
+from blackthorn.summary import Summary
 from blackthorn.text import as_cell, decode, from_cell
 from blackthorn.thorns.parameters import given
 

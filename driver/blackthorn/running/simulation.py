@@ -18,12 +18,12 @@ from blackthorn.running.checking import check, set_up
 from blackthorn.running.ensemble import run_ensemble
 from blackthorn.running.realisation import Realisation
 from blackthorn.running.routines import execute
-from blackthorn.running.summary import Summary, as_json, summarise, tabulate
 from blackthorn.storage.code_changes import accepted_keys
 from blackthorn.storage.files import write_whole
 from blackthorn.storage.out_dir import AS_RUN, LOG, SUMMARY, OutDir
 from blackthorn.storage.record import make_record
 from blackthorn.storage.writers import uses_mpio
+from blackthorn.summary import Summary, as_json, summarise, tabulate
 from blackthorn.thorns.thorn import REALISATION_BINS
 from blackthorn.version import __version__
 

@@ -10,13 +10,13 @@ import h5py
 from blackthorn.errors import InputError
 from blackthorn.log import byte_size, show_quantity
 from blackthorn.parfile.values import show
-from blackthorn.running.summary import Summary, summarise
 from blackthorn.storage import ensemble_file
 from blackthorn.storage.journal import CHECKSUMS, read_index
 from blackthorn.storage.out_dir import LOG, SUMMARY
 from blackthorn.storage.providers import describe_code
 from blackthorn.storage.reading import reporting_damage
 from blackthorn.storage.record import RECORD, read_record
+from blackthorn.summary import Summary, summarise
 from blackthorn.thorns.parameters import given
 
 FILES_NAMED = 12

@@ -46,7 +46,7 @@ def read(run):
 """
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @needs_proc
 def test_the_ranks_of_a_node_share_the_events_and_free_them():
     Path("Sharer.py").write_text(SHARER)
@@ -57,7 +57,7 @@ def test_the_ranks_of_a_node_share_the_events_and_free_them():
     assert found["mapped"][3] - found["mapped"][1] < 32 * 9000  # the events of one
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @needs_proc
 def test_the_ranks_share_the_checking_of_a_stored_set():
     Path("Reader.py").write_text(READER)
@@ -104,7 +104,7 @@ def test_a_command_typed_in_the_shell_of_srun_is_one_rank(monkeypatch):
     assert launcher.launched() == (8, 0)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_what_one_rank_has_found_alone_does_not_part_it_from_the_others():
     Path("Loner.py").write_text("""
 import blackthorn, causalsets as cs

@@ -13,13 +13,13 @@ from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, need
     ("settings", "rank_counts"),
     [
         ("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (3,)),
-        pytest.param("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 5), marks=pytest.mark.long),
+        pytest.param("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 5), marks=pytest.mark.slow),
         (SHELL.replace("density = 1", "density = 6"), (3,)),
-        pytest.param(SHELL.replace("density = 1", "density = 12"), (1, 2, 5), marks=pytest.mark.long),
-        pytest.param("Sprinkler::elements = 300", (5,), marks=pytest.mark.long),  # three blocks
-        pytest.param("Sprinkler::elements = 0", (3,), marks=pytest.mark.long),
-        pytest.param("Sprinkler::elements = 1 CausalRelation::storage = sparse", (2,), marks=pytest.mark.long),
-        pytest.param("Sprinkler::elements = 2", (3,), marks=pytest.mark.long),
+        pytest.param(SHELL.replace("density = 1", "density = 12"), (1, 2, 5), marks=pytest.mark.slow),
+        pytest.param("Sprinkler::elements = 300", (5,), marks=pytest.mark.slow),  # three blocks
+        pytest.param("Sprinkler::elements = 0", (3,), marks=pytest.mark.slow),
+        pytest.param("Sprinkler::elements = 1 CausalRelation::storage = sparse", (2,), marks=pytest.mark.slow),
+        pytest.param("Sprinkler::elements = 2", (3,), marks=pytest.mark.slow),
     ],
 )
 def test_the_same_bits_from_any_number_of_ranks(settings, rank_counts):
@@ -31,7 +31,7 @@ def test_the_same_bits_from_any_number_of_ranks(settings, rank_counts):
         assert_same_content("run/causet.h5", f"on {ranks}: ranks/causet.h5")
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_papers_events_on_two_ranks():
     command("run", ROOT / "parfiles/paper_table.par", ranks=2)
     assert summary("paper_table")["CausalRelation"]["relations"] == {"mean": 6, "error": None}
@@ -46,8 +46,8 @@ def test_bad_input_gives_one_message_and_the_same_exit_on_every_rank():
     assert not Path("run").exists()
 
 
-@pytest.mark.parametrize("failing", ["1", pytest.param("1, 2", marks=pytest.mark.long), "0, 1, 2"])
-@pytest.mark.long
+@pytest.mark.parametrize("failing", ["1", pytest.param("1, 2", marks=pytest.mark.slow), "0, 1, 2"])
+@pytest.mark.slow
 def test_an_exception_on_some_ranks_ends_the_job_with_one_message(failing):
     Path("Faulty.py").write_text(f"""
 import blackthorn
@@ -70,7 +70,7 @@ def test_a_launcher_of_another_library_is_detected_before_anything_is_written():
     assert not Path("run").exists()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_with_no_mpi_library_one_process_runs_the_job():
     parfile(STORED, "Sprinkler::elements = 10")
     absent = {"MPI4PY_LIBMPI": "/nonexistent/libmpi.so"}

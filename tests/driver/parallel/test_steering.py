@@ -36,7 +36,7 @@ def solve(run):
 
 @pytest.mark.parametrize(
     ("failing", "words"),
-    [(-1, ""), (0, "The solver fails."), pytest.param(10, "The product fails.", marks=pytest.mark.long)],
+    [(-1, ""), (0, "The solver fails."), pytest.param(10, "The product fails.", marks=pytest.mark.slow)],
 )
 def test_one_rank_steers_and_all_work(failing, words):
     Path("Steered.py").write_text(THORN)

@@ -262,7 +262,7 @@ def test_an_input_that_changes_during_a_scan(monkeypatch):
         scanned("1,2", "Mine::path=input")
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_all_ranks_refuse_and_accept_together():
     command("run.par", "Ensemble::size=2", ranks=2)
     set_height("6 * 6")
@@ -273,7 +273,7 @@ def test_all_ranks_refuse_and_accept_together():
     assert summary()["Mine"]["height"] == {"mean": 36, "error": 0}
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_ranks_that_read_different_code():
     for rank in "01":
         Path(rank).mkdir()

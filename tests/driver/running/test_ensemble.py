@@ -29,7 +29,7 @@ def test_values_means_and_errors():
     assert "relations = " + f"{np.mean(relations):.7g} +/- " in Path("run/run.log").read_text()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_ranks_and_the_sharing_make_no_difference():
     everything = f"{THORNS} Output HorizonMolecules Degrees IntervalAbundances Action Dimension LongestChain"
     expected = run_here(
@@ -71,7 +71,7 @@ def test_extending(capsys):
     assert len(list(Path("run").glob("realisations/*/causet.h5"))) == 2
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_resuming_after_a_kill():
     expected = run_here(
         "Schwarzschild Sprinkler HorizonMolecules Ensemble", SHELL + " Ensemble::size = 150", IO__out_dir="whole"
@@ -84,7 +84,7 @@ def test_resuming_after_a_kill():
     assert summary() == expected
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_long_realisation_resumes_from_its_middle():
     expected = run_here(THORNS, "Sprinkler::elements = 1500 Ensemble::size = 2", IO__out_dir="whole")
     hurried = (
@@ -113,7 +113,7 @@ def test_a_scan():
     assert not Path("bad").exists()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_further_scan_keeps_the_earlier_rows():
     def scanned(*words, code=0):
         command("run", "run.par", *words, code=code)
@@ -130,7 +130,7 @@ def test_a_further_scan_keeps_the_earlier_rows():
     assert scanned("Sprinkler::seed=2", "--scan", "Sprinkler::elements=8", "--overwrite") == [("8", "1.0", "8")]
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_scan_that_overwrites_stops_and_gets_on():
     scan = parfile("Schwarzschild Sprinkler", "Sprinkler::elements = 1"), "--scan", "Sprinkler::seed=1,2,3"
     command(*scan)

@@ -7,7 +7,7 @@ import pytest
 
 from helpers import command, family, parfile, started, summary, wait_until
 
-LONG = pytest.mark.long
+SLOW = pytest.mark.slow
 THORN = '''
 import os
 import time
@@ -47,10 +47,10 @@ def set_up(run):
     ("way", "ranks"),
     [
         ("TERM to all", None),
-        pytest.param("file", None, marks=LONG),
-        pytest.param("TERM to all", 2, marks=LONG),
-        pytest.param("TERM to one", 2, marks=LONG),
-        pytest.param("file", 2, marks=LONG),
+        pytest.param("file", None, marks=SLOW),
+        pytest.param("TERM to all", 2, marks=SLOW),
+        pytest.param("TERM to one", 2, marks=SLOW),
+        pytest.param("file", 2, marks=SLOW),
     ],
 )
 def test_a_run_stops_while_it_prepares_an_interval(way, ranks):

@@ -80,7 +80,7 @@ def finish_slow(ranks=None):
         (SHELL.replace("density = 1", "density = 12"), 30),
     ],
 )
-@pytest.mark.long
+@pytest.mark.slow
 def test_kills_at_random_moments(settings, kills):
     expected = run_here(STORED, settings + OFTEN, IO__out_dir="unbroken")
     chance, recoveries = random.Random(1), 0
@@ -107,7 +107,7 @@ class Crash(BaseException):
 
 @pytest.mark.parametrize(
     ("storage", "stride"),
-    [("dense", 5), *(pytest.param(storage, 1, marks=pytest.mark.long) for storage in ("dense", "sparse"))],
+    [("dense", 5), *(pytest.param(storage, 1, marks=pytest.mark.slow) for storage in ("dense", "sparse"))],
 )
 def test_a_crash_at_every_sync_and_rename(storage, stride, monkeypatch):
     settings = f"Sprinkler::elements = 300 CausalRelation::storage = {storage}"
@@ -142,9 +142,9 @@ def test_a_crash_at_every_sync_and_rename(storage, stride, monkeypatch):
 
 @pytest.mark.parametrize(
     ("number", "ranks"),
-    [(signal.SIGTERM, None), pytest.param(signal.SIGINT, None, marks=pytest.mark.long), (signal.SIGUSR1, 2)],
+    [(signal.SIGTERM, None), pytest.param(signal.SIGINT, None, marks=pytest.mark.slow), (signal.SIGUSR1, 2)],
 )
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_signal_stops_with_nothing_lost(slow, number, ranks):
     with started(slow, ranks=ranks) as process:
         wait_until(lambda: len(tasks_done()) > 2)
@@ -155,7 +155,7 @@ def test_a_signal_stops_with_nothing_lost(slow, number, ranks):
     assert len(tasks_done()) == 600
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_stopping_by_file_and_by_wall_time(slow):
     with started(slow, ranks=2) as process:
         wait_until(tasks_done)
@@ -169,7 +169,7 @@ def test_stopping_by_file_and_by_wall_time(slow):
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_step_that_would_outlast_the_wall_time_is_left(ranks):
     Path("Slow.py").write_text(SLOW_THORN + ENDLESS_STEP)
     Path("endless").touch()
@@ -191,7 +191,7 @@ def test_a_job_that_has_saved_nothing_goes_on_past_its_last_moment(slow):
     finish_slow()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_torn_journal_costs_only_its_last_checkpoint(slow):
     for _ in range(2):
         command(slow, "TerminationTrigger::max_walltime=1e-9", code=75)
@@ -199,7 +199,7 @@ def test_a_torn_journal_costs_only_its_last_checkpoint(slow):
     finish_slow()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_requeued_job_keeps_its_checkpoint(slow):
     hurried = slow, "TerminationTrigger::max_walltime=1e-9", "IO::recover=no"
     command(*hurried, code=75)
@@ -207,7 +207,7 @@ def test_a_requeued_job_keeps_its_checkpoint(slow):
     assert "recovered" not in command(*hurried, code=75).stdout
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_second_run_is_kept_out(slow):
     with started(slow) as process:
         wait_until(tasks_done)
@@ -232,7 +232,7 @@ def test_the_lock_holds_where_the_file_system_has_none(monkeypatch):
     lock.FolderLock(Path()).release()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_changed_parameters_are_refused_by_name():
     parfile(STORED, "Sprinkler::elements = 9000 IO::checkpoint_every_walltime_hours = 1e-9")
     command("run.par", "TerminationTrigger::max_walltime=1e-9", code=75)
@@ -244,7 +244,7 @@ def test_changed_parameters_are_refused_by_name():
 
 
 @pytest.mark.parametrize(
-    "limit", [300, 200_000, *(pytest.param(size, marks=pytest.mark.long) for size in (5_000, 500_000))]
+    "limit", [300, 200_000, *(pytest.param(size, marks=pytest.mark.slow) for size in (5_000, 500_000))]
 )
 def test_a_write_that_fails_loses_nothing(limit):
     """A limit on file size stands in for a quota; the cluster tests fill a real file system."""

@@ -240,7 +240,7 @@ def test_an_installed_thorn():
     assert value("with_38") == 38
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_ranks_exchange_the_objects_of_a_module_that_only_one_has_imported():
     boxes = "import dataclasses\n@dataclasses.dataclass\nclass Box:\n    size: int"
     project("def make():\n    import boxes\n    return boxes.Box(7)", value="run.once(make).size", boxes=boxes)

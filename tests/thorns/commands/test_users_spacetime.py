@@ -135,7 +135,7 @@ def test_a_stored_set_is_analysed_only_with_the_code_that_made_it(said):
     assert "Put it beside this parameter file" in said("check", "run.par", code=2)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_in_new_processes():
     parfile("StoredCauset Layers", "StoredCauset::path = 'project/run/causet.h5'")
     command("run.par", ranks=2)

@@ -66,7 +66,7 @@ def test_the_flat_means(dimension, expected, epsilon):
     assert flat_mean(dimension, 0.1, epsilon) == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize(("dimension", "length"), [(2, 0.6), (3, 0.8), (4, 0.9)])
 def test_sprinklings_have_that_mean(dimension, length):
     flat, tip, epsilon, values = cs.Minkowski(dimension), (0, 0, np.pi / 2, 0), 0.05 / (1 + (dimension == 2)), []

@@ -62,8 +62,8 @@ def test_the_thermal_prediction_and_its_inverse():
     ("hole", "expected"),
     [
         (HOLE, 1 / (8 * np.pi)),
-        pytest.param(cs.Schwarzschild(3, 2), 1 / (24 * np.pi), marks=pytest.mark.long),
-        pytest.param(cs.ReissnerNordstrom(1, 0.95, 2), 0.028862, marks=pytest.mark.long),
+        pytest.param(cs.Schwarzschild(3, 2), 1 / (24 * np.pi), marks=pytest.mark.slow),
+        pytest.param(cs.ReissnerNordstrom(1, 0.95, 2), 0.028862, marks=pytest.mark.slow),
     ],
     ids=str,
 )
@@ -139,7 +139,7 @@ def test_the_thorn_gives_the_same_warnings(capsys):
         assert f"WARNING (HawkingTemperature): {words}" in capsys.readouterr().out
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_warning_starts_where_the_temperature_is_poor():
     sets = [cs.sprinkle(HOLE, elements=120_000, between=tips(HOLE), seed=seed) for seed in range(10)]
 
@@ -152,7 +152,7 @@ def test_the_warning_starts_where_the_temperature_is_poor():
         assert error(1) > 0.15
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @PAIR_BY_PAIR
 def test_few_elements_add_their_noise_to_w():
     flat, excesses = cs.Minkowski(2, "diamond"), []

@@ -110,7 +110,7 @@ def test_the_entropy_equals_brute_force(dimension, cut, as_if_large):
     assert state.entropy(np.arange(400), cut=cut) == pytest.approx(0, abs=1e-6)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_logarithmic_law_and_the_volume_law():
     for seed in range(3):
         causet = diamond(800, seed=seed)

@@ -88,7 +88,7 @@ def test_mistakes_are_refused_before_the_work(thorns, settings, words, capsys):
     assert "elements = " not in capsys.readouterr().out
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("dimension", [2, 4])
 def test_ranks_change_no_bit(dimension):
     more = f"Minkowski::dimension = {dimension} Sprinkler::elements = 20000 Entropy::cut = {16 / dimension}"

@@ -109,7 +109,7 @@ def test_a_cache_that_cannot_be_written_costs_only_time(imported):
     assert imported(doubling=DOUBLE).double(2) == 4
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_kernel_is_compiled_by_one_rank_only(tmp_path):
     Path("Compiled.py").write_text("""
 import os, blackthorn
@@ -198,7 +198,7 @@ def test_the_doctor_knows_arm(architecture, features, expected, monkeypatch):
     assert next(doctor.findings())[1].startswith(expected)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [None, 2])
 def test_the_doctor_compiles_every_kernel(ranks, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "BLACKTHORN_KERNELS": ""}

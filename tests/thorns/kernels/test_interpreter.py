@@ -117,7 +117,7 @@ def test_arithmetic(imported, monkeypatch):
         assert bits(interpreted) == bits(machine_code), formula
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_every_kernel(monkeypatch):
     """In the doctor's runs, the first few calls of each kernel that end soon enough are made both ways.
 

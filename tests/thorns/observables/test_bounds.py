@@ -12,7 +12,7 @@ from helpers import run_here
 HOLE, SHELL = cs.Schwarzschild(5), {"r_min": 7, "r_max": 13, "t_min": 1, "t_max": 5}
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_dimension_of_a_set_that_forgot_its_region():
     flat = cs.Minkowski()
     knowing = cs.generate(flat, elements=6000, r_max=1, t_max=3)

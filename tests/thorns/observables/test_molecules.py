@@ -95,7 +95,7 @@ def test_links_by_latitude():
         cs.horizon_molecules(cs.Kerr(1, 0.5, 3), [(0, 3, 1)], density=1, latitudes=2)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_counts_per_area_match_the_integrals():
     """At M = 5 discreteness lengths, here with a density of 16."""
     settings = (

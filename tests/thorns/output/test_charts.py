@@ -99,7 +99,7 @@ def test_the_output_is_a_file_or_a_folder_as_its_name_says(capsys, caplog):
     assert Path("plots.v2/t_r.png").exists()
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_no_axis_of_any_of_our_quantities_carries_a_code_name():
     thorns = (
         "Schwarzschild Sprinkler CausalRelation Links OrderingFraction Degrees Layers LongestChain IntervalAbundances "

@@ -28,7 +28,7 @@ def axes(picture=""):
     return Figure().add_subplot(projection="3d" if picture == "perspective" else None)
 
 
-@pytest.mark.parametrize("number", [1, *(pytest.param(number, marks=pytest.mark.long) for number in range(2, 7))])
+@pytest.mark.parametrize("number", [1, *(pytest.param(number, marks=pytest.mark.slow) for number in range(2, 7))])
 def test_the_papers_figures(number):
     result = blackthorn.run(ROOT / f"parfiles/figure{number}.par")
     png, pdf = (min(Path(f"figure{number}").glob(pattern)) for pattern in ("*.png", "*.pdf"))
@@ -95,7 +95,7 @@ def test_the_cone_encloses_the_future_and_nothing_else(monkeypatch):
     assert share_enclosed(others) < 0.01
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_hasse_diagram_points_up_and_has_few_crossings():
     causet = cs.relate(HOLE, cs.sprinkle(HOLE, elements=38, r_max=4))
     links = causet.links()
@@ -124,7 +124,7 @@ def test_a_large_set_gets_a_scatter_density_and_matrix(settings):
         cs.plot(cs.load("run"), "hasse")
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_area_law_is_fitted_and_drawn(capsys):
     scan(ROOT / "parfiles/area_law.par", ["Ensemble::size=6"], ["Schwarzschild::mass=3,5,9"], Team(), StopRequests())
     columns = np.genfromtxt("area_law/scan.csv", delimiter=",", names=True)

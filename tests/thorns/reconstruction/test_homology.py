@@ -7,7 +7,7 @@ from causalsets.reconstruction.homology.truth import true_betti
 
 from helpers import run_here, shuffled
 
-HOLE, LONG, SHELL = cs.Schwarzschild(), pytest.mark.long, {"r_min": 2.5, "r_max": 4, "t_max": 4}
+HOLE, SLOW, SHELL = cs.Schwarzschild(), pytest.mark.slow, {"r_min": 2.5, "r_max": 4, "t_max": 4}
 DE_SITTER = {"r_max": np.pi, "t_min": -0.5, "t_max": 0.5}
 
 
@@ -21,10 +21,10 @@ DE_SITTER = {"r_max": np.pi, "t_min": -0.5, "t_max": 0.5}
         (HOLE, 3000, SHELL, (1, 0, 1)),
         (HOLE, 2000, SHELL | {"theta_min": 1, "theta_max": 2}, (1, 1)),
         (cs.FLRW(1, "lambda", 1, 3), 2000, DE_SITTER, (1, 0, 1)),
-        pytest.param(cs.Minkowski(4, "torus", 1), 20_000, {"t_max": 0.3}, (1, 3, 3, 1), marks=LONG),
-        pytest.param(cs.FLRW(1, "lambda"), 20_000, DE_SITTER, (1, 0, 0, 1), marks=LONG),
-        pytest.param(cs.Minkowski(), 20_000, {"r_max": 1, "t_max": 1}, (1,), marks=LONG),
-        pytest.param(HOLE, 20_000, {}, (1, 0, 1), marks=LONG),
+        pytest.param(cs.Minkowski(4, "torus", 1), 20_000, {"t_max": 0.3}, (1, 3, 3, 1), marks=SLOW),
+        pytest.param(cs.FLRW(1, "lambda"), 20_000, DE_SITTER, (1, 0, 0, 1), marks=SLOW),
+        pytest.param(cs.Minkowski(), 20_000, {"r_max": 1, "t_max": 1}, (1,), marks=SLOW),
+        pytest.param(HOLE, 20_000, {}, (1, 0, 1), marks=SLOW),
     ],
 )
 def test_a_shuffled_order_shows_the_shape_of_its_space(spacetime, elements, bounds, expected):

@@ -5,7 +5,7 @@ import causalsets as cs
 
 from helpers import run_here, shuffled
 
-HOLE, LONG = cs.Schwarzschild(), pytest.mark.long
+HOLE, SLOW = cs.Schwarzschild(), pytest.mark.slow
 
 
 @pytest.mark.parametrize(
@@ -13,12 +13,12 @@ HOLE, LONG = cs.Schwarzschild(), pytest.mark.long
     [
         (HOLE, 3000, {}),
         (cs.Schwarzschild(1, 2), 1000, {}),
-        pytest.param(HOLE, 12_000, {}, marks=LONG),
-        pytest.param(cs.ReissnerNordstrom(1, 0.8), 12_000, {"r_min": 0.41}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.9), 12_000, {"r_min": 0.6}, marks=LONG),
-        pytest.param(cs.SchwarzschildDeSitter(1, 0.03), 12_000, {"r_max": 6, "t_max": 60}, marks=LONG),
-        pytest.param(HOLE, 12_000, {"r_max": 2.2, "t_max": 60}, marks=LONG),
-        pytest.param(HOLE, 30_000, {"r_max": 10}, marks=LONG),
+        pytest.param(HOLE, 12_000, {}, marks=SLOW),
+        pytest.param(cs.ReissnerNordstrom(1, 0.8), 12_000, {"r_min": 0.41}, marks=SLOW),
+        pytest.param(cs.Kerr(1, 0.9), 12_000, {"r_min": 0.6}, marks=SLOW),
+        pytest.param(cs.SchwarzschildDeSitter(1, 0.03), 12_000, {"r_max": 6, "t_max": 60}, marks=SLOW),
+        pytest.param(HOLE, 12_000, {"r_max": 2.2, "t_max": 60}, marks=SLOW),
+        pytest.param(HOLE, 30_000, {"r_max": 10}, marks=SLOW),
     ],
 )
 def test_a_shuffled_order_shows_its_horizon(hole, elements, bounds):
@@ -46,7 +46,7 @@ def test_a_shuffled_order_shows_its_horizon(hole, elements, bounds):
         (HOLE, {"r_min": 2.01, "r_max": 4, "t_max": 40}),
     ],
 )
-@pytest.mark.parametrize("elements", [2000, pytest.param(12_000, marks=LONG)])
+@pytest.mark.parametrize("elements", [2000, pytest.param(12_000, marks=SLOW)])
 def test_no_horizon_where_there_is_none_or_the_region_cannot_tell(spacetime, bounds, elements):
     with pytest.warns(UserWarning, match="The order shows no horizon: .*layers"):
         found = cs.find_horizon(cs.generate(spacetime, elements=elements, **bounds))
@@ -65,11 +65,11 @@ def test_orders_that_are_no_spacetime():
     ("constant", "dimension", "elements", "share", "t_max", "seeds"),
     [
         (0.05, 2, 3000, 0.933, 80, 6),
-        pytest.param(0.05, 2, 3000, 0.933, 80, 20, marks=LONG),
-        pytest.param(0.01, 2, 5000, 0.99, 120, 4, marks=LONG),
-        pytest.param(0.1, 2, 3000, 0.99, 300, 4, marks=LONG),
-        pytest.param(0.05, 3, 4000, 0.99, 80, 4, marks=LONG),
-        pytest.param(0.08, 4, 5000, 0.99, 160, 6, marks=LONG),
+        pytest.param(0.05, 2, 3000, 0.933, 80, 20, marks=SLOW),
+        pytest.param(0.01, 2, 5000, 0.99, 120, 4, marks=SLOW),
+        pytest.param(0.1, 2, 3000, 0.99, 300, 4, marks=SLOW),
+        pytest.param(0.05, 3, 4000, 0.99, 80, 4, marks=SLOW),
+        pytest.param(0.08, 4, 5000, 0.99, 160, 6, marks=SLOW),
     ],
 )
 def test_the_end_of_the_region_at_a_cosmological_horizon_is_not_inside(
@@ -95,7 +95,7 @@ def test_the_thorn_finds_the_radius_in_de_sitter_space_or_says_why_not(capsys):
     assert "WARNING (Horizon): The order shows no horizon" in capsys.readouterr().out
 
 
-@LONG
+@SLOW
 def test_the_events_reveal_an_element_that_the_order_misjudges():
     """Its past ends early as well, since hardly any light reaches it from so near the cosmological horizon."""
     hole = cs.SchwarzschildDeSitter(1, 0.05, 2)

@@ -51,7 +51,7 @@ def central_pairs(causet, low, high, count):
 
 @pytest.mark.parametrize(
     ("dimension", "elements", "count"),
-    [(2, 1500, 6), (3, 3000, 6), pytest.param(4, 30_000, 30, marks=pytest.mark.long), (4, 9000, 6)],
+    [(2, 1500, 6), (3, 3000, 6), pytest.param(4, 30_000, 30, marks=pytest.mark.slow), (4, 9000, 6)],
 )
 @pytest.mark.filterwarnings("ignore:.*an edge of the region")  # one whole pair in a hundred looks cut
 def test_a_shuffled_flat_order_gives_its_distances(dimension, elements, count):

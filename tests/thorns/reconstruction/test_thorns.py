@@ -56,7 +56,7 @@ def test_an_order_alone_and_sets_with_next_to_nothing():
         assert found["ManifoldLikeness"]["distance"]["mean"] is found["TimelikeDistance"]["ratio"]["mean"] is None
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_longest_chain_follows_the_geodesic():
     settings = {"Sprinkler::elements": 8000, "Ensemble::size": 8, "TimelikeDistance::trials": 300}
     reported = blackthorn.run(ROOT / "parfiles/chains.par", settings)["TimelikeDistance"]
@@ -68,7 +68,7 @@ def test_the_longest_chain_follows_the_geodesic():
     assert [found[f"ratio_{zone}"] for zone in ("outside", "across")] == pytest.approx([1, 1], abs=0.04)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_ranks_change_nothing():
     name = parfile(f"Schwarzschild Sprinkler CausalRelation {ALL}", f"{LINE} {FEW}")
     command(name, "IO::out_dir=one")

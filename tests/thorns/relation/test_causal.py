@@ -49,7 +49,7 @@ def test_the_papers_events():
 
 
 @pytest.mark.parametrize(
-    "region", [name if k < 4 else pytest.param(name, marks=pytest.mark.long) for k, name in enumerate(REGIONS)]
+    "region", [name if k < 4 else pytest.param(name, marks=pytest.mark.slow) for k, name in enumerate(REGIONS)]
 )
 def test_every_pair_equals_the_exact_solver(region):
     causet = cs.relate(HOLE, cs.sprinkle(HOLE, elements=2300, **REGIONS[region]), storage="dense")
@@ -60,7 +60,7 @@ def test_every_pair_equals_the_exact_solver(region):
 
 
 @pytest.mark.parametrize("region", REGIONS)
-@pytest.mark.long
+@pytest.mark.slow
 def test_blocks_of_a_large_set_equal_the_exact_solver(region):
     """Here cells are as small as in real runs, so the fast tiers decide with their narrowest margins."""
     points = HOLE.prepare(cs.sprinkle(HOLE, elements=200_000, seed=2, **REGIONS[region]))

@@ -269,7 +269,7 @@ def test_a_run_is_refused(words):
         run_here(*faulty_run(words))
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("words", FAULTY)
 @pytest.mark.parametrize("size", [1, 4])
 def test_all_ranks_refuse_together(words, size):

@@ -73,7 +73,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-@pytest.mark.long
+@pytest.mark.slow
 def test_against_rejection_from_a_box(name):
     spacetime, earlier, later, bounds = CASES[name]
     region = {"between": (earlier, later)} if earlier else {"past_of": later, "t_min": 0}

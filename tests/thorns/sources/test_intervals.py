@@ -16,7 +16,7 @@ from causalsets.spacetimes.kerr import engine as kerr
 
 from helpers import REFERENCE
 
-LONG, EQUATOR, LEVEL = pytest.mark.long, math.pi / 2, 1e-4
+SLOW, EQUATOR, LEVEL = pytest.mark.slow, math.pi / 2, 1e-4
 RELEASED = json.loads((REFERENCE / "released_intervals.json").read_text())
 TESTED = Counter()
 
@@ -57,7 +57,7 @@ def results(case):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[] if case["is_quick"] else LONG) for name, case in RELEASED.items()]
+    "name", [pytest.param(name, marks=[] if case["is_quick"] else SLOW) for name, case in RELEASED.items()]
 )
 def test_a_released_interval_keeps_its_events_labels_and_volume(name):
     found = results(RELEASED[name])
@@ -93,7 +93,7 @@ def random_boxes(rng, count, r_min, r_max):
 
 
 @pytest.mark.parametrize("sense", [cones.FUTURE, cones.PAST])
-@pytest.mark.parametrize("spacetime", [Wind(1, 0.7), cs.Kerr(1, -0.9), pytest.param(cs.Kerr(1, 0.5), marks=LONG)])
+@pytest.mark.parametrize("spacetime", [Wind(1, 0.7), cs.Kerr(1, -0.9), pytest.param(cs.Kerr(1, 0.5), marks=SLOW)])
 def test_the_shortcuts_change_no_verdict_on_a_box(spacetime, sense):
     low, high = random_boxes(np.random.default_rng(1), 1500, 0.8, 3.5)
     tip = np.array([0 if sense == cones.FUTURE else 4, 2.2, 1.2, 0])
@@ -105,7 +105,7 @@ def test_the_shortcuts_change_no_verdict_on_a_box(spacetime, sense):
 
 
 @pytest.mark.parametrize("sense", [cones.FUTURE, cones.PAST])
-@pytest.mark.parametrize("spin", [0.9, pytest.param(-0.4, marks=LONG)])
+@pytest.mark.parametrize("spin", [0.9, pytest.param(-0.4, marks=SLOW)])
 def test_a_dragged_box_is_dropped_only_if_the_tip_reaches_none_of_it(spin, sense):
     hole, rng = cs.Kerr(1, spin), np.random.default_rng(2)
     low, high = random_boxes(rng, 1500, 0.7, 1.6)
@@ -126,7 +126,7 @@ def test_events_that_are_taken_to_follow_a_tip_do(spin, r):
     assert hole.precedes(tip, events[is_taken]).all()
 
 
-@pytest.mark.parametrize("spin", [1, pytest.param(0.8, marks=LONG)])
+@pytest.mark.parametrize("spin", [1, pytest.param(0.8, marks=SLOW)])
 def test_pairs_at_the_inner_horizon_mostly_need_no_solver_and_agree_with_it(spin, monkeypatch):
     hole, rng, count = cs.Kerr(1, spin), np.random.default_rng(4), 100
     deep = rng.uniform([0, 1e-5, 0.5, 0], [12, 5e-4, 2.5, 1], (count, 4)) + np.array([0, hole.inner_horizon, 0, 0])
@@ -152,7 +152,7 @@ WHOLE = {
 }
 
 
-@LONG
+@SLOW
 @pytest.mark.parametrize("name", WHOLE)
 def test_an_interval_is_whole_and_even_against_plain_rejection(name):
     hole, earlier, later, (r_min, r_max) = WHOLE[name]
@@ -168,7 +168,7 @@ def test_an_interval_is_whole_and_even_against_plain_rejection(name):
         assert stats.ks_2samp(ours[:, column], kept[:, column], method="asymp").pvalue > LEVEL
 
 
-@LONG
+@SLOW
 def test_a_small_interval_in_the_ergosphere_has_the_volume_of_a_flat_one():
     a, r, theta, dt, dphi = 0.9, 1.7, 1.5, 0.01, 0.0025
     sigma, sine = r * r + (a * math.cos(theta)) ** 2, math.sin(theta)
@@ -178,7 +178,7 @@ def test_a_small_interval_in_the_ergosphere_has_the_volume_of_a_flat_one():
     assert causet.volume == pytest.approx(math.pi / 24 * tau_squared**2, rel=2e-3, abs=0)
 
 
-@LONG
+@SLOW
 @pytest.mark.parametrize(("spin", "dimension"), [(-0.5, 3), (0.7, 4), (0.99, 3), (1, 3), (-1, 4)])
 def test_random_tips_take_bounded_work(spin, dimension, monkeypatch):
     hole, rng, solved = cs.Kerr(1, spin, dimension), np.random.default_rng(5), kerr.solved
@@ -197,7 +197,7 @@ def test_random_tips_take_bounded_work(spin, dimension, monkeypatch):
     assert TESTED["lingering"] < 100
 
 
-@LONG
+@SLOW
 def test_a_users_interval_takes_few_pairs():
     cs.sprinkle(Wind(3), elements=200, between=[(0, 1, 1, 1), (1, 2, 1.5, 1)])
     assert TESTED["pairs"] < 2_000_000  # the release tested 15.4 million

@@ -255,7 +255,7 @@ def test_the_thorn_with_all_that_needs_no_coordinates():
             )
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_commands_on_an_order_alone(capsys):
     Path("links.csv").write_text(PAIRS)
     run_here("OrderFile Links Output Figures", "OrderFile::path = links.csv Figures::formats = svg")
@@ -265,7 +265,7 @@ def test_commands_on_an_order_alone(capsys):
     assert main(["plot", "run", "top"]) == main(["check", parfile("OrderFile HorizonMolecules")]) == 2
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_stranger_s_thorn_may_provide_the_order():
     Path("Chain.py").write_text(
         "import numpy as np\nimport causalsets as cs\nfrom blackthorn import Thorn\n"

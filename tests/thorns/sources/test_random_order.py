@@ -43,7 +43,7 @@ def test_three_layers():
     assert [len(cs.random_order("three-layer", count)) for count in range(5)] == list(range(5))
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_thorn_is_the_function_on_any_number_of_ranks():
     settings = "RandomOrder::kind = percolation RandomOrder::elements = 2500 RandomOrder::seed = 3 Ensemble::size = 2"
     found = run_here("RandomOrder Links Output Ensemble", settings + " RandomOrder::probability = 0.0004")

@@ -68,7 +68,7 @@ def test_counts_are_poisson(dimension, volume):
     assert stats.chisquare(np.bincount(np.digitize(counts, edges)), expected).pvalue > LEVEL
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_counts_in_a_part_of_the_region_are_poisson_too():
     """Patches must not even out the fluctuations."""
     counts = np.array([(cs.sprinkle(HOLE, density=3, realisation=k)[:, 2] < np.pi / 3).sum() for k in range(600)])

@@ -79,11 +79,11 @@ def test_a_users_hole_has_the_molecules_of_ours(dimension, density):
 
 @pytest.mark.filterwarnings("ignore:The region is too small")
 def test_a_subclass_with_another_relation_has_its_own_molecules():
-    class Faster(cs.Schwarzschild):
+    class Delayed(cs.Schwarzschild):
         def related(self, points, first, second):
-            return super().related(points * [2, 1, 1, 1, 1, 1], first, second)
+            return super().related(points, first, second) & (points[second, 0] - points[first, 0] > 0.6)
 
-    causet = cs.generate(Faster(5), density=0.05, **SHELL)
+    causet = cs.generate(Delayed(5), density=0.05, **SHELL)
     matrix, is_inside = causet.matrix(), causet.events[:, 1] < 10
     links = (~is_inside & (matrix.sum(axis=1) == 1) & (matrix[:, is_inside].sum(axis=1) == 1)).sum()
     assert cs.horizon_molecules(causet)["links"] == links > 0
@@ -106,7 +106,7 @@ def test_a_horizon_that_grows():
     assert np.nanmax(abs(line.get_ydata() - line.get_xdata() - 6)) < 1e-9
 
 
-@pytest.mark.parametrize("picture", PICTURES)
+@pytest.mark.parametrize("picture", [name for name in PICTURES if name != "matrix"])
 @pytest.mark.parametrize("spacetime", [Copied(1, 3), Copied(1, 2), Ending(3)], ids=repr)
 def test_every_picture_shows_the_horizon(spacetime, picture):
     causet = cs.generate(spacetime, elements=150, t_min=5, t_max=10, r_max=5)

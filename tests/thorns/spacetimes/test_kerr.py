@@ -32,7 +32,7 @@ def verdicts(hole, first, second):
     [
         (0.37, -1),
         *(
-            pytest.param(*case, marks=pytest.mark.long)
+            pytest.param(*case, marks=pytest.mark.slow)
             for case in ((1.0, 1), (1.0, -1), (3e-7, 1), (4.1e9, -1), (29.0, 1))
         ),
     ],

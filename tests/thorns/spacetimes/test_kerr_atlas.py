@@ -15,7 +15,7 @@ THROWS = 48
 
 @pytest.mark.parametrize(
     ("spin", "r_max"),
-    [(0.9, 3), *(pytest.param(*case, marks=pytest.mark.long) for case in ((-0.3, 2.5), (0.99, 4), (1, 3), (0.6, 40)))],
+    [(0.9, 3), *(pytest.param(*case, marks=pytest.mark.slow) for case in ((-0.3, 2.5), (0.99, 4), (1, 3), (0.6, 40)))],
 )
 def test_hints_lead_to_the_best_ray(spin, r_max):
     metric, random = cs.Kerr(1, spin)._engine.metric, np.random.default_rng(0)

@@ -13,7 +13,7 @@ from blackthorn import InputError
 
 from helpers import assert_same_content, between, command, kill, run_here, started, summary, wait_until
 
-LONG = pytest.mark.long
+SLOW = pytest.mark.slow
 HOLE = cs.Kerr(1, 0.9)
 
 
@@ -110,9 +110,9 @@ def test_refusals(call, words):
     [
         (cs.Kerr(1, 0.998), 500, {"r_min": 0.97, "r_max": 2.5, "t_max": 60}),
         (cs.Kerr(1, -0.9, 3), 500, {"r_min": 0.6, "r_max": 3, "t_max": 30}),
-        pytest.param(cs.Kerr(1, 0.998), 2000, {"r_min": 0.94, "r_max": 2, "t_max": 60}, marks=LONG),
-        pytest.param(cs.Kerr(1, 1), 2000, {"r_min": 1.001, "r_max": 3, "t_max": 100}, marks=LONG),
-        pytest.param(cs.Kerr(1, 0.9), 1000, {"r_min": 0.565, "r_max": 1.6, "t_max": 30}, marks=LONG),
+        pytest.param(cs.Kerr(1, 0.998), 2000, {"r_min": 0.94, "r_max": 2, "t_max": 60}, marks=SLOW),
+        pytest.param(cs.Kerr(1, 1), 2000, {"r_min": 1.001, "r_max": 3, "t_max": 100}, marks=SLOW),
+        pytest.param(cs.Kerr(1, 0.9), 1000, {"r_min": 0.565, "r_max": 1.6, "t_max": 30}, marks=SLOW),
     ],
 )
 def test_long_regions_at_high_spin_are_transitive(hole, elements, bounds):
@@ -138,7 +138,7 @@ def planted(hole, events, random, count):
     return sources, at(np.maximum(low * (1 + offsets), events[:, 1].min()))
 
 
-@LONG
+@SLOW
 @pytest.mark.parametrize(
     ("hole", "bounds"),
     [
@@ -175,12 +175,12 @@ def test_a_thin_shell_is_sparse():
 @pytest.mark.parametrize(
     "tips",
     [
-        pytest.param({"between": [(0, 1.9, 1.3, 0), (7, 1.2, 1.6, 2)]}, marks=LONG),
-        pytest.param({"between": [(0, 1.4, 0.1, 0), (2, 0.7, 0.5, 1)]}, marks=LONG),
+        pytest.param({"between": [(0, 1.9, 1.3, 0), (7, 1.2, 1.6, 2)]}, marks=SLOW),
+        pytest.param({"between": [(0, 1.4, 0.1, 0), (2, 0.7, 0.5, 1)]}, marks=SLOW),
         {"past_of": (4, 1.7, 2, 6), "t_min": 0},
     ],
 )
-@pytest.mark.long
+@pytest.mark.slow
 def test_an_interval_holds_all_that_lies_between_its_tips(tips):
     ends = np.array(tips.get("between", [tips.get("past_of")] * 2))
     causet, bounds = cs.generate(HOLE, elements=300, **tips), {"r_min": 0.65, "r_max": 6, "t_max": ends[1, 0]}
@@ -191,7 +191,7 @@ def test_an_interval_holds_all_that_lies_between_its_tips(tips):
     assert abs(inside.sum() - 2000) < 4 * 2000**0.5
 
 
-@LONG
+@SLOW
 def test_a_run_on_ranks_recovers_with_all_observables_and_is_verified():
     thorns = "Kerr Sprinkler CausalRelation Links Output Degrees Layers IntervalAbundances Action Dimension"
     settings = (

@@ -114,7 +114,7 @@ def test_integrated_orbits(hole):
         (cs.ReissnerNordstrom(1, 0.9), (0, 1.43, 0), (6, 0.6, 2)),
     ],
 )
-@pytest.mark.long
+@pytest.mark.slow
 def test_no_detour_is_longer_and_the_best_is_as_long(hole, a, b):
     a, b = ((t, r, EQUATOR, phi) for t, r, phi in (a, b))
     whole, random = hole.proper_time(a, b), np.random.default_rng(2)
@@ -131,7 +131,7 @@ def test_no_detour_is_longer_and_the_best_is_as_long(hole, a, b):
     assert -best.fun == pytest.approx(1, rel=1e-10)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.parametrize("hole", [HOLE, cs.ReissnerNordstrom(1, 0.99), CHARGED, IN_VACUUM], ids=str)
 def test_awkward_pairs_are_all_solved_and_rise_with_time(hole):
     random, n, outer, inner = np.random.default_rng(0), 1500, hole.horizon, hole.inner_horizon

@@ -109,9 +109,9 @@ def test_the_ray_is_unique_down_to_the_inner_horizon(charge):
     [
         (0.8, 0.4001, 3, 8),
         (0.8, 0.400001, 0.45, 1),
-        pytest.param(0.1, 0.00502, 2.5, 6, marks=pytest.mark.long),
-        pytest.param(0.999, 0.96, 1.1, 60, marks=pytest.mark.long),
-        pytest.param(1.0, 1.000001, 4, 25, marks=pytest.mark.long),
+        pytest.param(0.1, 0.00502, 2.5, 6, marks=pytest.mark.slow),
+        pytest.param(0.999, 0.96, 1.1, 60, marks=pytest.mark.slow),
+        pytest.param(1.0, 1.000001, 4, 25, marks=pytest.mark.slow),
     ],
 )
 def test_fast_equals_exact_and_the_order_is_transitive(charge, r_min, r_max, t_max):

@@ -41,9 +41,9 @@ def test_the_horizons_the_static_time_and_the_temperature():
     ("vacuum", "r1", "r2", "angle"),
     [
         (0.03, 8, 7, 2.0),
-        pytest.param(0.03, 2.05, 1.1, 1.0, marks=pytest.mark.long),
+        pytest.param(0.03, 2.05, 1.1, 1.0, marks=pytest.mark.slow),
         (0.1, 2.7, 3.6, 1.5),
-        *(pytest.param(*case, marks=pytest.mark.long) for case in ((0.1, 3, 1.5, 2.9), (1e-3, 30, 2.5, 3.1))),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in ((0.1, 3, 1.5, 2.9), (1e-3, 30, 2.5, 3.1))),
     ],
 )
 def test_windows_against_direct_maximisation(vacuum, r1, r2, angle):

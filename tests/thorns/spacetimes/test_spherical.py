@@ -44,7 +44,7 @@ def test_the_tables_error_bounds_hold(charge, r_min, r_max, monkeypatch):
         (0, 1e-3, 100),
         (0, 2 - 1e-3, 2 + 1e-3),
         (0, 90, 110),
-        *(pytest.param(*case, marks=pytest.mark.long) for case in ((0.8, 0.4001, 3), (1, 1.0001, 4))),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in ((0.8, 0.4001, 3), (1, 1.0001, 4))),
     ],
 )
 def test_the_lattices_bounds_hold(charge, r_min, r_max):
@@ -113,7 +113,7 @@ def assert_cones_are_exact(hole, bounds, seed):
     np.testing.assert_array_equal(causet.precedes(i, j), hole.related_exactly(points, i, j))
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.long) for seed in range(4, 30))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 30))])
 def test_events_planted_near_cones_in_random_regions(seed):
     assert_cones_are_exact(*random_region(seed), seed)
 
@@ -181,7 +181,7 @@ def test_a_set_deep_inside(r_min, r_max):
     assert causet.relations == 3 * 200 * 199 // 2
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 12))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
 def test_events_planted_near_cones_below_a_cosmological_horizon(seed):
     random = np.random.default_rng(seed)
     share = (random.random(), 10 ** random.uniform(-6, 0), 1 - 10 ** random.uniform(-5, 0))[seed % 3]

@@ -109,7 +109,7 @@ def light_cone_bounds(causet: Causet, random: np.random.RandomState) -> Complain
             if not low <= other[1] <= high:
                 yield "An event's past reaches beyond the past_radii of light_cone_bounds."
                 return
-            widest = bounds.widest_separation(*sorted([tip[1], other[1]]), tip[0] - other[0])
+            widest = bounds.widest_separation(min(tip[1], other[1]), max(tip[1], other[1]), tip[0] - other[0])
             if angle_between(tip, other) > widest * (1 + 1e-9):
                 yield "Two related events are further apart than the widest_separation of light_cone_bounds."
                 return
@@ -126,7 +126,7 @@ def null_coordinates(causet: Causet, random: np.random.RandomState) -> Complaint
         return
     if u is None or v is None:
         return
-    if (spacetime.precedes(events[:, None], events) != ((u[:, None] < u) & (v[:, None] < v))).any():
+    if np.any(spacetime.precedes(events[:, None], events) != ((u[:, None] < u) & (v[:, None] < v))):
         yield "The order of radial_null_coordinates is not that of related."
     if horizon and horizon.is_stationary and (kappa := horizon.surface_gravity):
         r = horizon.radius_on_slice(0) * (1 + STEP * np.array([1, 1 / math.e]))
@@ -135,17 +135,17 @@ def null_coordinates(causet: Causet, random: np.random.RandomState) -> Complaint
             yield f"The horizon's surface_gravity is {kappa:g}, but the outgoing rays give {1 / (u[1] - u[0]):g}."
 
 
-def _beside(horizon: Horizon, t: float, share: float, like: np.ndarray, phi: float = 0.0) -> np.ndarray:
-    """Return the event at this time whose radius is this share of the horizon's, in the direction of another."""
-    return np.array([t, share * horizon.radius_on_slice(t), like[2], like[3] + phi])
+def _above(horizon: Horizon, t: float, height: float, like: np.ndarray, phi: float = 0.0) -> np.ndarray:
+    """Return the event at this time and this height above the horizon, in the direction of another, turned by φ."""
+    return np.array([t, horizon.radius_on_slice(t) + height, like[2], like[3] + phi])
 
 
 def _is_seen_outside(spacetime: Spacetime, horizon: Horizon, event: np.ndarray) -> bool | None:
     """Say whether the event precedes one just outside the horizon much later. None if there are no such events."""
     turns = np.linspace(0, 2 * math.pi, 1 if spacetime.is_spherical else AZIMUTHS, endpoint=False)
     for delay in event[1] * DELAYS[::-1]:
-        share, turned = 1 + TOLERANCE / 4, turns + horizon.angular_velocity * delay
-        later = np.array([_beside(horizon, event[0] + delay, share, event, phi) for phi in turned])
+        height, turned = TOLERANCE / 4 * event[1], turns + horizon.angular_velocity * delay
+        later = np.array([_above(horizon, event[0] + delay, height, event, phi) for phi in turned])
         if are_events(spacetime, later).all():
             return bool(_precede(spacetime, event, later).any())
     return None
@@ -161,10 +161,10 @@ def event_horizon(causet: Causet, random: np.random.RandomState) -> Complaints:
         yield "An element inside the event_horizon precedes one outside it."
         return
     for like in events[random.randint(len(events), size=3)]:
-        for share, fault in ((1 - TOLERANCE, "escapes from inside"), (1 + TOLERANCE, "cannot escape from outside")):
-            event = _beside(horizon, like[0], share, like)
+        for side, fault in ((-1, "escapes from inside"), (1, "cannot escape from outside")):
+            event = _above(horizon, like[0], side * TOLERANCE * horizon.radius_on_slice(like[0]), like)
             is_event = event[1] > 0 and are_events(spacetime, event[None])[0]
-            if is_event and _is_seen_outside(spacetime, horizon, event) is (share < 1):
+            if is_event and _is_seen_outside(spacetime, horizon, event) is (side < 0):
                 yield f"Light {fault} the event_horizon, at t = {event[0]:g}, r = {event[1]:g}."
                 return
 

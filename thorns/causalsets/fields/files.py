@@ -12,6 +12,7 @@ import numpy as np
 
 from blackthorn import __version__
 from blackthorn.arguments import checked
+from blackthorn.results import Result
 from blackthorn.storage.files import drafting
 from blackthorn.storage.reading import open_result, reporting_damage
 from blackthorn.storage.shared_file import OPTIONS, set_attributes
@@ -40,12 +41,12 @@ def read_fields(path: Path, without: tuple[str, ...] = ()) -> tuple[dict[str, np
 
 
 @checked
-def load_fields(path: str | os.PathLike[str]) -> dict[str, np.ndarray]:
+def load_fields(path: str | os.PathLike[str]) -> Result:
     """Returns the arrays, by name, of the file at `path`, or of the fields.h5 in a run's folder.
 
     The thorn FieldOutput and `SJState.save` write such files. Their rows go by label.
     """
-    return read_fields(Path(path))[0]
+    return Result(read_fields(Path(path))[0])
 
 
 def describe_fields(path: Path) -> str:

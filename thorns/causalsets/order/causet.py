@@ -198,15 +198,19 @@ class Causet:
         return Causet(relation, self.input_index[kept], events, origin, names=names)
 
     @checked
-    def to_sparse(self, *, links: bool = False) -> csr_array:
+    def to_sparse(
+        self, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
+    ) -> csr_array:
         """Returns the relation, or with `links` the links, as a boolean scipy.sparse.csr_array."""
         from scipy.sparse import csr_array
 
-        pairs = sorted_pairs(self.blocks(links=links), bytes_each=40)
+        pairs = sorted_pairs(self.blocks(links=links, workspace=workspace, threads=threads), bytes_each=40)
         return csr_array((np.ones(len(pairs), bool), pairs.T), shape=(len(self), len(self)))
 
     @checked
-    def to_networkx(self, *, links: bool = True) -> DiGraph:
+    def to_networkx(
+        self, *, links: bool = True, workspace: Workspace | None = None, threads: int | None = None
+    ) -> DiGraph:
         """Returns the `links`, or else the whole relation, as a networkx.DiGraph whose nodes are the labels.
 
         A node's attributes are its coordinates. In a set with no events, a node has the attribute `name` instead, if
@@ -219,7 +223,9 @@ class Causet:
         graph.add_nodes_from((label, dict(zip(COORDINATES, event, strict=False))) for label, event in enumerate(events))
         if (names := given_names(self)) is not None:
             networkx.set_node_attributes(graph, dict(enumerate(names)), "name")
-        graph.add_edges_from(sorted_pairs(self.blocks(links=links), bytes_each=350).tolist())
+        graph.add_edges_from(
+            sorted_pairs(self.blocks(links=links, workspace=workspace, threads=threads), bytes_each=350).tolist()
+        )
         return graph
 
     def matrix(self) -> NDArray[np.bool_]:
@@ -230,12 +236,12 @@ class Causet:
         return self._relation.matrix()
 
     @checked
-    def links(self, *, threads: int | None = None) -> NDArray[np.int64]:
+    def links(self, *, workspace: Workspace | None = None, threads: int | None = None) -> NDArray[np.int64]:
         """Returns the related pairs with no element between them, with shape (L, 2), in order.
 
         They are found on all usable cores, or on at most `threads`.
         """
-        return sorted_pairs(self.blocks(links=True, threads=threads))
+        return sorted_pairs(self.blocks(links=True, workspace=workspace, threads=threads))
 
     @checked
     def blocks(self, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None) -> Blocks:
@@ -285,6 +291,13 @@ class Causet:
             writer.write_elements(workspace, events, self.input_index, self.names, self._origin.described)
 
 
+def set_or_spacetime(first: Causet | Spacetime | None, causet: Causet | None) -> Causet | Spacetime:
+    """Return the one of a call's first argument and its keyword `causet` that was given."""
+    if (given := causet if first is None else first) is None or (first is not None and causet is not None):
+        raise ArgumentError("Give one Causet, or else a spacetime and events.")
+    return given
+
+
 def are_inside(causet: Causet) -> np.ndarray:
     """Say which elements lie inside the event horizon. With no events or no horizon, none does."""
     from causalsets.spacetimes.base.spacetime import horizon_of
@@ -311,7 +324,7 @@ def from_contents(
 
 
 @checked
-def load(path: str | os.PathLike[str], *, spacetime: Any = None) -> Causet:
+def load(path: str | os.PathLike[str], *, spacetime: Spacetime | None = None) -> Causet:
     """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
 
     Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,11 +12,12 @@ from threadpoolctl import threadpool_limits
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import Result
 from causalsets.fields.hawking.parameters import Bands, checked_bands
 from causalsets.fields.hawking.resolvents import variance
 from causalsets.fields.hawking.thermal import Prediction
 from causalsets.fields.products.two_orders import TwoOrders
-from causalsets.order.causet import Causet
+from causalsets.order.causet import Causet, set_or_spacetime
 from causalsets.spacetimes.base.spacetime import Spacetime, checked_events, horizon_of
 from causalsets.spacetimes.base.subclasses import has_other_relation, our_base, overrides, refuse_ignored_members
 
@@ -31,7 +31,11 @@ TIP = 0.002  # of the events; the earliest and the latest so many lie close toge
 LARGEST_ERROR = 0.15  # of a pair's temperature, beyond which the bands are too narrow
 
 
-class Temperatures(TypedDict):
+class Temperatures(Result):
+    """DOC"""
+
+    thorn = "HawkingTemperature"
+    fixed = ("hawking", "u")
     temperature: float
     hawking: float
     elements: int
@@ -175,9 +179,10 @@ def measure(
 
 @checked
 def hawking_temperature(
-    spacetime: Spacetime | Causet,
+    spacetime: Causet | Spacetime | None = None,
     events: ArrayLike | None = None,
     *,
+    causet: Causet | None = None,
     u_min: float,
     width: float,
     separation: float | None = None,
@@ -207,7 +212,7 @@ def hawking_temperature(
         wightman           the measured W; `thermal` and `cold` are those expected at κ/2π and at zero
         band_elements      in the emptier band
     """
-    if isinstance(spacetime, Causet):
+    if isinstance(spacetime := set_or_spacetime(spacetime, causet), Causet):
         if events is not None:
             raise InputError("Give a Causet, or a spacetime and events, not both.")
         events, spacetime = spacetime.events, spacetime.spacetime

@@ -6,14 +6,19 @@ import numpy as np
 from scipy.linalg import eigvalsh, qr
 from scipy.special import xlogy
 
+from blackthorn.results import ByKey
 from causalsets.fields.state.modes import Modes, all_modes
 
 
-class Entanglement(NamedTuple):
+class _Entropy(NamedTuple):
     entropy: float
     cut: float
-    modes: int  # that pass the cut in the whole set
-    modes_inside: int  # and then in the subset
+    modes: int
+    modes_inside: int
+
+
+class Entanglement(ByKey, _Entropy):
+    """DOC"""
 
 
 def _commutator(factor: np.ndarray) -> np.ndarray:

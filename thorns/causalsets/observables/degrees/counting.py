@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from blackthorn import Workspace
 from blackthorn.arguments import checked
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import ByKey
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import lowest_bit
 from causalsets.order.blocks import Blocks
@@ -19,11 +20,13 @@ from causalsets.order.causet import Causet
 ENTRIES_IN_A_TASK, BITS_IN_A_TASK = 1 << 22, 1 << 33
 
 
-class Degrees(NamedTuple):
-    """The number of elements in the past and in the future of each element."""
-
+class _Sizes(NamedTuple):
     past: NDArray[np.int64]
     future: NDArray[np.int64]
+
+
+class Degrees(ByKey, _Sizes):
+    """DOC"""
 
     @property
     def minimal(self) -> NDArray[np.intp]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, TypedDict, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from blackthorn import Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import Result
 from blackthorn.thorns.parameters import check_values
 from causalsets.geometry.bounds import given_bounds
 from causalsets.observables.dimension.parameters import PARAMETERS, check_sizes
@@ -24,7 +25,10 @@ from causalsets.observables.dimension.walls import walled_region
 from causalsets.order.causet import Causet
 
 
-class Dimensions(TypedDict):
+class Dimensions(Result):
+    """DOC"""
+
+    thorn = "Dimension"
     myrheim_meyer: float
     midpoint: float
     intervals: int
@@ -83,8 +87,7 @@ def sample_dimensions(
     overall = _pooled(rows)
     if not overall["intervals"]:
         warn(none_whole(sampling, overall["cut"]))
-    return cast(
-        "Dimensions",
+    return Dimensions(
         overall
         | {"radius": (edges[1:] + edges[:-1]) / 2}
         | {f"{name}_by_radius": np.array([part[name] for part in by_radius]) for name in overall},

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
 from causalsets.geometry.events import as_numbers
 from causalsets.observables.intervals.abundances import interval_abundances
@@ -67,6 +67,7 @@ def action(
     dimension: int | None = None,
     epsilon: float = 1.0,
     abundances: ArrayLike | None = None,
+    workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> float:
     """Returns the Benincasa-Dowker action of a `causet`: the local one, or with `epsilon` below 1 the smeared one.
@@ -80,7 +81,7 @@ def action(
     if not 0 < epsilon <= 1:
         raise InputError(f"epsilon must be above 0 and at most 1, not {epsilon!r}.")
     counts = as_numbers(
-        interval_abundances(causet, largest=largest_needed(dimension, epsilon), threads=threads)
+        interval_abundances(causet, largest=largest_needed(dimension, epsilon), workspace=workspace, threads=threads)
         if abundances is None
         else abundances,
         "abundances",

@@ -8,7 +8,7 @@ A V is an element outside whose future is one element inside and one outside; it
 from __future__ import annotations
 
 import math
-from typing import Any, NotRequired, TypedDict, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,12 +16,13 @@ from numpy.typing import ArrayLike, NDArray
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import Result
 from causalsets.geometry.bounds import Bounds, given_bounds
 from causalsets.geometry.region import Latitudes
 from causalsets.observables.molecules.bins import BIN_WIDTH, BINS, LARGEST_N, POSITIONS
 from causalsets.observables.molecules.checks import NEEDS_RANGES, check_horizon, check_region, known_horizon
 from causalsets.observables.molecules.futures import filtered_futures, futures_in
-from causalsets.order.causet import Causet
+from causalsets.order.causet import Causet, set_or_spacetime
 from causalsets.relation.causal.relating import relate
 from causalsets.spacetimes.base.extent import bounds_of
 from causalsets.spacetimes.base.spacetime import Spacetime, checked_events
@@ -31,7 +32,11 @@ MOST_DEVIATIONS = 6
 Counts = tuple[np.ndarray, ...]  # n-molecules, Λ_n, open and closed V, positions, and links in any zones of latitude
 
 
-class Molecules(TypedDict):
+class Molecules(Result):
+    """DOC"""
+
+    thorn = "HorizonMolecules"
+    fixed = ("area",)
     area: float
     links: np.int64
     molecules: NDArray[np.int64]
@@ -50,7 +55,7 @@ class Molecules(TypedDict):
     link_depth: NDArray[np.int64]
     v_outside: NDArray[np.int64]
     v_depth: NDArray[np.int64]
-    links_per_area_by_latitude: NotRequired[NDArray[np.float64]]
+    links_per_area_by_latitude: NDArray[np.float64]
 
 
 def _histogram(values: np.ndarray, size: int) -> np.ndarray:
@@ -123,14 +128,15 @@ def quantities(counts: Counts, area: float) -> Molecules:
         **dict(zip(POSITIONS, positions, strict=True)),
         **({"links_per_area_by_latitude": zones[0] * (len(zones[0]) / area)} if zones else {}),
     }
-    return cast("Molecules", found)
+    return Molecules(found)
 
 
 @checked
 def horizon_molecules(
-    spacetime: Spacetime | Causet,
+    spacetime: Causet | Spacetime | None = None,
     events: ArrayLike | None = None,
     *,
+    causet: Causet | None = None,
     density: float | None = None,
     t_min: float | None = None,
     t_max: float | None = None,
@@ -163,7 +169,7 @@ def horizon_molecules(
                                   with `latitudes`: in so many zones of equal area, from north to south
     """
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
-    known = None
+    spacetime, known = set_or_spacetime(spacetime, causet), None
     if isinstance(spacetime, Causet):
         if events is not None or (spacetime.region is not None and spacetime.bounds is None):
             raise InputError(NEEDS_RANGES if events is None else "Give a Causet, or a spacetime and events, not both.")

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked
+from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.storage.files import drafting, make_way
 from causalsets.order.causet import Causet
 from causalsets.output.exports.formats import BYTES_OF_AN_EDGE, WRITERS
@@ -14,7 +15,13 @@ from causalsets.output.exports.formats import BYTES_OF_AN_EDGE, WRITERS
 
 @checked
 def export(
-    causet: Causet, path: str | os.PathLike[str], *, relations: bool = False, overwrite: bool = False
+    causet: Causet,
+    path: str | os.PathLike[str],
+    *,
+    relations: bool = False,
+    overwrite: bool = False,
+    workspace: Workspace | None = None,
+    threads: int | None = None,
 ) -> list[Path]:
     """Write a `causet` for other tools, as `blackthorn export` does. Returns the files that were written.
 
@@ -26,9 +33,15 @@ def export(
     if format not in WRITERS:
         raise InputError(f"The ending of {path} selects the format, and must be one of .{', .'.join(WRITERS)}.")
     targets = {path.with_name(path.stem + ending): write for ending, write in WRITERS[format].items()}
-    make_way(list(targets), 0, overwrite)  # before the links are found, which may take long
-    make_way(list(targets), causet.blocks(links=not relations).count * BYTES_OF_AN_EDGE[format], overwrite)
-    for target, write in targets.items():
-        with drafting(target) as draft:
-            write(causet, draft, not relations)
+    workspace = chosen_workspace(workspace, threads)
+    workspace.shared(lambda: make_way(list(targets), 0, overwrite))  # before the links are found, which may take long
+    edges = causet.blocks(links=not relations, workspace=workspace).count
+
+    def write_all() -> None:
+        make_way(list(targets), edges * BYTES_OF_AN_EDGE[format], overwrite)
+        for target, write in targets.items():
+            with drafting(target) as draft:
+                write(causet, draft, not relations)
+
+    workspace.shared(write_all)  # on one rank
     return list(targets)

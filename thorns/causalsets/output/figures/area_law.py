@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from blackthorn import InputError
 from blackthorn.arguments import checked
+from blackthorn.results import Result
 from causalsets.observables.molecules.bins import LARGEST_N
-from causalsets.output.figures.results import numbers, read_as_table
+from causalsets.output.figures.results import named, numbers, read_as_table
 from causalsets.output.figures.style import BLUE, DOTS, GREY, VERMILION, axes_or_new
 
 
@@ -25,7 +27,9 @@ class Line(NamedTuple):
     chi_squared: float
 
 
-class AreaLaw(TypedDict):
+class AreaLaw(Result):
+    """DOC"""
+
     a0: float
     a0_error: float
     a1: float
@@ -44,12 +48,15 @@ def _fit_line(x: np.ndarray, y: np.ndarray, error: np.ndarray) -> Line:
     )  # type: ignore[call-arg]
 
 
-def _read(path: str | os.PathLike[str]) -> dict[str, list[str]]:
-    table = read_as_table(Path(path))
+def _read(path: Any) -> dict[str, list[str]]:
+    table = read_as_table(path)
     if "HorizonMolecules.area" not in table:
-        raise InputError(f"{path} holds no results of HorizonMolecules.")
+        raise InputError(f"{named(path)} holds no results of HorizonMolecules.")
     if not all(table["HorizonMolecules.area.error"]):
-        raise InputError("The fit needs errors. Activate the thorn Ensemble, with an Ensemble::size of 2 or more.")
+        raise InputError(
+            "The fit needs errors. Activate the thorn Ensemble, with an Ensemble::size of 2 or more, "
+            "or give a list of the results of several sets."
+        )
     return table
 
 
@@ -68,7 +75,7 @@ def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.nd
 
 
 @checked
-def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
+def fit_area_law(scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...]) -> AreaLaw:
     """Fit the folder, or the scan.csv, of a `scan` of HorizonMolecules over the mass.
 
     Returns a dictionary:
@@ -79,7 +86,10 @@ def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     table = _read(scan)
     area, (links, links_error) = _measured(table, "area")[0], _measured(table, "links_per_area")
     if len(np.unique(area)) < 2:
-        raise InputError("The fit needs two or more areas, and this has one. Run with --scan, over the hole's mass.")
+        raise InputError(
+            "The fit needs two or more areas, and this has one. Run with --scan, over the hole's mass, "
+            "or give a list of ensembles."
+        )
     if not (links_error > 0).all():
         raise InputError("The fit needs errors, but one ensemble's sets all have as many links. Sprinkle more of them.")
     law = _fit_line(area**-0.5, links, links_error)
@@ -96,7 +106,7 @@ def fit_area_law(scan: str | os.PathLike[str]) -> AreaLaw:
     )
 
 
-def _fit_decay(scan: str | os.PathLike[str]) -> Line:
+def _fit_decay(scan: Any) -> Line:
     n, mean, error = _lambda_distribution(_read(scan))
     if len(n) < 2:
         raise InputError("The fit needs Lambda_1 and Lambda_2 to within a third. Sprinkle more sets, or larger ones.")
@@ -117,7 +127,9 @@ def describe_lambdas(scan: Path) -> str:
 
 
 @checked
-def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+def plot_area_law(
+    scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
+) -> Axes:
     """Draw links per area against 1/√A for a `scan`'s folder, with the fit, into `ax` or new axes. Returns the axes."""
     table, fit, ax = _read(scan), fit_area_law(scan), axes_or_new(ax)
     area = _measured(table, "area")[0]
@@ -142,7 +154,9 @@ def plot_area_law(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
 
 
 @checked
-def plot_lambdas(scan: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+def plot_lambdas(
+    scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
+) -> Axes:
     """Draw the Λ_n distribution of a `scan` or an ensemble, with its fit, into `ax` or new axes. Returns the axes."""
     line, (n, mean, error), ax = _fit_decay(scan), _lambda_distribution(_read(scan)), axes_or_new(ax)
     ax.errorbar(n, mean, error, **DOTS, label="measured")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
 from causalsets.observables.molecules.bins import BIN_WIDTH, POSITIONS
 from causalsets.output.figures.labels import index_label, parameter_label, quantity_label
-from causalsets.output.figures.results import ensemble_size, numbers, read_histograms, read_scan
+from causalsets.output.figures.results import ensemble_size, full_name, numbers, read_histograms, read_scan
 from causalsets.output.figures.style import (
     BLUE,
     DOTS,
@@ -60,10 +61,12 @@ def _abscissa(quantity: str, lists: dict[str, dict[str, Any]]) -> tuple[np.ndarr
 
 
 @checked
-def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
+def plot_histogram(
+    run: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], quantity: str, ax: Axes | None = None
+) -> Axes:
     """Draw a `quantity` such as "Layers.sizes" from the folder of a `run`, into `ax` or new axes. Returns the axes."""
     lists = read_histograms(run)
-    if quantity not in lists:
+    if (quantity := full_name(quantity, lists)) not in lists:
         raise InputError(f"The run has no histogram {quantity}.{suggestion(quantity, lists, 'It has')}")
     (x, label), entry, ax = _abscissa(quantity, lists), lists[quantity], axes_or_new(ax)
     mean, error = np.array(entry["mean"], float), np.array(entry["error"] or [np.nan] * len(x), float)
@@ -85,12 +88,17 @@ def plot_histogram(run: str | os.PathLike[str], quantity: str, ax: Axes | None =
 
 
 @checked
-def plot_scan(scan: str | os.PathLike[str], quantity: str, ax: Axes | None = None) -> Axes:
+def plot_scan(
+    scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...],
+    quantity: str,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a `quantity` such as "Links.links" from the folder of a `scan`, against the first scanned parameter.
 
     It is drawn into `ax` or new axes. Returns the axes.
     """
     table = read_scan(scan)
+    quantity = full_name(quantity, table)
     first, *others = (name for name in table if "::" in name)
     mean, error, ax = numbers(table, quantity), numbers(table, f"{quantity}.error"), axes_or_new(ax)
     try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from causalsets.output.figures.charts import settings_label
-from causalsets.output.figures.results import numbers, read_as_table
+from causalsets.output.figures.results import named, numbers, read_as_table
 from causalsets.output.figures.style import (
     BLUE,
     DOTS,
@@ -62,10 +62,10 @@ class Curve(NamedTuple):
         return f"{self.name}: {found}, against Hawking's {self.hawking:.5g}{end}"
 
 
-def read_curves(path: str | os.PathLike[str]) -> list[Curve]:
-    table = read_as_table(Path(path))
+def read_curves(path: Any) -> list[Curve]:
+    table = read_as_table(path)
     if f"{THORN}.hawking" not in table:
-        raise InputError(f"{path} holds no results of {THORN}.")
+        raise InputError(f"{named(path)} holds no results of {THORN}.")
     pairs = sum(name.startswith(f"{THORN}.u[") and name.endswith("]") for name in table)
     u, mean, error, counts = (
         np.transpose([numbers(table, f"{THORN}.{name.format(k)}") for k in range(pairs)])
@@ -105,7 +105,9 @@ def _draw_ends(curves: list[Curve], styles: list[dict[str, Any]], ax: Axes) -> N
 
 
 @checked
-def plot_hawking(path: str | os.PathLike[str], ax: Axes | None = None) -> Axes:
+def plot_hawking(
+    path: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
+) -> Axes:
     """Draw the temperature against retarded time, from the `path` of a run or a scan of HawkingTemperature.
 
     It is drawn into `ax` or new axes, in units of Hawking's temperature if there is one. Returns the axes.

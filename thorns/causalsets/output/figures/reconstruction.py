@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from blackthorn import InputError
 from blackthorn.arguments import checked
 from blackthorn.errors import suggestion
-from causalsets.output.figures.results import read_summary
+from causalsets.order.causet import Causet
+from causalsets.output.figures.results import is_path, read_summary
 from causalsets.output.figures.style import (
     BLUE,
     DOTS,
@@ -27,6 +27,8 @@ from causalsets.output.figures.style import (
     axes_or_new,
     legend_below,
 )
+from causalsets.reconstruction.horizon.finding import FoundHorizon
+from causalsets.reconstruction.horizon.truth import compare, counts_of
 
 TRUTH: dict[str, Any] = {"color": GREY, "linewidth": 1.2}
 
@@ -135,19 +137,38 @@ def charts_in(quantities: dict[str, Any]) -> dict[str, str]:
     return {name: needed.partition(".")[0] for name, (_, needed) in CHARTS.items() if needed in quantities}
 
 
+def _beside_truth(horizon: FoundHorizon, causet: Causet | None) -> dict[str, dict[str, Any]]:
+    """Return what the thorn Horizon would have reported."""
+    if (
+        causet is None
+        or not causet.has_events
+        or max(horizon.outside.max(initial=-1), horizon.inside.max(initial=-1)) >= len(causet)
+    ):
+        raise InputError("A found horizon is drawn against the radii of the elements. Give its set too, as causet=.")
+    found = counts_of(horizon) | compare(causet, horizon)
+    return {f"Horizon.{name}": {"mean": value, "error": None} for name, value in found.items()}
+
+
 @checked
-def plot_geometry(run: str | os.PathLike[str], picture: str, ax: Axes | None = None) -> Axes:
+def plot_geometry(
+    run: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...],
+    picture: str,
+    ax: Axes | None = None,
+    *,
+    causet: Causet | None = None,
+) -> Axes:
     """Draw what the order has shown of the geometry, from the folder of a `run`, into `ax` or new axes.
 
     The `picture` is "horizon", "proper_time", "geodesic", "distance", "betti" or "likeness". Each needs its thorn,
     and the first four a set with events. Returns the axes.
     """
-    summary = read_summary(run)
+    summary = _beside_truth(run, causet) if isinstance(run, FoundHorizon) else read_summary(run)
     if picture not in CHARTS:
         raise InputError(f"There is no picture {picture}.{suggestion(picture, CHARTS, 'There are')}")
     draw, needed = CHARTS[picture]
     if needed not in summary:
-        raise InputError(f"The picture {picture} needs {needed}, which the run in {Path(run)} does not report.")
+        source = f"the run in {run}" if is_path(run) else "this result"
+        raise InputError(f"The picture {picture} needs {needed}, which {source} does not report.")
     draw(Reported(summary, needed.partition(".")[0]), ax := axes_or_new(ax))
     legend_below(ax, 5 if picture == "betti" else 4)
     return ax

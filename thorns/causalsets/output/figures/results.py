@@ -1,17 +1,63 @@
-"""Reading what runs and scans have measured."""
+"""Reading what has been measured: from the folder of a run or a scan, or from the results of calls in Python."""
 
 import csv
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from blackthorn import InputError
+from blackthorn import Ensemble, InputError, Result, Summary
+from blackthorn.arguments import ArgumentError, described
 from blackthorn.errors import suggestion
 from blackthorn.storage.record import read_record
+from blackthorn.summary import summarise, tabulate
 from blackthorn.text import decode, missing_file
+from causalsets.observables.degrees.counting import Degrees
+
+SCANNED = "Scan::value"  # the column of a scan that was made in Python
+SHARED_WITHIN = 0.01  # relative; quantities that an ensemble shares may be inferred from each set's events
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def named(source: Any) -> str:
+    """Return what a message calls the source of some results."""
+    return str(source) if is_path(source) else "What was given"
+
+
+def _is_of_one_set(source: Any) -> bool:
+    return isinstance(source, Degrees) or (isinstance(source, Result) and source.thorn is not None)
+
+
+def _reports(result: Any) -> dict[str, dict[str, Any]]:
+    """Return what a thorn would have reported in place of this result."""
+    if isinstance(result, Degrees):
+        return {"Degrees": {name: np.bincount(result[name], minlength=1) for name in ("past", "future")}}
+    return {result.thorn: dict(result)}
+
+
+def _summarised(source: Any) -> Mapping[str, Any]:
+    """Return the means and errors of a result, or of a list of results, which is taken for an ensemble."""
+    if isinstance(source, Summary | Ensemble):
+        return source if isinstance(source, Summary) else summarise(source)
+    results = [source] if _is_of_one_set(source) else source
+    if not isinstance(results, list | tuple) or not results or not all(map(_is_of_one_set, results)):
+        raise ArgumentError(f"Give a run's folder, a result, or a list of results, not {described(source)}.")
+    if len(set(map(type, results))) > 1:
+        raise InputError("A list of results is taken for one ensemble, so they must all be of one kind.")
+    for name in results[0].fixed if isinstance(results[0], Result) else ():
+        first, *others = (np.asarray(result[name]) for result in results)
+        if any(each.shape != first.shape or not np.allclose(each, first, SHARED_WITHIN, 0) for each in others):
+            raise InputError(
+                f"A list of results is taken for one ensemble, but these differ in their {name}. "
+                "For a scan, give a list with one such list for each point."
+            )
+    return summarise(tabulate(map(_reports, results)))
 
 
 def _text(place: str | os.PathLike[str], name: str) -> str:
@@ -21,24 +67,39 @@ def _text(place: str | os.PathLike[str], name: str) -> str:
     return decode(path.read_bytes(), str(path))
 
 
-def read_summary(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
-    text = _text(run, "summary.json")
-    try:
+def read_summary(run: Any) -> dict[str, dict[str, Any]]:
+    """Return the mean and the error of each Thorn.quantity."""
+
+    def flattened(summary: Any) -> dict[str, dict[str, Any]]:
         return {
             f"{thorn}.{name}": {"mean": entry["mean"], "error": entry["error"]}
-            for thorn, quantities in json.loads(text).items()
+            for thorn, quantities in summary.items()
             for name, entry in quantities.items()
         }
+
+    if not is_path(run):
+        return flattened(_summarised(run))
+    text = _text(run, "summary.json")
+    try:
+        return flattened(json.loads(text))
     except (ValueError, AttributeError, KeyError, TypeError):
         raise InputError(f"The summary.json of {run} is damaged.") from None
 
 
-def read_histograms(run: str | os.PathLike[str]) -> dict[str, dict[str, Any]]:
+def full_name(quantity: str, known: Mapping[str, Any]) -> str:
+    """Return the Thorn.quantity that a bare quantity stands for, if there is just one."""
+    matches = [name for name in known if name.partition(".")[2] == quantity]
+    return matches[0] if quantity not in known and len(matches) == 1 else quantity
+
+
+def read_histograms(run: Any) -> dict[str, dict[str, Any]]:
     """The lists in a summary.json, by Thorn.quantity."""
     return {name: entry for name, entry in read_summary(run).items() if isinstance(entry["mean"], list)}
 
 
-def ensemble_size(run: str | os.PathLike[str]) -> int | None:
+def ensemble_size(run: Any) -> int | None:
+    if not is_path(run):
+        return len(run) if isinstance(run, list) else None
     record = read_record(Path(run) if Path(run).is_dir() else Path(run).parent)
     return (record or {}).get("extends", {}).get("Ensemble::size")
 
@@ -47,22 +108,37 @@ def is_scan(path: Path) -> bool:
     return path.suffix == ".csv" or (path / "scan.csv").exists()
 
 
-def read_as_table(path: Path) -> dict[str, list[str]]:
-    """A scan's columns, or those that a run would have as the only row of one."""
-    if is_scan(path):
-        return read_scan(path)
-    table: dict[str, Any] = {}
-    for name, entry in read_summary(path).items():
+def _as_row(run: Any) -> dict[str, str]:
+    """Return the cells that a run would have in the table of a scan."""
+    row: dict[str, Any] = {}
+    for name, entry in read_summary(run).items():
         for ending, values in (("", entry["mean"]), (".error", entry["error"])):
             if isinstance(entry["mean"], list):
-                table |= {f"{name}[{k}]{ending}": values and values[k] for k in range(len(entry["mean"]))}
+                row |= {f"{name}[{k}]{ending}": values and values[k] for k in range(len(entry["mean"]))}
             else:
-                table[name + ending] = values
-    return {name: ["" if value is None else str(value)] for name, value in table.items()}
+                row[name + ending] = values
+    return {name: "" if value is None else str(value) for name, value in row.items()}
 
 
-def read_scan(scan: str | os.PathLike[str]) -> dict[str, list[str]]:
-    """The columns of a scan.csv."""
+def _as_table(runs: Any) -> dict[str, list[str]]:
+    rows = [_as_row(run) for run in runs]
+    return {name: [row.get(name, "") for row in rows] for name in dict.fromkeys(name for row in rows for name in row)}
+
+
+def read_as_table(source: Any) -> dict[str, list[str]]:
+    """Return the columns of a scan, or those that a run would have as the only row of one."""
+    if is_scan(Path(source)) if is_path(source) else isinstance(source, Mapping) and not isinstance(source, Result):
+        return read_scan(source)
+    is_list_of_points = isinstance(source, list | tuple) and not any(map(_is_of_one_set, source))
+    return _as_table(source if is_list_of_points else [source])
+
+
+def read_scan(scan: Any) -> dict[str, list[str]]:
+    """Return the columns of a scan.csv, or of a dictionary that has the results for each value of a parameter."""
+    if not is_path(scan):
+        if isinstance(scan, Result) or not isinstance(scan, Mapping) or not scan:
+            raise ArgumentError("Give a scan's folder, or a dictionary with the results for each value of a parameter.")
+        return {SCANNED: list(map(str, scan))} | _as_table(scan.values())
     rows = list(csv.reader(_text(scan, "scan.csv").splitlines(keepends=True)))
     if len(rows) < 2 or "::" not in "".join(rows[0][:1]) or len({len(row) for row in rows if row}) > 1:
         raise InputError(f"{scan} holds no table from `blackthorn run --scan`.")

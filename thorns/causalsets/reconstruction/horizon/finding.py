@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from blackthorn import Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import ByKey
 from causalsets.observables.chains.heights import Passes
 from causalsets.order.causet import Causet
 from causalsets.reconstruction.horizon.edge import without_edge
@@ -28,17 +29,22 @@ NEARLY_ALL = 0.99
 BY_CHANCE = 1e-6  # that counts which fall by only half look like the valley
 
 
-class Horizon(NamedTuple):
-    """The labels of the elements that the order shows to be `inside` and `outside`. With no horizon both are empty."""
-
+class _Verdicts(NamedTuple):
     inside: NDArray[np.int64]
     outside: NDArray[np.int64]
-    blur: float  # the share of the minimal elements that are neither
+    blur: float
+
+
+class FoundHorizon(ByKey, _Verdicts):
+    """DOC"""
 
     @property
     def found(self) -> bool:
         """Whether the order shows a horizon."""
         return len(self.inside) > 0
+
+
+Horizon = FoundHorizon  # the name in pickles of release 1.1
 
 
 def lifetime_inside(layers: np.ndarray, depths: np.ndarray) -> int | None:
@@ -74,11 +80,11 @@ def end_of_valley(layers: np.ndarray, depths: np.ndarray, lifetime: int) -> int:
     return int(np.append(2 * valley >= np.minimum(shallow, deep), True).argmax())
 
 
-def judge(passes: Passes) -> tuple[Horizon, str]:
+def judge(passes: Passes) -> tuple[FoundHorizon, str]:
     """Returns the horizon, and if there is none the reason."""
     layers = passes.up()[0]
     depths = passes.down(np.zeros_like(layers), 1)
-    lifetime, nothing = lifetime_inside(layers, depths), Horizon(layers[:0], layers[:0], np.nan)
+    lifetime, nothing = lifetime_inside(layers, depths), FoundHorizon(layers[:0], layers[:0], np.nan)
     height = layers.max(initial=-1) + 1
     if lifetime is None:
         return nothing, (
@@ -102,7 +108,7 @@ def judge(passes: Passes) -> tuple[Horizon, str]:
         )
     is_judged = is_outside.copy()
     is_judged[inside] = True
-    return Horizon(inside, np.flatnonzero(is_outside), float((~is_judged)[layers == 0].mean())), ""
+    return FoundHorizon(inside, np.flatnonzero(is_outside), float((~is_judged)[layers == 0].mean())), ""
 
 
 def _count_beyond(causet: Causet, horizon: Horizon) -> int:
@@ -112,10 +118,10 @@ def _count_beyond(causet: Causet, horizon: Horizon) -> int:
     return 0 if is_beyond.all() else int(is_beyond.sum())
 
 
-def horizon_of(causet: Causet, workspace: Workspace, warn: Callable[[str], None]) -> Horizon:
+def found_horizon(causet: Causet, workspace: Workspace, warn: Callable[[str], None]) -> FoundHorizon:
     passes = Passes(causet, workspace)
     (inside, outside, blur), reason = workspace.shared(lambda: judge(passes))
-    horizon = Horizon(inside.copy(), outside.copy(), blur)
+    horizon = FoundHorizon(inside.copy(), outside.copy(), blur)
     if reason:
         warn(
             f"The order shows no horizon: {reason}. A hole needs about 10/κ of time, and a few hundred elements inside."
@@ -129,7 +135,7 @@ def horizon_of(causet: Causet, workspace: Workspace, warn: Callable[[str], None]
 
 
 @checked
-def find_horizon(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> Horizon:
+def find_horizon(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> FoundHorizon:
     """Find a black hole's horizon in a `causet`, from its order alone.
 
     Returns the labels of the elements that it can judge, as `.inside` and `.outside`. Late elements are in neither,
@@ -137,4 +143,4 @@ def find_horizon(causet: Causet, *, workspace: Workspace | None = None, threads:
     horizon, or the region is too short to tell, both are empty, `.found` is false, and a warning says why.
     It uses all cores, or at most `threads`, or a thorn's `workspace`.
     """
-    return horizon_of(causet, chosen_workspace(workspace, threads), warn_caller)
+    return found_horizon(causet, chosen_workspace(workspace, threads), warn_caller)

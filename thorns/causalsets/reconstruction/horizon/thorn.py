@@ -19,12 +19,11 @@ def estimate(run: Run) -> None:
 @thorn.scheduled("ANALYSIS")
 def find(run: Run) -> None:
     """Judge the elements by how long their futures last."""
-    from causalsets.reconstruction.horizon.finding import horizon_of
-    from causalsets.reconstruction.horizon.truth import compare
+    from causalsets.reconstruction.horizon.finding import found_horizon
+    from causalsets.reconstruction.horizon.truth import compare, counts_of
 
     causet = run["Causet"]
-    horizon = horizon_of(causet, run.workspace, (lambda text: None) if run.realisation else run.warn)
-    found = {"found": int(horizon.found), "inside": len(horizon.inside), "outside": len(horizon.outside)}
+    horizon = found_horizon(causet, run.workspace, (lambda text: None) if run.realisation else run.warn)
     truth = run.once(lambda: compare(causet, horizon)) if causet.has_events else {}
-    for name, value in (found | {"blur": horizon.blur} | truth).items():
+    for name, value in (counts_of(horizon) | truth).items():
         run.report(name, value)

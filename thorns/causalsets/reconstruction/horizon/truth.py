@@ -6,13 +6,19 @@ import numpy as np
 
 from causalsets.geometry.region import Region
 from causalsets.order.causet import Causet
-from causalsets.reconstruction.horizon.finding import Horizon
+from causalsets.reconstruction.horizon.finding import FoundHorizon
 from causalsets.spacetimes.base.spacetime import horizon_of
 
 BINS = 32
 
 
-def compare(causet: Causet, horizon: Horizon) -> dict[str, Any]:
+def counts_of(horizon: FoundHorizon) -> dict[str, Any]:
+    """Return what the thorn reports of a horizon, with no use of the events."""
+    inside, outside = len(horizon.inside), len(horizon.outside)
+    return {"found": int(horizon.found), "inside": inside, "outside": outside, "blur": horizon.blur}
+
+
+def compare(causet: Causet, horizon: FoundHorizon) -> dict[str, Any]:
     """Compare the verdicts with the event horizon. If that grows, radii are carried to the slice of the last event."""
     (t, r), true = causet.events[:, :2].T, horizon_of(causet.spacetime)
     true_radius = true.radius_on_slice(t.max() if len(t) else 0.0) if true else np.nan

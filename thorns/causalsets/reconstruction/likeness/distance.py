@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from blackthorn import Workspace
 from blackthorn.arguments import checked, warn_caller
 from blackthorn.parallel.threads import chosen_workspace
+from blackthorn.results import Result
 from blackthorn.thorns.parameters import check_values
 from causalsets.observables.dimension.parameters import check_sizes
 from causalsets.observables.dimension.sampling import Sample, Sampling, none_whole, sample_intervals
@@ -23,7 +23,10 @@ DIMENSIONS = [2, 3, 4, 5, 6]
 THINNED_TRIALS = 100
 
 
-class Likeness(TypedDict):
+class Likeness(Result):
+    """DOC"""
+
+    thorn = "ManifoldLikeness"
     distance: float
     dimension: float
     distances: NDArray[np.float64]

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from blackthorn import InputError
-from blackthorn.arguments import ArgumentError
 from causalsets.spacetimes.base.subclasses import is_ours
 
 CLASSES: dict[str, type] = {}  # all spacetimes that have been defined, by name
@@ -82,8 +81,6 @@ def unstored_arguments(described: dict[str, Any]) -> str | None:
 
 def check_same(described: dict[str, Any] | None, spacetime: Any, place: str) -> None:
     """Refuse a spacetime that is given for a stored set, unless it agrees with all that the file knows."""
-    if "Spacetime" not in (base.__name__ for base in type(spacetime).__mro__):
-        raise ArgumentError(f"spacetime must be a Spacetime, not {type(spacetime).__name__}.")
     if described != (given := json.loads(json.dumps(spacetime.description()))):
         raise InputError(f"{place} lies in {shown(described) if described else 'no spacetime'}, not in {shown(given)}.")
 

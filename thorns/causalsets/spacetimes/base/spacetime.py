@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from blackthorn import InputError, Workspace
 from blackthorn.arguments import checked, warn_caller
+from blackthorn.parallel.threads import chosen_workspace
 from causalsets.geometry.bounds import Bounds, names_in
 from causalsets.geometry.coordinates import (
     Chart,
@@ -34,7 +35,7 @@ from causalsets.spacetimes.base.subclasses import replaceable
 # Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
 BlockKernel = Callable[[int, int, np.ndarray], Counter[str]]
 PairTest = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # as `Spacetime.related`
-PAIRS_AT_ONCE = 1 << 20
+PAIRS_AT_ONCE, PROPER_TIMES_AT_ONCE = 1 << 20, 4096
 
 
 class Spacetime:
@@ -436,7 +437,9 @@ class Spacetime:
     # The metric, and what follows from it.
 
     @checked
-    def proper_time(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64] | float:
+    def proper_time(
+        self, a: ArrayLike, b: ArrayLike, *, workspace: Workspace | None = None, threads: int | None = None
+    ) -> NDArray[np.float64] | float:
         """Return the proper time along the longest curve from one event to another.
 
         It is known in all our spacetimes except the spinning hole. A new one defines `proper_time_of_related`.
@@ -445,6 +448,8 @@ class Spacetime:
         ----------
         a, b : array_like
             The events, which are broadcast as for `precedes`.
+        workspace, threads : optional
+            A thorn's workspace shares the work among the ranks. `threads` limits the cores that are used.
 
         Returns
         -------
@@ -461,7 +466,13 @@ class Spacetime:
             np.broadcast_to(valid_events(self, end, "an event"), (*is_related.shape, 4))[is_related] for end in (a, b)
         ]
         times = np.full(is_related.shape, np.nan)
-        times[is_related] = self.proper_time_of_related(*ends)
+        parts = [np.array_split(end, len(end) // PROPER_TIMES_AT_ONCE + 1) for end in ends]
+        times[is_related] = np.concatenate(
+            chosen_workspace(workspace, threads, self.is_thread_safe).gather(
+                lambda k: np.broadcast_to(self.proper_time_of_related(parts[0][k], parts[1][k]), len(parts[0][k])),
+                len(parts[0]),
+            )
+        )
         is_own = subclasses.overrides(self, "proper_time", "proper_time_of_related")
         if ends[0].size and not is_own and subclasses.changes_metric(self):
             warn_caller(
