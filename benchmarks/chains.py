@@ -15,9 +15,9 @@ from scipy.optimize import curve_fit
 import causalsets as cs
 from causalsets.kernels.compiled import helper, kernel
 from causalsets.kernels.vectors import LANES, as_bits, load
+from causalsets.reconstruction.wholeness import flat_volume
 
 SLACK = {2: math.inf, 3: 6.0, 4: 3.0}  # in discreteness lengths; chains wander further in fewer dimensions
-VOLUMES = {2: 1 / 2, 3: math.pi / 12, 4: math.pi / 24}  # of the interval of unit proper time
 OCTAVES = {2: range(2, 21, 2), 3: range(2, 25, 2), 4: [*range(2, 21, 2), 23, 26, 29]}
 FAR = 1e6  # an empty place in a layer holds an event this far away
 WHOLE = 1 << 16  # up to this size nothing is left out
@@ -83,13 +83,13 @@ def links(events: np.ndarray, duration: float) -> int:
 
 def check() -> None:
     random = np.random.default_rng(0)
-    for dimension in VOLUMES:
-        duration = (20_000 / VOLUMES[dimension]) ** (1 / dimension)
+    for dimension in OCTAVES:
+        duration = (20_000 / flat_volume(dimension)) ** (1 / dimension)
         events = spindle(dimension, duration, math.inf, random)
         height = cs.height(cs.relate(cs.Minkowski(), events, coordinates="cartesian"))
         print(f"d = {dimension}: {links(events, duration)} links here, and {height + 1} by the relation")
     for size, wider, sets in ((1 << 18, math.inf, 24), (1 << 23, 2 * SLACK[4], 6)):
-        duration, lost = (size / VOLUMES[4]) ** 0.25, 0
+        duration, lost = (size / flat_volume(4)) ** 0.25, 0
         for _ in range(sets):
             events = spindle(4, duration, wider, random)
             lost += links(events, duration) - links(within(events, duration, SLACK[4]), duration)
@@ -101,7 +101,10 @@ def measure(dimension: int, seconds: float) -> np.ndarray:
     print("| N | Sets | Links | Links / N^(1/d) |\n|---|---|---|---|")
     for octave in OCTAVES[dimension]:
         size, found, start = 2**octave, [], time.monotonic()
-        duration, slack = (size / VOLUMES[dimension]) ** (1 / dimension), SLACK[dimension] if size > WHOLE else math.inf
+        duration, slack = (
+            (size / flat_volume(dimension)) ** (1 / dimension),
+            SLACK[dimension] if size > WHOLE else math.inf,
+        )
         for seed in itertools.takewhile(lambda k, end=start + seconds: k < 6 or time.monotonic() < end, range(20_000)):
             random = np.random.default_rng([dimension, octave, seed])
             found.append(links(spindle(dimension, duration, slack, random), duration))

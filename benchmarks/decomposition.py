@@ -1,8 +1,8 @@
 """A model, not a measurement, of the dense relation on 64 to 4,096 ranks.
 
 Every block of a million elements is timed on one core, twice, and the shorter time counts. The rest is what the table
-and the lattice took to grow, which can happen in either try. The blocks are then dealt as the driver deals them. Each
-rank is charged its blocks, the labelling, and the whole cost of that growth.
+and the delay grid took to grow, which can happen in either try. The blocks are then dealt as the driver deals them.
+Each rank is charged its blocks, the labelling, and the whole cost of that growth.
 """
 
 import json
@@ -37,7 +37,9 @@ def main() -> None:
     # What the journal shares about one block: its number, checksum and six counts.
     entry = len(json.dumps([len(times), [["<u8", [], "x" * 12], ["<i8", [6], "x" * 64]]]))
     print(f"Model for N = {ELEMENTS:,}, r < 3, t < 8: {len(times):,} blocks, {times.sum():.0f} s of work;")
-    print(f"on every rank, {labelling:.1f} s of labelling and at most {warming:.1f} s for the table and the lattice.\n")
+    print(
+        f"on every rank, {labelling:.1f} s of labelling and at most {warming:.1f} s for the table and the delay grid.\n"
+    )
     print(
         "| Ranks | Blocks a rank | Slowest rank / mean | Slowest rank's blocks | "
         "Bytes received by a rank |\n|---|---|---|---|---|"

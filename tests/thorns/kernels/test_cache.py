@@ -14,7 +14,7 @@ from numba.core import event
 from blackthorn import log
 from causalsets.commands import doctor
 from causalsets.kernels import cache, compiled, dependencies, machine_code
-from causalsets.spacetimes.spherical.blocks import fill_block
+from causalsets.spacetimes.spherical.dense.blocks import fill_block
 
 from helpers import ROOT, command, parfile, summary
 

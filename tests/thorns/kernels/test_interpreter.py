@@ -45,7 +45,7 @@ VECTOR_FORMULAS += [
     "high_halves_above(add_packed_products(packed(b, a), packed(a, b * 900), packed(b, a * 900)), packed(a, b), 0)",
 ]
 # These use multiply_add, or scalars in single precision. Their results only say which pairs need the exact test.
-WITH_ERROR_BOUNDS = {"homogeneous.kernels.fill_block", "kerr.lattice._leads", "kerr.sieve._sift"}
+WITH_ERROR_BOUNDS = {"homogeneous.kernels.fill_block", "tables.grid._cone_offsets", "float32.rounds._run_rounds"}
 
 
 def bits(value):
@@ -131,7 +131,7 @@ def test_every_kernel(monkeypatch):
     def call(kernel, *arguments):
         name, interpreted = name_of(kernel), None
         attempts[name] += 1
-        if len(agreements[name]) < 3 and attempts[name] < 20 and name != "spherical.blocks.fill_block":
+        if len(agreements[name]) < 3 and attempts[name] < 20 and name != "dense.blocks.fill_block":
             with suppress(interpreter.TooSlow):
                 own = interpreter.copied(arguments)
                 interpreted = outcome(interpreter.interpret(kernel.function, own, 3), own)
@@ -144,5 +144,5 @@ def test_every_kernel(monkeypatch):
     monkeypatch.setattr(compiling, "usable_cores", lambda: 1)
     list(compiling.compile_all())
     ours = {name_of(kernel) for kernel in compiled._kernels if kernel.__module__.startswith("causalsets.")}
-    assert {name for name in ours if not agreements[name]} == {"spherical.blocks.fill_block"}
+    assert {name for name in ours if not agreements[name]} == {"dense.blocks.fill_block"}
     assert {name for name in ours if not all(agreements[name])} <= WITH_ERROR_BOUNDS

@@ -9,9 +9,10 @@ from scipy.optimize import minimize
 
 import causalsets as cs
 from blackthorn import InputError
-from causalsets.spacetimes.kerr import rivals, search, windings
-from causalsets.spacetimes.kerr.points import oriented_pairs
-from causalsets.spacetimes.kerr.shots import Pair
+from causalsets.spacetimes.kerr.exact import search
+from causalsets.spacetimes.kerr.exact.points import oriented_pairs
+from causalsets.spacetimes.kerr.float32 import competing, frame_dragging
+from causalsets.spacetimes.kerr.geodesics.trials import Pair
 
 from helpers import REFERENCE, table
 
@@ -131,7 +132,7 @@ def forward_rays(hole, sources, headings, step, steps):
 
 @pytest.mark.parametrize("spin", [0.9, -0.998])
 @np.errstate(invalid="ignore")
-def test_rays_shot_forwards(spin):
+def test_rays_followed_forwards(spin):
     """Each stays in its source's future, and at first it is that future's edge."""
     hole, random = cs.Kerr(1, spin), np.random.default_rng(0)
     sources = cs.sprinkle(hole, elements=150, r_min=1.0, r_max=3.5, t_max=1)
@@ -158,9 +159,9 @@ def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin):
         pairs = oriented_pairs(
             hole._engine.metric, hole.prepare(np.vstack([first, second])), labels, labels + len(first)
         )
-        pairs = pairs[:, windings.has_windings(hole._engine.metric, Pair(*pairs))]
+        pairs = pairs[:, frame_dragging.has_dragging_bound(hole._engine.metric, Pair(*pairs))]
         assert pairs.shape[1] > 1000
-        return np.isfinite(windings.open_throws(hole._engine.metric, pairs)[:, 0]).mean()
+        return np.isfinite(frame_dragging.allowed_directions(hole._engine.metric, pairs)[:, 0]).mean()
 
     assert share_open(sources[rays], ends) == 1
     antipodes = ends * (1, 1, -1, 1) + (0, 0, math.pi, math.pi)
@@ -220,7 +221,7 @@ def test_rays_that_turn_round_within_one_step():
     assert 100 < related.argmax() < 130
 
 
-def test_inside_where_several_plunges_fit_one_throw():
+def test_inside_where_several_plunges_fit_one_direction():
     """The solver must find the ray that the rough ones find."""
     source, target = (0, 0.321775, 1.386389, 0), (0.352578, 0.022815, 0.765237, -0.234363)
     assert not verdicts(cs.Kerr(1, -0.192953), source, target)[0]
@@ -253,13 +254,13 @@ def test_the_best_ray_between_two_events_on_the_equator_may_leave_it(spin, sourc
     assert verdicts(cs.Kerr(1, spin), source, target)[0]
 
 
-def test_a_hint_that_leads_to_a_distant_ray_rules_nothing_out():
+def test_a_start_that_leads_to_a_distant_ray_rules_nothing_out():
     metric = cs.Kerr(1, -0.9405334295307685)._engine.metric
     radial = 0.04152594528445219, 0.573593527760572, -0.06428281701614688
     angular = 0.7071001120013316, 0.7071134503088626, 0.9998745565597738, 0.01583891234889761
     pairs = np.array(Pair(*radial, *angular, 24.77653505158354, 0.7226914368698787, 2.6e-14))[:, None]
     assert search.search(metric, pairs)[0] == search.RELATED
-    assert not rivals.spare_times(metric, pairs).most[0] < 0
+    assert not competing.time_margins(metric, pairs).most[0] < 0
 
 
 def test_light_barely_moves_just_outside_an_extremal_horizon():
@@ -280,7 +281,7 @@ def test_symmetries():
 
 
 def test_a_search_that_fails_is_an_error(monkeypatch):
-    monkeypatch.setattr(search, "_attempt", lambda metric, pairs, throws: np.full(pairs.shape[1], search.UNSURE))
+    monkeypatch.setattr(search, "_attempt", lambda metric, pairs, directions: np.full(pairs.shape[1], search.UNDECIDED))
     hole = cs.Kerr(1, 0.9)
     with pytest.raises(InputError, match=r"from \(0.0, 3.0, .*has failed"):
         hole.related_exactly(hole.prepare(np.array([(0, 3, 1, 0), (9, 3, 1, 2.0)])), np.array([0]), np.array([1]))

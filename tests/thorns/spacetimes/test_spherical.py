@@ -9,10 +9,13 @@ from blackthorn.parallel.repeats import repeated
 from causalsets.geometry.events import angle_between
 from causalsets.kernels import compiled
 from causalsets.kernels.cache import Entry
-from causalsets.spacetimes.spherical import engine, filling, lattice, memo, model, pairs, tables
-from causalsets.spacetimes.spherical import table as sigma_table
-from causalsets.spacetimes.spherical.axes import Axes, turn
+from causalsets.spacetimes.spherical import engine
+from causalsets.spacetimes.spherical.dense import block_kernel, thread_tables
+from causalsets.spacetimes.spherical.exact import pairs
 from causalsets.spacetimes.spherical.metric import Metric
+from causalsets.spacetimes.spherical.tables import delay_grid, fit_cache, polynomials
+from causalsets.spacetimes.spherical.tables import table as sigma_table
+from causalsets.spacetimes.spherical.tables.delay_axes import Axes, angle_coordinate
 
 from helpers import exact_matrix
 
@@ -21,17 +24,19 @@ from helpers import exact_matrix
 def test_the_tables_error_bounds_hold(charge, r_min, r_max, monkeypatch):
     """σ from the table's polynomials against the square of the angle that the exact solver was given."""
     hole = cs.ReissnerNordstrom(1, charge)
-    monkeypatch.setattr(filling, "FIRST_CREDIT", 10)
-    monkeypatch.setattr(tables, "latest", None)
+    monkeypatch.setattr(block_kernel, "FIRST_BUDGET", 10)
+    monkeypatch.setattr(thread_tables, "latest", None)
     cs.relate(hole, cs.sprinkle(hole, elements=12_000, r_min=r_min, r_max=r_max, t_max=8 * r_max / 3), threads=1)
-    grown, random, worst, checked = tables.latest.idle[0][0], np.random.default_rng(4), 0.0, 0
+    grown, random, worst, checked = thread_tables.latest.idle[0][0], np.random.default_rng(4), 0.0, 0
     for entry in np.flatnonzero(np.isfinite(grown.boxes[: grown.used[0], sigma_table.ERROR])):
         s1, s2, dv, s1_width, s2_width, dv_width, bound = grown.boxes[entry]
         x, y, angle = *random.uniform(-1, 1, (2, 150)), random.uniform(0, np.pi, 150)
         r1, r2 = (s1 + s1_width * x) ** 2, (s2 + s2_width * y) ** 2
         z = (hole.arrival_window(r1.clip(r_min), r2.clip(r_min), angle)[0] + r2 - r1 - dv) / dv_width
         inside = (abs(z) <= 1) & (r1 > r_min) & (r2 > r_min)
-        sigma = (np.stack([x, y, z], axis=1)[inside, None] ** model.EXPONENTS).prod(axis=2) @ grown.polynomials[entry]
+        sigma = (np.stack([x, y, z], axis=1)[inside, None] ** polynomials.EXPONENTS).prod(axis=2) @ grown.polynomials[
+            entry
+        ]
         worst, checked = max(worst, abs(sigma - angle[inside] ** 2).max(initial=0) / bound), checked + inside.sum()
     assert checked > 5000
     assert worst < 1
@@ -52,7 +57,7 @@ def test_the_lattices_bounds_hold(charge, r_min, r_max):
     hole, random, count = cs.ReissnerNordstrom(1, charge), np.random.default_rng(5), 40_000
     ends = np.array([r_min, r_max, max(r_min, hole.horizon + 1e-6 * (r_max - hole.horizon))])
     axes = Axes.around(Metric.of(1, charge), ends, spread=1)
-    grown, radii = lattice.Growing(axes).lattice, axes.radii(37)[0]
+    grown, radii = delay_grid.RefiningGrid(axes).delay_grid, axes.radii(37)[0]
     radii = radii[(radii >= r_min) & (radii <= r_max) & ((radii <= hole.horizon) | (radii >= ends[2]))]
     r1, r2, h = (
         random.choice(radii[radii > hole.horizon], count),
@@ -60,13 +65,13 @@ def test_the_lattices_bounds_hold(charge, r_min, r_max):
         2 * random.random(count) ** 3,
     )
     exact = hole.arrival_window(r1, r2, np.arccos(1 - h))[0] + (r2 - r1)
-    sources, targets = (axes.places(hole.prepare(np.outer(r, [0, 1, 0, 0]))) for r in (r1, r2))
-    places = np.array([sources - axes.first_outside, targets, turn(h) * grown.per_turn])
-    assert (places >= 0).all()
-    error = abs(map_coordinates(np.nan_to_num(grown.delays), places, np.float64, order=1) - exact)
-    assert (error < grown.doubts[tuple(places.astype(int))]).all()
-    places[2] = np.rint(h / 2 * (lattice.BINS - 1))
-    earliest, latest = (map_coordinates(bound, places, np.float64, order=1) for bound in grown.coarse[:2])
+    sources, targets = (axes.positions(hole.prepare(np.outer(r, [0, 1, 0, 0]))) for r in (r1, r2))
+    positions = np.array([sources - axes.first_outside, targets, angle_coordinate(h) * grown.per_angle_coordinate])
+    assert (positions >= 0).all()
+    error = abs(map_coordinates(np.nan_to_num(grown.delays), positions, np.float64, order=1) - exact)
+    assert (error < grown.error_bounds[tuple(positions.astype(int))]).all()
+    positions[2] = np.rint(h / 2 * (delay_grid.BINS - 1))
+    earliest, latest = (map_coordinates(bound, positions, np.float64, order=1) for bound in grown.coarse[:2])
     assert ((earliest <= exact) & (exact <= latest)).all()
     assert np.median(latest - earliest) < 0.1 * np.median(exact)
 
@@ -118,7 +123,7 @@ def test_events_planted_near_cones_in_random_regions(seed):
     assert_cones_are_exact(*random_region(seed), seed)
 
 
-def test_events_that_have_no_place_on_the_lattice():
+def test_events_that_have_no_place_on_the_delay_grid():
     hole = cs.Schwarzschild()
     events = cs.sprinkle(hole, elements=1200, t_max=150)
     events[:120, 1] = np.repeat([2, 2 + 1e-14, 2 - 1e-14, 1e-20], 30)
@@ -126,18 +131,18 @@ def test_events_that_have_no_place_on_the_lattice():
     np.testing.assert_array_equal(causet.matrix(), exact_matrix(hole, causet.events))
 
 
-def test_a_torn_or_foreign_row_of_the_memo_is_not_used():
-    ours = memo.make_memo(memo.blank_rows(1))
-    box, other = model.Box(1.0, 1.0, 1.0, 0.1, 0.1, 0.1), model.Box(1.0, 1.0, 2.0, 0.1, 0.1, 0.1)
+def test_a_torn_or_foreign_row_of_the_fit_cache_is_not_used():
+    ours = fit_cache.make_fit_cache(fit_cache.blank_rows(1))
+    box, other = polynomials.Box(1.0, 1.0, 1.0, 0.1, 0.1, 0.1), polynomials.Box(1.0, 1.0, 2.0, 0.1, 0.1, 0.1)
     with np.errstate(over="ignore"):
-        assert not memo.recall(ours, box)
-        ours.numbers[memo.ERROR] = 0.25
-        memo.note(ours, box)
-        assert not memo.recall(ours, other)
-        assert memo.recall(ours, box)
-        assert ours.numbers[memo.ERROR] == 0.25
-        ours.rows[0, memo.POLYNOMIAL] += 1
-        assert not memo.recall(ours, box)
+        assert not fit_cache.read_fit(ours, box)
+        ours.numbers[fit_cache.ERROR] = 0.25
+        fit_cache.write_fit(ours, box)
+        assert not fit_cache.read_fit(ours, other)
+        assert fit_cache.read_fit(ours, box)
+        assert ours.numbers[fit_cache.ERROR] == 0.25
+        ours.rows[0, fit_cache.POLYNOMIAL] += 1
+        assert not fit_cache.read_fit(ours, box)
 
 
 def forget_tiers(monkeypatch):
@@ -149,7 +154,7 @@ def forget_tiers(monkeypatch):
 def test_a_small_set_needs_only_the_solver(monkeypatch):
     hole, expected = cs.Schwarzschild(), cs.generate(cs.Schwarzschild(), elements=600).matrix()
     forget_tiers(monkeypatch)
-    monkeypatch.setattr(filling, "tiered_kernel", None)
+    monkeypatch.setattr(block_kernel, "tiered_kernel", None)
     np.testing.assert_array_equal(cs.generate(hole, elements=600).matrix(), expected)
     assert engine.fill_block.seconds_lost > 0  # so a loop over such sets comes to use the tiers
 

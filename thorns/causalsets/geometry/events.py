@@ -23,7 +23,7 @@ class EventSource(Protocol):
 
     @property
     def region(self) -> Any:
-        """That the events fill, or None."""
+        """The region that the events fill, or None."""
 
     @property
     def density(self) -> float | None: ...
@@ -119,7 +119,7 @@ def from_cartesian(positions: np.ndarray) -> np.ndarray:
 
 
 def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """On the sphere; accurate near 0 and near π."""
+    """Return the angle between events on the sphere, accurately even near 0 and π."""
     m, n = directions(a), directions(b)
     return 2 * np.arctan2(np.linalg.norm(m - n, axis=-1), np.linalg.norm(m + n, axis=-1))
 
@@ -129,3 +129,8 @@ def place_on_line(events: np.ndarray) -> np.ndarray:
     positions = to_cartesian(events)[:, 1:]
     along = positions[:, abs(positions).sum(axis=0).argmax()]
     return np.copysign(events[:, 1], along) if (along > 0).any() else events[:, 1]
+
+
+def to_nearest_image(steps: np.ndarray, period: float) -> np.ndarray:
+    """Shorten steps in t, x, y and z by whole periods of a torus, so that each leads to the nearest image."""
+    return steps - period * np.rint(steps / period) * [0, 1, 1, 1]

@@ -235,6 +235,17 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     return Vector(array.dtype)(array, types.intp), generate
 
 
+@intrinsic(prefer_literal=True)
+def load_rows(typing: Any, array: Any, column: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        width = builder.extract_value(context.make_array(array)(context, builder, values[0]).shape, 1)
+        indices = (builder.add(builder.mul(width, width.type(row)), values[1]) for row in range(count.literal_value))
+        vectors = [builder.load(_address(context, builder, array, values[0], index), align=1) for index in indices]
+        return context.make_tuple(builder, signature.return_type, vectors)
+
+    return types.UniTuple(Vector(array.dtype), count.literal_value)(array, types.intp, count), generate
+
+
 @intrinsic
 def gather(typing: Any, array: Any, start: Any, indices: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:

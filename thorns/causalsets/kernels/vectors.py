@@ -102,6 +102,11 @@ def gather(array: np.ndarray, start: Any, indices: Numbers) -> Numbers:
     return array.ravel()[start + indices.astype(np.int64)]
 
 
+def load_rows(array: np.ndarray, column: Any, count: int) -> tuple:
+    """Return a vector from each of the first rows of a contiguous matrix, from a column on. `count` is a constant."""
+    return tuple(load(array, row * array.shape[1] + column) for row in range(count))
+
+
 def store(array: np.ndarray, index: Any, vector: Numbers) -> None:
     array.flat[index : index + LANES] = vector
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from causalsets.geometry.events import to_nearest_image
 from causalsets.spacetimes.base.spacetime import Spacetime
 
 FLAT = np.diag([-1.0, 1, 1, 1])
@@ -23,18 +24,20 @@ def kerr_schild(h: np.ndarray, null: np.ndarray) -> np.ndarray:
 
 
 def geodesic(spacetime: Spacetime, a: np.ndarray, b: np.ndarray, guide: np.ndarray | None = None) -> Geodesic | None:
-    """From a straight line, or from a `guide` of events. None if the metric is not known, or none is found."""
+    """Find the geodesic from a to b, starting from a straight line or a `guide`. It is None if that fails, or with no
+    metric.
+    """
     from scipy.integrate import solve_bvp
 
     start, end = spacetime.to_coordinates([a, b], "cartesian")
-    step, period = end - start, spacetime.spatial_period
-    step[1:] -= period * np.rint(step[1:] / period) if period else 0
+    period = spacetime.spatial_period
+    step = to_nearest_image(end - start, period) if period else end - start
     size, tensor = np.linalg.norm(step), spacetime.cartesian_metric(start[None])
     if tensor is None or not size:
         return None
 
     def rates(_: np.ndarray, state: np.ndarray) -> np.ndarray:
-        """In units of `size`, from the start: d(g v)/ds = ∂g v v/2."""
+        """Apply the geodesic equation d(g v)/ds = ∂g v v/2, in units of `size` and from the start."""
         places, v = state[:4].T + STEP * np.vstack([np.zeros(4), np.eye(4), -np.eye(4)])[:, None], state[4:].T
         g = np.reshape(spacetime.cartesian_metric(start + size * places.reshape(-1, 4)), (9, -1, 4, 4))  # type: ignore[arg-type]
         slopes = np.einsum("anij,nj->ani", g[1:5] - g[5:], v) / (2 * STEP)

@@ -16,6 +16,8 @@ from causalsets.spacetimes.base.light_cones import LightConeBounds
 from causalsets.spacetimes.base.spacetime import BlockKernel, Spacetime
 from causalsets.spacetimes.base.subclasses import overrides
 
+CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
+
 
 class Engine(Protocol):
     """The code that decides pairs round one kind of hole. Its methods are those of `Spacetime` and `BlackHole`."""

@@ -10,7 +10,17 @@ import math
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import CELL, LANES, as_bits, bits_below, load, lowest_bit, multiply_add, store
+from causalsets.kernels.vectors import (
+    CELL,
+    LANES,
+    as_bits,
+    bits_below,
+    load,
+    load_rows,
+    lowest_bit,
+    multiply_add,
+    store,
+)
 
 T, R, X, Y, Z, SIZE = range(6)  # a point: time, radius, direction, and S(r)
 WORDS = CELL // 64
@@ -91,13 +101,6 @@ def as_columns(coordinates: np.ndarray, padding: int) -> np.ndarray:
 
 
 @inlined
-def _sixteen(columns: np.ndarray, j: int) -> tuple:
-    stride = columns.shape[1]
-    space = load(columns, j), load(columns, stride + j), load(columns, 2 * stride + j), load(columns, 3 * stride + j)
-    return (*space, load(columns, 4 * stride + j), load(columns, 5 * stride + j), load(columns, 6 * stride + j))
-
-
-@inlined
 def _compare(columns: tuple, row: tuple) -> tuple[int, int]:
     """The bits of 16 columns that are surely related to a row, and of those that may be."""
     total = multiply_add(columns[0], row[0], multiply_add(columns[1], row[1], columns[6]))
@@ -113,12 +116,12 @@ def _sweep(columns: np.ndarray, top: int, left: int, rows: np.ndarray, verdicts:
     for j in range(CELL):
         column_doubt = max(column_doubt, columns[7, np.uint64(left + j)])
     for i in range(0, CELL, LANES):
-        mine, doubt = _sixteen(columns, top + i), load(columns, 7 * columns.shape[1] + top + i) + column_doubt
+        mine, doubt = load_rows(columns, top + i, 7), load(columns, 7 * columns.shape[1] + top + i) + column_doubt
         row = mine[0], mine[1], mine[2], mine[3], 0.0 - mine[4], 0.0 - mine[5], 0.0 - doubt - mine[6], doubt - mine[6]
         for axis in range(8):
             store(rows, axis * CELL + i, row[axis])
     for part in range(0, LANES, 2):
-        first, second = _sixteen(columns, left + LANES * part), _sixteen(columns, left + LANES * (part + 1))
+        first, second = load_rows(columns, left + LANES * part, 7), load_rows(columns, left + LANES * (part + 1), 7)
         for i in range(CELL):
             single = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i], rows[5, i], rows[6, i], rows[7, i]
             verdicts[0, LANES * i + part], verdicts[1, LANES * i + part] = _compare(first, single)
@@ -145,7 +148,7 @@ def _settle(k: int, points: np.ndarray, top: int, left: int, words: np.ndarray) 
 def fill_block(
     k: int, points: np.ndarray, columns: np.ndarray, first_row: int, first_column: int, bits: np.ndarray
 ) -> int:
-    """For points in order of time. Returns how many pairs needed the exact test."""
+    """Fill a block of the relation, for points in order of time. Return how many pairs needed the exact test."""
     count, exact, times = len(points), 0, points[:, T]
     wrapped = np.full(len(bits), count)  # in a closed space, all from here on are more than half a turn later
     for i in range(min(len(bits), count - first_row) if k > 0 else 0):

@@ -8,14 +8,15 @@ import numpy as np
 
 from blackthorn import InputError, Workspace
 from causalsets.geometry.limits import LARGEST_SPINNING_RADIUS
+from causalsets.kernels.verdicts import UNDECIDED
 from causalsets.spacetimes.base.spacetime import BlockKernel, order_of_time
-from causalsets.spacetimes.kerr import blocks
-from causalsets.spacetimes.kerr.bounds import UNSURE, bounded_pairs
+from causalsets.spacetimes.kerr.dense import blocks
+from causalsets.spacetimes.kerr.exact.bounds import bounded_pairs
+from causalsets.spacetimes.kerr.exact.points import HALF_COS, HALF_SIN, R, T, X, Y, prepare
+from causalsets.spacetimes.kerr.exact.search import solved
+from causalsets.spacetimes.kerr.float32.competing import by_float32
 from causalsets.spacetimes.kerr.light_cones import radii_within
 from causalsets.spacetimes.kerr.metric import Metric
-from causalsets.spacetimes.kerr.points import HALF_COS, HALF_SIN, R, T, X, Y, prepare
-from causalsets.spacetimes.kerr.rivals import sifted
-from causalsets.spacetimes.kerr.search import solved
 
 
 class KerrEngine:
@@ -35,8 +36,8 @@ class KerrEngine:
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Decide most pairs by bounds in closed form, most others by rays in float32, and the rest exactly."""
         verdicts = bounded_pairs(self.metric, points, first, second, False)
-        for tier in (sifted, solved):
-            undecided = np.flatnonzero(verdicts == UNSURE)
+        for tier in (by_float32, solved):
+            undecided = np.flatnonzero(verdicts == UNDECIDED)
             if len(undecided):
                 verdicts[undecided] = tier(self.metric, points, first[undecided], second[undecided])
         return verdicts.view(bool)

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from causalsets.geometry.cones import FUTURE, Boxes, are_events
-from causalsets.spacetimes.base.hole import HoleBounds
+from causalsets.spacetimes.base.hole import CLEAR_OF_INNER_HORIZON, HoleBounds
 from causalsets.spacetimes.base.light_cones import KerrSchildBounds
 from causalsets.spacetimes.kerr.charts import boyer_lindquist, kerr_schild
 
-CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
 DEEP_TIP = 0.3  # times M above the inner horizon; many rays compete for such a tip, so its pairs are costly
 SINKING = 0.3  # observers fall where Δ is below this times M²
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import inlined
+from causalsets.kernels.elementary import log_ratio
 
 
 class Metric(NamedTuple):
@@ -13,7 +14,7 @@ class Metric(NamedTuple):
     gap: float  # √(1 − a²), half the distance between the horizons
     outer: float
     inner: float
-    summit: float  # the largest Δ/(r² + a²)² outside
+    peak: float  # the largest Δ/(r² + a²)² outside
 
     @classmethod
     def of(cls, mass: float, spin: float) -> "Metric":
@@ -23,15 +24,10 @@ class Metric(NamedTuple):
 
 
 @inlined
-def _log_ratio(ratio: float, ratio_less_one: float) -> float:
-    return math.log1p(ratio_less_one) if abs(ratio_less_one) < 0.5 else math.log(abs(ratio))
-
-
-@inlined
 def radial_integrals(metric: Metric, r1: float, r2: float) -> tuple[float, float]:
     """∫ dr/Δ and ∫ (r² + a²) dr/Δ from r1 to r2. Across the horizon they are principal values."""
     step, above1, above2 = r2 - r1, r1 - metric.inner, r2 - metric.inner
     plain, growth = step / ((r1 - metric.outer) * above2), (r2 - metric.outer) / (r1 - metric.outer)
     if metric.gap:
-        plain = _log_ratio(growth * above1 / above2, 2 * metric.gap * plain) / (2 * metric.gap)
-    return plain, step + 2 * _log_ratio(above2 / above1, step / above1) + 2 * metric.outer * plain
+        plain = log_ratio(growth * above1 / above2, 2 * metric.gap * plain) / (2 * metric.gap)
+    return plain, step + 2 * log_ratio(above2 / above1, step / above1) + 2 * metric.outer * plain

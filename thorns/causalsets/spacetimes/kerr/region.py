@@ -44,7 +44,10 @@ def _radii(fractions: np.ndarray, polar: np.ndarray, guesses: np.ndarray, low: f
 
 @dataclass(frozen=True)
 class OblateRegion(Region):
-    """In four dimensions. `radii` is the weight r²."""
+    """A region of a spinning hole in four dimensions, with the measure (r² + a²cos²θ) sin θ.
+
+    `radii` is the weight r².
+    """
 
     spin: float = 0.0
 

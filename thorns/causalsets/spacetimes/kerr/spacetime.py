@@ -44,10 +44,23 @@ class KerrHorizon(Horizon):
 @checked
 @dataclass(frozen=True)
 class Kerr(BlackHole):
-    """The spinning black hole, above its inner horizon, in ingoing Kerr coordinates with t = v − r.
+    """The spinning black hole, above its inner horizon.
 
-    M is the `mass` and a = J/M the `spin`, with |a| ≤ M, both in the unit of t and r. With a > 0 the hole turns towards
-    larger φ. `dimension` says where events lie: 4 everywhere, 3 on the equatorial plane.
+    Its coordinates are the ingoing Kerr ones, and the time of an event is t = v − r.
+
+    Parameters
+    ----------
+    mass : float
+        M, in the unit of t and r.
+    spin : float
+        a = J/M, in the same unit, with |a| ≤ M. With a > 0 the hole turns towards larger φ.
+    dimension : int
+        Where events lie: 4 for everywhere, and 3 for the equatorial plane.
+
+    Examples
+    --------
+    >>> round(cs.Kerr(mass=1, spin=0.8).horizon, 9)  # M + √(M² − a²)
+    1.6
     """
 
     mass: float = 1.0
@@ -65,7 +78,7 @@ class Kerr(BlackHole):
 
     @property
     def _engine(self) -> Engine:
-        """With no spin it is the spherical engine, so that a seed gives the set of `Schwarzschild`, and as fast."""
+        """The engine. With no spin it is the spherical one, so that a seed gives the set of `Schwarzschild`."""
         mass, spin = float(self.mass), float(self.spin)
         return kerr_engine(mass, spin) if spin else spherical_engine(mass, 0.0, 0.0)
 
@@ -91,7 +104,23 @@ class Kerr(BlackHole):
 
     @checked
     def ergosphere(self, theta: ArrayLike) -> NDArray[np.float64]:
-        """Returns the radius within which nothing can stay at one φ, at the polar angle `theta`, or at many."""
+        """Return the radius within which nothing can stay at one φ, which is M + √(M² − a²cos²θ).
+
+        Parameters
+        ----------
+        theta : array_like
+            The polar angle, in radians.
+
+        Returns
+        -------
+        ndarray
+            The radius at each angle.
+
+        Examples
+        --------
+        >>> float(cs.Kerr(mass=1, spin=0.8).ergosphere(np.pi / 2))
+        2.0
+        """
         angle = as_numbers(theta, "theta")
         if not np.isfinite(angle).all():
             raise InputError("theta must be finite, in radians.")

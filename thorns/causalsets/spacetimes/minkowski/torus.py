@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 
 from blackthorn import Workspace
+from causalsets.geometry.events import to_nearest_image
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, Numbers, as_bits, bits_below, load, magnitude, minimum
 from causalsets.spacetimes.base.spacetime import BlockKernel
@@ -42,9 +43,7 @@ def prepare(events: np.ndarray, period: float) -> np.ndarray:
 
 def nearest_steps(earlier: np.ndarray, later: np.ndarray, period: float) -> np.ndarray:
     """Δt, Δx, Δy, Δz to the nearest image of each later event."""
-    steps = cartesian(later) - cartesian(earlier)
-    steps[:, X:] -= period * np.rint(steps[:, X:] / period)
-    return steps
+    return to_nearest_image(cartesian(later) - cartesian(earlier), period)
 
 
 def folded(points: np.ndarray) -> np.ndarray:

@@ -9,14 +9,16 @@ import numpy as np
 from blackthorn import Workspace
 from causalsets.geometry.events import angle_between
 from causalsets.geometry.limits import LARGEST_RADIUS
+from causalsets.kernels.verdicts import UNDECIDED
 from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.base.spacetime import BlockKernel, pairwise_kernel
-from causalsets.spacetimes.spherical import cells, filling, pairs, radial, tile
-from causalsets.spacetimes.spherical.blocks import fill_block
-from causalsets.spacetimes.spherical.durations import durations
+from causalsets.spacetimes.spherical.charts import time_shifts, time_shifts_with_vacuum
+from causalsets.spacetimes.spherical.dense import block_kernel, cells, radial, tiles
+from causalsets.spacetimes.spherical.dense.blocks import fill_block
+from causalsets.spacetimes.spherical.exact import pairs
+from causalsets.spacetimes.spherical.exact.null_pairs import align_null_pairs
+from causalsets.spacetimes.spherical.exact.proper_times import proper_times
 from causalsets.spacetimes.spherical.metric import Metric
-from causalsets.spacetimes.spherical.ties import settle_ties
-from causalsets.spacetimes.spherical.times import time_shifts, time_shifts_with_vacuum
 
 SAMPLED_PAIRS = 500
 
@@ -24,7 +26,7 @@ SAMPLED_PAIRS = 500
 class SphericalEngine:
     """Decides pairs of events round a hole with f = 1 − 2M/r + Q²/r² − Λr²/3, where Q or Λ is zero."""
 
-    tiers = tile.TIERS
+    tiers = tiles.TIERS
     pair_seconds = 3e-10
     largest_radius = LARGEST_RADIUS
 
@@ -40,13 +42,13 @@ class SphericalEngine:
 
     def prepare(self, events: np.ndarray) -> np.ndarray:
         points = pairs.prepare(self.metric, np.require(events, np.float64, ["C", "W"]), self.unit)
-        settle_ties(self.metric, points)
+        align_null_pairs(self.metric, points)
         return points
 
     def related(self, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Decide most pairs by bounds in closed form, and the rest with the exact solver."""
         verdicts = pairs.bounded_pairs(self.metric, points, first, second)
-        undecided = np.flatnonzero(verdicts == pairs.UNSURE)
+        undecided = np.flatnonzero(verdicts == UNDECIDED)
         verdicts[undecided] = self.related_exactly(points, first[undecided], second[undecided])
         return verdicts.view(bool)
 
@@ -63,12 +65,12 @@ class SphericalEngine:
         if workspace.holds_on_all_ranks(not self.is_worth_tiers(points, workspace.threads * workspace.ranks)):
             # The time spent here counts towards compiling the tiers, so many small sets do as one large set does.
             return fill_block.losing_time()(pairwise_kernel(self.related, points))
-        return filling.tiered_kernel(self.metric, points, workspace)
+        return block_kernel.tiered_kernel(self.metric, points, workspace)
 
     def is_worth_tiers(self, points: np.ndarray, cores: int) -> bool:
         def solved_share() -> float:
             first, second = np.sort(np.random.RandomState(0).randint(len(points), size=(2, SAMPLED_PAIRS)), axis=0)
-            return np.mean(pairs.bounded_pairs(self.metric, points, first, second) == pairs.UNSURE)
+            return np.mean(pairs.bounded_pairs(self.metric, points, first, second) == UNDECIDED)
 
         slow = [pairs.bounded_pairs, pairs.solved_pairs]
         return fast_paths.is_worth_tiers(len(points), cores, fill_block, slow, solved_share)
@@ -102,7 +104,7 @@ class SphericalEngine:
     def proper_times(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
         first, second = (pairs.prepare(self.metric, events, self.unit) for events in (earlier, later))
         radii, dt = (first[:, pairs.R].copy(), second[:, pairs.R].copy()), second[:, pairs.T] - first[:, pairs.T]
-        return self.unit * durations(self.metric, *radii, angle_between(earlier, later), dt)
+        return self.unit * proper_times(self.metric, *radii, angle_between(earlier, later), dt)
 
     def time_shifts(self) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
         if self.metric.vacuum:

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from causalsets.geometry.cones import FUTURE, are_events, in_cone_at, least_angle
-from causalsets.spacetimes.base.hole import HoleBounds
+from causalsets.spacetimes.base.hole import CLEAR_OF_INNER_HORIZON, HoleBounds
 from causalsets.spacetimes.base.light_cones import KerrSchildBounds
-
-CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer
 
 
 class SphericalBounds(HoleBounds):
@@ -25,7 +23,7 @@ class SphericalBounds(HoleBounds):
         return max(r - duration, lowest), r + duration
 
     def may_reach(self, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
-        """One point of the (t, r) plane follows all of a box, and one precedes it; the widest angle to these is no
+        """Test one point of the (t, r) plane that follows all of a box, or one that precedes it. Its widest angle is no
         less.
 
         They lie at the box's last and first v. Ingoing rays keep v, and where f < 0 outgoing ones fall, by dr/dv = f/2.
@@ -37,10 +35,10 @@ class SphericalBounds(HoleBounds):
             return np.maximum(-self.hole.lapse_squared(np.maximum(r_low, trough)), 0) * (last_v - first_v) / 2
 
         if sense == FUTURE:
-            room = 2 * fall(low[:, 1])  # f is steeper further in, so this guess of the fall is checked
-            is_known = room < low[:, 1]
-            needed = fall(np.where(is_known, low[:, 1] - room, low[:, 1]))
-            v, r, is_known = last_v, low[:, 1] - needed, is_known & (needed <= room)
+            allowed = 2 * fall(low[:, 1])  # f is steeper further in, so this guess of the fall is checked
+            is_known = allowed < low[:, 1]
+            needed = fall(np.where(is_known, low[:, 1] - allowed, low[:, 1]))
+            v, r, is_known = last_v, low[:, 1] - needed, is_known & (needed <= allowed)
         else:
             r = np.minimum(high[:, 1] + fall(low[:, 1]), np.maximum(high[:, 1], self.hole.horizon))
             v, is_known = first_v, np.ones(len(r), bool)

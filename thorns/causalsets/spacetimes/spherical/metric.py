@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from causalsets.kernels.compiled import helper, inlined
+from causalsets.kernels.elementary import log_ratio
 from causalsets.kernels.vectors import Numbers
 
 NO_VACUUM = 1e-200  # a smaller λ changes no digit at any radius that is allowed
@@ -34,27 +35,33 @@ class Metric(NamedTuple):
         outer = 2 / root * math.sin(math.asin(3 * mass * root) / 3)
         return cls(mass, 0.0, outer, 0.0, 3 * mass, vacuum, math.sqrt(1 / vacuum - 0.75 * outer**2) - outer / 2)
 
+    @property
+    def surface_gravity(self) -> float:
+        """κ = f′/2 on the event horizon."""
+        return (1 - self.inner / self.outer - 3 * self.vacuum * self.outer**2) / (2 * self.outer)
+
 
 @inlined
 def cosmic_factor(metric: Metric, r: Numbers) -> Numbers:
-    """The factor of f that falls to zero at the cosmological horizon. With no such horizon it is 1."""
+    """Return the factor of f that falls to zero at the cosmological horizon. With no such horizon it is 1."""
     return 1.0 - metric.vacuum * r * (r + metric.outer) - metric.vacuum * metric.outer * metric.outer
 
 
 @inlined
 def hole_factor(metric: Metric, r: Numbers) -> Numbers:
-    """The rest of f, which rises outside the horizon."""
+    """Return the other factor of f, which rises outside the hole's horizon."""
     return (r - metric.outer) * (r - metric.inner) / (r * r)
 
 
 @inlined
 def lapse_squared(metric: Metric, r: Numbers) -> Numbers:
-    """f(r), in factors, which keep their digits at the horizon."""
+    """Return f(r), as a product of factors that keep their digits at the horizon."""
     return hole_factor(metric, r) * cosmic_factor(metric, r)
 
 
 @inlined
 def potential(metric: Metric, r: Numbers) -> Numbers:
+    """Return V = f/r², the effective potential of light."""
     return (r - metric.outer) * (r - metric.inner) / (r * r * r * r) * cosmic_factor(metric, r)
 
 
@@ -77,12 +84,12 @@ def tortoise_distance(metric: Metric, r1: float, r2: float) -> float:
     # With a = (r − outer)/(r − inner), r* = r + 2M ln|r − outer| + inner² ln|a| / (outer − inner).
     # Each logarithm is taken of a ratio, so that close radii and a nearly extremal hole lose nothing.
     growth = (r2 - outer) / (r1 - outer)
-    distance = step + 2 * metric.mass * _log_ratio(growth, step / (r1 - outer))
+    distance = step + 2 * metric.mass * log_ratio(growth, step / (r1 - outer))
     if inner == 0:
         return distance
     slope, gap = step / ((r1 - outer) * (r2 - inner)), outer - inner
     return distance + inner * inner * (
-        _log_ratio(growth * (r1 - inner) / (r2 - inner), slope * gap) / gap if gap else slope
+        log_ratio(growth * (r1 - inner) / (r2 - inner), slope * gap) / gap if gap else slope
     )
 
 
@@ -90,18 +97,13 @@ def tortoise_distance(metric: Metric, r1: float, r2: float) -> float:
 def _tortoise_with_vacuum(metric: Metric, r1: float, r2: float) -> float:
     """r* = ln(|r − outer|/(r + far))/2κ + ln((r + far)/(cosmic − r))/2κ_cosmic, where −far is the third zero of f."""
     outer, cosmic, far, step = metric.outer, metric.cosmic, metric.outer + metric.cosmic, r2 - r1
-    near = _log_ratio(
+    near = log_ratio(
         (r2 - outer) / (r1 - outer) * ((r1 + far) / (r2 + far)), step / (r1 - outer) * ((far + outer) / (r2 + far))
     )
-    distant = _log_ratio(
+    distant = log_ratio(
         (r2 + far) / (r1 + far) * ((cosmic - r1) / (cosmic - r2)), step / (r1 + far) * ((far + cosmic) / (cosmic - r2))
     )
     return (near * outer / (far + outer) + distant * cosmic / (far + cosmic)) / (metric.vacuum * (cosmic - outer))
-
-
-@inlined
-def _log_ratio(ratio: float, ratio_less_one: float) -> float:
-    return math.log1p(ratio_less_one) if abs(ratio_less_one) < 0.5 else math.log(abs(ratio))
 
 
 @helper

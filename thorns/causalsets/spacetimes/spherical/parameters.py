@@ -9,7 +9,7 @@ DIMENSION = Integer("dimension", "4; 3 for the equatorial plane; 2 for a radial 
 
 
 def check_horizon(name: str, value: float, mass: float) -> None:
-    """Of a charge or a spin."""
+    """Refuse a charge or a spin that is so large that there is no horizon."""
     if not abs(value) <= mass:
         raise InputError(f"|{name}| must be at most the mass, {mass:g}, not {value!r}: a larger one has no horizon.")
 

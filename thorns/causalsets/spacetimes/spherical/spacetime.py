@@ -17,11 +17,11 @@ from causalsets.spacetimes.base.hole import BlackHole
 from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.base.light_cones import LightConeBounds
 from causalsets.spacetimes.base.subclasses import replaceable
-from causalsets.spacetimes.spherical import pairs
 from causalsets.spacetimes.spherical.engine import SphericalEngine, spherical_engine
+from causalsets.spacetimes.spherical.exact import pairs
+from causalsets.spacetimes.spherical.exact.window import RADIAL
 from causalsets.spacetimes.spherical.light_cones import SphericalBounds
 from causalsets.spacetimes.spherical.metric import lapse_squared
-from causalsets.spacetimes.spherical.window import RADIAL
 
 
 class StaticHole(BlackHole):
@@ -37,9 +37,7 @@ class StaticHole(BlackHole):
 
     @replaceable
     def event_horizon(self) -> Horizon:
-        r = self.horizon
-        kappa = (1 - self.inner_horizon / r - self.cosmological_constant * r * r) / (2 * r)
-        return Horizon(r, surface_gravity=kappa)
+        return Horizon(self.horizon, surface_gravity=self._engine.metric.surface_gravity / self._engine.unit)
 
     @replaceable
     def light_cone_bounds(self) -> LightConeBounds:
@@ -47,12 +45,34 @@ class StaticHole(BlackHole):
 
     @property
     def photon_sphere(self) -> float:
-        """The radius of the circular light rays."""
+        """The radius of the circular light rays.
+
+        Examples
+        --------
+        >>> cs.Schwarzschild(mass=1).photon_sphere
+        3.0
+        """
         return self._engine.metric.photon * self._engine.unit
 
     @checked
     def lapse_squared(self, r: ArrayLike) -> NDArray[np.float64]:
-        """Returns f at the radius `r`, or at an array of them."""
+        """Return the function f of the metric.
+
+        Parameters
+        ----------
+        r : array_like
+            The radius.
+
+        Returns
+        -------
+        ndarray
+            The value of f at each radius.
+
+        Examples
+        --------
+        >>> cs.Schwarzschild(mass=1).lapse_squared([1, 2, 4]).tolist()
+        [-1.0, 0.0, 0.5]
+        """
         return lapse_squared(self._engine.metric, self._radii(r, "r", anywhere=True) / self._engine.unit)
 
     def _radii(self, given: ArrayLike, name: str, anywhere: bool = False) -> np.ndarray:
@@ -70,10 +90,26 @@ class StaticHole(BlackHole):
     def arrival_window(
         self, r1: ArrayLike, r2: ArrayLike, angle: ArrayLike
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Returns the earliest and the latest t2 − t1 for which an event at `r1` precedes one at `r2`.
+        """Return the range of t2 − t1 for which an event at one radius precedes an event at another.
 
-        `angle` separates them on the sphere, and all three are broadcast. The latest time is infinite unless r1 is
-        inside the horizon. Both are nan where there is no window.
+        Parameters
+        ----------
+        r1, r2 : array_like
+            The radii of the earlier and the later event.
+        angle : array_like
+            The angle between them on the sphere, from 0 to π. All three are broadcast.
+
+        Returns
+        -------
+        earliest, latest : ndarray
+            The ends of the range. The latest time is infinite unless r1 is inside the horizon. Both are nan if no time
+            will do.
+
+        Examples
+        --------
+        >>> earliest, latest = cs.Schwarzschild(mass=1).arrival_window(3, 3, angle=1)  # along the photon sphere
+        >>> round(float(earliest) ** 2, 6), float(latest)
+        (27.0, inf)
         """
         arrays = self._radii(r1, "r1"), self._radii(r2, "r2"), as_numbers(angle, "angle")
         try:
@@ -92,7 +128,25 @@ class StaticHole(BlackHole):
 
     @checked
     def energy_squared(self, r1: float, r2: float, angle: float) -> float:
-        """Returns (E/L)² of the earliest ray from `r1` to `r2` at `angle`: nan for none, inf if it is radial."""
+        """Return (E/L)² of the earliest light ray between two places, where E is its energy and L its angular momentum.
+
+        Parameters
+        ----------
+        r1, r2 : float
+            The radii at which it starts and ends.
+        angle : float
+            The angle between the two places on the sphere.
+
+        Returns
+        -------
+        float
+            The ratio. It is nan if there is no ray, and infinite for a radial one.
+
+        Examples
+        --------
+        >>> round(1 / cs.Schwarzschild(mass=1).energy_squared(3, 3, angle=1), 6)
+        27.0
+        """
         if np.isnan(self.arrival_window(r1, r2, angle)[0]) or (r1 == r2 and angle == 0):
             return math.nan
         if angle <= RADIAL:
@@ -104,7 +158,27 @@ class StaticHole(BlackHole):
 
     @checked
     def least_curving(self, r_low: float, r_high: float, duration: float) -> float:
-        """Returns the smallest 1 − f on causal curves that end from `r_low` to `r_high`, and last up to `duration`."""
+        """Return the least value of H = 1 − f on the causal curves between two events in a shell.
+
+        H is the factor in the Kerr-Schild form of the metric, ds² = −dt² + dx² + H dv². It is no curvature.
+
+        Parameters
+        ----------
+        r_low, r_high : float
+            Both events lie between these radii.
+        duration : float
+            Their times differ by at most this.
+
+        Returns
+        -------
+        float
+            A lower bound on H.
+
+        Examples
+        --------
+        >>> cs.Schwarzschild(mass=1).least_curving(1, 3, duration=2)
+        0.5
+        """
         self._check_shell(r_low, r_high, duration)
         return self._engine.least_h(r_low, r_high, duration)
 

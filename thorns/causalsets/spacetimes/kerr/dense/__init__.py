@@ -1,0 +1,1 @@
+"""Fill square blocks of the relation matrix, by handing their pairs from the bounds down to the exact solver."""

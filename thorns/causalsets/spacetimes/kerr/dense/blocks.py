@@ -1,0 +1,223 @@
+"""The block kernel: the bounds for all pairs in single precision, and the slower tiers for those that they leave."""
+
+from collections import Counter
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from blackthorn import Workspace
+from causalsets.kernels.bits import set_bits, transposed
+from causalsets.kernels.compiled import inlined, kernel
+from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, load_rows
+from causalsets.kernels.verdicts import RELATED, UNDECIDED
+from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.kerr.exact.bounds import (
+    Event,
+    bounded_pairs,
+    distance_squared,
+    event_at,
+    inner_cone_margin,
+    outer_cone_margin,
+)
+from causalsets.spacetimes.kerr.exact.points import HALF_COS, LAST_DIGITS, R, T
+from causalsets.spacetimes.kerr.exact.search import StartingDirections, solved
+from causalsets.spacetimes.kerr.float32.competing import by_float32
+from causalsets.spacetimes.kerr.metric import Metric
+from causalsets.spacetimes.kerr.tables.coordinates import coordinates_of
+from causalsets.spacetimes.kerr.tables.grid import Grid, grid_for
+from causalsets.spacetimes.kerr.tables.lookup import filter_by_ranges, looked_up
+
+# Users read these names in their results. "lattice" counts the pairs that `looked_up` decides, and "rough rays" those
+# that `by_float32` decides. The pairs that `filter_by_ranges` decides are counted under "bounds".
+TIERS = ("bounds", "lattice", "rough rays", "solver")
+FLOAT32_ROUNDING = 2e-6  # of the largest time and radius
+PAIRS_AT_ONCE = 1 << 19
+EVENT_FIELDS = len(Event._fields)
+
+
+@kernel
+def _as_float32(metric: Metric, points: np.ndarray) -> np.ndarray:
+    """Return a row for each field of `Event`, with t counted from the first point."""
+    events32 = np.zeros((len(event_at(metric, points, 0)), len(points)), np.float32)
+    for i in range(len(points)):
+        for row, value in enumerate(event_at(metric, points, i)):
+            events32[row, i] = value - (points[0, T] if row == 0 else 0.0)
+    return events32
+
+
+@inlined
+def _load_events(events32: np.ndarray, at: int) -> Event:
+    return Event(*load_rows(events32, at, EVENT_FIELDS))
+
+
+@inlined
+def _broadcast_event(events32: np.ndarray, i: int) -> Event:
+    """Return one event in all lanes of a vector."""
+    s, zero = events32[:, i], 0.0 * load(events32, 0)
+    return Event(
+        zero + s[0],
+        zero + s[1],
+        zero + s[2],
+        zero + s[3],
+        zero + s[4],
+        zero + s[5],
+        zero + s[6],
+        zero + s[7],
+        zero + s[8],
+    )
+
+
+@kernel
+def _within_flat_cones(events32: np.ndarray, slack: float, left: int, bits: np.ndarray) -> None:
+    """Set the bit of each pair that lies within the flat light cone. No other pair can be related."""
+    count = events32.shape[1] - LANES
+    for i in range(min(len(bits), count)):
+        p = _broadcast_event(events32, i)
+        for word in range(max(i + 1 - left, 0) // LANES, min(-(-(count - left) // LANES), bits.shape[1])):
+            j = left + LANES * word
+            q = _load_events(events32, j)
+            late = q.t - p.t + slack
+            bits[i, word] = (
+                as_bits(distance_squared(p, q) < late * late) & bits_below(count - j) & ~bits_below(i + 1 - j)
+            )
+
+
+@kernel
+def _bound(
+    metric: Metric,
+    points: np.ndarray,
+    events32: np.ndarray,
+    slack: float,
+    rows: np.ndarray,
+    left: int,
+    bits: np.ndarray,
+    undecided: np.ndarray,
+) -> None:
+    """Apply the bounds to the `rows` of a block. It clears decided pairs in `undecided`, and sets related ones in
+    `bits`.
+    """
+    for row in rows:
+        p, is_inside = _broadcast_event(events32, row), points[row, R] <= metric.outer
+        for word in range(bits.shape[1]):
+            pairs, q = np.int64(undecided[row, word]), _load_events(events32, min(left + LANES * word, len(points)))
+            if is_inside:
+                pairs &= as_bits(q.r < p.r + slack)
+            elif pairs:
+                bits[row, word] = pairs & as_bits(inner_cone_margin(metric, p, q, slack) > 0.0)
+            if pairs:
+                pairs &= ~np.int64(bits[row, word]) & ~as_bits(outer_cone_margin(metric, p, q, slack, is_inside) < 0.0)
+            undecided[row, word] = pairs
+
+
+@kernel
+def _record(bits: np.ndarray, left: int, first: np.ndarray, second: np.ndarray, verdicts: np.ndarray) -> int:
+    """Set the bits of the related pairs, and move the undecided ones to the front. Return their number."""
+    count = 0
+    for k in range(len(first)):
+        column = np.uint64(second[k] - left)
+        bits[np.uint64(first[k]), column >> np.uint64(3)] |= (verdicts[k] == RELATED) << (column & np.uint64(7))
+        first[np.uint64(count)], second[np.uint64(count)] = first[k], second[k]
+        count += verdicts[k] == UNDECIDED
+    return count
+
+
+class BlockElements(NamedTuple):
+    """Some elements, in the form that each tier needs. The last two have a vector's worth of padding."""
+
+    points: np.ndarray
+    events32: np.ndarray
+    coordinates: np.ndarray
+
+    def chosen(self, labels: np.ndarray) -> "BlockElements":
+        padded = np.pad(labels, (0, LANES))
+        return BlockElements(
+            self.points[labels], self.events32.take(padded, axis=1), self.coordinates.take(padded, axis=1)
+        )
+
+
+def _clustered(places: np.ndarray) -> np.ndarray:
+    """Order a block's events so that each vector's worth lie close together, by halving them again and again."""
+    order = np.arange(len(places))[None]
+    while order.shape[1] > LANES:
+        widest = np.ptp(places[order], axis=1).argmax(axis=1)
+        order = np.take_along_axis(order, places[order, widest[:, None]].argsort(axis=1), axis=1).reshape(
+            2 * len(order), -1
+        )
+    return order.ravel()
+
+
+def _fill(
+    metric: Metric,
+    elements: BlockElements,
+    left: int,
+    slack: float,
+    grid: Grid | None,
+    starting_directions: StartingDirections | None,
+    bits: np.ndarray,
+) -> Counter[str]:
+    """Fill one block, tier by tier. Its rows are the first of the `elements`, and its columns those from `left` on."""
+    (points, events32, coordinates), tally, undecided = elements, Counter[str](), np.zeros_like(bits)
+    halves, undecided_pairs, own = (bits.view(np.uint16), undecided.view(np.uint16)), [], points[: len(bits)]
+
+    def decide(tier: str, verdicts: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """Record a tier's verdicts, and return the pairs that stay undecided."""
+        remaining = _record(bits, left, pairs[0], pairs[1], verdicts.view(np.int8))
+        tally[tier] += pairs.shape[1] - remaining
+        return pairs[:, :remaining].copy()
+
+    bits.fill(0)
+    _within_flat_cones(events32, slack, left, halves[1])
+    rows = np.lexsort((own[:, HALF_COS], (12 * own[:, R] / own[:, R].max()).round()))  # neighbours share nodes
+    is_tabled = own[rows, R] > (metric.outer if grid else np.inf)
+    _bound(metric, points, events32, slack, rows[~is_tabled], left, *halves)
+    if grid:
+        filter_by_ranges(metric, grid, coordinates, slack, rows[is_tabled], left, *halves)
+    for some in np.array_split(rows, np.bitwise_count(undecided.view(np.uint64)).sum() // PAIRS_AT_ONCE + 1):
+        places, columns = set_bits(undecided[some], 0, left)
+        pairs = np.stack([some[places], columns])
+        if grid:
+            pairs = decide("lattice", looked_up(metric, grid, coordinates, slack, *pairs), pairs)
+            pairs = decide("bounds", bounded_pairs(metric, points, *pairs, False), pairs)
+        undecided_pairs.append(
+            decide("rough rays", by_float32(metric, points, pairs[0], pairs[1], starting_directions), pairs)
+        )
+    pairs = np.hstack(undecided_pairs)
+    decide("solver", solved(metric, points, pairs[0], pairs[1], starting_directions), pairs)
+    tally["bounds"] += (len(own) * (len(points) - left) if left else len(own) * (len(own) - 1) // 2) - tally.total()
+    return tally
+
+
+def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
+    """Prepare the tables of a set, and return the function that fills its blocks."""
+    t, r = points[:, T], points[:, R]
+    slack = FLOAT32_ROUNDING * (np.ptp(t) + r.max() + 1) + 16 * LAST_DIGITS * abs(t).max()
+    events32 = workspace.shared(lambda: _as_float32(metric, points))
+    grid, starting_rays = grid_for(metric, points, slack, workspace) or (None, None)
+    coordinates = (
+        workspace.shared(lambda: coordinates_of(metric, points, grid.deepest, slack)) if grid else events32[:0]
+    )
+    everyone, starting_directions = (
+        BlockElements(points, events32, coordinates),
+        starting_rays.starting_directions if starting_rays else None,
+    )
+
+    @cache
+    def order_of(left: int, size: int) -> np.ndarray:
+        """Order a block's columns so that neighbours share a vector.
+
+        Many vectors then miss the flat cone as a whole.
+        """
+        return _clustered(events32[-3:, left : left + size].T) if left + size <= len(points) else np.arange(size)
+
+    def fill(top: int, left: int, bits: np.ndarray) -> Counter[str]:
+        rows, columns = (np.arange(first, min(first + len(bits), len(points))) for first in (top, left))
+        if top == left:
+            return _fill(metric, everyone.chosen(rows), 0, slack, grid, starting_directions, bits)
+        order = order_of(left, len(bits))
+        elements = everyone.chosen(np.append(rows, columns[order[: len(columns)]]))
+        tally = _fill(metric, elements, len(rows), slack, grid, starting_directions, bits)
+        bits[:] = transposed(transposed(bits)[order.argsort()])
+        return tally
+
+    return fill
