@@ -4,7 +4,7 @@ import ast
 import math
 import pickle
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -184,8 +184,48 @@ def test_a_function_with_no_name_is_asked_for_again():
     with pytest.raises(cs.InputError, match=r"load\(path, spacetime="):
         _ = cs.load("set.h5").spacetime
     assert cs.load("set.h5", spacetime=spacetime).spacetime is spacetime
-    with pytest.raises(cs.InputError, match=r"lies in Medium\(speed=…\), not in Medium\(speed=half\)"):
-        cs.load("set.h5", spacetime=Medium(half))
+    assert cs.load("set.h5", spacetime=Medium(half)).spacetime.speed is half  # the file cannot tell functions apart
+    with pytest.raises(cs.InputError, match=r"lies in Medium\(speed=…\), not in Minkowski"):
+        cs.load("set.h5", spacetime=cs.Minkowski(dimension=2))
+
+
+class Renamed(cs.Spacetime):
+    dimension, related = 4, Ending.related
+
+    def __init__(self, radius=1.0):
+        self.horizon = radius
+
+
+class Doubled(Renamed):
+    def __init__(self, horizon, **others):
+        super().__init__(2 * horizon + sum(others.get("shifts", {}).keys()))
+
+
+@dataclass(frozen=True)
+class Passed(cs.Spacetime):
+    radius: InitVar[float] = 1.0
+    dimension, related = 4, Ending.related
+
+    def __post_init__(self, radius):
+        object.__setattr__(self, "horizon", radius)
+
+
+@pytest.mark.parametrize(
+    ("spacetime", "radius"),
+    [(Renamed(), 1), (Renamed(2), 2), (Doubled(1.5), 3), (Doubled(1, shifts={3: 0}), 5), (Passed(2), 2)],
+)
+def test_arguments_that_are_not_fields_are_stored_too(spacetime, radius):
+    cs.generate(spacetime, elements=20).save("set.h5")
+    assert cs.load("set.h5").spacetime.horizon == radius
+    assert pickle.loads(pickle.dumps(spacetime)).description() == spacetime.description()
+    with pytest.raises(cs.InputError, match="lies in"):
+        cs.load("set.h5", spacetime=type(spacetime)(0.25))
+
+
+def test_flat_positions_in_rows_are_refused():
+    turned = changed(Copied, flat_positions=lambda _, points: np.zeros((len(points), 5)))()
+    with pytest.raises(cs.InputError, match=r"flat_positions must return the shape \(5, "):
+        cs.generate(turned, elements=40, storage="sparse")
 
 
 def test_a_file_cannot_name_a_function_from_elsewhere():
@@ -276,6 +316,9 @@ NULL = {"radial_null_coordinates": lambda _, events: LINE.radial_null_coordinate
         (4, {"cartesian_metric": Ending.cartesian_metric}, "light cones of cartesian_metric"),
         (4, {"proper_time_of_related": lambda _, a, b: 2 * HOLE.proper_time(a, b), **METRIC}, "Over small steps"),
         (4, {"proper_time_of_related": lambda _, a, b: np.sqrt(b[:, 0] - a[:, 0])}, "detour"),
+        (4, {"proper_time_of_related": lambda _, a, b: 0 * a[:, 0]}, "zero for all"),
+        (4, {"event_horizon": cs.Horizon(2, surface_gravity=0.26)}, "surface_gravity"),
+        (4, {"event_horizon": cs.Horizon(2, surface_gravity=-0.25)}, "surface_gravity"),
         (4, {"lapse_squared": lambda _, r: 1 - 1 / r}, "radial_light_speeds"),
         (4, {"has_conformal_time": True}, "has_conformal_time"),
         (4, {"light_cone_bounds": property(Narrow)}, "widest_separation"),

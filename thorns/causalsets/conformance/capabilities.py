@@ -79,6 +79,8 @@ def proper_time(causet: Causet, random: np.random.RandomState) -> Complaints:
     early, late, whole = (np.asarray(causet.spacetime.proper_time(*pair)) for pair in ((a, b), (b, c), (a, c)))
     if not (np.array([early, late, whole]) >= 0).all():
         yield "The proper time of a related pair is negative, or nan."
+    elif len(whole) and not whole.any():
+        yield "The proper time is zero for all related pairs."
     elif (early + late > whole * (1 + 1e-6)).any():
         yield "The proper time is not that of the longest curve: a detour through a third event takes longer."
 
@@ -169,6 +171,20 @@ def event_horizon(causet: Causet, random: np.random.RandomState) -> Complaints:
                 return
 
 
+def surface_gravity(causet: Causet, random: np.random.RandomState) -> Complaints:
+    """Just outside a stationary horizon, the height of an outgoing ray grows as exp(κt)."""
+    spacetime, horizon, like = causet.spacetime, horizon_of(causet.spacetime), causet.events[0]
+    if not (horizon and horizon.is_stationary and spacetime.is_spherical and (kappa := horizon.surface_gravity)):
+        return
+    radius = horizon.radius_on_slice(like[0])
+    height = STEP * radius * min(1, abs(kappa) * radius)
+    start = _above(horizon, like[0], height, like)
+    growths = np.exp(1 + 2 * TOLERANCE * np.array([-1, 1]))
+    ends = np.array([_above(horizon, like[0] + 1 / kappa, height * growth, like) for growth in growths])
+    if are_events(spacetime, np.vstack([start, ends])).all() and _precede(spacetime, start, ends).tolist() != [1, 0]:
+        yield f"Outgoing rays do not leave the horizon at the rate of its surface_gravity, {kappa:g}."
+
+
 def apparent_horizon(causet: Causet, random: np.random.RandomState) -> Complaints:
     """With spherical symmetry, an observer can stay at one radius just outside it, and not just inside."""
     spacetime, horizon = causet.spacetime, causet.spacetime.apparent_horizon
@@ -210,6 +226,7 @@ TESTS = (
     light_cone_bounds,
     null_coordinates,
     event_horizon,
+    surface_gravity,
     apparent_horizon,
     horizon_area,
 )

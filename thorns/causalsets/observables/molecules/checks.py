@@ -16,7 +16,7 @@ def check_horizon(spacetime: Any, latitudes: int) -> None:
     if not spacetime.has_event_horizon:
         raise InputError(
             f"Horizon molecules need a black hole; {type(spacetime).__name__} has no horizon. "
-            "A spacetime of your own declares one as its event_horizon."
+            "A spacetime of your own declares one with a property event_horizon that returns a causalsets.Horizon."
         )
     if not 0 <= latitudes <= MOST_LATITUDES:
         raise InputError(f"latitudes must be from 0 to {MOST_LATITUDES}, not {latitudes}.")

@@ -37,8 +37,17 @@ def prepared(spacetime: Spacetime, events: np.ndarray) -> np.ndarray:
     return points
 
 
+def flat_positions(spacetime: Spacetime, points: np.ndarray) -> np.ndarray | None:
+    """Ask for the flat positions, and check their shape, which the kernels rely on."""
+    positions = spacetime.flat_positions(points)
+    if positions is not None and np.shape(positions)[1:] != (len(points),):
+        cause = f"flat_positions must return the shape (5, {len(points)}), not {np.shape(positions)}."
+        raise FaultySpacetime.of(spacetime, cause)
+    return positions
+
+
 def _starts_with_time(spacetime: Spacetime, events: np.ndarray, points: np.ndarray) -> bool:
-    """Whether the first column of a point grows with t at a fixed place, as t + r does too."""
+    """Say whether the first column of a point grows with t at a fixed place, as t + r does too."""
     if points.ndim != 2:
         return False
     if np.array_equal(points[:, 0], events[:, 0]) or not np.ptp(events[:, 0]):
@@ -140,7 +149,7 @@ def _faults(
         yield np.triu(is_wrong, 1), "precedes differs from related, from which a set is made. Define related instead"
     if storage == "dense" and overrides(spacetime, "block_kernel", "prepare"):
         yield _from_block_kernel(spacetime, points) != stored, "block_kernel differs from related"
-    if storage == "sparse" and (positions := spacetime.flat_positions(points)) is not None:
+    if storage == "sparse" and (positions := flat_positions(spacetime, points)) is not None:
         yield stored & ~_within_flat_cones(positions), "a related pair lies outside the light cones of flat_positions"
 
 

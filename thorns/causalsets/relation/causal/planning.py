@@ -9,7 +9,7 @@ from blackthorn import InputError
 from blackthorn.parallel.resources import refuse_if_larger_than_memory
 from causalsets.geometry.events import MOST_ELEMENTS, EventSource
 from causalsets.order.bit_matrix import block_size_for, dense_bytes
-from causalsets.relation.causal.checking import prepared
+from causalsets.relation.causal.checking import flat_positions, prepared
 from causalsets.relation.causal.neighbours import Grid
 from causalsets.spacetimes.base.spacetime import Spacetime
 
@@ -38,7 +38,7 @@ def sample_pairs(
     size = FIRST_SAMPLE
     while True:
         points = prepared(spacetime, sample(size))
-        positions = spacetime.flat_positions(points) if len(points) > 1 else None
+        positions = flat_positions(spacetime, points) if len(points) > 1 else None
         if positions is None:
             return None
         grid = Grid(positions)
@@ -50,7 +50,7 @@ def sample_pairs(
 
 def _is_plainly_dense(spacetime: Spacetime, events: np.ndarray) -> bool:
     """Say whether a first sample already has enough candidates. That spares a small set the neighbour search."""
-    positions = spacetime.flat_positions(prepared(spacetime, events)) if 1 < len(events) <= FIRST_SAMPLE else None
+    positions = flat_positions(spacetime, prepared(spacetime, events)) if 1 < len(events) <= FIRST_SAMPLE else None
     if positions is None:
         return False
     steps = positions[:, None] - positions[:, :, None]
@@ -88,7 +88,10 @@ def refuse_if_too_many(elements: float) -> None:
 
 
 def checked_plan(spacetime: Spacetime, source: EventSource, storage: str, is_on_disk: bool) -> Plan:
-    """For a plain function, which needs what a rank does, and mostly holds the relation as well."""
+    """Plan the relation for a plain function, and refuse it if it cannot fit.
+
+    Mostly that holds the relation in memory.
+    """
     if storage not in ("auto", "dense", "sparse"):
         raise InputError(f'storage must be "auto", "dense" or "sparse", not {storage!r}.')
     elements = source.expected_count

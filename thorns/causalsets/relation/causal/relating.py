@@ -23,7 +23,7 @@ from causalsets.order.causet import Causet
 from causalsets.order.checksums import store_pieces
 from causalsets.order.lists import Lists, inverse, read_only, store_lists
 from causalsets.order.origin import Origin
-from causalsets.relation.causal.checking import check_sample, natural_order, prepared
+from causalsets.relation.causal.checking import check_sample, flat_positions, natural_order, prepared
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
 from causalsets.spacetimes.base.spacetime import PAIRS_AT_ONCE, Spacetime, checked_events
@@ -92,7 +92,7 @@ class _AllPairs:
 
 def _on_grid(spacetime: Spacetime, points: np.ndarray) -> tuple[Grid | _AllPairs, np.ndarray]:
     """A grid, and the points in its order."""
-    positions = spacetime.flat_positions(points) if len(points) else None
+    positions = flat_positions(spacetime, points) if len(points) else None
     grid = _AllPairs(len(points)) if positions is None else Grid(positions)
     del positions
     return grid, points.take(grid.order, axis=0)
@@ -213,14 +213,35 @@ def relate(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Causet:
-    """Returns the causal set of `events` in a `spacetime`. It puts them into a new order: see below.
+    """Decide for every pair of given events whether one precedes the other.
 
-    The events are rows of t, r, θ, φ, or in other `coordinates`, as for `Spacetime.from_coordinates`. A spacetime of
-    dimension 2 or 3 also takes that many columns. `storage` is "dense" (a bit for each pair), "sparse" (lists) or
-    "auto"; the set is the same either way. It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    The events get a new order. Element i is not row i of the input, but row `causet.input_index[i]`. So compute a field
+    from `causet.events`, or reorder one from the input with `field[causet.input_index]`.
 
-    Element i is not row i of the input, but row `causet.input_index[i]`. So compute a field from `causet.events`,
-    or reorder one from the input with `field[causet.input_index]`.
+    Parameters
+    ----------
+    spacetime : Spacetime
+        Where the events lie.
+    events : array_like
+        Rows of t, r, θ and φ. A spacetime of dimension 2 or 3 also takes that many columns.
+    storage : str
+        "dense" for a bit for each pair, "sparse" for lists, or "auto". The set is the same either way.
+    coordinates : str
+        The coordinates of the events, as for `Spacetime.from_coordinates`.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Causet
+        The set.
+
+    Examples
+    --------
+    >>> cs.relate(cs.Minkowski(dimension=2), [[0, 0], [2, 1], [2, 5]], coordinates="cartesian").relations
+    1
     """
     return causet_of(
         spacetime, EventList(checked_events(spacetime, events, coordinates)), 0, storage, workspace, threads

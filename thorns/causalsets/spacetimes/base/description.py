@@ -5,6 +5,8 @@ import inspect
 import json
 import logging
 import sys
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
 from typing import Any
 
@@ -15,7 +17,8 @@ from causalsets.spacetimes.base.subclasses import is_ours
 
 CLASSES: dict[str, type] = {}  # all spacetimes that have been defined, by name
 # An argument that JSON cannot hold is stored as a dictionary with one of these keys.
-FUNCTION, ARRAY, UNSTORED = "$function", "$array", "$unstored"
+FUNCTION, ARRAY, ITEMS, UNSTORED = "$function", "$array", "$items", "$unstored"
+GIVEN = "_given_arguments"  # the attribute in which a spacetime keeps the arguments that are not its fields
 
 
 def _function_beside(kind: type, name: str) -> Any:
@@ -35,25 +38,58 @@ def _stored(kind: type, value: Any) -> Any:
         json.dumps(value := value.item() if isinstance(value, np.generic) else value)
     except (TypeError, ValueError):
         return {UNSTORED: type(value).__name__}
-    return value
+    has_other_keys = isinstance(value, dict) and not all(isinstance(key, str) for key in value)
+    return {ITEMS: [list(item) for item in value.items()]} if has_other_keys else value  # JSON's keys are texts
 
 
 def _tagged(value: Any, key: str) -> Any:
     return value[key] if isinstance(value, dict) and value.keys() == {key} else None
 
 
+def _stored_arguments(kind: type, given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """Convert the arguments. One that cannot be stored is left out if it is the default."""
+    stored = {name: _stored(kind, value) for name, value in given.items()}
+    needless = {name for name in given if _tagged(stored[name], UNSTORED) and given[name] is defaults.get(name)}
+    return {name: stored[name] for name in stored if name not in needless}
+
+
+def _recording(method: Callable[..., None]) -> Callable[..., None]:
+    """Wrap `__init__` or `__post_init__`, so that it notes the arguments which a dataclass's fields do not hold."""
+    signature = inspect.signature(method)
+
+    @wraps(method)
+    def recording(self: Any, /, *positional: Any, **keywords: Any) -> None:
+        method(self, *positional, **keywords)
+        if dataclasses.is_dataclass(self) != (method.__name__ == "__post_init__"):
+            return
+        given: dict[str, Any] = {}
+        for name, value in list(signature.bind(self, *positional, **keywords).arguments.items())[1:]:
+            form = signature.parameters[name].kind
+            is_nameless = form in (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)
+            given |= value if form is inspect.Parameter.VAR_KEYWORD else {name: object() if is_nameless else value}
+        defaults = {name: entry.default for name, entry in inspect.signature(type(self)).parameters.items()}
+        plain = {name: value for name, value in defaults.items() if isinstance(value, int | float | str)}
+        vars(self)[GIVEN] = _stored_arguments(type(self), plain | given, defaults)  # the outermost call writes last
+
+    return recording
+
+
+def register(kind: type) -> None:
+    """Make a new class of spacetime known by its name, and have its instances note what they were made with."""
+    CLASSES[kind.__name__] = kind
+    for name in ("__init__", "__post_init__"):
+        method = vars(kind).get(name)
+        if not is_ours(kind) and inspect.isfunction(method) and len(inspect.signature(method).parameters) > 1:
+            setattr(kind, name, _recording(method))
+
+
 def describe(spacetime: Any) -> dict[str, Any]:
     """Return the name of a spacetime's class, and the arguments with which it can be made again."""
     kind = type(spacetime)
-    if dataclasses.is_dataclass(spacetime):
-        defaults = {field.name: field.default for field in dataclasses.fields(spacetime) if field.init}
-        given = {name: getattr(spacetime, name) for name in defaults}
-    else:  # only those arguments can be known that it keeps under their own names
-        defaults = {name: entry.default for name, entry in inspect.signature(kind).parameters.items()}
-        given = {name: value for name in defaults if (value := vars(spacetime).get(name)) is not None}
-    stored = {name: _stored(kind, value) for name, value in given.items()}
-    needless = {name for name, value in stored.items() if _tagged(value, UNSTORED) and given[name] is defaults[name]}
-    return {"name": kind.__name__, "arguments": {name: stored[name] for name in stored if name not in needless}}
+    fields = [field for field in dataclasses.fields(spacetime) if field.init] if dataclasses.is_dataclass(kind) else []
+    given = {field.name: getattr(spacetime, field.name) for field in fields}
+    stored = _stored_arguments(kind, given, {field.name: field.default for field in fields})
+    return {"name": kind.__name__, "arguments": vars(spacetime).get(GIVEN, {}) | stored}
 
 
 def shown(described: dict[str, Any]) -> str:
@@ -81,7 +117,11 @@ def unstored_arguments(described: dict[str, Any]) -> str | None:
 
 def check_same(described: dict[str, Any] | None, spacetime: Any, place: str) -> None:
     """Refuse a spacetime that is given for a stored set, unless it agrees with all that the file knows."""
-    if described != (given := json.loads(json.dumps(spacetime.description()))):
+    given = json.loads(json.dumps(spacetime.description()))
+    unknown = {
+        name: value for name, value in (described or {}).get("arguments", {}).items() if _tagged(value, UNSTORED)
+    }
+    if described != given | {"arguments": given["arguments"] | unknown}:
         raise InputError(f"{place} lies in {shown(described) if described else 'no spacetime'}, not in {shown(given)}.")
 
 
@@ -90,6 +130,8 @@ def _restored(kind: type, value: Any) -> Any:
         if (function := _function_beside(kind, name)) is None:
             raise InputError(f"The set's {kind.__name__} was made with a function {name}, which its module now lacks.")
         return function
+    if items := _tagged(value, ITEMS):
+        return dict(items)
     return value if _tagged(value, ARRAY) is None else np.array(value[ARRAY])
 
 

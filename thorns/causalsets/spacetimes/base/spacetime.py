@@ -89,7 +89,7 @@ class Spacetime:
     axis_names: tuple[str, str, str] = "time", "radius", "position"
 
     def __init_subclass__(cls) -> None:
-        description.CLASSES[cls.__name__] = cls
+        description.register(cls)
         subclasses.adapt(cls, Spacetime)
 
     # The causal relation.
@@ -194,12 +194,13 @@ class Spacetime:
         Returns
         -------
         ndarray or None
-            The rows t, x, y, z and w, such that related points have |Δ(x, y, z, w)| ≤ Δt. The default is None.
+            An array of the shape (5, N), which holds t, x, y, z and w for each of the N points. Related points must
+            have |Δ(x, y, z, w)| ≤ Δt. The default is None.
 
         Examples
         --------
         >>> flat = cs.Minkowski()
-        >>> flat.flat_positions(flat.prepare(np.array([[7.0, 2, 0, 0]]))).ravel().tolist()
+        >>> abs(flat.flat_positions(flat.prepare(np.array([[7.0, 2, 0, 0]])))).ravel().tolist()
         [7.0, 0.0, 0.0, 2.0, 0.0]
         """
         return None
