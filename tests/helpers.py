@@ -1,4 +1,6 @@
 import contextlib
+import doctest
+import inspect
 import json
 import os
 import subprocess
@@ -133,3 +135,11 @@ def shuffled(causet):
     order = np.random.default_rng(0).permutation(len(causet))
     alone = causalsets.from_order(causet.to_sparse(links=True)[order][:, order])
     return alone, order[alone.input_index]
+
+
+def example_failures(documented, **given):
+    """Run the examples of a docstring, and return the report on those that fail."""
+    names, report = {"blackthorn": blackthorn, "cs": causalsets, "np": np, **given}, []
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(documented), names, repr(documented), None, 0)
+    doctest.DocTestRunner(optionflags=doctest.ELLIPSIS, verbose=False).run(test, out=report.append)
+    return "".join(report)

@@ -57,7 +57,7 @@ def _if(holds: Callable[[Any], bool]) -> Conversion:
 
 
 def _instance_of(name: str) -> Conversion:
-    """By the class's name, so that it need not be imported."""
+    """Return a check that a value is of a class. It goes by the class's name, so that need not be imported."""
     return _if(lambda value: any(kind.__name__ == name for kind in type(value).__mro__))
 
 

@@ -10,7 +10,16 @@ LONGEST_EXCERPT = 100
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the place, and is shown with no traceback."""
+    """Input that cannot be used. The message names the cause and the place, and a command shows it with no traceback.
+
+    Examples
+    --------
+    >>> try:
+    ...     cs.Schwarzschild(mass=-1)
+    ... except cs.InputError as error:
+    ...     print(error)
+    The mass must be a number from 1e-60 to 1e+60, not -1.0.
+    """
 
 
 class Stopped(Exception):
@@ -67,5 +76,5 @@ def shortened(text: str) -> str:
 
 
 def printable(text: str) -> str:
-    """With a space for each character that would move the cursor, or spoil a file."""
+    """Return the text with a space for each character that would move the cursor, or spoil a file."""
     return "".join(character if character.isprintable() else " " for character in text)

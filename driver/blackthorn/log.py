@@ -39,7 +39,7 @@ def show_quantity(mean: Any, error: Any = None) -> str:
 
 
 class WorkClock:
-    """For the time left. It stands still during what a process does only once, such as compiling."""
+    """A clock for estimating the time left. It stands still during what is done only once, such as compiling."""
 
     def __init__(self) -> None:
         self._lost = 0.0
@@ -50,7 +50,7 @@ class WorkClock:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For one thread at a time, which may nest it."""
+        """Stop the clock within a block. Only one thread at a time may do so, but it may nest the blocks."""
         outer, self._paused_at = self._paused_at, self._paused_at or time.monotonic()
         start = self._paused_at
         try:
@@ -77,7 +77,7 @@ class Log:
         self.record(*self._unsaved)
 
     def record(self, *lines: str) -> None:
-        """Into the file alone. A log that cannot be written does not end the run."""
+        """Write to the log's file alone. A log that cannot be written does not end the run."""
         if self._path is None:
             self._unsaved += lines
         elif self.speaks:
@@ -137,7 +137,7 @@ class Log:
 
 @contextmanager
 def telling_if_long(name: str, tell: Callable[[str], object]) -> Iterator[None]:
-    """For a step whose length is not known beforehand."""
+    """Tell how long a step has taken, if that was long. It serves where the length is not known beforehand."""
     start = WORK_CLOCK.now()
     yield
     if (seconds := WORK_CLOCK.now() - start) >= FIRST_PROGRESS_LINE:
@@ -145,8 +145,10 @@ def telling_if_long(name: str, tell: Callable[[str], object]) -> Iterator[None]:
 
 
 class CallProgress:
-    """Of a plain call, which any of its threads may advance: one line that is rewritten, in a notebook or on a
-    terminal, and otherwise occasional lines. A script's own output is left alone.
+    """Shows the progress of a plain call, which any of its threads may advance.
+
+    A notebook or a terminal gets one line that is rewritten, and anything else gets occasional lines. A script's own
+    output is left alone.
     """
 
     def __init__(self, name: str, total: int) -> None:

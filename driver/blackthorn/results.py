@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 SHOWN_ENTRIES = 6  # of an array, when a result is printed
 
@@ -71,10 +71,12 @@ class Result(Printed, dict[str, Any]):
     def _named_values(self) -> Iterable[tuple[str, Any]]:
         return self.items()
 
-    def __getattr__(self, name: str) -> Any:
-        if name not in self:
-            raise AttributeError(f"This {type(self).__name__} has no {name}. It has {', '.join(self)}.")
-        return self[name]
+    if not TYPE_CHECKING:  # A type checker then finds a misspelt name, in a kind of result that declares its own.
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in self:
+                raise AttributeError(f"This {type(self).__name__} has no {name}. It has {', '.join(self)}.")
+            return self[name]
 
     def __setattr__(self, name: str, value: Any) -> None:
         self[name] = value
@@ -96,6 +98,10 @@ class Summary(Result):
     41.5
     """
 
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
     @classmethod
     def of(cls, plain: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Summary:
         return cls({thorn: Result({k: Result(entry) for k, entry in own.items()}) for thorn, own in plain.items()})
@@ -112,6 +118,10 @@ class Ensemble(Result):
     >>> float(ensemble.Links.links.mean())
     41.5
     """
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 class ByKey(Printed):

@@ -21,7 +21,9 @@ Summary = dict[str, dict[str, Measurement]]
 
 
 def tabulate(realisations: Iterable[Reports]) -> dict[str, dict[str, np.ndarray]]:
-    """One row for each realisation. Histograms of unequal length are padded with zeros; a missing number is nan."""
+    """Make one row for each realisation. Histograms of unequal length are padded with zeros, and a missing number is
+    nan.
+    """
     reported: dict[str, dict[str, dict[int, Any]]] = {}
     count = 0
     for count, reports in enumerate(realisations, 1):
@@ -48,7 +50,7 @@ def _column(values: dict[int, Any], count: int) -> np.ndarray:
 
 
 def _mean_and_error(values: np.ndarray) -> Measurement:
-    """Over the realisations in which the quantity is defined."""
+    """Average over the realisations in which the quantity is defined."""
     if len(values) == 1:
         return {"mean": _plain(values[0]), "error": None}
     defined = np.isfinite(values)
@@ -73,7 +75,7 @@ def summarise(table: dict[str, dict[str, np.ndarray]]) -> Summary:
 
 
 def as_json(summary: Summary) -> str:
-    """One line for each quantity, however long its histogram."""
+    """Write a summary with one line for each quantity, however long its histogram."""
     thorns = (
         f" {json.dumps(thorn)}: {{\n"
         + ",\n".join(f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in quantities.items())

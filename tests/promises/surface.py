@@ -99,12 +99,16 @@ def calls():
     del owners["blackthorn.InputError"]
     found, reference = dict.fromkeys(public), REFERENCE.read_text(encoding="utf-8")
     for name, value in public.items():
-        if callable(value) and not name.endswith(("InputError", ".Causet", ".Run", *GIVEN)):
+        is_dictionary = inspect.isclass(value) and issubclass(value, dict)
+        if callable(value) and not is_dictionary and not name.endswith(("InputError", ".Causet", ".Run", *GIVEN)):
             found[name] = arguments(value)
     for name, owner in owners.items():
         for member, value in inspect.getmembers(owner):
             if member in OPERATORS or re.search(rf"\.{member}\b|`{member}`", reference):
-                found[f"{name}.{member}"] = arguments(value) if inspect.isfunction(value) else None
+                is_of_a_tuple = member in OPERATORS and issubclass(owner, tuple)  # which takes no named arguments
+                found[f"{name}.{member}"] = (
+                    arguments(value) if inspect.isfunction(value) and not is_of_a_tuple else None
+                )
     return found
 
 

@@ -25,6 +25,13 @@ FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction
 START = "import blackthorn\nimport causalsets as cs\nhole = cs.Schwarzschild()\n"
 
 
+def entries(docstring):
+    """The names that a docstring in NumPy's style explains, as in `r_min, r_max : float`."""
+    return {
+        name for names in re.findall(r"^ *([\w*, ]+) :", docstring, re.MULTILINE) for name in re.findall(r"\w+", names)
+    }
+
+
 def editor(text):
     return jedi.Script(START + text, environment=jedi.InterpreterEnvironment())
 
@@ -46,7 +53,8 @@ def test_a_type_checker_finds_slips_and_real_types():
         "blackthorn.rnu": 'no attribute "rnu"',
         "cs.sprinkle(hole, rmax=1)": 'Unexpected keyword argument "rmax"',
         "cs.height(causet.events)": "incompatible type",
-        "cs.dimension(causet)['midpiont']": 'no key "midpiont"',
+        "cs.dimension(causet).midpiont": 'no attribute "midpiont"',
+        "blackthorn.run('a.par').Links": None,
         "reveal_type(causet.precedes(0, 1))": "bool",
         "reveal_type(cs.plot(causet))": "Axes",
         "reveal_type(cs.__version__)": "str",
@@ -63,8 +71,8 @@ def test_a_type_checker_finds_slips_and_real_types():
 def test_help_says_what_a_function_takes_and_returns(name):
     signature, text = inspect.signature(FUNCTIONS[name]), FUNCTIONS[name].__doc__
     arguments = [entry for entry in signature.parameters.values() if entry.name != "self"]
-    assert [entry.name for entry in arguments if not re.search(rf"`[^` ]*\b{entry.name}\b", text)] == []
-    assert signature.return_annotation in (None, "None", "NoReturn") or re.search("[Rr]eturns|Yields", text)
+    assert [entry.name for entry in arguments if entry.name not in entries(text)] == []
+    assert signature.return_annotation in (None, "None", "NoReturn") or re.search(r"(Returns|Yields)\n *---", text)
     assert all(entry.kind is not entry.VAR_KEYWORD for entry in arguments)
     assert not {"Any", "typing.Any"} & {str(signature.return_annotation), *(str(e.annotation) for e in arguments)}
 
@@ -72,10 +80,10 @@ def test_help_says_what_a_function_takes_and_returns(name):
 @pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isclass(value)])
 def test_help_says_what_a_class_takes(name):
     kind = PUBLIC[name]
-    is_made_by_users = name not in ("Causet", "Blocks", "SJState", "InputError")
+    is_made_by_users = name not in ("Causet", "Blocks", "SJState", "InputError") and not issubclass(kind, dict)
     arguments = inspect.signature(kind).parameters if is_made_by_users else ()
     assert not kind.__doc__.startswith(f"{name}(")
-    assert [argument for argument in arguments if f"`{argument}`" not in kind.__doc__] == []
+    assert [argument for argument in arguments if argument not in entries(kind.__doc__)] == []
 
 
 def test_help_names_the_keys_of_a_dictionary():
@@ -86,4 +94,4 @@ def test_help_names_the_keys_of_a_dictionary():
         (cs.horizon_molecules, cs.horizon_molecules(causet, latitudes=2)),
     ):
         declared = vars(inspect.getmodule(function))[inspect.signature(function).return_annotation]
-        assert set(found) == set(declared.__annotations__) <= set(re.findall(r"\w+", function.__doc__))
+        assert set(found) == set(declared.__annotations__) <= entries(declared.__doc__)

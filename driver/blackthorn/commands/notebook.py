@@ -14,13 +14,30 @@ from blackthorn.results import Ensemble, Result, Summary
 
 @checked
 def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Summary:
-    """Run a `parameter_file` in this process, as `blackthorn run` does.
+    """Run a parameter file in this process, as `blackthorn run` does.
 
-    `overrides` maps names such as "Sprinkler::seed" to values. Bad input raises InputError, and a stop by
-    TerminationTrigger raises InterruptedError.
+    Bad input raises InputError, and a stop by TerminationTrigger raises InterruptedError.
 
-    Returns the content of summary.json: for each thorn and each of its quantities, a dictionary with the `mean` and
-    its standard `error`. Both are lists for a histogram, and the error of a single realisation is None.
+    Parameters
+    ----------
+    parameter_file : str or path
+        The file.
+    overrides : dict, optional
+        Values that replace the file's, under names such as "Sprinkler::seed".
+
+    Returns
+    -------
+    Summary
+        The mean and the standard error of each quantity of each thorn.
+
+    Examples
+    --------
+    >>> with open("small.par", "w") as file:
+    ...     print('ActiveThorns = "Minkowski Sprinkler"', file=file)
+    >>> summary = blackthorn.run("small.par", {"Sprinkler::elements": 20})
+    INFO ...
+    >>> summary.Sprinkler.elements.mean
+    20
     """
     from blackthorn.parallel.stopping import StopRequests
     from blackthorn.parallel.team import Team
@@ -41,7 +58,27 @@ def run(parameter_file: str | os.PathLike[str], overrides: Mapping[str, object] 
 
 @checked
 def load_ensemble(path: str | os.PathLike[str]) -> Ensemble:
-    """Returns the values in the ensemble.h5 at `path`, or in a run's folder, as [thorn][quantity][realisation]."""
+    """Read the values of every realisation of a run with the thorn Ensemble.
+
+    Parameters
+    ----------
+    path : str or path
+        An ensemble.h5, or a run's folder that holds one.
+
+    Returns
+    -------
+    Ensemble
+        The values, as `ensemble[thorn][quantity][realisation]`.
+
+    Examples
+    --------
+    >>> with open("three.par", "w") as file:
+    ...     print('ActiveThorns = "Minkowski Sprinkler Ensemble" Sprinkler::elements = 20', file=file)
+    >>> summary = blackthorn.run("three.par", {"Ensemble::size": 3})
+    INFO ...
+    >>> blackthorn.load_ensemble("three").Sprinkler.elements.tolist()
+    [20, 20, 20]
+    """
     from blackthorn.storage.ensemble_file import read_ensemble
 
     return Ensemble({thorn: Result(columns) for thorn, columns in read_ensemble(Path(path)).items()})

@@ -105,7 +105,7 @@ class Activation:
             self.problems.append((self.places[thorn.name.lower()], cause))
 
     def declaration(self, name: str) -> tuple[str, Parameter]:
-        """Of a parameter of an active thorn, with its name as Thorn::parameter in the declared spelling."""
+        """Find a parameter of an active thorn, and its name as Thorn::parameter in the declared spelling."""
         prefix, _, short_name = name.partition("::")
         thorn = next((thorn for thorn in self.thorns if thorn.answers_to(prefix)), None)
         if thorn is None:

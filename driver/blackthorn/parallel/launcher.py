@@ -45,7 +45,7 @@ def launched() -> tuple[int, int]:
 
 
 def forget_srun_shell() -> None:
-    """Or an MPI library would wait for the shell's fellow tasks."""
+    """Drop the variables of srun's shell. Otherwise an MPI library would wait for the shell's fellow tasks."""
     if is_typed_in_srun_shell():
         for name in [name for name in os.environ if name.startswith((*PREFIXES, "PMIX_", "SLURM_STEP_"))]:
             del os.environ[name]

@@ -39,14 +39,14 @@ def memory_for_each(ranks: int) -> float:
 
 
 def usable_cores() -> int:
-    """Those that the process is bound to, or fewer if a container gives it less time than they have."""
+    """Count the cores that the process is bound to, or fewer if a container gives it less time than they have."""
     bound = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quotas = _group_settings("cpu", "cpu.cfs_quota_us cpu.cfs_period_us", "cpu.max")
     return min([bound, *(math.ceil(int(quota) / int(period)) for quota, period in quotas if quota.isdigit())])
 
 
 def refuse_if_larger_than_memory(size: float, what: str, advice: str) -> None:
-    """For a plain function, which holds its result in one process."""
+    """Refuse a result that does not fit into one process, as a plain function's must."""
     Resources(Path(), ranks_on_node=1, memory=INTERPRETER + size).check_memory(what, advice)
 
 
@@ -56,7 +56,7 @@ def refuse_if_larger_than_disk(size: float, folder: Path, what: str, advice: str
 
 @dataclass
 class Resources:
-    """With `ranks_on_node` None, the run is for other nodes, whose memory is not known."""
+    """What a run is estimated to need. If `ranks_on_node` is None, it is for other nodes, whose memory is not known."""
 
     out_dir: Path
     ranks_on_node: int | None = None

@@ -57,7 +57,10 @@ class StopRequests:
         return self._reason
 
     def leave_if_asked(self, doing: str) -> None:
-        """Not collective. The wall time is not heeded: a job that stopped with no work saved might never get on."""
+        """Stop this rank alone if a signal or the file asks for it.
+
+        The wall time is not heeded, since a job that stopped with no work saved might never get on.
+        """
         if reason := self._asked():
             raise Stopped(f"Stopped by {reason} {doing}. Run the same command to go on.")
 
@@ -77,7 +80,7 @@ _listeners: list[StopRequests] = []  # the one that gets this process's signals,
 
 
 def heed_stop(doing: str) -> None:
-    """For long work before a run's first task. It has nothing to save, so each rank leaves by itself."""
+    """Stop if asked to, during long work before a run's first task. Nothing is saved, so each rank leaves by itself."""
     for stop in _listeners:
         stop.leave_if_asked(doing)
 

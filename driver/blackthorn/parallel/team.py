@@ -42,7 +42,7 @@ class Team:
         return pkl5.Intracomm(self.comm)
 
     def apart(self, function: Callable[[], Result]) -> Result:
-        """Not collective: calls a function that the other ranks do not."""
+        """Call a function that the other ranks do not call. This method is not collective."""
         was_apart, self.is_apart = self.is_apart, True
         try:
             return function()
@@ -123,7 +123,7 @@ class Team:
         return [value] if self.size == 1 else self._large().gather(value) or []
 
     def shared(self, function: Callable[[], Result]) -> Result:
-        """As `on_root`, but the ranks of a node share one copy of the result's arrays."""
+        """Do as `on_root` does, but let the ranks of a node share one copy of the result's arrays."""
         if self.size == 1 or self.is_apart:
             return function()
         from blackthorn.parallel.node_memory import Pickled, take_apart

@@ -70,7 +70,7 @@ def _default_threads() -> int:
 
 
 def chosen_workspace(workspace: Workspace | None, threads: int | None, is_thread_safe: bool = True) -> Workspace:
-    """For a plain function's two arguments. In a job, a call with neither stays on its rank's one thread."""
+    """Turn a plain function's `workspace` and `threads` into a workspace. In a job, the default is one thread."""
     if threads is not None and threads < 1:
         raise InputError(f"threads must be at least 1, not {threads}.")
     if workspace is not None or (_is_in_job.get() and threads is None):

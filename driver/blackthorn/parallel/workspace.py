@@ -46,6 +46,10 @@ class Workspace:
     """Where work is done. Plain functions take one, and so run alike in a notebook and across the ranks of a job.
 
     `Workspace()` is one thread and its memory, and `run.workspace` is the job's.
+
+    Examples
+    --------
+    >>> causet = cs.generate(cs.Minkowski(), elements=20, workspace=blackthorn.Workspace())
     """
 
     is_on_disk = False  # are the arrays that it allocates?
@@ -53,22 +57,74 @@ class Workspace:
     ranks = 1  # that share its tasks
 
     def map(self, name: str, task: Task, count: int) -> Results:
-        """Call `task(k)` for k from 0 to `count` − 1. `name` is unique within the thorn.
+        """Do numbered tasks, which must not depend on each other.
 
-        Tasks must not depend on each other, and each returns a tuple of numbers or numeric arrays. Returns these, to
-        be read by `[task]`, `.column(part)` and `.sum(part)`.
+        Parameters
+        ----------
+        name : str
+            A name for this stage, which is unique within the thorn.
+        task : callable
+            A function of the task's number, which returns a tuple of numbers or numeric arrays.
+        count : int
+            The number of tasks.
+
+        Returns
+        -------
+        Results
+            What the tasks have returned. Read it by `[task]`, `.column(part)` or `.sum(part)`.
+
+        Examples
+        --------
+        >>> int(blackthorn.Workspace().map("squares", lambda k: (k * k,), 4).sum(0))
+        14
         """
         with repeated(count):
             return Results([[np.asarray(part) for part in task(number)] for number in range(count)])
 
     def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
-        """As `map`, for short steps that are repeated often: there is no checkpoint, and the result is a list."""
+        """Do short numbered tasks that are repeated often. Unlike `map`, it makes no checkpoint.
+
+        Parameters
+        ----------
+        task : callable
+            A function of the task's number.
+        count : int
+            The number of tasks.
+
+        Returns
+        -------
+        list
+            Their results, in order.
+
+        Examples
+        --------
+        >>> blackthorn.Workspace().gather(lambda k: k * k, 4)
+        [0, 1, 4, 9]
+        """
         return [task(number) for number in range(count)]
 
     def steer(self, name: str, lead: Lead, serve: Callable[..., Any] = lambda: None) -> Results:
-        """Call `lead(ask)` on one rank, as a single task. Each `ask(...)` in it has all ranks call `serve(...)`.
+        """Run an iterative solver on one rank, as a single task, while all ranks share its expensive steps.
 
-        So a solver decides alone how to go on, while its products are shared. A `name` may be used again.
+        Parameters
+        ----------
+        name : str
+            A name for this stage. It may be used again.
+        lead : callable
+            The solver. It is given a function `ask`, and returns a tuple of numbers or arrays.
+        serve : callable
+            The expensive step. Whenever the solver calls `ask(...)`, all ranks call `serve(...)` with those arguments.
+
+        Returns
+        -------
+        Results
+            What the solver has returned, as the only task.
+
+        Examples
+        --------
+        >>> found = blackthorn.Workspace().steer("doubling", lambda ask: (ask(ask(1)),), lambda x: 2 * x)
+        >>> int(found[0][0])
+        4
         """
         from threadpoolctl import threadpool_limits
 
@@ -89,21 +145,56 @@ class Workspace:
         return condition
 
     def shared(self, function: Callable[[], Value]) -> Value:
-        """Call a `function` on one rank. Returns its result on all, with one copy of its arrays for each node.
+        """Call a function on one rank, and keep one copy of its result's arrays on each node.
 
         Nothing may change these arrays, unless they are a cache that needs no lock, and that no result depends on.
+
+        Parameters
+        ----------
+        function : callable
+            It takes no arguments.
+
+        Returns
+        -------
+        object
+            Its result, on all ranks.
+
+        Examples
+        --------
+        >>> blackthorn.Workspace().shared(lambda: np.arange(3)).tolist()
+        [0, 1, 2]
         """
         return function()
 
     def allocate(self, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
-        """An array that tasks may write, by `array[start:stop] = ...`, and that all may read after their `map`.
+        """Make an array that tasks may write, and that all ranks may read after the `map` of those tasks.
 
-        Each row is written once. In a job, what is read is checked against the checksum of what was written.
+        Each row is written once, by `array[start:stop] = ...`. In a job, what is read is checked against the checksum
+        of what was written.
+
+        Parameters
+        ----------
+        name : str
+            A name for the array, which is unique within the thorn.
+        shape : tuple of int
+            Its shape.
+        dtype : data type
+            The type of its entries.
+
+        Returns
+        -------
+        array
+            In a job it lies on disk.
+
+        Examples
+        --------
+        >>> blackthorn.Workspace().allocate("counts", (10, 2), np.int64).shape
+        (10, 2)
         """
         return np.empty(shape, dtype)
 
     def write(self, array: Any, start: int, values: np.ndarray) -> np.uint64:
-        """In a task: write rows of an allocated array from `start` on. Returns their checksum."""
+        """Write rows of an allocated array from `start` on, within a task, and return their checksum."""
         array[start : start + len(values)] = values
         return checksum(values)
 

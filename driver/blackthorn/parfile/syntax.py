@@ -31,7 +31,7 @@ class Statement:
     origin: Place  # where the offsets of its tokens count from
 
     def place(self, node: Any = None) -> Place:
-        """Of a node's first token, or of the statement."""
+        """Return the place of a node's first token, or else that of the statement."""
         while isinstance(node, Tree):
             node = node.children[0]
         token = self.head if node is None else node
@@ -104,7 +104,7 @@ def _last_statement(tokens: list[Token]) -> tuple[int, set[str]]:
 
 
 def _diagnose(text: str, tokens: list[Token], at: int, unknown: bool) -> tuple[int, int, str, int]:
-    """For an error at `at`: where the sound statements end, where to point, what to say, and where to go on."""
+    """Explain the error at `at`: where the sound statements end, where to point, what to say, and where to go on."""
     first, acceptable = _last_statement(tokens)
     previous_end = tokens[-1].end_pos or 0 if tokens else 0
     head = tokens[first].start_pos or 0 if tokens else 0

@@ -38,7 +38,7 @@ def as_text(value: Value) -> str:
 
 
 def number(spelling: str) -> int | float:
-    """As in Cactus, a number with no decimal point is an integer if its value is whole, so 1e3 is one."""
+    """Read a number. As in Cactus, one with no decimal point is an integer if its value is whole, so 1e3 is one."""
     if spelling.isdigit() and len(spelling) < 20 and int(spelling) <= LARGEST_INTEGER:
         return int(spelling)
     value = float(spelling.lower().replace("d", "e"))

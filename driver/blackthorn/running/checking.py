@@ -80,7 +80,7 @@ def set_up(realisation: Realisation) -> None:
 
 
 def estimate(path: Path, overrides: Sequence[str], log: Log) -> Realisation:
-    """For a job on other nodes."""
+    """Check a parameter file and estimate its needs, for a job on other nodes."""
     realisation = check(path, overrides, Team(), log)
     with library_messages_in(log):
         set_up(realisation)

@@ -49,10 +49,7 @@ class DistributedWorkspace(Workspace):
     def map_stage(
         self, stage: str, name: str, task: Task, count: int, together: bool = False, for_all: bool = True
     ) -> Results:
-        """With `together`, all ranks call each task, which shares its work among them itself.
-
-        Without `for_all`, only rank 0 gets the results.
-        """
+        """Do a stage's tasks. With `together`, all ranks call each task, which shares its own work among them."""
         if stage in self._stages:
             raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
         self._stages.add(stage)
@@ -89,7 +86,7 @@ class DistributedWorkspace(Workspace):
         return left, stopping
 
     def _work(self, task: Task, mine: deque[int], together: bool) -> None:
-        """One round. It does at least one task, so that a job that is always stopped early still gets on."""
+        """Do one round of tasks. It does at least one, so that a job that is always stopped early still gets on."""
         end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
         while mine:
             try:

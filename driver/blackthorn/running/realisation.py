@@ -31,7 +31,7 @@ class Realisation:
     timers: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
     def open_workspace(self, folder: Path, stop: StopRequests) -> None:
-        """One that spans the team and keeps its checkpoints in `folder`."""
+        """Open a workspace that spans the team and keeps its checkpoints in `folder`."""
         from blackthorn.running.distributed import DistributedWorkspace
         from blackthorn.storage.journal import Journal
         from blackthorn.storage.shared_file import WORK_FILE, SharedFile
@@ -44,7 +44,7 @@ class Realisation:
         )
 
     def let_go(self) -> None:
-        """Of the sets, and so of the files and the node's memory that they use."""
+        """Release the causal sets, and with them the files and the node's memory that they use."""
         self.provided = {}
         self.workspace.file.let_go()
         self.team.free_unused()

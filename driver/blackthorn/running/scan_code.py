@@ -26,7 +26,7 @@ FILE_NAME = "scan.json"
 
 
 class ScanCode:
-    """Only rank 0 calls the methods. The `configuration` is that of any of the runs."""
+    """The record of the user's code in a scan. Only rank 0 calls it. The `configuration` is that of any of the runs."""
 
     def __init__(self, configuration: Configuration, log: Log) -> None:
         self._folder, self._keys, self._log = configuration.out_dir, accepted_keys(configuration), log

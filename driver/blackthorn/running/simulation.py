@@ -43,7 +43,7 @@ def recovery(configuration: Configuration) -> str:
 def simulate(
     path: Path, overrides: Sequence[str], team: Team, stop: StopRequests, like: Configuration | None = None
 ) -> Summary:
-    """With `like`, the parameter file and the user's thorns are taken as they were read for that."""
+    """Carry out a run. With `like`, the parameter file and the user's thorns are taken as they were read for that."""
     start, log = time.monotonic(), Log(team.is_root)
     realisation = check(path, overrides, team, log, like)
     configuration, values = realisation.configuration, realisation.configuration.values

@@ -89,7 +89,7 @@ class CheckedArray(ABC):
 
 
 def mapped(array: Any, workspace: Workspace | None) -> np.ndarray:
-    """Of an array that may lie on disk. A workspace's ranks share the checking."""
+    """Map an array that may lie on disk into memory. A workspace's ranks share the checking."""
     if isinstance(array, CheckedArray) and workspace is not None:
         array.check_together(workspace)
     return np.asarray(array)

@@ -32,7 +32,7 @@ def _key(old_version: str, new_version: str) -> str:
 
 @dataclass(frozen=True)
 class Change:
-    """Of one thorn, whose files had the `old` checksums."""
+    """A change to the code of one thorn, whose files had the `old` checksums."""
 
     thorn: str
     old: dict[str, str]
@@ -83,12 +83,12 @@ def unaccepted(changes: Iterable[Change], keys: Collection[str]) -> list[Change]
 
 
 def implied_keys(accepted: Iterable[dict[str, str]], record: Record) -> list[str]:
-    """Those that lead to the code of the `record` from each version that has been `accepted` as equal to it."""
+    """Return the keys that lead to the code of the `record` from each version that was `accepted` as equal to it."""
     return [_key(entry["old_version"], _version(record["code"].get(entry["thorn"], {}))) for entry in accepted]
 
 
 def as_value(keys: Iterable[str]) -> str:
-    """One word, which needs no quotes in a shell or in a parameter file."""
+    """Join keys into one word, which needs no quotes in a shell or in a parameter file."""
     return "_".join(dict.fromkeys(keys))
 
 

@@ -12,7 +12,7 @@ PAGE = mmap.PAGESIZE
 
 
 def is_on_nfs(folder: Path) -> bool:
-    """Its locks may hold within one node only, and nothing tells when they do."""
+    """Say whether a folder lies on NFS. There, locks may hold within one node only, and nothing tells when they do."""
     import psutil
 
     mounts = [mount for mount in psutil.disk_partitions(all=True) if folder.resolve().is_relative_to(mount.mountpoint)]
@@ -20,7 +20,7 @@ def is_on_nfs(folder: Path) -> bool:
 
 
 def has_locks(folder: Path) -> bool:
-    """Of byte ranges, as MPI-IO takes them."""
+    """Say whether a folder's file system can lock byte ranges, as MPI-IO needs."""
     with tempfile.TemporaryFile(dir=folder) as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -67,7 +67,7 @@ def write_whole(path: Path, content: bytes | str) -> None:
 
 
 def make_way(paths: list[Path], size: float, overwrite: bool) -> None:
-    """Before a user's files of about `size` bytes are written into one folder."""
+    """Check that a user's files of about `size` bytes may be written, and can be, into one folder."""
     for path in paths:
         if path.is_dir():
             raise InputError(f"{path} is a folder, not a file.")

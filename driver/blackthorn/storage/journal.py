@@ -101,13 +101,13 @@ class Journal:
         return self._team.on_root(lambda: {number for number, _ in self._entries[stage]})
 
     def results(self, stage: str, on_all_ranks: bool) -> list[list[Any]]:
-        """Of a finished stage, in the order of the tasks."""
+        """Return the results of a finished stage, in the order of the tasks."""
         entries = self._entries.pop(stage, [])
         by_number = dict(self._team.on_root(lambda: entries) if on_all_ranks else entries)
         return [[self._decode(*part) for part in by_number[number]] for number in range(len(by_number))]
 
     def pieces(self, stage: str, arrays: Collection[str]) -> dict[str, np.ndarray]:
-        """Those of each array that a finished stage wrote."""
+        """Return the pieces of each array that a finished stage wrote."""
 
         def collect() -> dict[str, np.ndarray]:
             entries = {name: self._entries.pop(f"{CHECKSUMS}{name} in {stage}", []) for name in arrays}

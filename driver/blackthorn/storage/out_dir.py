@@ -20,7 +20,7 @@ MOVES = "complete.json"  # once this exists the run is finished, and any process
 
 
 class OutDir:
-    """Only rank 0 calls the methods."""
+    """A run's folder. Only rank 0 calls the methods."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -201,7 +201,7 @@ class OutDir:
             shutil.rmtree(rubbish, ignore_errors=True)
 
     def abandon(self) -> None:
-        """After a refusal: leave nothing that this run made, unless it holds work."""
+        """Remove what a refused run has made, unless it holds work."""
         if self._has_begun and not self._has_progress():
             self._discard_checkpoint()
         if self._is_new and self._lock is not None and not self.checkpoint.exists():

@@ -46,7 +46,7 @@ def _recorded_places(folder: Path, place: dict[str, str]) -> list[Path]:
 
 
 def _usual_places(folder: Path) -> list[Path]:
-    """By default a run's folder is beside its parameter file, and one of a scan's is a level further down."""
+    """List where a run's thorns usually lie: beside its folder, or for a run of a scan, one level further up."""
     return list(folder.parents[: 2 if "=" in folder.name else 1])
 
 

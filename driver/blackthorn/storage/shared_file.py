@@ -128,7 +128,7 @@ class SharedFile:
 
     @property
     def backlog(self) -> int:
-        """Not collective: the bytes that this rank holds back until the next sync."""
+        """The bytes that this rank holds back until the next sync. Reading it is not collective."""
         return self.writer.backlog if self.writer else 0
 
     def open(self) -> None:
@@ -156,7 +156,7 @@ class SharedFile:
             drop_cached(self.path, array.offset, len(array) * array.row_bytes)
 
     def let_go(self) -> None:
-        """Before the file is removed. On NFS, one that is still mapped would linger, and keep its folder."""
+        """Unmap the file before it is removed. On NFS, one that is still mapped would linger, and keep its folder."""
         if any(mapping() is not None for mapping in self.maps):
             gc.collect()
         self._team.wait()

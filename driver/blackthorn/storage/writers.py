@@ -34,7 +34,10 @@ def uses_mpio(choice: str, folder: Path) -> bool:
 
 
 class MpioWriter:
-    """Through the mpio driver of an MPI build of h5py. Transfers are independent, so a rank may write nothing."""
+    """Writes through the mpio driver of an MPI build of h5py.
+
+    Transfers are independent, so a rank may write nothing.
+    """
 
     backlog = 0
 
@@ -59,7 +62,7 @@ class MpioWriter:
 
 
 class ByteRangeWriter:
-    """For any h5py: each rank writes its byte ranges of the contiguous datasets itself, and needs no locks.
+    """Writes with any h5py. Each rank writes its own byte ranges of the contiguous datasets, and needs no locks.
 
     A node writes its cache back in whole pages, so two nodes must never write into one page. The ends of a range that
     fill only part of a page therefore go to rank 0, which alone writes such pages. Large runs of whole pages go to the

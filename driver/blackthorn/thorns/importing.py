@@ -63,7 +63,10 @@ def add_to_path(folder: Path) -> None:
 
 
 def _is_outdated(module: ModuleType, source: Source) -> bool:
-    """Of a module that the user's own program imported, it is only known whether its file has changed since then."""
+    """Say whether a module is older than its source.
+
+    If the user's program imported it, only its file's time can tell.
+    """
     import psutil
 
     if isinstance(loader := getattr(module, "__loader__", None), _Loader):

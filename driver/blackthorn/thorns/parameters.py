@@ -1,5 +1,6 @@
 """Parameter declarations. One declaration drives checking, help and the manual."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -21,12 +22,23 @@ class Setting:
 
 @dataclass(frozen=True)
 class Parameter:
-    """Every parameter has a `name`, a `description` for the manual, and a `default`, where None means "not set".
-    With `size` it is an array, and its value a tuple.
+    """What every kind of parameter declares.
 
-    `restart` says what a changed value means to a run that has started: "fixed" is refused, "free" does not affect
-    the result, and a larger value of one that "extends" reopens a finished run. `excludes` names a parameter that
-    cannot be set as well; an override of one cancels the file's assignment of the other.
+    Parameters
+    ----------
+    name : str
+        The name in parameter files, after the thorn's name and two colons.
+    description : str
+        A sentence for `blackthorn describe` and the manual.
+    default : optional
+        The value if none is given. None means "not set".
+    size : int, optional
+        With it the parameter is an array of this length, and its value a tuple.
+    restart : str
+        What a changed value means to a run that has started. "fixed" is refused, "free" does not affect the result,
+        and a larger value of one that "extends" reopens a finished run.
+    excludes : str, optional
+        A parameter that cannot be set as well. An override of one cancels the file's assignment of the other.
     """
 
     name: str
@@ -39,7 +51,12 @@ class Parameter:
     kind: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
-        cls.__doc__ = f"{cls.__doc__}\n\n    {Parameter.__doc__}"  # help() on each kind then has all its arguments
+        """Add the common arguments to the docstring of each kind, so that help() shows them all."""
+        heading = "Parameters\n----------\n"
+        common, own = (inspect.cleandoc(kind.__doc__ or "") for kind in (Parameter, cls))
+        if heading not in own:
+            own = own.replace("Examples\n", f"{heading}\nExamples\n")
+        cls.__doc__ = own.replace(heading, f"{heading}{common.partition(heading)[2]}\n")
 
     def convert(self, value: Value, setting: Setting) -> Any:
         raise NotImplementedError
@@ -51,7 +68,19 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True)
 class Real(Parameter):
-    """A parameter that is a finite number. `minimum` and `maximum` are allowed values; `above` is not."""
+    """A thorn's parameter that is a finite number.
+
+    Parameters
+    ----------
+    minimum, maximum : float, optional
+        The least and the largest value that is allowed.
+    above : float, optional
+        A value that it must exceed.
+
+    Examples
+    --------
+    >>> speed = blackthorn.Real("speed", "The speed of light.", 1.0, above=0)
+    """
 
     minimum: float | None = None
     maximum: float | None = None
@@ -85,7 +114,19 @@ class Real(Parameter):
 
 @dataclass(frozen=True)
 class Integer(Real):
-    """A parameter that is a whole number. `minimum` and `maximum` are allowed values; `above` is not."""
+    """A thorn's parameter that is a whole number.
+
+    Parameters
+    ----------
+    minimum, maximum : int, optional
+        The least and the largest value that is allowed.
+    above : int, optional
+        A value that it must exceed.
+
+    Examples
+    --------
+    >>> bins = blackthorn.Integer("bins", "The number of bins.", 10, minimum=1)
+    """
 
     kind: ClassVar[str] = "integer"
 
@@ -98,7 +139,12 @@ class Integer(Real):
 
 @dataclass(frozen=True)
 class Boolean(Parameter):
-    """A parameter that is yes or no."""
+    """A thorn's parameter that is yes or no.
+
+    Examples
+    --------
+    >>> verbose = blackthorn.Boolean("verbose", "Whether to log each step.", False, restart="free")
+    """
 
     kind: ClassVar[str] = "yes or no"
 
@@ -111,7 +157,12 @@ class Boolean(Parameter):
 
 @dataclass(frozen=True)
 class String(Parameter):
-    """A parameter that is any text."""
+    """A thorn's parameter that is any text.
+
+    Examples
+    --------
+    >>> title = blackthorn.String("title", "The title of the picture.", "")
+    """
 
     kind: ClassVar[str] = "text"
 
@@ -121,7 +172,17 @@ class String(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class Keyword(Parameter):
-    """A parameter that is one of the texts in `choices`, in any case."""
+    """A thorn's parameter that is one of a few texts, in upper or lower case.
+
+    Parameters
+    ----------
+    choices : sequence of str
+        The texts that are allowed.
+
+    Examples
+    --------
+    >>> side = blackthorn.Keyword("side", "Which cone to count.", "past", choices=("past", "future"))
+    """
 
     choices: Sequence[str]
 
@@ -141,9 +202,18 @@ class Keyword(Parameter):
 
 @dataclass(frozen=True, kw_only=True)
 class InputFile(Parameter):
-    """A file to read, found from the parameter file's folder. A restart compares its content, not its name.
+    """A thorn's parameter that names a file to read, which is found from the parameter file's folder.
 
-    A run that leaves a `required` one unset is refused.
+    A restart compares the file's content, and not its name.
+
+    Parameters
+    ----------
+    required : bool
+        Whether a run that leaves it unset is refused.
+
+    Examples
+    --------
+    >>> table = blackthorn.InputFile("table", "A table of weights.", required=True)
     """
 
     required: bool = False

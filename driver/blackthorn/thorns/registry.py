@@ -20,7 +20,7 @@ from blackthorn.thorns.thorn import Thorn
 
 @dataclass(frozen=True)
 class UsersThorn:
-    """One that does not come with Blackthorn."""
+    """A thorn that does not come with Blackthorn."""
 
     thorn: Thorn
     file: Path | None  # an installed one has none
@@ -37,7 +37,7 @@ def _our_packages(points: list[EntryPoint]) -> set[str]:
 
 
 def declares_thorn(path: Path) -> bool:
-    """Without running the file, which may be a script that merely has a thorn's name."""
+    """Say whether a file declares a thorn. It is not run, since it may be a script that merely has a thorn's name."""
     with suppress(OSError):
         return bool(re.search(rb"(?m)^thorn\b.*=\s*(\w+\.)?Thorn\(", path.read_bytes()))
     return False
@@ -64,7 +64,10 @@ class Registry:
     """A thorn is imported only when it is asked for, so a broken one spoils no other run."""
 
     def __init__(self, folder: Path | None = None, sources: Sources | None = None) -> None:
-        """With the `sources` of an earlier registry, the user's files are taken as that one read them."""
+        """Find the thorns.
+
+        With the `sources` of an earlier registry, the user's files are taken as that one read them.
+        """
         self._points: dict[str, list[EntryPoint]] = {}
         self._loaded = {thorn.name.lower(): thorn for thorn in BUILT_IN}
         self.names = [thorn.name for thorn in BUILT_IN]

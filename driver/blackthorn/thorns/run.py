@@ -20,9 +20,20 @@ Result = TypeVar("Result")
 
 
 class Run(ABC):
-    """One thorn's view of the run. Every rank calls each routine, and must make the same calls of this object.
+    """The run, as one thorn sees it. Each scheduled routine is given one, which the examples call `run`.
 
-    `parameters` has the thorn's values as attributes, and `memo` keeps what it leaves for its later routines.
+    Every rank calls each routine, and must make the same calls of this object. `run[name]` is an interface.
+
+    Attributes
+    ----------
+    parameters
+        The values of the thorn's parameters, as attributes.
+    memo
+        A place where a routine can leave attributes for the thorn's later routines.
+
+    Examples
+    --------
+    >>> run.memo.spacetime = run["Spacetime"]
     """
 
     parameters: SimpleNamespace
@@ -42,40 +53,145 @@ class Run(ABC):
 
     @abstractmethod
     def is_wanted(self, interface: str) -> bool:
-        """Returns whether another active thorn reads this `interface`."""
+        """Say whether another active thorn reads an interface.
+
+        Parameters
+        ----------
+        interface : str
+            Its name.
+
+        Returns
+        -------
+        bool
+            Whether one does.
+
+        Examples
+        --------
+        >>> run.is_wanted("Links")
+        False
+        """
 
     @property
     @abstractmethod
     def realisation(self) -> int:
-        """The number of this realisation in its ensemble, from 0."""
+        """The number of this realisation in its ensemble, from 0.
+
+        Examples
+        --------
+        >>> run.realisation
+        0
+        """
 
     @property
     @abstractmethod
     def workspace(self) -> Workspace:
-        """For the `workspace` argument of plain functions, which then run across the ranks, with checkpoints."""
+        """The job's `Workspace`. Give it to a plain function, which then runs across the ranks, with checkpoints.
+
+        Examples
+        --------
+        >>> causet = cs.generate(run["Spacetime"], elements=20, workspace=run.workspace)
+        """
 
     def map(self, name: str, task: Task, count: int) -> Results:
-        """Share `task(0)` to `task(count − 1)` among the ranks, under a `name`. Returns what `Workspace.map` does."""
+        """Share numbered tasks among the ranks, with checkpoints.
+
+        Parameters
+        ----------
+        name : str
+            A name for this stage, which is unique within the thorn.
+        task : callable
+            A function of the task's number, which returns a tuple of numbers or arrays.
+        count : int
+            The number of tasks.
+
+        Returns
+        -------
+        Results
+            What the tasks have returned, as for `Workspace.map`.
+
+        Examples
+        --------
+        >>> int(run.map("squares", lambda k: (k * k,), 4).sum(0))
+        14
+        """
         return self.workspace.map(name, task, count)
 
     @abstractmethod
     def once(self, function: Callable[[], Result]) -> Result:
-        """Call a `function` on one rank. Returns its result, on all."""
+        """Call a function on one rank only, such as one that writes a file.
+
+        Parameters
+        ----------
+        function : callable
+            It takes no arguments.
+
+        Returns
+        -------
+        object
+            Its result, on all ranks.
+
+        Examples
+        --------
+        >>> run.once(lambda: 6 * 7)
+        42
+        """
 
     @abstractmethod
     def shared(self, function: Callable[[], Result]) -> Result:
-        """Call a `function` on one rank. Returns its result on all, with one copy of its arrays for each node.
+        """Call a function on one rank, and keep one copy of its result's arrays on each node. Nothing may change them.
 
-        Nothing may change these arrays.
+        Parameters
+        ----------
+        function : callable
+            It takes no arguments.
+
+        Returns
+        -------
+        object
+            Its result, on all ranks.
+
+        Examples
+        --------
+        >>> run.shared(lambda: np.arange(3)).tolist()
+        [0, 1, 2]
         """
 
     @abstractmethod
     def report(self, quantity: str, value: ArrayLike) -> None:
-        """Put a `value`, a number or a list of them, into the log and summary.json, under the name `quantity`."""
+        """Put a measured quantity into the log and into summary.json.
+
+        Parameters
+        ----------
+        quantity : str
+            Its name.
+        value : number, or list of numbers
+            Its value in this realisation.
+
+        Examples
+        --------
+        >>> run.report("answer", 42)
+        INFO (...): answer = 42
+        """
 
     @abstractmethod
     def result_path(self, name: str) -> Path:
-        """Returns where to write the result file `name`, inside `once`. It moves into `out_dir` when the run ends."""
+        """Return where to write a result file, inside `once`. The file moves into `out_dir` when the run ends.
+
+        Parameters
+        ----------
+        name : str
+            The name of the file.
+
+        Returns
+        -------
+        Path
+            Where to write it.
+
+        Examples
+        --------
+        >>> run.once(lambda: run.result_path("note.txt").write_text("done"))
+        4
+        """
 
     @abstractmethod
     def require(
@@ -89,27 +205,85 @@ class Run(ABC):
         seconds: float = 0,
         advice: str = "",
     ) -> None:
-        """In BASEGRID: add to the estimate, and refuse a run that cannot fit, naming `what` and giving the `advice`.
+        """Add to the run's estimate, and refuse a run that cannot fit. Call it in the bin BASEGRID.
 
-        `memory` is the bytes that each rank keeps, `working` those that it needs only during one routine, and `shared`
-        those of each node. `disk`, in bytes, and `seconds`, a rough core time, are of one realisation.
+        Parameters
+        ----------
+        what : str
+            What needs the resources, for the message.
+        memory, working, shared : float
+            The bytes that each rank keeps, those that it needs only during one routine, and those of each node.
+        disk, seconds : float
+            The bytes of disk, and a rough core time, for one realisation.
+        advice : str
+            What the user can do if it does not fit.
+
+        Examples
+        --------
+        >>> run.require("the histogram", memory=8e6, advice="Use fewer bins.")
         """
 
     @abstractmethod
     def provenance(self) -> dict[str, str | int]:
-        """Returns `code_version`, `parameters` (as JSON), `parameter_file` and `realisation`, to store in a result."""
+        """Return what a result file should store of its origin.
+
+        Returns
+        -------
+        dict
+            The `code_version`, the `parameters` as JSON, the `parameter_file` and the `realisation`.
+
+        Examples
+        --------
+        >>> run.provenance()["realisation"]
+        0
+        """
 
     @abstractmethod
     def info(self, text: str) -> None:
-        """Write a line of `text` to the log."""
+        """Write a line to the log.
+
+        Parameters
+        ----------
+        text : str
+            The line.
+
+        Examples
+        --------
+        >>> run.info("Half of the work is done.")
+        INFO (...): Half of the work is done.
+        """
 
     @abstractmethod
     def warn(self, text: str) -> None:
-        """Write `text` to the log as a warning."""
+        """Write a warning to the log.
+
+        Parameters
+        ----------
+        text : str
+            The warning.
+
+        Examples
+        --------
+        >>> run.warn("The region is small.")
+        WARNING (...): The region is small.
+        """
 
     @abstractmethod
     def reject(self, cause: str, *parameters: str) -> NoReturn:
-        """Refuse the run for a `cause`, pointing at the first of the `parameters` that is set, or else at the thorn."""
+        """Refuse the run, with a message that points into the parameter file.
+
+        Parameters
+        ----------
+        cause : str
+            What is wrong.
+        parameters : str
+            The names of the parameters at fault. The message points at the first that is set, or else at the thorn.
+
+        Examples
+        --------
+        >>> if run["Spacetime"].dimension < 4:
+        ...     run.reject("This thorn needs four dimensions.")
+        """
 
 
 @contextmanager

@@ -86,7 +86,10 @@ def _is_same_file(one: str, other: str) -> bool:
 
 
 class Sources:
-    """Those of the thorns in a `folder`, and of installed ones. The packages in `ours` are not the user's."""
+    """The source files of the thorns in a `folder`, and of installed ones.
+
+    The packages in `ours` are not the user's.
+    """
 
     def __init__(self, folder: Path | None, ours: Collection[str]) -> None:
         self.folder = folder.resolve() if folder else None

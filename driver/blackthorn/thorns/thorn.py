@@ -40,10 +40,28 @@ class Routine:
 
 @dataclass(eq=False)
 class Thorn:
-    """A module of a run: its `name` in parameter files, a `description`, its `parameters` and its scheduled routines.
+    """A module of a run, with its parameters and its scheduled routines.
 
-    Thorns share data through named interfaces alone. Only one active thorn `provides` each. Those in `needs` must have
-    a provider, and those in `uses` may. `writes` names result files, which a run then never replaces unasked.
+    Thorns share data only through named interfaces, such as "Spacetime", "Events" and "Causet".
+
+    Parameters
+    ----------
+    name : str
+        Its name in parameter files.
+    description : str
+        A sentence for `blackthorn thorns` and the manual.
+    parameters : sequence
+        Its parameters, each a `Real`, `Integer`, `Boolean`, `String`, `Keyword` or `InputFile`.
+    provides : sequence of str
+        The interfaces that it sets. Only one active thorn may provide each.
+    needs, uses : sequence of str
+        The interfaces that it reads. Those that it needs must have a provider, and those that it uses may.
+    writes : sequence of str
+        The names of its result files, which a run then never replaces unasked.
+
+    Examples
+    --------
+    >>> thorn = blackthorn.Thorn("Counter", "Counts the relations.", needs=["Causet"])
     """
 
     name: str
@@ -63,10 +81,28 @@ class Thorn:
     def scheduled(
         self, bin: str, *, before: Sequence[str] = (), after: Sequence[str] = ()
     ) -> Callable[[Function], Function]:
-        """Returns a decorator that schedules a function of one argument, a `Run`, in a `bin`.
+        """Schedule a routine, which is a function of one argument, a `Run`. Use it as a decorator.
 
-        Within a bin it follows the providers of what its thorn reads. `before` and `after` name further thorns,
-        interfaces or routines (Thorn::routine); those that are not active are passed over.
+        Within a bin, a routine follows the providers of what its thorn reads.
+
+        Parameters
+        ----------
+        bin : str
+            The stage of the run, such as "BASEGRID" for setting up, or "ANALYSIS" for measuring.
+        before, after : str or sequence of str
+            Further thorns, interfaces or routines (Thorn::routine). Those that are not active are passed over.
+
+        Returns
+        -------
+        callable
+            The decorator.
+
+        Examples
+        --------
+        >>> thorn = blackthorn.Thorn("Counter", "Counts the relations.", needs=["Causet"])
+        >>> @thorn.scheduled("ANALYSIS")
+        ... def count(run):
+        ...     run.report("relations", run["Causet"].relations)
         """
         if bin.upper() not in BINS:
             raise ValueError(f"There is no schedule bin {bin}.{suggestion(bin, BINS, 'There are')}")

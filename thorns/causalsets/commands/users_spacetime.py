@@ -21,7 +21,7 @@ def _stored_file(path: Path) -> Path | None:
 
 
 def import_spacetime(path: Path, thorns: Path | None) -> bool:
-    """For a file or a run's folder. Returns whether the thorn has changed since, and raises if it is missing."""
+    """Import the thorn of a stored set's spacetime, and say whether it has changed since. A missing one raises."""
     from blackthorn.storage.providers import MissingThorn, find_provider
     from blackthorn.thorns.registry import Registry
     from causalsets.sources.stored.spacetime_name import described_spacetime, users_spacetime

@@ -85,12 +85,30 @@ def check_spacetime(
     elements: int = 1200,
     ranks: int = 2,
 ) -> None:
-    """Test a spacetime. Returns nothing if it passes, and otherwise raises AssertionError.
+    """Test a spacetime, and raise AssertionError if it fails.
 
-    It must give a strict partial order of so many `elements`, the same from its fast paths as from its exact test and
-    from one process as from `ranks`, and be sprinkled with the right density. The `parameter_file` activates the
-    spacetime, Sprinkler, CausalRelation and Output, and sets a region. `volume_element(t, r)` is √−g integrated over
-    the region's angles, worked out independently of the spacetime's code.
+    It must give a strict partial order, the same from its fast paths as from its exact test, and the same from one
+    process as from several. It must be sprinkled with the right density. Each optional member that it declares, such as
+    a horizon, the metric or the proper time, must agree with its relation and with the others.
+
+    Parameters
+    ----------
+    parameter_file : str or path
+        It activates the spacetime, Sprinkler, CausalRelation and Output, and sets a region.
+    volume_element : callable
+        A function of t and r: √−g, integrated over the region's angles. Work it out independently of the spacetime's
+        code.
+    elements : int
+        The size of the set that is tested.
+    ranks : int
+        The number of processes of the second run. With 1 there is none.
+
+    Examples
+    --------
+    >>> with open("flat.par", "w") as file:
+    ...     print('ActiveThorns = "Minkowski Sprinkler CausalRelation Output"', file=file)
+    >>> cs.check_spacetime("flat.par", lambda t, r: 4 * np.pi * r**2, elements=200, ranks=1)
+    INFO ...
     """
     with tempfile.TemporaryDirectory() as name:
         one, many = Path(name, "one"), Path(name, "many")

@@ -42,9 +42,24 @@ def read_fields(path: Path, without: tuple[str, ...] = ()) -> tuple[dict[str, np
 
 @checked
 def load_fields(path: str | os.PathLike[str]) -> Result:
-    """Returns the arrays, by name, of the file at `path`, or of the fields.h5 in a run's folder.
+    """Read the arrays that the thorn FieldOutput or `SJState.save` has written.
 
-    The thorn FieldOutput and `SJState.save` write such files. Their rows go by label.
+    Parameters
+    ----------
+    path : str or path
+        The file, or a run's folder that holds a fields.h5.
+
+    Returns
+    -------
+    Result
+        The arrays, by name. Their rows go by label.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.sj_state(diamond, dimension=2).save("modes.h5")
+    >>> cs.load_fields("modes.h5")["modes"].shape
+    (4, 1)
     """
     return Result(read_fields(Path(path))[0])
 

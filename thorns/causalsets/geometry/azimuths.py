@@ -13,7 +13,7 @@ MOST_ORBITS = 20  # whose rows alternate in a table
 
 
 def is_unusual(low: float, high: float, is_one_range: bool = True) -> bool:
-    """Whether radians rarely run from `low` to `high`. Values from several ranges may span more than a turn."""
+    """Say whether radians rarely run from `low` to `high`. Values from several ranges may span more than a turn."""
     return max(-low, high) > (TURN if is_one_range and high - low > TURN else LARGEST)
 
 
@@ -25,7 +25,7 @@ def doubt(name: str, phi: "np.ndarray", is_one_range: bool = True) -> str | None
 
 
 def are_degrees(t: "np.ndarray", phi: "np.ndarray") -> bool:
-    """Whether `phi` lies within one turn of degrees, and would span many turns of radians without following orbits.
+    """Say whether `phi` lies within one turn of degrees, and would span many turns of radians without following orbits.
 
     Along an orbit φ changes in small steps. A table lists several orbits in turn, or else time by time.
     """

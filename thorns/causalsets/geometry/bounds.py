@@ -9,10 +9,19 @@ from causalsets.geometry import azimuths
 
 
 class Bounds(NamedTuple):
-    """The range of each coordinate, as `Spacetime.region` is given it and as `Causet.bounds` is.
+    """The range of each coordinate, as a named tuple. `Spacetime.region` takes one, and `Causet.bounds` is one.
 
-    They run from `t_min` to `t_max`, `r_min` to `r_max`, `theta_min` to `theta_max` and `phi_min` to `phi_max`, with
-    angles in radians. The defaults are the Sprinkler's.
+    Parameters
+    ----------
+    t_min, t_max, r_min, r_max : float
+        The ranges of time and radius. The defaults are those of the thorn Sprinkler.
+    theta_min, theta_max, phi_min, phi_max : float
+        The ranges of the angles, in radians. By default they cover the whole sphere.
+
+    Examples
+    --------
+    >>> cs.Bounds(r_max=5)[:4]
+    (0.0, 8.0, 0.0, 5)
     """
 
     t_min: float = 0.0
@@ -29,7 +38,7 @@ class Bounds(NamedTuple):
         return self.phi_max - self.phi_min > 2 * math.pi * (1 - 1e-9)
 
     def faults(self, dimension: int) -> Iterator[tuple[str, tuple[str, ...]]]:
-        """What is wrong, and with which bounds. θ counts in four dimensions only, and φ in three or more."""
+        """Yield what is wrong, and with which bounds. θ counts in four dimensions only, and φ in three or more."""
         values = self._asdict()
         for name in ("t", "r", "phi", "theta")[:dimension]:
             low, high = f"{name}_min", f"{name}_max"
@@ -47,7 +56,7 @@ class Bounds(NamedTuple):
             yield "phi spans more than a full turn; angles are in radians, and a turn is 2*$pi.", ("phi_max", "phi_min")
 
     def doubts(self) -> Iterator[str]:
-        """Of a range of φ that is valid in radians, but is more likely meant in degrees."""
+        """Yield a warning if the range of φ is valid in radians, but is more likely meant in degrees."""
         if 0 < self.phi_max - self.phi_min < azimuths.TURN and azimuths.is_unusual(self.phi_min, self.phi_max):
             yield (
                 f"phi runs from {self.phi_min:g} to {self.phi_max:g}, far beyond the first turn. "
@@ -71,7 +80,7 @@ def without_effect(given: dict[str, float], dimension: int) -> Iterator[str]:
 
 
 def given_bounds(*values: float | None) -> dict[str, float]:
-    """Those that are not None, by name, of all eight in the order of `Bounds`."""
+    """Take all eight bounds in the order of `Bounds`, and return by name those that are not None."""
     given = {name: float(value) for name, value in zip(Bounds._fields, values, strict=True) if value is not None}
     for cause in Bounds(**given).doubts():
         warn_caller(cause)

@@ -38,7 +38,7 @@ def are_events(spacetime: Any, events: np.ndarray) -> np.ndarray:
 
 
 def least_angle(tip: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """On the sphere, from an event to each box that runs from `low` to `high`."""
+    """Return the least angle on the sphere from an event to each box that runs from `low` to `high`."""
     middle, half = (high[:, 3] + low[:, 3]) / 2, (high[:, 3] - low[:, 3]) / 2
     turn = np.maximum(abs((tip[3] - middle + math.pi) % (2 * math.pi) - math.pi) - half, 0)
     nearest = np.arctan2(math.sin(tip[2]) * np.cos(turn), math.cos(tip[2])).clip(low[:, 2], high[:, 2])
@@ -50,7 +50,10 @@ def least_angle(tip: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarra
 def in_cone_at(
     spacetime: Any, tip: np.ndarray, t: np.ndarray, r: np.ndarray, angle: np.ndarray, sense: int
 ) -> np.ndarray:
-    """With spherical symmetry the tip may be put at the pole."""
+    """Do as `in_cone` for events at a given angle from the tip.
+
+    With spherical symmetry the tip may be put at the pole.
+    """
     return in_cone(spacetime, np.array([*tip[:2], 0, 0]), np.stack([t, r, angle, 0 * t], axis=1), sense)
 
 
@@ -126,8 +129,8 @@ class Boxes:
         return some[is_open][self._follow_all(some[is_open], apexes[is_open])]
 
     def _missed(self, some: np.ndarray, is_hasty: bool) -> np.ndarray:
-        """As `_bisected`, with fewer tests. A causal observer that has entered a cone stays in it. So the search ends
-        at an apex that follows the corners and not the tip, or the tip and not the corners.
+        """Find the same boxes as `_bisected`, with fewer tests. A causal observer that has entered a cone stays in it.
+        So the search ends at an apex that follows the corners and not the tip, or the tip and not the corners.
 
         A step is *late* if all apexes after it would keep the box. Its corners then matter only if the box is missed,
         and are tested only then, since these pairs can be the hardest. `is_hasty` takes all observers for causal.

@@ -62,7 +62,7 @@ def cartesian_chart(values: np.ndarray, sign: int) -> np.ndarray:
 
 
 def shifted_chart(shift: Callable[[np.ndarray], np.ndarray], values: np.ndarray, sign: int) -> np.ndarray:
-    """With t + shift(r) for the time."""
+    """Convert to, or from, the coordinates whose time is t + shift(r)."""
     result = values.copy()
     result[:, 0] += sign * shift(values[:, 1])
     return result
@@ -109,7 +109,7 @@ def valid_events(spacetime: Charted, given: Any, name: str, coordinates: str = "
 def as_events(
     spacetime: Charted, given: Any, name: str, coordinates: str = "native", is_one_range: bool = True
 ) -> np.ndarray:
-    """As `valid_events`, with a warning if φ may be in degrees. In four dimensions a valid θ shows that it is not."""
+    """Do as `valid_events`, and warn if φ may be in degrees. In four dimensions a valid θ shows that it is not."""
     events = valid_events(spacetime, given, name, coordinates)
     if spacetime.dimension < 4 and (cause := azimuths.doubt(name, events[..., 3], is_one_range)):
         warn_caller(

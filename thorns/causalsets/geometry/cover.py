@@ -48,16 +48,18 @@ class Part(Protocol):
     def holds(self, events: np.ndarray) -> np.ndarray: ...
 
     def may_hold(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """False for boxes that miss the part, but perhaps for others too if they `are_dragged`."""
+        """Return False for boxes that miss the part, and perhaps for others too if they `are_dragged`."""
 
     def are_dragged(self, low: np.ndarray, high: np.ndarray) -> np.ndarray: ...
 
     def may_hold_anywhere(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """False only for boxes that miss the part."""
+        """Return False only for boxes that miss the part."""
 
 
 def even_points(start: int, stop: int, count: int) -> np.ndarray:
-    """Those from `start` to `stop` of `count` points that fill the five-dimensional cube more evenly than chance."""
+    """Return the points from `start` to `stop`, of `count` that fill the five-dimensional cube more evenly
+    than chance.
+    """
     numbers = np.arange(start, stop) + 0.5
     return np.column_stack([np.outer(numbers, STEPS) % 1, numbers / count])
 
@@ -84,7 +86,7 @@ class Cover:
         return self.region.volume * float(self._ends[-1]) if len(self.boxes) else 0.0
 
     def points(self, fractions: np.ndarray) -> np.ndarray:
-        """Of the unit cube, from five fractions each. The last chooses the box."""
+        """Return points of the unit cube within the cover, from five fractions each. The last chooses the box."""
         low, high = self.boxes[np.searchsorted(self._ends, fractions[:, 4] * self._ends[-1])].transpose(1, 0, 2)
         return low + fractions[:, :4] * (high - low)
 
@@ -93,7 +95,7 @@ class Cover:
         return self.region.place(self.points(fractions))
 
     def volume_of(self, holds: Holds, probes: int) -> float:
-        """That of the part within the cover, from so many probes."""
+        """Estimate the volume of the part that lies within the cover, from so many probes."""
         return self.volume * sum(int(holds(self.place(points)).sum()) for points in even_parts(probes)) / probes
 
 
@@ -129,7 +131,7 @@ class _Refiner:
         return self._may_hold(*self.corners(boxes))
 
     def trimmed(self, boxes: np.ndarray, times: int) -> _Trimmed:
-        """Without the boxes, and the slabs at their faces, that miss the part."""
+        """Drop the boxes, and the slabs at their faces, that miss the part."""
         before, boxes, is_live = boxes, boxes.copy(), self.are_live(boxes)
         faces, changing = [(side, axis) for axis in self.axes for side in (0, 1)], np.flatnonzero(is_live)
         for _ in range(times):
@@ -145,7 +147,10 @@ class _Refiner:
         return _Trimmed(before, boxes, is_live)
 
     def _halved(self, boxes: np.ndarray, axes: list[int]) -> list[_Trimmed]:
-        """Along each of the axes. All are trimmed together, since each call of a test has a cost of its own."""
+        """Halve the boxes along each of the axes.
+
+        All are trimmed together, since each call of a test has a fixed cost.
+        """
         halves = np.tile(boxes[:, None], (len(axes), 1, 2, 1, 1))
         for pairs, axis in zip(halves, axes, strict=True):
             pairs[:, 0, 1, axis] = pairs[:, 1, 0, axis] = boxes[:, :, axis].mean(axis=1)
@@ -153,7 +158,7 @@ class _Refiner:
         return [_Trimmed(*part) for part in zip(*parts, strict=True)]
 
     def halved(self, boxes: np.ndarray) -> _Trimmed:
-        """Along the axis that is best for some of the boxes."""
+        """Halve the boxes along the axis that is best for a sample of them."""
         trial = boxes[np.linspace(0, len(boxes) - 1, min(len(boxes), self.rule.trial_boxes)).astype(int)]
         outcomes = self._halved(trial, self.axes)
         best = self._best(trial, [outcome.kept for outcome in outcomes])
@@ -239,7 +244,7 @@ def _checked_throughout(quick: _Refiner, careful: _Refiner, part: Part, work: Ef
 
 
 def cover(region: Region, part: Part) -> tuple[Cover, float]:
-    """Also returns the share of the cover that the part fills, roughly.
+    """Cover a part of a region with boxes. Also return roughly what share of the cover the part fills.
 
     The quick test of boxes fixes the events of a seed, so its cover stands unless it has lost some of the part.
     """

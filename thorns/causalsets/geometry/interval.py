@@ -41,10 +41,24 @@ class Envelope(NamedTuple):
 
 @dataclass(frozen=True)
 class Interval:
-    """The `region` of a set from `generate(between=...)` or `generate(past_of=...)`.
+    """A causal interval, or the recent past of an event. It is the `region` of a set that was sprinkled into one.
 
-    It is the part of the `spacetime` that follows the event `earlier` and precedes the event `later`. If `earlier` is
-    None, it is the past of `later` after `t_min`.
+    Parameters
+    ----------
+    spacetime : Spacetime
+        Where it lies.
+    earlier : tuple of float, or None
+        The event that all of it follows. With None, it is the past of `later` after `t_min`.
+    later : tuple of float
+        The event that all of it precedes.
+    t_min : float
+        Its first time.
+
+    Examples
+    --------
+    >>> causet = cs.generate(cs.Minkowski(), elements=10, between=([0, 0, 0, 0], [2, 0, 0, 0]))
+    >>> causet.region.later
+    (2.0, 0.0, 0.0, 0.0)
     """
 
     spacetime: Any
@@ -72,7 +86,14 @@ class Interval:
 
     @cached_property
     def volume(self) -> float:
-        """Exact in flat space. Elsewhere it is integrated numerically, to about one part in a thousand."""
+        """The spacetime volume. It is exact in flat space, and elsewhere integrated to about one part in a thousand.
+
+        Examples
+        --------
+        >>> causet = cs.generate(cs.Minkowski(), elements=10, between=([0, 0, 0, 0], [1, 0, 0, 0]))
+        >>> round(np.pi / float(causet.region.volume), 9)
+        24.0
+        """
         shape, share, is_exact = self.envelope
         if is_exact:
             return shape.volume
@@ -86,12 +107,12 @@ class Interval:
 
     @property
     def rough_volume(self) -> float:
-        """To some per cent. It takes no more tests than the envelope has."""
+        """The volume to within some per cent. It takes no more tests than the envelope has made."""
         return self.envelope.shape.volume * self.envelope.share
 
     @property
     def tips(self) -> list[tuple[np.ndarray, int]]:
-        """Each with the side of it on which the interval lies."""
+        """The tips, each with the side of it, PAST or FUTURE, on which the interval lies."""
         return [(np.array(tip), sense) for tip, sense in ((self.later, PAST), (self.earlier, FUTURE)) if tip]
 
     def holds(self, events: np.ndarray) -> np.ndarray:
@@ -134,7 +155,7 @@ class Interval:
 
     @property
     def azimuth(self) -> float:
-        """That of a tip which has one."""
+        """The φ of a tip that does not lie at r = 0."""
         return next((float(tip[3]) for tip, _ in self.tips if tip[1] > 0), 0.0)
 
 

@@ -27,7 +27,9 @@ class Distribution(Protocol):
 # NumPy's own cube root and arcsine differ in the last bit from one CPU to the next, so events do without them.
 @kernel
 def cube_root(values: np.ndarray) -> np.ndarray:
-    """Of positive numbers: a third of the exponent is within 6%, and each of Newton's steps squares that."""
+    """Return cube roots of positive numbers. A third of the exponent is within 6%, and each of Newton's steps squares
+    that error.
+    """
     roots = (values.view(np.int64) // 3 + (682 << 52)).view(np.float64)
     for k in range(len(values)):
         root = roots[k]
@@ -48,7 +50,20 @@ def inverse_haversine(values: np.ndarray) -> np.ndarray:
 @checked
 @dataclass(frozen=True)
 class PowerLaw:
-    """The weight x^`power`, for the powers 0 to 3, on a coordinate from `low` to `high`: a part of a `Region`."""
+    """A weight x^power on one coordinate, as a part of a `Region`.
+
+    Parameters
+    ----------
+    low, high : float
+        The range of the coordinate.
+    power : int
+        0, 1, 2 or 3.
+
+    Examples
+    --------
+    >>> cs.PowerLaw(0, 3, power=2).total
+    9.0
+    """
 
     low: float
     high: float
@@ -91,11 +106,26 @@ class Latitudes:
 @checked
 @dataclass(frozen=True)
 class Region:
-    """The part of a spacetime within some `bounds`. Its measure is the weight `times` in t, by `radii` in r, by that
-    of the sphere. Each weight is a `PowerLaw` or `Weighted`.
+    """A part of a spacetime between bounds on the coordinates, with its measure.
 
-    With `dimension` 3 the events lie on the equator, and with 2 on the radial line at φ = phi_min, which
-    `through_origin` continues to the other side.
+    The measure is a weight in t, times a weight in r, times that of the sphere. If yours is no such product, derive a
+    class and define `volume`, `place`, `enclose` and `share_north_of`.
+
+    Parameters
+    ----------
+    bounds : Bounds
+        The range of each coordinate.
+    dimension : int
+        With 3 the events lie on the equator, and with 2 on the radial line at φ = phi_min.
+    times, radii : PowerLaw or Weighted
+        The weights in t and in r.
+    through_origin : bool
+        Whether the line of two dimensions goes on to the other side of r = 0.
+
+    Examples
+    --------
+    >>> cs.Region(cs.Bounds(), 2, times=cs.PowerLaw(0, 8), radii=cs.PowerLaw(0, 3)).volume
+    24.0
     """
 
     bounds: Bounds
@@ -106,13 +136,37 @@ class Region:
 
     @property
     def volume(self) -> float:
+        """The spacetime volume of the region.
+
+        Examples
+        --------
+        >>> cs.Schwarzschild(dimension=2).region(cs.Bounds(t_max=8, r_max=3)).volume
+        24.0
+        """
         bounds = self.bounds
         angles = bounds.phi_max - bounds.phi_min, Latitudes(bounds.theta_min, bounds.theta_max).total
         sides = 1 + (self.through_origin and self.dimension == 2)
         return self.times.total * self.radii.total * math.prod(angles[: self.dimension - 2]) * sides
 
     def place(self, fractions: np.ndarray) -> np.ndarray:
-        """Events from points of the unit cube, both of shape (N, 4)."""
+        """Map points of the unit cube to events, so that evenly spread points give events that are even in volume.
+
+        Parameters
+        ----------
+        fractions : ndarray
+            The points, as rows of four numbers from 0 to 1.
+
+        Returns
+        -------
+        ndarray
+            Rows of t, r, θ and φ.
+
+        Examples
+        --------
+        >>> region = cs.Schwarzschild(dimension=2).region(cs.Bounds(t_max=8, r_max=3))
+        >>> region.place(np.full((1, 4), 0.5))[0, :2].tolist()
+        [4.0, 1.5]
+        """
         bounds, events = self.bounds, np.empty_like(fractions)
         events[:, 0], events[:, 1] = self.times.quantile(fractions[:, 0]), self.radii.quantile(fractions[:, 1])
         events[:, 2] = (
@@ -128,12 +182,45 @@ class Region:
         return events
 
     def share_north_of(self, theta: float) -> float:
-        """Returns the fraction along the cube's third axis that `place` takes to this `theta`."""
+        """Return the share of the region's volume that lies north of a latitude.
+
+        Parameters
+        ----------
+        theta : float
+            The polar angle.
+
+        Returns
+        -------
+        float
+            The share. It is also the third coordinate in the unit cube that `place` takes to this angle.
+
+        Examples
+        --------
+        >>> round(cs.Schwarzschild().region(cs.Bounds()).share_north_of(np.pi / 3), 9)
+        0.25
+        """
         low, high = self.bounds.theta_min, self.bounds.theta_max
         return Latitudes(low, theta).total / Latitudes(low, high).total
 
     def enclose(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the least and the most of each coordinate in boxes of the cube, which run from `low` to `high`."""
+        """Return the ranges of the coordinates that `place` gives within boxes of the unit cube.
+
+        Parameters
+        ----------
+        low, high : ndarray
+            The opposite corners of each box, as rows of four.
+
+        Returns
+        -------
+        least, most : ndarray
+            The least and the largest t, r, θ and φ in each box.
+
+        Examples
+        --------
+        >>> region = cs.Schwarzschild(dimension=2).region(cs.Bounds(t_max=8, r_max=3))
+        >>> region.enclose(np.zeros((1, 4)), np.full((1, 4), 0.5))[1][0, :2].tolist()
+        [4.0, 1.5]
+        """
         return self.place(low), self.place(high)
 
     @property

@@ -17,9 +17,21 @@ FLOOR = 1e-9  # of the peak; under a simple zero it adds 1e-18 of the probabilit
 
 @checked
 class Weighted:
-    """A smooth function `weight` of a coordinate from `low` to `high`: a part of a `Region`.
+    """Any smooth weight on one coordinate, as a part of a `Region`.
 
     Its quantiles are interpolated, to 1e-12 in probability.
+
+    Parameters
+    ----------
+    weight : callable
+        A function of one number, which is never negative.
+    low, high : float
+        The range of the coordinate.
+
+    Examples
+    --------
+    >>> round(cs.Weighted(np.sin, 0, np.pi).total, 9)
+    2.0
     """
 
     def __init__(self, weight: Callable[[float], float], low: float, high: float) -> None:

@@ -44,7 +44,7 @@ def quotient(above: Any, below: Any) -> Any:
 
 
 def power(base: Any, exponent: int) -> Any:
-    """By repeated squaring, as numba does. The C library's pow rounds differently."""
+    """Raise to a power by repeated squaring, as numba does. The C library's pow rounds differently."""
     if abs(exponent) > LARGEST_EXPONENT:
         return math.pow(base, exponent)
     result, remaining = 1, abs(exponent)

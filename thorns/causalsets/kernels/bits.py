@@ -27,7 +27,7 @@ def set_bits(bits: np.ndarray, top: int, left: int) -> tuple[np.ndarray, np.ndar
 
 @kernel
 def _transpose(words: np.ndarray, turned: np.ndarray) -> None:
-    """In squares of 64 bits, each by swapping the off-diagonal quarters of ever smaller squares."""
+    """Transpose squares of 64 bits, each by swapping the off-diagonal quarters of ever smaller squares."""
     square = np.empty(64, np.uint64)
     for down in range(words.shape[1]):
         for across in range(words.shape[1]):
@@ -48,7 +48,7 @@ def _transpose(words: np.ndarray, turned: np.ndarray) -> None:
 
 
 def transposed(bits: np.ndarray) -> np.ndarray:
-    """Of a square block."""
+    """Return the transpose of a square block of bits."""
     turned = np.empty_like(bits)
     _transpose(bits.view(np.uint64), turned.view(np.uint64))
     return turned

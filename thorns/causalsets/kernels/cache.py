@@ -100,7 +100,10 @@ class Entry:
         return False
 
     def read_or_make(self, name: str, make: Callable[[], bytes]) -> bytes:
-        """Of many processes that need the code, one makes it, and the others wait and read it."""
+        """Read the machine code, or make it.
+
+        If many processes need it, one makes it, and the others wait and read it.
+        """
         if self.folder is None:
             return make()
         path = self.folder / f"{name}.code"

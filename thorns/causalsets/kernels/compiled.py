@@ -77,7 +77,7 @@ class Kernel:
         return self.seconds_to_prepare() - self.seconds_lost - earlier
 
     def is_worth_compiling(self, seconds_saved: float, instead_of: list["Kernel"]) -> bool:
-        """For a fast path, given the time that it would save in the work at hand, and the kernels of the slow one."""
+        """Say whether this fast path pays, given the time that it would save now, and the kernels of the slow one."""
         if MODE in ("compiled", "python"):
             return MODE == "compiled"
         seconds = seconds_saved * expected_repeats()
@@ -103,7 +103,7 @@ class Kernel:
 
 @atexit.register
 def _record_losses() -> None:
-    """So that work which is done again and again is compiled in the end, unless Python alone is the faster way."""
+    """Store the time lost, so that repeated work is compiled in the end, unless Python alone is the faster way."""
     if "numba" in sys.modules or sum(kernel.seconds_lost for kernel in _kernels) > 2 * STARTING_NUMBA:
         for kernel in _kernels:
             kernel.record_loss()

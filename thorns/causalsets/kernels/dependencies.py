@@ -47,7 +47,7 @@ def used_globals(function: Any, convert: Callable[[Any], Any]) -> dict[str, Any]
 
 @cache
 def _global_names(function: Any) -> list[str]:
-    """Without the names of attributes and built-in functions. `dis` would take a tenth of a second over our kernels."""
+    """List the global names that a function reads. `dis` would take a tenth of a second over our kernels."""
     names = set()
     for code in _nested(function.__code__):
         upper = 0

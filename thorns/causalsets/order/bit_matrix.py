@@ -28,7 +28,7 @@ def block_count(elements: int, block_size: int) -> int:
 
 
 def block_size_for(elements: float) -> int:
-    """At most N/32, which keeps the padding of the triangle under a tenth."""
+    """Choose a block size of at most N/32, which keeps the padding of the triangle under a tenth."""
     size = SMALLEST_BLOCK
     while (size < LARGEST_BLOCK and 64 * size <= elements) or block_count(int(elements), size) > MOST_BLOCKS:
         size *= 2
@@ -52,7 +52,7 @@ class BitMatrix:
         self.blocks = block_count(elements, self.block_size)
 
     def mapped(self, workspace: Workspace | None = None) -> "BitMatrix":
-        """For many scattered queries. A file is checked once, and then mapped into memory."""
+        """Map the matrix into memory, for many scattered queries. A file is checked once before that."""
         return BitMatrix(mapped(self.bits, workspace), self.elements, self.count)
 
     def block(self, row: int, column: int, start: int = 0, stop: int | None = None) -> np.ndarray:

@@ -40,12 +40,21 @@ class Blocks:
     """The related pairs of a set, or its links, in numbered blocks. `Causet.blocks` returns one.
 
     `blocks[k]` is two arrays of labels, `earlier` and `later`, with one entry for each pair of block k. Every pair is
-    in one block, and only that block is read. The blocks do not depend on the ranks, so each can be a task:
+    in one block, and only that block is read. The blocks do not depend on the ranks, so each can be a task of
+    `run.map`. For more speed, work on what is stored: `bits` in a dense set, and `lists` in a sparse one.
 
-        results = run.map("spans", lambda k: (np.ptp(blocks[k], axis=0).sum(),), len(blocks))
+    Attributes
+    ----------
+    elements, count : int
+        The numbers of elements and of pairs.
+    storage : str
+        "dense" or "sparse". Links are always sparse.
 
-    `elements` and `count` are the numbers of elements and of pairs. For more speed, work on what is stored: `bits` if
-    `storage` is "dense", and `lists` if it is "sparse", as links always are.
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> sum(len(earlier) for earlier, later in diamond.blocks())
+    5
     """
 
     def __init__(self, relation: BitMatrix | Lists) -> None:
@@ -67,20 +76,49 @@ class Blocks:
 
     @property
     def size(self) -> int:
-        """Dense: the labels along a side of a square block, a power of two from 256."""
+        """The number of labels along a side of a dense block. It is a power of two, from 256.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=300, storage="dense").blocks().size
+        256
+        """
         return self._dense().block_size
 
     @property
     def side(self) -> int:
-        """Dense: the blocks along a side of the matrix."""
+        """The number of blocks along a side of a dense matrix.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=300, storage="dense").blocks().side
+        2
+        """
         return self._dense().side
 
     @checked
     def bits(self, row: int, column: int, start: int = 0, stop: int | None = None) -> NDArray[np.uint8]:
-        """Dense: returns the block at `row` ≤ `column`, or its rows from `start` to `stop`, as read-only bytes.
+        """Return one square block of a dense relation, as bits.
 
-        The shape is (size, size/8), with the lowest bit first, so `.view(np.uint64)` gives words. Bit j of row i says
-        whether row·size + i precedes column·size + j. Bits past the last label are zero.
+        Bit j of row i says whether the label row·size + i precedes column·size + j. Bits past the last label are zero.
+
+        Parameters
+        ----------
+        row, column : int
+            The place of the block in the matrix, with row ≤ column.
+        start, stop : int, optional
+            The range of the block's rows to return. By default it is all.
+
+        Returns
+        -------
+        ndarray of uint8
+            Read-only bytes of shape (size, size/8), with the lowest bit first. So `.view(np.uint64)` gives words.
+
+        Examples
+        --------
+        >>> line = cs.relate(cs.Minkowski(), [[0, 1, 0, 0], [5, 1, 0, 0]], storage="dense")
+        >>> bin(line.blocks().bits(0, 0)[0, 0])
+        '0b10'
         """
         if not (0 <= row <= column < self.side and 0 <= start <= (self.size if stop is None else stop) <= self.size):
             raise IndexError(
@@ -91,18 +129,52 @@ class Blocks:
 
     @property
     def lists(self) -> ListArrays:
-        """Sparse: the read-only arrays `rows`, `offsets` and `targets`, which may lie on disk."""
+        """The read-only arrays `rows`, `offsets` and `targets` of sparse pairs, which may lie on disk.
+
+        The sorted list of element i is `targets[offsets[k]:offsets[k + 1]]`, where k is `rows[i]`.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> rows, offsets, targets = map(np.asarray, diamond.blocks(links=True).lists)
+        >>> targets[offsets[rows[0]] : offsets[rows[0] + 1]].tolist()
+        [1, 2]
+        """
         lists = self._sparse()
         return ListArrays(lists.rows, lists.offsets, lists.targets)
 
     @property
     def edges(self) -> NDArray[np.int64]:
-        """Sparse: block k holds the lists from edges[k] to edges[k + 1]."""
+        """Where each sparse block starts: block k holds the lists from `edges[k]` to `edges[k + 1]`.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> int(diamond.blocks(links=True).edges[-1])
+        4
+        """
         return self._sparse().edges
 
     @checked
     def mapped(self, *, workspace: Workspace | None = None) -> Blocks:
-        """Returns the same blocks, mapped into memory. The ranks of a `workspace` share the checking."""
+        """Map the blocks into memory, for many scattered reads.
+
+        Parameters
+        ----------
+        workspace : Workspace, optional
+            Its ranks share the checking of a file.
+
+        Returns
+        -------
+        Blocks
+            The same pairs.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.blocks().mapped().count
+        5
+        """
         return Blocks(self._relation.mapped(workspace))
 
     def _dense(self) -> BitMatrix:

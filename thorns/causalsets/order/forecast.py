@@ -31,7 +31,7 @@ class Forecast:
     def require_for_each(
         self, run: Run, *, working: float = 0, shared: float = 0, disk: float = 0, seconds: float = 0
     ) -> None:
-        """As `run.require`, with the bytes of one element."""
+        """Do as `run.require`, given the bytes of one element."""
         count = self.elements
         sizes = {"working": working * count, "shared": shared * count, "disk": disk * count}
         run.require(f"{count:,.0f} elements", **sizes, seconds=seconds, advice=SMALLER)
@@ -43,7 +43,10 @@ class Forecast:
             self.require_search(run)
 
     def require_search(self, run: Run) -> None:
-        """One like that for the links. The earliest elements have several times their share."""
+        """Add a search like that for the links to the estimate.
+
+        The earliest elements have several times their share.
+        """
         links = run.once(self.links)
         in_a_task = links * min(4 * min(self.block_size, PANEL) / max(self.elements, 1), 1)
         run.require(

@@ -40,7 +40,7 @@ def as_labels(given: Any, elements: int) -> np.ndarray:
 
 
 def chosen_labels(given: Any, elements: int) -> np.ndarray:
-    """From labels or a mask: each once, in order."""
+    """Turn labels or a mask into a sorted list that has each label once."""
     values = _as_array(given)
     if values.dtype == bool:
         if values.shape != (elements,):

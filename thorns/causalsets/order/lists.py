@@ -46,7 +46,7 @@ class Lists:
         return inverse(self.rows[:])
 
     def mapped(self, workspace: Workspace | None = None) -> "Lists":
-        """For many scattered queries."""
+        """Map the lists into memory, for many scattered queries."""
         return Lists(*(mapped(array, workspace) for array in (self.rows, self.offsets, self.targets)))
 
     def future(self, i: int) -> np.ndarray:

@@ -92,7 +92,7 @@ def _contents(file: h5py.File, path: Path, attributes: dict[str, Any], read: Cal
 
 
 def read_file(path: Path, check_all: bool = False) -> tuple[Contents, Source]:
-    """Of a causet.h5, or of the one in a run's folder."""
+    """Open a causet.h5, or the one in a run's folder, and return its contents."""
     path = path / FILE_NAME if path.is_dir() else path
     file, attributes = open_result(path, FORMAT, ORDER_ALONE)
     checksums = []
@@ -108,7 +108,7 @@ def read_file(path: Path, check_all: bool = False) -> tuple[Contents, Source]:
 
 
 def with_elements_read(contents: Contents, share: Callable[[Callable[[], Any]], Any]) -> Contents:
-    """With all arrays that have an entry for each element in memory, by way of `share`. The pairs stay on disk."""
+    """Read the arrays that have an entry for each element into memory, through `share`. The pairs stay on disk."""
 
     def read(array: Any) -> Any:
         return None if array is None else read_only(share(lambda: array[:]))
@@ -121,7 +121,7 @@ def with_elements_read(contents: Contents, share: Callable[[Callable[[], Any]], 
 
 
 def read_image(image: bytes) -> Contents:
-    """Of the bytes of a file, into memory."""
+    """Read the contents of a file from its bytes, into memory."""
     name = Path("The pickled set")
     with reporting_damage(name), h5py.File(io.BytesIO(image)) as file:
         return _contents(file, name, checked_attributes(file, name, FORMAT, ORDER_ALONE), lambda array: array[:])

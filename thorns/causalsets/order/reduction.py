@@ -85,7 +85,7 @@ def _by_column(places: np.ndarray, links: np.ndarray, rows: int, size: int) -> F
 
 
 def _dense_task(relation: Blocks, rule: Rule, near: int, far: int, earlier: list[Results], keep: bool) -> LinkTask:
-    """For the blocks from `near` to `far` to the right of the diagonal, given the links in the nearer ones."""
+    """Find the links in the blocks from `near` to `far` right of the diagonal, given the links in the nearer ones."""
     size = relation.size
     height = min(size, PANEL)
 
@@ -142,7 +142,7 @@ def search_dense(relation: Blocks, workspace: Workspace, name: str, rule: Rule, 
 def count_between(
     rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, start: int, stop: int, links_only: bool
 ) -> np.ndarray:
-    """For each pair in a run of lists, the number of elements between; with `links_only`, only whether it is zero."""
+    """Count the elements between each pair in a run of lists. With `links_only`, only tell whether there are any."""
     base = offsets[start]
     between, their_rows = np.zeros(offsets[stop] - base, np.int32), np.empty(offsets[stop] - base, np.int32)
     for k in range(len(between)):  # apart, so that these scattered reads overlap

@@ -44,7 +44,7 @@ def scale_of(causet: "Causet", dimension: int | None, density: float | None, own
 
 
 def check_ahead(run: Run, thorn: str, check: Callable[[Scale], object]) -> Scale:
-    """In BASEGRID, with the scale that the set is going to have."""
+    """Run a `check` in BASEGRID, with the dimension and the density that the set is going to have."""
     spacetime, source = (name in run and run[name] for name in ("Spacetime", "Events"))
     dimension, density = run.parameters.dimension or (spacetime and spacetime.dimension) or None, run.parameters.density
     if density is None and source and source.region and getattr(source, "radial_distribution", "true") == "true":

@@ -40,5 +40,5 @@ def _in_bits(relation: Blocks, parts: np.ndarray, sense: int) -> np.ndarray:
 
 
 def count_in_cones(relation: Blocks, parts: np.ndarray, sense: int) -> np.ndarray:
-    """For each mask of `parts`, its elements in the FUTURE or the PAST of each element that is in any part."""
+    """Count the elements of each mask of `parts` in the FUTURE or the PAST of each element that is in any part."""
     return (_in_bits if relation.storage == "dense" else _in_lists)(relation, parts, sense)

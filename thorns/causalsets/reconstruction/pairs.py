@@ -20,7 +20,7 @@ def as_pairs(causet: Causet, i: ArrayLike, j: ArrayLike) -> tuple[np.ndarray, tu
 
 
 def are_related(causet: Causet, pairs: np.ndarray) -> np.ndarray:
-    """Whether either element of each pair precedes the other."""
+    """Say for each pair whether either element precedes the other."""
     return np.logical_or(*causet.precedes(pairs, pairs[:, ::-1]).T)
 
 
@@ -29,7 +29,7 @@ def length_of(scale: Scale) -> float:
 
 
 def means_in_bins(values: np.ndarray, places: np.ndarray, bins: int) -> np.ndarray:
-    """Of the values that are defined; nan for a bin with none."""
+    """Average the values that are defined in each bin. A bin with none gets nan."""
     is_defined = np.isfinite(values)
     with np.errstate(invalid="ignore"):
         return np.bincount(places[is_defined], values[is_defined], bins) / np.bincount(places[is_defined], None, bins)

@@ -11,13 +11,16 @@ import numpy as np
 
 
 def flat_volume(dimension: int) -> float:
-    """Of the interval of unit proper time."""
+    """Return the volume of the flat causal interval of unit proper time."""
     return math.pi ** ((dimension - 1) / 2) / math.gamma((dimension + 1) / 2) / (dimension * 2 ** (dimension - 1))
 
 
 @cache
 def _flat_fraction(dimension: int) -> tuple[float, float]:
-    """Its mean, and √N times its deviation. An event with the null coordinates u and v has the past (uv)^(d/2)."""
+    """Return the flat ordering fraction's mean, and √N times its deviation.
+
+    An event at u, v has the past (uv)^(d/2).
+    """
     nodes, weights = np.polynomial.legendre.leggauss(64)
     u, v = np.meshgrid((nodes + 1) / 2, (nodes + 1) / 2)
     weights = np.outer(weights, weights) * abs(u - v) ** (dimension - 2)
@@ -27,6 +30,8 @@ def _flat_fraction(dimension: int) -> tuple[float, float]:
 
 
 def excess(relations: float, elements: int, dimension: int) -> tuple[float, float]:
-    """By what share an interval's ordering fraction exceeds the flat one, and by what share chance makes it vary."""
+    """Return by what share an interval's ordering fraction exceeds the flat one, and by what share chance makes it
+    vary.
+    """
     (mean, deviation), pairs = _flat_fraction(dimension), max(elements * (elements - 1) / 2, 1)
     return relations / pairs / mean - 1, math.sqrt(deviation**2 / max(elements, 1) + mean / pairs) / mean

@@ -27,7 +27,7 @@ class Sections:
             raise InputError(f"{self.source}: {name} is not a number.") from None
 
     def body(self, title: str) -> tuple[str, int]:
-        """Its lines, and the number of the first. A line of words ends it, unless that comes first and is a header."""
+        """Return a section's lines, and the number of the first. A line of words ends it, unless that is its header."""
         start = self.starts[title]
         first_end = self.text.find("\n", start) + 1 or len(self.text)
         following = WORDED_LINE.search(self.text, start if TITLE.match(self.text, start) else first_end)
@@ -39,7 +39,7 @@ class Sections:
 
 
 def find_sections(text: str, source: str) -> Sections | None:
-    """None for a plain table, even if its one title is among ours."""
+    """Find the titled sections of a file. A plain table gives None, even if its one title is among ours."""
     if not re.search(
         rf"^{SEPARATORS}*(size|storage option|matrix|past|future)\b", text[:2000], re.IGNORECASE | re.MULTILINE
     ):

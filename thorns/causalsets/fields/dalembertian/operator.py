@@ -36,14 +36,40 @@ def dalembertian(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> NDArray[np.float64]:
-    """Returns the retarded d'Alembertian B of a `field` φ, with one value, or one row, for each label of a `causet`.
+    """Apply the retarded d'Alembertian B of Benincasa, Dowker and Sorkin to a field φ.
 
         Bφ(x) = (ερ)^(2/d) [α φ(x) + β ε Σ_{y≺x} φ(y) Σ_k C_k binom(n, k) ε^k (1 − ε)^(n − k)]
 
-    n counts the elements between y and x. Its mean over sprinklings tends to (□ − R/2)φ, with □ = −∂t² + ∇².
-    `epsilon` = 1 gives the local operator, which is far quicker; a smaller one gives less noise.
-    The `density` ρ and the `dimension` d, 2 to 4, are the set's own, and must be given if it has none.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Here n counts the elements between y and x, ρ is the density and d the dimension, from 2 to 4. The mean over
+    sprinklings tends to (□ − R/2)φ, with □ = −∂t² + ∇².
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    field : array_like
+        One value, or one row, for each label.
+    epsilon : float
+        ε. The default, 1, gives the local operator, which is far quicker. A smaller one gives less noise.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    dimension : int, optional
+        The dimension of spacetime. By default it is the set's own.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    ndarray
+        Bφ, in the shape of the field.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.dalembertian(diamond, np.ones(4), dimension=2, density=1).tolist()
+    [-2.0, 2.0, 2.0, 10.0]
     """
     check_values([EPSILON], {"epsilon": epsilon})
     scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)

@@ -49,7 +49,7 @@ def check_formulas(run: Run, *parameters: str, has_events: bool = True) -> None:
 
 
 def formula(run: Run, parameter: str) -> Any:
-    """Its value for each label."""
+    """Evaluate the formula in a parameter, for each label."""
     from causalsets.fields.expressions import evaluate
 
     with rejecting(run, parameter):

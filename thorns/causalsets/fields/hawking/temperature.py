@@ -32,7 +32,38 @@ LARGEST_ERROR = 0.15  # of a pair's temperature, beyond which the bands are too 
 
 
 class Temperatures(Result):
-    """DOC"""
+    """The measurements that `hawking_temperature` returns, and the thorn HawkingTemperature reports.
+
+    The arrays have an entry for each pair of bands, with nan if a band is all but empty. `plot_hawking` draws them.
+
+    Attributes
+    ----------
+    temperature : float
+        The mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more, and they span at
+        most 12% of the set.
+    pairs_on_plateau : int
+        The number of those pairs.
+    hawking : float
+        κ/2π, for comparison.
+    elements : int
+        The number of elements.
+    u : ndarray
+        The retarded time at which the late band starts.
+    temperatures : ndarray
+        The temperature of each pair. It is negative where W is below the cold value.
+    wightman, thermal, cold : ndarray
+        The measured W, and the values that are expected at κ/2π and at zero temperature.
+    band_elements : ndarray
+        The number of elements in the emptier band.
+
+    Examples
+    --------
+    >>> hole, tips = cs.Schwarzschild(dimension=2), ((-5.1, 2.3), (1.25, 1.54))
+    >>> events = cs.sprinkle(hole, elements=100_000, between=tips)
+    >>> found = cs.hawking_temperature(hole, events, u_min=8, width=4, pairs=2)
+    >>> round(8 * np.pi * found["hawking"], 9)  # T = 1/8πM
+    1.0
+    """
 
     thorn = "HawkingTemperature"
     fixed = ("hawking", "u")
@@ -116,7 +147,8 @@ def _why_no_plateau(u: np.ndarray, counts: np.ndarray, shares: np.ndarray, is_me
 
 
 def likely_error(elements: int, counts: np.ndarray, shares: np.ndarray, excesses: np.ndarray) -> float:
-    """Of a pair's temperature, relative to Hawking's, at which W has these `excesses` over the cold value.
+    """Estimate the error of a pair's temperature, relative to Hawking's, at which W has these `excesses` over the cold
+    value.
 
     An excess grows as T², so T has half its relative error. The pairs are weighted by the `counts` in their bands.
     """
@@ -191,26 +223,48 @@ def hawking_temperature(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Temperatures:
-    """Measure the temperature of a massless field's outgoing waves, on `events` sprinkled in a 1+1 `spacetime`.
+    """Measure the temperature of a massless field's outgoing waves, in 1+1 dimensions.
 
-    A `Causet` may stand in place of both. The events should fill a causal interval across the horizon.
-    f and g are the means over two bands of the retarded time u, of this `width`, which start a `separation` apart.
-    The temperature is that at which a thermal state has the Sorkin-Johnston state's W(f − g, f − g). There are so many
-    `pairs` of bands, each a `step` later, from `u_min` on. It uses all cores, or `threads`, or a thorn's `workspace`.
-    There is a warning if no pair is on the plateau, if narrow bands let noise hide a hole's temperature, or if the
-    events round a hole fill another region.
+    Let f and g be the means over two bands of the retarded time u. The temperature is that at which a thermal state has
+    the same W(f − g, f − g) as the Sorkin-Johnston state. The events should fill a causal interval across the horizon.
+    There is a warning if they do not, if no pair of bands is on the plateau, or if narrow bands let noise hide the
+    temperature.
 
-    Returns a dictionary, as the thorn HawkingTemperature reports it:
-        temperature        the mean over the pairs on the plateau, or nan. Their bands hold about 200 elements or more,
-                           and they span at most 12% of the set.
-        pairs_on_plateau   their number
-        hawking            κ/2π, for comparison
-        elements           N
-    and for each pair, with nan if a band is all but empty:
-        u                  where its late band starts
-        temperatures       negative where W is below the cold value
-        wightman           the measured W; `thermal` and `cold` are those expected at κ/2π and at zero
-        band_elements      in the emptier band
+    Parameters
+    ----------
+    spacetime : Causet or Spacetime
+        The causal set. To do without its relation, give a spacetime and `events`.
+    events : array_like, optional
+        Rows of t, r, θ and φ.
+    causet : Causet, optional
+        The causal set, if you would rather give it by name.
+    u_min : float
+        The retarded time at which the first band starts.
+    width : float
+        The width of each band in u.
+    separation : float, optional
+        The time from the start of the early band to that of the late one.
+    step : float, optional
+        The time from one pair of bands to the next.
+    pairs : int
+        The number of pairs of bands.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Temperatures
+        The temperature of each pair, and the mean on the plateau.
+
+    Examples
+    --------
+    >>> hole, tips = cs.Schwarzschild(dimension=2), ((-5.1, 2.3), (1.25, 1.54))
+    >>> events = cs.sprinkle(hole, elements=100_000, between=tips)
+    >>> found = cs.hawking_temperature(hole, events, u_min=8, width=4, pairs=2)
+    >>> len(found.temperatures)
+    2
     """
     if isinstance(spacetime := set_or_spacetime(spacetime, causet), Causet):
         if events is not None:

@@ -11,7 +11,7 @@ HOTTEST = 100.0  # πT times the longest lag
 
 
 def _mean_log(lags: np.ndarray) -> np.ndarray:
-    """Of ln|x − y|, for x and y in unit bins whose centres lie so far apart, but for a constant."""
+    """Return the mean of ln|x − y|, up to a constant, for x and y in unit bins whose centres lie `lags` apart."""
     below, at, above = (xlogy((lags + k) ** 2, abs(lags + k)) for k in (-1, 0, 1))
     return (below + above) / 2 - at
 
@@ -31,12 +31,12 @@ class Prediction:
         self.cold = float((self._weights * _mean_log(self._lags)).sum())
 
     def excess(self, temperature: float) -> float:
-        """Over the cold value. A negative temperature stands for a negative T², which turns sinh into sin."""
+        """Return by how much W exceeds the cold value. A negative temperature stands for a negative T²."""
         x = np.pi * abs(temperature) * self._unit * abs(self._lags) + 1e-8
         return float((self._weights * np.log((np.sinh(x) if temperature > 0 else np.sin(x)) / x)).sum())
 
     def temperature(self, wightman: float) -> float:
-        """That gives this value, or the nearest that can be told."""
+        """Return the temperature that gives this W, or the nearest that can be told."""
         longest = np.pi * self._unit * self._lags.max()
         ends = -0.999 * np.pi / longest, HOTTEST / longest
         wanted = min(max(wightman - self.cold, self.excess(ends[0])), self.excess(ends[1]))

@@ -18,7 +18,7 @@ BITS_IN_A_TASK = 1 << 24
 
 @inlined
 def _words_at_once(entries: np.ndarray) -> int:
-    """Their tables stay in the cache."""
+    """Return how many words to take at once, so that their tables stay in the cache."""
     return 4 if entries.ndim == 1 else 1
 
 
@@ -99,7 +99,7 @@ def _fold(tables: np.ndarray, sums: np.ndarray, first: int) -> None:
 
 @kernel
 def _substitute(words: np.ndarray, entries: np.ndarray, sums: np.ndarray, feedback: float, past: bool) -> None:
-    """Within a block on the diagonal. The entries become what is passed on."""
+    """Solve by substitution within a block on the diagonal. The entries become what is passed on."""
     for step in range(len(words)):
         i = step if past else len(words) - 1 - step
         total = get(sums, i)
@@ -137,7 +137,7 @@ class DenseSums:
         return range(own) if past else range(own + 1, self._side)
 
     def _sums(self, blocks: np.ndarray, own: int, others: list[int] | range, past: bool) -> np.ndarray:
-        """For the elements of one block, over those of some others."""
+        """Sum over the elements of some other blocks, for each element of one block."""
         sums, tables = np.zeros(blocks.shape[1:]), np.zeros((8 * TABLE * _words_at_once(blocks[0]), *blocks.shape[2:]))
         for other in others:
             if past:

@@ -23,11 +23,11 @@ class Sums(Protocol):
     elements: int
 
     def __call__(self, entries: np.ndarray, past: bool, feedback: float) -> np.ndarray:
-        """For each element, the sum s over its past or its future of entries − feedback·s."""
+        """Return for each element the sum s, over its past or its future, of entries − feedback·s."""
 
 
 def _likely_sequence(causet: Causet) -> np.ndarray | None:
-    """One of the two, if the order has dimension two: by the advanced time t + x, or else by label."""
+    """Guess one of the two total orders of a two-dimensional order: by the time t + x, or else by label."""
     if not causet.has_events:
         return np.arange(len(causet))
     if causet.spacetime.dimension != 2:
@@ -73,10 +73,31 @@ class Hops:
 def relation_operator(
     causet: Causet, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
 ) -> LinearOperator:
-    """Returns the relation C of a `causet`, or with `links` its links, as a SciPy LinearOperator.
+    """Return the relation as a linear operator C, which never makes a matrix of floats.
 
-    C[i, j] is 1 where i precedes j. So `C @ field` sums a field over each element's future, and `C.T @ field` over
-    its past. A field has one value, or one row, for each label. No matrix of floats is made.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all apply it alike.
+    C[i, j] is 1 where i precedes j. So `C @ field` sums a field over each element's future, and `C.T @ field` over its
+    past. A field has one value, or one row, for each label. With a workspace, all ranks must apply the operator alike.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    links : bool
+        Whether to take only the links.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    scipy.sparse.linalg.LinearOperator
+        The operator.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> (cs.relation_operator(diamond) @ np.ones(4)).tolist()
+    [3.0, 1.0, 1.0, 0.0]
     """
     return Hops(sums_of(causet, links, chosen_workspace(workspace, threads))).as_operator()

@@ -68,7 +68,7 @@ def _reversed(starts: np.ndarray, stops: np.ndarray, targets: np.ndarray) -> tup
 
 
 def _read_only(*arrays: np.ndarray) -> Runs:
-    """So that a kernel is compiled once, wherever the arrays lie."""
+    """Mark the arrays read-only, so that a kernel is compiled once, wherever they lie."""
     return Runs(*(np.lib.stride_tricks.as_strided(array, writeable=False) for array in arrays))
 
 

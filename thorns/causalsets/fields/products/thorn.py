@@ -11,7 +11,7 @@ thorn = Thorn(
 
 
 def require_products(run: Run, links: bool, count: float) -> None:
-    """Of a thorn that uses Forecast."""
+    """Add so many products with the relation to the estimate, for a thorn that uses Forecast."""
     if "Forecast" not in run:
         return
     forecast = run["Forecast"]

@@ -10,7 +10,9 @@ from causalsets.kernels.compiled import kernel
 
 @kernel
 def _sweep(sequence: np.ndarray, places: np.ndarray, entries: np.ndarray, feedback: float, past: bool) -> np.ndarray:
-    """Along one sequence, with Fenwick's tree over the places in the other: node k sums the k & −k places up to k."""
+    """Sum along one total order, with a Fenwick tree over the places in the other. Node k sums the k & −k places up to
+    k.
+    """
     count, sums, tree = len(entries), np.zeros_like(entries), np.zeros_like(entries)
     for step in range(count):
         i = sequence[step if past else count - 1 - step]
@@ -51,10 +53,7 @@ class TwoOrders:
         return _sweep(self.first, self._places, entries, feedback, past)
 
     def future_less_past(self, entries: np.ndarray) -> np.ndarray:
-        """In linear time: what is later in the second sequence, less what is earlier in the first.
-
-        An unrelated element is both or neither, and so cancels.
-        """
+        """Sum in linear time what is later in the second total order, less what is earlier in the first."""
         return _later_less_earlier(self.first, self.second, entries)
 
 

@@ -38,7 +38,7 @@ def amplitudes(mass: float, scale: Scale) -> Amplitudes:
 
 
 def hops_of(causet: Causet, kind: Amplitudes, workspace: Workspace, warn: Callable[[str], None]) -> Hops:
-    """With a mass, noise grows exponentially along the set. So K is tried on the element with the largest future."""
+    """Make the propagator's steps. With a mass, noise grows exponentially, so they are tried on the largest future."""
     if causet.has_events and len(causet) and (cause := causet.spacetime.returning_light(causet.events)):
         warn(cause)
     hops = Hops(sums_of(causet, kind.links, workspace), kind.hop, kind.feedback)
@@ -62,15 +62,39 @@ def propagator(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> LinearOperator:
-    """Returns the retarded propagator K of a scalar field of this `mass` on a `causet`, as a SciPy LinearOperator.
-
-    K[i, j] runs from the earlier i to the later j, so `K.T @ source / density` solves (m² − □)φ = source.
+    """Return the retarded propagator K of a scalar field, after Johnston.
 
         K = K₀ (1 + m²K₀/ρ)⁻¹, with K₀ = C/2 in two dimensions, and √ρ L/(2π√6) in four
 
-    C is the relation and L the links. In four dimensions K lacks the tail that a black hole scatters back.
-    The `density` ρ and the `dimension` are the set's own, and must be given if it has none; C/2 needs no density.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all apply it alike.
+    C is the relation, L the links and ρ the density, which the massless field in two dimensions does not need. K[i, j]
+    runs from the earlier i to the later j, so `K.T @ source / density` solves (m² − □)φ = source. In four dimensions K
+    lacks the tail that a black hole scatters back. With a workspace, all ranks must apply it alike.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    mass : float
+        The mass m of the field.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    dimension : int, optional
+        The dimension of spacetime. By default it is the set's own.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    scipy.sparse.linalg.LinearOperator
+        The propagator.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> (cs.propagator(diamond, dimension=2).T @ np.array([1.0, 0, 0, 0])).tolist()
+    [0.0, 0.5, 0.5, 0.5]
     """
     scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)
     return hops_of(causet, amplitudes(mass, scale), workspace, warn_caller).as_operator()

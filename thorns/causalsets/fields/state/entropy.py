@@ -18,7 +18,23 @@ class _Entropy(NamedTuple):
 
 
 class Entanglement(ByKey, _Entropy):
-    """DOC"""
+    """The result of `SJState.entanglement`, as a named tuple that can also be read by key.
+
+    Parameters
+    ----------
+    entropy : float
+        The entanglement entropy.
+    cut : float
+        The truncation of the spectrum with which it was found.
+    modes, modes_inside : int
+        The numbers of modes that pass the truncation in the whole set, and then in the subset.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> cs.sj_state(flat).entanglement(range(100))["cut"]
+    1.0
+    """
 
 
 def _commutator(factor: np.ndarray) -> np.ndarray:
@@ -28,11 +44,7 @@ def _commutator(factor: np.ndarray) -> np.ndarray:
 
 
 def entanglement(restricted: Modes, least: float) -> tuple[float, int]:
-    """With F = √λ (a, b) on the subset, Re W = ½FFᵀ. In a basis where Δ is canonical, μ = ½ ± σ.
-
-    The σ are the symplectic eigenvalues of Re W. Only the modes of the subset's own Δ above `least` are kept.
-    Returns the entropy, and their number.
-    """
+    """Find the entropy. With F = √λ (a, b) on the subset, Re W = ½FFᵀ, and where Δ is canonical, μ = ½ ± σ."""
     if not restricted.pairs.size:
         return 0.0, 0
     factor = qr(restricted.rows.T, mode="raw")[1] * np.sqrt(restricted.values).repeat(2)

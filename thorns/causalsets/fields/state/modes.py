@@ -27,7 +27,7 @@ class Modes(NamedTuple):
 
 
 def all_modes(matrix: np.ndarray) -> Modes:
-    """In real arithmetic: in some basis q, Δ is tridiagonal, and in the basis iᵏq_k, iΔ is real and symmetric too."""
+    """Find all modes in real arithmetic. In some basis q, Δ is tridiagonal, and in the basis iᵏq_k, iΔ is real too."""
     if not matrix.any():
         return Modes(np.empty(0), np.empty((0, 2, len(matrix))))
     reduced, basis = hessenberg(matrix, calc_q=True)

@@ -32,7 +32,14 @@ from causalsets.order.scale import Scale, scale_of
 
 
 class SJState:
-    """The Sorkin-Johnston state of a set, as `sj_state` returns it. Each part is computed when first asked for."""
+    """The Sorkin-Johnston state of a set, as `sj_state` returns it. Each part is computed when it is first asked for.
+
+    Examples
+    --------
+    >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+    >>> state.eigenvalues.round(9).tolist()
+    [0.5]
+    """
 
     def __init__(
         self, causet: Causet, hops: Hops, modes: int | None, scale: Scale, stored: Path | None, workspace: Workspace
@@ -50,7 +57,14 @@ class SJState:
 
     @property
     def eigenvalues(self) -> NDArray[np.float64]:
-        """The positive eigenvalues λ of iΔ, descending: all, or the leading ones that were asked for."""
+        """The positive eigenvalues λ of iΔ, from the largest down: all of them, or as many as were asked for.
+
+        Examples
+        --------
+        >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+        >>> state.eigenvalues.round(9).tolist()
+        [0.5]
+        """
         if self._wanted is None:
             self._spectrum.find_all()
         else:
@@ -59,17 +73,41 @@ class SJState:
 
     @property
     def modes(self) -> NDArray[np.complex128]:
-        """Their eigenvectors v, of length 1, as columns. With all of them, W = Σ λ v v†."""
+        """The eigenvectors v of the `eigenvalues`, as columns of length 1. With all of them, W = Σ λ v v†.
+
+        Examples
+        --------
+        >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+        >>> state.modes.shape
+        (2, 1)
+        """
         count = len(self.eigenvalues)
         return as_complex(self._spectrum.leading(count), len(self._causet), count)
 
     @checked
     def wightman(self, f: ArrayLike, g: ArrayLike, *, tolerance: float = limits.TOLERANCE.default) -> Any:
-        """Returns Σ conj(f(x)) W(x, y) g(y), a complex number. All modes count, however many were asked for.
+        """Evaluate the two-point function on two fields, as Σ conj(f(x)) W(x, y) g(y).
 
-        `f` and `g` have a value for each label; if they have rows, it returns the matrix between their columns.
-        The error is at most `tolerance` times the root of W(f, f) W(g, g); that holds for the real and the imaginary
-        parts of complex fields, one by one. Smooth fields converge fastest.
+        All modes count, however many were asked for. Smooth fields converge fastest.
+
+        Parameters
+        ----------
+        f, g : array_like
+            One value for each label. If they have a row for each, the result is the matrix between their columns.
+        tolerance : float
+            The error is at most this times the root of W(f, f) W(g, g). That holds for the real and the imaginary parts
+            of complex fields, one by one.
+
+        Returns
+        -------
+        complex or ndarray
+            The value.
+
+        Examples
+        --------
+        >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+        >>> round(float(state.wightman([1, 0], [1, 0]).real), 9)
+        0.25
         """
         check_values([limits.TOLERANCE], {"tolerance": tolerance})
         left, right = as_field(f, len(self._causet), "f"), as_field(g, len(self._causet), "g")
@@ -89,18 +127,53 @@ class SJState:
 
     @checked
     def entropy(self, labels: ArrayLike, *, cut: float | None = None) -> float:
-        """Returns the entanglement entropy of some elements, given by `labels` or a mask.
+        """Return the entanglement entropy of some of the elements, by Sorkin's formula.
 
-        Modes with λ below `cut` times √N/4π are dropped: first in the whole set, and then in the subset, with its N.
-        The entropy depends on that, so quote the two together. By default it is 1, and 0 keeps all modes.
-        In four dimensions the unit is √ρ N^¼/4π, and `cut` must be given. The modes are found as they are needed.
+        Parameters
+        ----------
+        labels : array_like
+            Their labels, or a mask of booleans.
+        cut : float, optional
+            The truncation. Modes with λ below this times √N/4π are dropped, first in the whole set and then in the
+            subset, with its own N. The entropy depends on it, so quote the two together. By default it is 1, and 0
+            keeps all modes. In four dimensions the unit is √ρ N^¼/4π, and it must be given.
+
+        Returns
+        -------
+        float
+            The entropy.
+
+        Examples
+        --------
+        >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+        >>> t, r = flat.events[:, :2].T
+        >>> cs.sj_state(flat).entropy(abs(t - 1) + r < 0.5, cut=1) > 0
+        True
         """
         return self.entanglement(labels, cut=cut).entropy
 
     @checked
     def entanglement(self, labels: ArrayLike, *, cut: float | None = None) -> Entanglement:
-        """Returns the `.entropy` of the `labels`, with the `.cut`, and the numbers of modes that pass it: `.modes` in
-        the whole set, and then `.modes_inside` the subset.
+        """Find the `entropy` of some of the elements, together with the numbers of modes that it rests on.
+
+        Parameters
+        ----------
+        labels : array_like
+            Their labels, or a mask of booleans.
+        cut : float, optional
+            The truncation, as for `entropy`.
+
+        Returns
+        -------
+        Entanglement
+            The entropy, the truncation, and the numbers of modes that pass it.
+
+        Examples
+        --------
+        >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+        >>> found = cs.sj_state(flat).entanglement(range(100))
+        >>> found.modes_inside <= found.modes
+        True
         """
         inside, cut = chosen_labels(labels, len(self._causet)), limits.chosen_cut(cut, self._scale)
         least, least_inside = (cut * limits.noise(count, self._scale) for count in (len(self._causet), len(inside)))
@@ -118,7 +191,19 @@ class SJState:
         return Entanglement(float(entropy), cut, len(values), int(kept))
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """Returns what is stored: the `eigenvalues` and the `modes`, with any more that an entropy has needed."""
+        """Return what `save` stores.
+
+        Returns
+        -------
+        dict
+            The `eigenvalues` and the `modes`, with any more that an entropy has needed.
+
+        Examples
+        --------
+        >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+        >>> sorted(state.arrays())
+        ['eigenvalues', 'modes']
+        """
         count, values = len(self.eigenvalues), self._spectrum.values
         count = max(count, int((values >= self._spectrum.complete_above).sum()) * self._has_entropy)
         return {
@@ -128,9 +213,19 @@ class SJState:
 
     @checked
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the `arrays`, for `sj_state(stored=...)` and `load_fields`.
+        """Write the eigenvalues and the modes, for `sj_state(stored=...)` and `load_fields`.
 
-        If `path` is a folder, the file is fields.h5 in it. A file that exists is replaced only with `overwrite`.
+        Parameters
+        ----------
+        path : str or path
+            The file. If it is a folder, the file is fields.h5 in it.
+        overwrite : bool
+            Whether a file that exists may be replaced.
+
+        Examples
+        --------
+        >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+        >>> state.save("pair.h5")
         """
         path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
         make_way([path], 0, overwrite)  # before the long work
@@ -151,13 +246,40 @@ def sj_state(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> SJState:
-    """Returns the Sorkin-Johnston state of a scalar field of this `mass` on a `causet`.
+    """Return the Sorkin-Johnston state of a scalar field.
 
-    Its two-point function W is the positive part of iΔ = i(K − Kᵀ), where K is the `propagator`, which also takes the
-    `density` and the `dimension`. The state has `.eigenvalues`, `.modes`, `.wightman(f, g)` and `.entropy(labels)`.
-    The first two give the whole spectrum, for up to 20,000 elements, or so many leading `modes`. Those that were
-    `stored` for this set and mass, by `.save` or FieldOutput, are not found again.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`, whose ranks must then all use it alike.
+    Its two-point function W is the positive part of iΔ = i(K − Kᵀ), where K is the `propagator`. With a workspace, all
+    ranks must use the state alike.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    mass : float
+        The mass of the field.
+    modes : int, optional
+        The number of leading modes to find. By default it is the whole spectrum, for up to 20,000 elements.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    dimension : int, optional
+        The dimension of spacetime. By default it is the set's own.
+    stored : str or path, optional
+        A file of `SJState.save` or FieldOutput for this set and mass. Its modes are not found again.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    SJState
+        The state, with `eigenvalues`, `modes`, `wightman` and `entropy`.
+
+    Examples
+    --------
+    >>> state = cs.sj_state(cs.from_order([(0, 1)], elements=2), dimension=2)
+    >>> state.eigenvalues.round(9).tolist()
+    [0.5]
     """
     scale, workspace = scale_of(causet, dimension, density), chosen_workspace(workspace, threads)
     check_values([limits.MODES], {"modes": modes})

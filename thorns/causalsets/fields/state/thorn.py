@@ -34,7 +34,7 @@ entropy = Thorn(
 
 
 def _require_modes(run: Run, modes: float | None, parameter: str, advice: str) -> None:
-    """None stands for all."""
+    """Add so many modes to the estimate, or all of them for None."""
     elements = run["Forecast"].elements
     if modes is None or (modes and limits.is_best_whole(elements, modes)):
         with rejecting(run, parameter):

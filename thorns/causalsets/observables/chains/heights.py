@@ -36,7 +36,9 @@ class Passes:
         return tuple(map(np.asarray, self._links.lists))
 
     def up(self, start: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """For each element, the most links to it from `start` (−1 if none) or from anywhere, and the one before it."""
+        """Return for each element the most links to it from `start` (−1 if none) or from anywhere, and the element
+        before it.
+        """
         elements = self._links.elements
         steps, previous = np.full(elements, 0 if start is None else -1), np.full(elements, -1)
         if start is not None:

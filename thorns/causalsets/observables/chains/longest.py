@@ -14,18 +14,54 @@ from causalsets.order.causet import Causet
 
 @checked
 def layers(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> NDArray[np.int64]:
-    """Returns the layer of each element of a `causet`: 0 if it is minimal, else one more than the highest in its past.
+    """Return the layer of each element: 0 if it has no past, and otherwise one more than the highest in its past.
 
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    ndarray of int
+        The layer of each label.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.layers(diamond).tolist()
+    [0, 1, 1, 2]
     """
     return climb(causet, chosen_workspace(workspace, threads))[0].copy()
 
 
 @checked
 def height(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> int:
-    """Returns the number of elements in the longest chain of a `causet`, which is the number of its layers.
+    """Count the elements of the longest chain, which is also the number of layers.
 
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    int
+        That number.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.height(diamond)
+    3
     """
     return int(layers(causet, workspace=workspace, threads=threads).max(initial=-1)) + 1
 
@@ -34,9 +70,28 @@ def height(causet: Causet, *, workspace: Workspace | None = None, threads: int |
 def longest_chain(
     causet: Causet, i: int, j: int, *, workspace: Workspace | None = None, threads: int | None = None
 ) -> NDArray[np.int64]:
-    """Returns the labels along a longest chain of a `causet` from `i` to `j`, both included; empty if there is none.
+    """Find a longest chain between two elements.
 
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    i, j : int
+        The labels of its first and its last element.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    ndarray of int
+        The labels along it, with both ends. It is empty if i does not precede j.
+
+    Examples
+    --------
+    >>> cs.longest_chain(cs.from_order([(0, 1), (1, 3), (0, 2)], elements=4), 0, 3).tolist()
+    [0, 1, 3]
     """
     if not causet.precedes(i, j) and i != j:
         return np.empty(0, np.int64)

@@ -26,16 +26,42 @@ class _Sizes(NamedTuple):
 
 
 class Degrees(ByKey, _Sizes):
-    """DOC"""
+    """The sizes of the past and the future of each element, as `degrees` returns them.
+
+    It is a named tuple, and can also be read by key. `plot_histogram` draws it.
+
+    Parameters
+    ----------
+    past, future : ndarray of int
+        The numbers of elements that precede and that follow each label.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.degrees(diamond)["future"].tolist()
+    [3, 1, 1, 0]
+    """
 
     @property
     def minimal(self) -> NDArray[np.intp]:
-        """The labels of the elements with no past."""
+        """The labels of the elements with no past.
+
+        Examples
+        --------
+        >>> cs.degrees(cs.from_order([(0, 1)], elements=3)).minimal.tolist()
+        [0, 2]
+        """
         return np.flatnonzero(self.past == 0)
 
     @property
     def maximal(self) -> NDArray[np.intp]:
-        """The labels of the elements with no future."""
+        """The labels of the elements with no future.
+
+        Examples
+        --------
+        >>> cs.degrees(cs.from_order([(0, 1)], elements=3)).maximal.tolist()
+        [1, 2]
+        """
         return np.flatnonzero(self.future == 0)
 
 
@@ -94,10 +120,29 @@ def _sparse(relation: Blocks, workspace: Workspace, name: str) -> Callable[[], n
 def degrees(
     causet: Causet, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
 ) -> Degrees:
-    """Count the past and the future of each element of a `causet`; with `links`, only the elements linked to it.
+    """Count the past and the future of each element.
 
-    Returns the counts as `.past` and `.future`, and the labels of the elements with none as `.minimal` and `.maximal`.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    links : bool
+        Whether to count only the elements that are linked to it.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Degrees
+        The counts `past` and `future`, and the labels `minimal` and `maximal` of the elements that have none.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.degrees(diamond).past.tolist()
+    [0, 1, 1, 3]
     """
     workspace, name = chosen_workspace(workspace, threads), "degrees in links" if links else "degrees"
     relation = causet.blocks(links=links, workspace=workspace)

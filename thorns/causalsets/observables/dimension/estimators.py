@@ -26,7 +26,31 @@ from causalsets.order.causet import Causet
 
 
 class Dimensions(Result):
-    """DOC"""
+    """The estimates of the dimension that `dimension` returns, and the thorn Dimension reports.
+
+    Attributes
+    ----------
+    myrheim_meyer, midpoint : float
+        The estimates from the ordering fraction, and from midpoint scaling. They are nan if no whole interval was
+        found.
+    intervals, cut : int
+        How many intervals were used, and how many were left out because the region's edge clips them.
+    mean_size : float
+        The mean number of elements in those that were used.
+    radius : ndarray
+        The centres of the bins of radius. It is empty for a set with no events, as are the following.
+    myrheim_meyer_by_radius, midpoint_by_radius : ndarray
+        The two estimates in each bin.
+    intervals_by_radius, cut_by_radius, mean_size_by_radius : ndarray
+        The other three numbers in each bin.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> found = cs.dimension(flat, trials=200)
+    >>> found.intervals == found["intervals"]
+    True
+    """
 
     thorn = "Dimension"
     myrheim_meyer: float
@@ -44,7 +68,25 @@ class Dimensions(Result):
 
 @checked
 def myrheim_meyer_dimension(fraction: float) -> float:
-    """Returns the d in which a flat interval has this ordering `fraction`, Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)), or nan."""
+    """Return the dimension d in which a flat causal interval has a given ordering fraction.
+
+    That fraction is Γ(d + 1) Γ(d/2) / (2 Γ(3d/2)).
+
+    Parameters
+    ----------
+    fraction : float
+        The share of all pairs that are related.
+
+    Returns
+    -------
+    float
+        The dimension, or nan if there is none.
+
+    Examples
+    --------
+    >>> round(cs.myrheim_meyer_dimension(0.1), 6)
+    4.0
+    """
     from scipy.optimize import brentq
 
     if not 1e-12 < fraction <= 1:
@@ -127,21 +169,40 @@ def dimension(
     phi_min: float | None = None,
     phi_max: float | None = None,
 ) -> Dimensions:
-    """Estimate the dimension of a `causet` from its intervals, as the thorn Dimension does.
+    """Estimate the dimension of a causal set from its intervals, as the thorn Dimension does.
 
-    `trials` related pairs are drawn, selected by `seed`, and those with `smallest` to `largest` elements between them
-    are used. Intervals that the region's edge cuts are left out. The region is the set's own, or else the ranges of
-    its events. `t_min`, `t_max`, `r_min`, `r_max`, `theta_min`, `theta_max`, `phi_min` and `phi_max` say it exactly,
-    and must agree with the events.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Intervals that the edge of the region clips are left out.
 
-    Returns a dictionary:
-        myrheim_meyer, midpoint   the two estimates; nan if no whole interval was found
-        intervals, cut            how many were used, and how many left out
-        mean_size                 of those used
-        radius                    the centres of the `bins` of radius, in which the same five are
-                                  myrheim_meyer_by_radius, midpoint_by_radius, intervals_by_radius, cut_by_radius
-                                  and mean_size_by_radius; all six are empty for an order alone
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    trials : int
+        The number of related pairs to draw.
+    smallest, largest : int
+        A pair is used if the number of elements between its two lies in this range.
+    bins : int
+        The number of bins of radius.
+    seed : int
+        Selects the random numbers. The same seed gives the same result on every system.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+    t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max : float, optional
+        The bounds of the region, with angles in radians. By default they are the set's own, or else the ranges of its
+        events. Those that are given must agree with the events.
+
+    Returns
+    -------
+    Dimensions
+        The estimates, overall and by radius.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> round(cs.dimension(flat, trials=200).myrheim_meyer)
+    2
     """
     sampling = Sampling(trials, smallest, largest, seed, 0)
     check_values(PARAMETERS, sampling._asdict() | {"bins": bins})

@@ -8,7 +8,7 @@ SEED = Integer("seed", "Selects the pairs.", 1, minimum=0, maximum=2**32 - 1)
 
 
 def of_sampling(trials: int, smallest: int, largest: int, least: int = 2, most: float = 5000) -> list[Integer]:
-    """With these defaults, for intervals of `least` to `most` elements."""
+    """Declare the parameters of sampling, with these defaults, for intervals of `least` to `most` elements."""
     drawn = "Related pairs to draw; those whose interval has the right size are used."
     return [
         Integer("trials", drawn, trials, minimum=1, maximum=1e8),

@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
 
 def _members(causet: Causet, i: int, j: int, largest: int) -> np.ndarray:
-    """Those between i and j, or more than `largest` of them: in a large set each query is a read from disk."""
+    """List the elements between i and j. It stops after more than `largest`, since each query may read from disk."""
     future = causet.future(i)
     candidates, members, start = future[future < j], future[:0], 0
     while start < len(candidates) and len(members) <= largest:

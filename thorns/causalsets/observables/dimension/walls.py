@@ -21,7 +21,9 @@ OF_SPACE = Bounds._fields[2:]
 
 
 def walled_region(causet: Causet, given: dict[str, float], warn: Callable[[str], None]) -> Region | None:
-    """None if there are no walls to look for: a causal interval holds every interval of its elements."""
+    """Return the region whose walls may clip an interval, or None. A causal interval holds every interval of its
+    elements.
+    """
     if not causet.has_events or isinstance(causet.region, Interval):
         kind = "fills a causal interval" if causet.has_events else "has no events"
         for name in given:

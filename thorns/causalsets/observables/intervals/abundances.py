@@ -117,10 +117,29 @@ def count_intervals(relation: Blocks, largest: int | None, workspace: Workspace)
 def interval_abundances(
     causet: Causet, *, largest: int | None = None, workspace: Workspace | None = None, threads: int | None = None
 ) -> NDArray[np.int64]:
-    """Returns N_k, the number of related pairs of a `causet` with exactly k elements between them. N_0 counts links.
+    """Count N_k, the related pairs that have exactly k elements between them. So N_0 counts the links.
 
-    With `largest`, it returns N_0 to N_largest. Up to 3, that is far quicker in a large set.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    largest : int, optional
+        The largest k that is wanted. Up to 3, that is far quicker in a large set.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    ndarray of int
+        Entry k is N_k.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.interval_abundances(diamond).tolist()
+    [4, 0, 1]
     """
     relation, workspace = causet.blocks(), chosen_workspace(workspace, threads)
     if largest is not None and not 0 <= largest <= MOST_REPORTED:

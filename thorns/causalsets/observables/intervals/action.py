@@ -70,12 +70,37 @@ def action(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> float:
-    """Returns the Benincasa-Dowker action of a `causet`: the local one, or with `epsilon` below 1 the smeared one.
+    """Return the Benincasa-Dowker action.
 
-    The `dimension`, 2 to 4, is by default the spacetime's; an order alone needs it.
-    Smearing gives an interval of i elements the weight Σ C_k binom(i, k) ε^k (1 − ε)^(i − k).
-    In two dimensions it is 2ε(N − 2ε Σ …); some authors have 4ε in front, and so twice this.
-    Pass `abundances`, from `interval_abundances`, to spare computing them again on all cores, or `threads`.
+    In two dimensions the local action is 2(N − 2N_0 + 4N_1 − 2N_2), where N_k are the `interval_abundances`. Smearing
+    gives an interval of i elements the weight Σ C_k binom(i, k) ε^k (1 − ε)^(i − k). In two dimensions the action is
+    then 2ε(N − 2ε Σ …). Some authors have 4ε in front, and so twice this.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    dimension : int, optional
+        2, 3 or 4. By default it is the spacetime's, so a set with no events needs it.
+    epsilon : float
+        ε. The default, 1, gives the local action, and a smaller one the smeared action.
+    abundances : array_like, optional
+        The result of `interval_abundances`, which spares counting them again.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    float
+        The action.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> cs.action(diamond, dimension=2)
+    -12.0
     """
     dimension = chosen_dimension(dimension, causet.spacetime if causet.has_events else None)
     if not 0 < epsilon <= 1:

@@ -27,7 +27,7 @@ def _add_three(a: Numbers, b: Numbers, c: Numbers) -> tuple[Numbers, Numbers]:
 def _add_four(
     ones: Numbers, twos: Numbers, source: np.ndarray, start: int, places: np.ndarray, k: np.uint64
 ) -> tuple[Numbers, Numbers, Numbers]:
-    """Also returns the carry, which is worth four."""
+    """Add four vectors of bits to the planes of ones and twos. Also return the carry, which is worth four."""
     ones, first = _add_three(ones, load(source, start + places[k]), load(source, start + places[k + np.uint64(1)]))
     third, fourth = load(source, start + places[k + np.uint64(2)]), load(source, start + places[k + np.uint64(3)])
     ones, second = _add_three(ones, third, fourth)

@@ -59,7 +59,7 @@ def _weighed(
 
 
 def weighted_sums(relation: Blocks, weights: np.ndarray, fields: np.ndarray, workspace: Workspace) -> np.ndarray:
-    """For each x, the sum of weights[n]·fields[y] over y ≺ x, with n elements between. Missing weights are zero."""
+    """Sum weights[n]·fields[y] over y ≺ x for each x, where n elements lie between. Missing weights are zero."""
     weigh = partial(_weighed, np.append(weights, 0.0), fields)
     if relation.storage == "dense" and len(weights) <= DEPTH:
         total = add_up_near(relation, weigh, workspace)
@@ -84,10 +84,31 @@ def weighted_sums(relation: Blocks, weights: np.ndarray, fields: np.ndarray, wor
 def interval_sizes(
     causet: Causet, *, sparse: bool = False, workspace: Workspace | None = None, threads: int | None = None
 ) -> NDArray[np.int32] | csr_array:
-    """Returns the N × N matrix of the number of elements between i and j in a `causet`; 0 where i does not precede j.
+    """Count the elements between each pair.
 
-    That is the square of the relation in whole numbers, which `M @ M` of a boolean matrix is not. With `sparse` it is
-    a scipy.sparse.csr_array. It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    This is the square of the relation in whole numbers, which `M @ M` of a boolean matrix is not.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    sparse : bool
+        Whether to return a scipy.sparse.csr_array.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    ndarray or csr_array
+        The N × N matrix of the counts. It is 0 at [i, j] where i does not precede j.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> int(cs.interval_sizes(diamond)[0, 3])
+    2
     """
     workspace, shape = chosen_workspace(workspace, threads), (len(causet), len(causet))
     size = BYTES_OF_A_PAIR * causet.relations + 4 * len(causet) ** 2 * (not sparse)

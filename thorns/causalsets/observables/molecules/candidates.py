@@ -134,7 +134,9 @@ def _search(cells: Cells, start: int, pairs: np.ndarray) -> tuple[int, int]:
 
 
 def _cells(hole: BlackHole, events: np.ndarray, length: float) -> Cells:
-    """In units of the largest radius or time, with the last event at t = 0 and all space coordinates positive."""
+    """Sort the events into cubes, in units of the largest radius or time, with the last at t = 0 and x, y,
+    z positive.
+    """
     t, r, theta, phi = events.T
     duration, rows = float(np.ptp(t)), np.empty((ROWS, len(events)), np.float32)
     unit = max(float(r.max()), hole.horizon, duration)

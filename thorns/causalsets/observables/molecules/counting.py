@@ -33,7 +33,39 @@ Counts = tuple[np.ndarray, ...]  # n-molecules, Λ_n, open and closed V, positio
 
 
 class Molecules(Result):
-    """DOC"""
+    """The counts that `horizon_molecules` returns, and the thorn HorizonMolecules reports.
+
+    Lengths are in units of the discreteness length, ℓ = density^(−1/d). `plot_histogram` draws the lists, and
+    `plot_lambdas` and `plot_area_law` take the results of several sets.
+
+    Attributes
+    ----------
+    area : float
+        The area of the horizon.
+    molecules, lambdas : ndarray
+        Entry n, up to 16, counts the n-molecules and the Λ_n.
+    links : int
+        The number of links across the horizon, which is `molecules[1]`.
+    v, v_open, v_closed : int
+        The numbers of V molecules.
+    links_per_area, v_per_area, v_open_per_area, v_closed_per_area : float
+        The same counts, divided by the area.
+    molecules_per_area, lambdas_per_area : ndarray
+        The same lists, divided by the area.
+    link_outside, link_inside, v_outside : ndarray
+        Histograms of an element's distance from the horizon, in 20 bins of 0.2 ℓ.
+    link_depth, v_depth : ndarray
+        The same for the time of the outside element below the slice.
+    links_per_area_by_latitude : ndarray
+        The links in zones of equal area, from north to south. It is there only if `latitudes` was given.
+
+    Examples
+    --------
+    >>> causet = cs.generate(cs.Schwarzschild(mass=2), density=1, r_min=1, r_max=7, t_max=4)
+    >>> found = cs.horizon_molecules(causet)
+    >>> bool(found.links == found["molecules"][1])
+    True
+    """
 
     thorn = "HorizonMolecules"
     fixed = ("area",)
@@ -78,7 +110,7 @@ def count_molecules(
     latitudes: int,
     workspace: Workspace,
 ) -> Counts:
-    """Those that belong to the events marked `own`. The events must include their neighbours' neighbours."""
+    """Count the molecules of the events marked `own`. The events must include their neighbours' neighbours."""
     if spacetime.light_cone_bounds.has_kerr_schild_bounds:
         rows, points, first, second = filtered_futures(spacetime, events, length)
     else:
@@ -150,23 +182,42 @@ def horizon_molecules(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Molecules:
-    """Count the molecules among `events` that were sprinkled with this `density` round the horizon of a `spacetime`.
+    """Count the horizon molecules: elements just outside a horizon that have almost nothing in their future.
 
-    A `Causet` may stand in place of all three. Only events below the slice `t_max` count, and `theta_min`, `theta_max`,
-    `phi_min` and `phi_max` give the area. These, `t_min`, `r_min` and `r_max` are the set's own, or else the ranges of
-    the events. Those that are given must agree with the events.
+    Only events below the slice t = t_max count. For a large hole in four dimensions, the links per area tend to √3/10
+    (Barton and others, arXiv:1909.08620).
 
-    Returns a dictionary, as the thorn HorizonMolecules reports it. Lengths are in units of ℓ = density^(−1/d).
-        area                      of the horizon
-        molecules, lambdas        entry n, up to 16, counts the n-molecules and the Λ_n
-        links                     molecules[1]
-        v, v_open, v_closed       the V molecules
-        links_per_area, molecules_per_area, lambdas_per_area, v_per_area, v_open_per_area, v_closed_per_area
-        link_outside, link_inside, v_outside
-                                  histograms of an element's distance from the horizon, in 20 bins of 0.2 ℓ
-        link_depth, v_depth       the same for the outside element's time below the slice
-        links_per_area_by_latitude
-                                  with `latitudes`: in so many zones of equal area, from north to south
+    Parameters
+    ----------
+    spacetime : Causet or Spacetime
+        A causal set round a black hole. To do without its relation, give a spacetime, `events` and their `density`.
+    events : array_like, optional
+        Rows of t, r, θ and φ.
+    causet : Causet, optional
+        The causal set, if you would rather give it by name.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max : float, optional
+        The bounds of the region, with angles in radians. By default they are the set's own, or else the ranges of its
+        events. Those that are given must agree with the events.
+    latitudes : int
+        Also count the links in so many zones of equal area.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Molecules
+        The counts, and the same for each unit of area.
+
+    Examples
+    --------
+    >>> causet = cs.generate(cs.Schwarzschild(mass=2), density=1, r_min=1, r_max=7, t_max=4)
+    >>> found = cs.horizon_molecules(causet)
+    >>> round(float(found.area) / np.pi), bool(found.links > 0)  # the area is 16πM²
+    (64, True)
     """
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
     spacetime, known = set_or_spacetime(spacetime, causet), None

@@ -23,10 +23,33 @@ def export(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> list[Path]:
-    """Write a `causet` for other tools, as `blackthorn export` does. Returns the files that were written.
+    """Write a causal set for other tools, as `blackthorn export` does.
 
-    The ending of `path` selects the format: .dot, .graphml, .npz, or .csv for NAME.events.csv and NAME.edges.csv.
-    The edges are the links, or with `relations` all related pairs. Files that exist are replaced only with `overwrite`.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    path : str or path
+        Its ending selects the format: .dot, .graphml, .npz, or .csv for NAME.events.csv and NAME.edges.csv.
+    relations : bool
+        Whether the edges are all related pairs, and not only the links.
+    overwrite : bool
+        Whether a file that exists may be replaced.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> [path.name for path in cs.export(diamond, "diamond.graphml")]
+    ['diamond.graphml']
     """
     path = Path(path)
     format = path.suffix[1:].lower()

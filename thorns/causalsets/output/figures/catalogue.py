@@ -129,7 +129,10 @@ def _refuse_if_unfinished(path: Path) -> None:
 
 
 def of_run(path: Path, wanted: list[str], options: dict[str, Any]) -> tuple[Catalogue, list[str]]:
-    """Also what is to be drawn. Large files are opened only if that needs them. `options` are those of `plot`."""
+    """List a run's pictures, and which to draw.
+
+    Large files are opened only if needed. `options` are those of `plot`.
+    """
     is_set = path.is_file() and path.name not in ("summary.json", "ensemble.h5", "fields.h5")
     found, folder, is_all = Catalogue(), path if path.is_dir() else path.parent, not (wanted or is_set)
     if not (folder / "summary.json").exists():

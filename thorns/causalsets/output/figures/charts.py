@@ -64,7 +64,27 @@ def _abscissa(quantity: str, lists: dict[str, dict[str, Any]]) -> tuple[np.ndarr
 def plot_histogram(
     run: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], quantity: str, ax: Axes | None = None
 ) -> Axes:
-    """Draw a `quantity` such as "Layers.sizes" from the folder of a `run`, into `ax` or new axes. Returns the axes."""
+    """Draw a quantity that is a list, such as the sizes of the layers.
+
+    Parameters
+    ----------
+    run : path, result or list
+        A run's folder, a result such as `Molecules` or `Degrees`, or a list of results, which is taken for an ensemble.
+    quantity : str
+        Its name, such as "Layers.sizes". The thorn may be left out if that is clear.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> ax = cs.plot_histogram(cs.degrees(flat, links=True), "future")
+    """
     lists = read_histograms(run)
     if (quantity := full_name(quantity, lists)) not in lists:
         raise InputError(f"The run has no histogram {quantity}.{suggestion(quantity, lists, 'It has')}")
@@ -93,9 +113,30 @@ def plot_scan(
     quantity: str,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a `quantity` such as "Links.links" from the folder of a `scan`, against the first scanned parameter.
+    """Draw a quantity against the first parameter of a scan.
 
-    It is drawn into `ax` or new axes. Returns the axes.
+    Parameters
+    ----------
+    scan : path or dict
+        A scan's folder, or a dictionary with a result, or a list of results, for each value of the parameter.
+    quantity : str
+        Its name, such as "Links.links". The thorn may be left out if that is clear.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> def count(mass, seed):
+    ...     shell = {"r_min": 2 * mass - 3, "r_max": 2 * mass + 3, "t_max": 4, "density": 1}
+    ...     events = cs.sprinkle(cs.Schwarzschild(mass=mass), seed=seed, **shell)
+    ...     return cs.horizon_molecules(cs.Schwarzschild(mass=mass), events, t_min=0, **shell)
+    >>> scan = {mass: [count(mass, seed) for seed in range(4)] for mass in (3, 6)}
+    >>> ax = cs.plot_scan(scan, "links")
     """
     table = read_scan(scan)
     quantity = full_name(quantity, table)

@@ -23,7 +23,7 @@ PROBES_FOR_EACH, MOST_PROBES = 100, 1 << 20
 
 
 def _region(causet: Causet) -> Region | Interval | None:
-    """That which was sprinkled, or else the ranges of the events, if they span a volume."""
+    """Return the region that was sprinkled, or else the ranges of the events, if they span a volume."""
     if causet.region is not None:
         return causet.region
     try:
@@ -42,7 +42,7 @@ def _probes(region: Region | Interval, count: int) -> np.ndarray:
 
 
 def _outline(places: np.ndarray) -> Path:
-    """Of each side of the origin, since there may be a gap between them."""
+    """Return the outline of the places, for each side of the origin apart, since there may be a gap between them."""
     from scipy.spatial import ConvexHull  # it takes a fifth of a second to import
 
     sides = (side for side in (places[places[:, 0] < 0], places[places[:, 0] >= 0]) if len(side) > 3)

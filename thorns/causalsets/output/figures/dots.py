@@ -47,7 +47,7 @@ def _scatter(ax: Any, positions: np.ndarray, **style: Any) -> None:
 
 
 def _area(among: int) -> float:
-    """Of a dot, in square points."""
+    """Return the area of a dot among so many, in square points."""
     return float(np.clip(7000 / max(among, 1), 1.5, 26))
 
 
@@ -68,7 +68,7 @@ def _with_links(causet: Causet, ax: Any, positions: np.ndarray, pieces: np.ndarr
 
 
 def _central(causet: Causet, frame: Frame) -> int:
-    """Near the middle in time and place, and outside any horizon if it can be."""
+    """Choose an element near the middle in time and place, and outside any horizon if it can be."""
     places = np.stack([frame.events[:, 0], frame.across(frame.events)], axis=1)
     distances = abs((places - np.median(places, axis=0)) / np.ptp(places, axis=0).clip(1e-300)).sum(axis=1)
     if not frame.is_line:  # their mean direction is near zero if they go all round, and then does not count

@@ -42,9 +42,26 @@ def draw_field(spacetime: Spacetime, events: np.ndarray, values: np.ndarray, lab
 
 @checked
 def plot_field(causet: Causet, field: ArrayLike, ax: Axes | None = None) -> Axes:
-    """Draw a real `field`, with one value for each label of a `causet`, over r and t, into `ax` or new axes.
+    """Draw a real field over r and t. A large set shows the mean in each bin, over all angles.
 
-    A large set shows the mean in each bin, over all angles. Returns the axes.
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    field : array_like
+        One value for each label.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> ax = cs.plot_field(flat, np.sin(5 * flat.events[:, 0]))
     """
     values = as_field(field, len(causet), "field")
     if values.ndim != 1 or np.iscomplexobj(values):

@@ -32,7 +32,7 @@ class Frame:
 
     @property
     def period(self) -> float | None:
-        """Of x, y and z."""
+        """The length after which x, y and z repeat, or None."""
         return 2 * math.pi if self.is_closed and self.is_line else self.spacetime.spatial_period
 
     @property

@@ -39,7 +39,7 @@ class _Clutter:
         self._passes = np.nonzero((self._low[:, None] < y) & (y < self._high[:, None]))
 
     def change(self, x: np.ndarray, trial: np.ndarray) -> float:
-        """From one arrangement to another that differs in a few elements."""
+        """Return the change in clutter from one arrangement to another that differs in a few elements."""
         is_moved, both, low, high = x != trial, np.array([x, trial]), self._low, self._high
         is_touched, start = is_moved[self._ends].any(axis=0), both.take(self._ends[0], axis=1)
         run = both.take(self._ends[1], axis=1) - start

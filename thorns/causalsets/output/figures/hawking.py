@@ -108,9 +108,27 @@ def _draw_ends(curves: list[Curve], styles: list[dict[str, Any]], ax: Axes) -> N
 def plot_hawking(
     path: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
 ) -> Axes:
-    """Draw the temperature against retarded time, from the `path` of a run or a scan of HawkingTemperature.
+    """Draw the measured temperature against retarded time, in units of Hawking's temperature if there is one.
 
-    It is drawn into `ax` or new axes, in units of Hawking's temperature if there is one. Returns the axes.
+    Parameters
+    ----------
+    path : path, result, list or dict
+        The folder of a run or a scan of HawkingTemperature, a `Temperatures`, or a list of them for an ensemble. A
+        dictionary of these gives one curve for each.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> hole, tips = cs.Schwarzschild(dimension=2), ((-5.1, 2.3), (1.25, 1.54))
+    >>> events = cs.sprinkle(hole, elements=100_000, between=tips)
+    >>> found = cs.hawking_temperature(hole, events, u_min=8, width=4, pairs=2)
+    >>> ax = cs.plot_hawking(found)
     """
     curves, ax = read_curves(path), axes_or_new(ax)
     is_hot = all(curve.hawking for curve in curves)

@@ -174,7 +174,7 @@ def _in_words(name: str) -> str:
 
 
 def quantity_label(quantity: str) -> str:
-    """Of Thorn.quantity, or of one entry Thorn.quantity[k]."""
+    """Return the axis label of Thorn.quantity, or of one entry Thorn.quantity[k]."""
     whole, _, entry = quantity.partition("[")
     thorn, _, name = whole.partition(".")
     words = QUANTITIES.get(thorn, {}).get(name) or _in_words(name)

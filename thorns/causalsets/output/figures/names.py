@@ -33,7 +33,7 @@ FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 
 
 def check_events(pictures: list[str]) -> None:
-    """For an order alone."""
+    """Refuse the pictures that a set with no events cannot have."""
     for name in pictures:
         if name not in OF_THE_ORDER:
             raise InputError(

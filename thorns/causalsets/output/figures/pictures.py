@@ -32,14 +32,34 @@ def plot(
     delay: float | None = None,
     links: bool | None = None,
 ) -> Axes:
-    """Draw a `picture` of a `causet` into the matplotlib axes `ax`, or new ones. Returns the axes.
+    """Draw a picture of a causal set.
 
-    "t_r" (the default), "t_r2", "top", "perspective" and "r_phi" show the elements at their coordinates. They show the
-    links if those can be told apart, and else the past and the future of a central element. Giving an `element`
-    chooses that one; `links` set to True, for up to 1,000 elements, or to False, settles the matter.
-    "light_cone" shows the exact cone of `element` (by default the earliest), which above two dimensions is cut `delay`
-    later. "density" shows the elements in unit volume.
-    An order alone has only "hasse", for up to 1,000 elements, and "matrix".
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    picture : str, optional
+        "t_r" (the default), "t_r2", "top", "perspective" and "r_phi" show the elements at their coordinates.
+        "light_cone" shows one element's exact cone, and "density" the elements in a unit of volume. A set with no
+        events has only "hasse", for up to 1,000 elements, and "matrix".
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+    element : int, optional
+        The element whose past and future, or whose light cone, is shown. By default it is a central one, and for the
+        light cone the earliest.
+    delay : float, optional
+        The time after the element at which its light cone is sliced, in more than two dimensions.
+    links : bool, optional
+        Whether to draw the links, for up to 1,000 elements. By default they are drawn if they can be told apart.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> ax = cs.plot(cs.generate(cs.Schwarzschild(dimension=2), elements=40), "t_r")
     """
     picture = picture or ("t_r" if causet.has_events else "hasse" if len(causet) <= MOST_DRAWN else "matrix")
     if picture not in PICTURES:

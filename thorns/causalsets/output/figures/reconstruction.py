@@ -133,7 +133,7 @@ CHARTS: dict[str, tuple[Callable[[Reported, Axes], None], str]] = {
 
 
 def charts_in(quantities: dict[str, Any]) -> dict[str, str]:
-    """Those that can be drawn, with their thorns."""
+    """Return the pictures that can be drawn from these quantities, each with its thorn."""
     return {name: needed.partition(".")[0] for name, (_, needed) in CHARTS.items() if needed in quantities}
 
 
@@ -157,10 +157,29 @@ def plot_geometry(
     *,
     causet: Causet | None = None,
 ) -> Axes:
-    """Draw what the order has shown of the geometry, from the folder of a `run`, into `ax` or new axes.
+    """Draw what the order has shown of the geometry, beside the truth.
 
-    The `picture` is "horizon", "proper_time", "geodesic", "distance", "betti" or "likeness". Each needs its thorn,
-    and the first four a set with events. Returns the axes.
+    Parameters
+    ----------
+    run : path, result or list
+        A run's folder or its `Summary`. For "likeness" a `Likeness` will do, and for "horizon" a `FoundHorizon`.
+    picture : str
+        "horizon", "proper_time", "geodesic", "distance", "betti" or "likeness". Each needs its thorn, and the first
+        four need a set with events.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+    causet : Causet, optional
+        The set in which a `FoundHorizon` was found.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> ax = cs.plot_geometry(cs.manifold_likeness(flat, trials=100), "likeness")
     """
     summary = _beside_truth(run, causet) if isinstance(run, FoundHorizon) else read_summary(run)
     if picture not in CHARTS:

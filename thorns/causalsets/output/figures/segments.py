@@ -27,7 +27,7 @@ def wrapped(pieces: np.ndarray, axes: list[int], low: float, period: float) -> n
 
 
 def _arcs(links: np.ndarray) -> np.ndarray:
-    """Along great circles of the sphere on which r is the angle from a pole."""
+    """Divide links into pieces along great circles of the sphere on which r is the angle from a pole."""
     t, r = links[..., :1], links[..., 1:2]
     ends = np.concatenate([t, np.cos(r), np.sin(r) * directions(links)], axis=-1)
     angle = np.arccos((ends[:, 0, 1:] * ends[:, 1, 1:]).sum(axis=1).clip(-1, 1))[:, None, None]
@@ -43,7 +43,7 @@ def _arcs(links: np.ndarray) -> np.ndarray:
 
 
 def link_pieces(frame: Frame, links: np.ndarray) -> np.ndarray:
-    """Their ends are events of the frame."""
+    """Return the straight pieces in which the links are drawn. Their ends are events of the frame."""
     pieces = frame.events[links]
     if period := frame.period:
         return from_cartesian(wrapped(to_cartesian(pieces), [1, 2, 3], -period / 2, period))

@@ -69,13 +69,31 @@ def find_homology(causet: Causet, workspace: Workspace, warn: Callable[[str], No
 
 @checked
 def betti_numbers(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> tuple[int, ...]:
-    """Returns the Betti numbers b₀ to b₃ of space at the start of a `causet`, without the zeros at the end.
+    """Find the topology of space at the start of a causal set, from the order alone. It needs the library gudhi.
 
-    A ball has (1,), a circle (1, 1), a shell (1, 0, 1) and a torus (1, 2, 1) or (1, 3, 3, 1). They come from the order
-    alone, and need the library gudhi. If none last, there is a warning, and the result is (). A hole under about five
-    discreteness lengths wide is missed, and space that curves on that scale can show a false one. There is a warning of
-    both if the set knows its region.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    A hole under about five discreteness lengths wide is missed, and space that curves on that scale can show a false
+    one. There is a warning of both if the set knows its region.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    tuple of int
+        The Betti numbers b₀ to b₃, without the zeros at the end. A ball has (1,), a circle (1, 1), a shell (1, 0, 1),
+        and a torus (1, 2, 1) or (1, 3, 3, 1). If none are stable, there is a warning, and the result is ().
+
+    Examples
+    --------
+    >>> circle = cs.generate(cs.Minkowski(dimension=2, shape="torus", period=8), elements=2000, t_max=3)
+    >>> cs.betti_numbers(circle)
+    (1, 1)
     """
     plateau = find_homology(causet, chosen_workspace(workspace, threads), warn_caller).plateau
     return plateau.betti if plateau else ()

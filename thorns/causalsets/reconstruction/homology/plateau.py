@@ -47,7 +47,7 @@ def barcodes(graph: Graph) -> tuple[list[np.ndarray], int]:
 
 
 def count_open(bars: list[np.ndarray], levels: int) -> np.ndarray:
-    """With shape (levels, DIMENSIONS)."""
+    """Count the bars that are open at each level, with shape (levels, DIMENSIONS)."""
     at = np.arange(levels)[:, None]
     return np.transpose([((each[:, 0] <= at) & (at < each[:, 1])).sum(axis=1) for each in bars])
 

@@ -32,7 +32,9 @@ def level_of(thickness: np.ndarray) -> np.ndarray:
 
 
 def find_shadows(causet: Causet, pasts: np.ndarray, landmarks: np.ndarray, workspace: Workspace) -> Results:
-    """For runs of landmarks: the witnesses, their numbers, and each landmark's highest level and first missing one."""
+    """Find, for runs of landmarks, the witnesses, their numbers, and each landmark's highest and first
+    missing level.
+    """
     most = min(MOST_WITNESSES, MOST_IN_ALL // len(landmarks))
 
     def thinnest(landmark: int) -> tuple[np.ndarray, int, int]:
@@ -49,7 +51,7 @@ def find_shadows(causet: Causet, pasts: np.ndarray, landmarks: np.ndarray, works
 
 
 def neighbour_graph(found: Results, pasts: np.ndarray) -> Graph:
-    """Up to the level at which the witnesses end, or the landmarks have too many neighbours."""
+    """Join the landmarks, up to the level at which the witnesses end or the landmarks have too many neighbours."""
     witnesses, lengths, tops, missing = (np.concatenate(found.column(part)) for part in range(4))
     levels, end = level_of(pasts), min(tops.max() + 1, missing.min())
     count, owners = len(lengths), np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)

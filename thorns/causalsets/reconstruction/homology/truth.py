@@ -7,7 +7,9 @@ from causalsets.order.causet import Causet
 
 
 def true_betti(causet: Causet) -> tuple[int, ...] | None:
-    """None for a causal interval, which may reach round a hole, and for a set with no region."""
+    """Return the region's Betti numbers; None with no region, or for a causal interval, which may reach round
+    a hole.
+    """
     if not isinstance(region := causet.region, Region):
         return None
     spacetime, bounds, space = causet.spacetime, region.bounds, region.dimension - 1

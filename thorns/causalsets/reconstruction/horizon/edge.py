@@ -32,7 +32,7 @@ def _pass_up(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, is_mark
 
 @kernel
 def _hashes(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Of each element's past. They look random, but do not depend on the labels."""
+    """Return a hash of each element's past. They look random, but do not depend on the labels."""
     hashes = np.ones(len(rows), np.uint64)
     for i in range(len(rows)):
         mixed = hashes[i] * np.uint64(MIXER)
@@ -52,7 +52,7 @@ def _root(parents: np.ndarray, i: int) -> int:
 
 @kernel
 def _components(rows: np.ndarray, offsets: np.ndarray, targets: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """For each of the `members`, which include their futures, a label that is shared by all that links join to it."""
+    """Number the groups of `members` that links join. The members must include their own futures."""
     parents = np.arange(len(rows))
     for i in members:
         for k in range(offsets[rows[i]], offsets[rows[i] + 1]):
@@ -74,7 +74,9 @@ def _shares_preceded(links: Lists, sample: np.ndarray) -> np.ndarray:
 
 
 def without_edge(links: Lists, candidates: np.ndarray) -> np.ndarray:
-    """Of the `candidates`, whose futures end in low layers, the connected groups that mostly follow no late element."""
+    """Keep those connected groups of `candidates`, whose futures end in low layers, that mostly follow no
+    late element.
+    """
     hashes = _hashes(*links)[candidates]
     is_late = _shares_preceded(links, candidates[hashes <= np.sort(hashes)[:SAMPLE][-1]]) < LEAST_SHARE
     is_late[candidates] = False

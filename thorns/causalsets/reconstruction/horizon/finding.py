@@ -36,11 +36,33 @@ class _Verdicts(NamedTuple):
 
 
 class FoundHorizon(ByKey, _Verdicts):
-    """DOC"""
+    """The verdicts of `find_horizon`, as a named tuple that can also be read by key.
+
+    Parameters
+    ----------
+    inside, outside : ndarray of int
+        The labels of the elements that the order shows to be inside and outside. With no horizon both are empty.
+    blur : float
+        The share of the minimal elements that are in neither, because they linger at the horizon.
+
+    Examples
+    --------
+    >>> line = cs.generate(cs.Schwarzschild(dimension=2), elements=600, r_max=6, t_max=40)
+    >>> found = cs.find_horizon(line)
+    >>> bool((line.events[found["inside"], 1] < 2).all())
+    True
+    """
 
     @property
     def found(self) -> bool:
-        """Whether the order shows a horizon."""
+        """Whether the order shows a horizon.
+
+        Examples
+        --------
+        >>> line = cs.generate(cs.Schwarzschild(dimension=2), elements=600, r_max=6, t_max=40)
+        >>> cs.find_horizon(line).found
+        True
+        """
         return len(self.inside) > 0
 
 
@@ -136,11 +158,29 @@ def found_horizon(causet: Causet, workspace: Workspace, warn: Callable[[str], No
 
 @checked
 def find_horizon(causet: Causet, *, workspace: Workspace | None = None, threads: int | None = None) -> FoundHorizon:
-    """Find a black hole's horizon in a `causet`, from its order alone.
+    """Find a black hole's horizon from the order alone, with no use of the coordinates.
 
-    Returns the labels of the elements that it can judge, as `.inside` and `.outside`. Late elements are in neither,
-    and nor are those that linger at the horizon: `.blur` is their share of the minimal elements. If there is no
-    horizon, or the region is too short to tell, both are empty, `.found` is false, and a warning says why.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Late elements cannot be judged, and nor can those that linger at the horizon. If there is no horizon, or the region
+    is too short to tell, a warning says why.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    FoundHorizon
+        The labels of the elements that are `inside` and `outside`.
+
+    Examples
+    --------
+    >>> line = cs.generate(cs.Schwarzschild(dimension=2), elements=600, r_max=6, t_max=40)
+    >>> bool((line.events[cs.find_horizon(line).outside, 1] > 2).all())
+    True
     """
     return found_horizon(causet, chosen_workspace(workspace, threads), warn_caller)

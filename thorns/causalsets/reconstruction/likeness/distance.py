@@ -24,7 +24,27 @@ THINNED_TRIALS = 100
 
 
 class Likeness(Result):
-    """DOC"""
+    """The comparison with flat space that `manifold_likeness` returns, and the thorn ManifoldLikeness reports.
+
+    Attributes
+    ----------
+    distance, dimension : float
+        Σ|N_m − flat| / Σ(N_m + flat), which runs from 0 to 1, and the dimension in which that is least.
+    distances : ndarray
+        Entry d is the distance in d dimensions.
+    abundances, flat : ndarray
+        The mean N_0 to N_15 of an interval, followed by all other related pairs; and the same in flat space.
+    intervals, cut : int
+        How many intervals were used, and how many were left out because the region's edge clips them.
+    mean_size : float
+        The mean number of elements in those that were used.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> cs.manifold_likeness(flat, trials=100)["distance"] < 0.1
+    True
+    """
 
     thorn = "ManifoldLikeness"
     distance: float
@@ -94,18 +114,36 @@ def manifold_likeness(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Likeness:
-    """Compare the abundances in small intervals of a `causet` with those of flat space in 2 to 6 dimensions.
+    """Compare the abundances in small intervals with those of flat space in 2 to 6 dimensions.
 
-    `trials` related pairs are drawn, selected by `seed`, and those with `smallest` to `largest` elements between them
-    are used; if there are none, larger ones are thinned at random. Intervals that the region's edge cuts are left out.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Intervals that the edge of the region clips are left out.
 
-    Returns a dictionary:
-        distance, dimension   Σ|N_m − flat| / Σ(N_m + flat), from 0 to 1, in the dimension that makes it least
-        distances             entry d is that in d dimensions
-        abundances, flat      the mean N_0 to N_15 of an interval, then all other related pairs; and the flat ones
-        intervals, cut        how many were used, and how many left out
-        mean_size             of those used
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    trials : int
+        The number of related pairs to draw.
+    smallest, largest : int
+        A pair is used if the number of elements between its two lies in this range. If there is none, larger intervals
+        are thinned at random.
+    seed : int
+        Selects the random numbers. The same seed gives the same result on every system.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Likeness
+        The distance from flat space, and the dimension in which it is least.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> cs.manifold_likeness(flat, trials=100).dimension
+    2
     """
     sampling = Sampling(trials, smallest, largest, seed, 0)
     check_values(PARAMETERS, sampling._asdict())

@@ -71,7 +71,7 @@ def measure_pairs(
     walls = region and Walls(causet, region, workspace)
 
     def suspicion(estimate: Estimate, i: int, j: int) -> float:
-        """Its mean is above 1 if most intervals are cut."""
+        """Score how likely an interval is to be clipped. The mean is above 1 if most are."""
         if causet.region is None:
             return estimate.deviations / SUSPECT
         return 2 * bool(walls and any(walls.cut(*(end, estimate.viewpoint)[:: estimate.sense]) for end in (i, j)))
@@ -105,12 +105,36 @@ def spatial_distance(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> NDArray[np.float64] | float:
-    """Returns the proper distance between the elements `i` and `j` of a `causet`, from the overlap of their cones.
+    """Estimate the proper distance between two unrelated elements from the overlap of their light cones.
 
-    It is nan if they are related. Arrays of labels are broadcast. `density` and `dimension` are by default the set's
-    own; an order alone needs them. There is a warning if the set has no room before or after a pair, which gets nan,
-    or if an edge of the region is so near that a distance may be too short.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    There is a warning if the set has no room before or after a pair, which then gets nan, or if an edge of the region
+    is so near that a distance may be too short.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    i, j : int or array_like
+        The labels of the two elements. Arrays are broadcast.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    dimension : int, optional
+        The dimension of spacetime. By default it is the set's own.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    float or ndarray
+        The distance, or nan if they are related.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> bool(np.isnan(cs.spatial_distance(flat, 0, 399)))  # these two are related
+    True
     """
     (pairs, shape), scale = as_pairs(causet, i, j), scale_of(causet, dimension, density)
     workspace = chosen_workspace(workspace, threads, not causet.has_events or causet.spacetime.is_thread_safe)

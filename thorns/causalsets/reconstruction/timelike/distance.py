@@ -40,13 +40,37 @@ def timelike_distance(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> NDArray[np.float64] | float:
-    """Returns the proper time from element `i` to element `j` of a `causet`, as their longest chain gives it.
+    """Estimate the proper time between two elements from their longest chain.
 
-    It is nan where i does not precede j. Arrays of labels are broadcast. The shortfall of a finite chain is made up by
-    the flat curve. `density` and `dimension` are by default the set's own; an order alone needs them. There is a
-    warning if an edge of the region cuts an interval, and so perhaps its longest curve. In a set with no known region,
-    only a large cut of a large interval shows.
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    A finite chain falls short of the limit, which is made up as it would be in flat space. There is a warning if an
+    edge of the region clips an interval, and so perhaps its longest curve. In a set with no known region, only a large
+    loss from a large interval shows.
+
+    Parameters
+    ----------
+    causet : Causet
+        The causal set.
+    i, j : int or array_like
+        The labels of the earlier and the later element. Arrays are broadcast.
+    density : float, optional
+        The number of elements in a unit of volume. By default it is the set's own.
+    dimension : int, optional
+        The dimension of spacetime. By default it is the set's own.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    float or ndarray
+        The proper time, or nan where i does not precede j.
+
+    Examples
+    --------
+    >>> flat = cs.generate(cs.Minkowski(dimension=2, shape="diamond"), elements=400, t_max=2)
+    >>> round(cs.timelike_distance(flat, 0, 399))  # the diamond lasts 2
+    2
     """
     (pairs, shape), scale = as_pairs(causet, i, j), scale_of(causet, dimension, density)
     length, dimension = length_of(scale), scale.known_dimension()

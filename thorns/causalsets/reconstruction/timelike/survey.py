@@ -91,7 +91,7 @@ def off_geodesic(spacetime: Spacetime, a: np.ndarray, b: np.ndarray, events: np.
 
 
 def _way(causet: Causet, passes: Passes, i: int, j: int) -> dict[str, Any]:
-    """Of all longest chains from i to j together, so that no choice among them can favour a side."""
+    """Trace all longest chains from i to j together, so that no choice among them can favour a side."""
     spacetime, before = causet.spacetime, passes.up(int(i))[0]
     after = passes.down(np.where(np.arange(len(causet)) == j, 0, -1), 1)
     is_on_chain = (before > 0) & (after > 0) & (before + after == before[j])

@@ -161,7 +161,7 @@ def _columns_within(place: float, radius: float, own: int, columns: int) -> tupl
 def _in_flat_cone(
     events: np.ndarray, stride: int, first: int, stop: int, t: float, x: float, y: float, z: float, w: float
 ) -> int:
-    """One bit for each of up to 64 events."""
+    """Return one bit for each of up to 64 events, which is set if it lies in the flat future of a point."""
     inside = 0
     for j in range(first, stop, LANES):
         dt, dx, dy = load(events, j) - t, load(events, stride + j) - x, load(events, 2 * stride + j) - y

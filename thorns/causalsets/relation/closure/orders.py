@@ -79,14 +79,32 @@ def from_order(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Causet:
-    """Returns the causal set of an `order`, with no events.
+    """Make a causal set, with no events, from a partial order.
 
-    The order is an N × N array or a scipy.sparse matrix, true at [i, j] where i precedes j; or a networkx.DiGraph; or
-    rows of (earlier, later), such as `causet.links()`, if the number of `elements` is given. Links suffice, since the
-    order is closed transitively. A cycle is refused. It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Links suffice, since the order is closed transitively. A cycle is refused. Elements get new labels unless every edge
+    leads to a higher number; `causet.input_index` gives each label's row or node. For nodes that are not integers it
+    gives the place in `list(order)`, and `causet.names` has them as texts.
 
-    Elements are relabelled unless every edge leads to a higher number. `causet.input_index` gives each label's row or
-    node. For nodes that are not integers it gives the place in `list(order)`, and `causet.names` has them as texts.
+    Parameters
+    ----------
+    order : array_like, sparse matrix or networkx.DiGraph
+        A square matrix that is true at [i, j] where i precedes j, a graph, or rows of (earlier, later).
+    elements : int, optional
+        The number of elements, which rows of pairs need.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
+
+    Returns
+    -------
+    Causet
+        The set.
+
+    Examples
+    --------
+    >>> cs.from_order([(0, 1), (1, 2)], elements=3).precedes(0, 2)
+    True
     """
     workspace = chosen_workspace(workspace, threads)
     return Closure.of(_graph(order, elements), "order").causet(workspace)

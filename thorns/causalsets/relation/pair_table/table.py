@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
 
 def pair_row(hole: Any, events: np.ndarray, i: int, j: int) -> Row:
-    """For rows i and j of the events, the earlier first."""
+    """Make the table's row for rows i and j of the events, with the earlier first."""
     i, j = (j, i) if events[j, 0] < events[i, 0] else (i, j)
     (t1, r1), (t2, r2) = events[i, :2].tolist(), events[j, :2].tolist()
     dt, angle = t2 - t1, float(angle_between(events[i], events[j]))

@@ -50,12 +50,12 @@ def _stem_and_unit(name: str) -> tuple[str, str]:
 
 
 def is_coordinate(name: str) -> bool:
-    """Whether a name could be that of a coordinate in any chart."""
+    """Say whether a name could be that of a coordinate in any chart."""
     return _stem_and_unit(name)[0] in {*COORDINATES, *NAMES["cartesian"]} or bool(NUMBERED.fullmatch(_plain(name)))
 
 
 def _multiple_and_base(unit: str) -> tuple[float, str]:
-    """Of a unit such as `[2M]` or `/(2 pi)`."""
+    """Split a unit such as `[2M]` or `/(2 pi)` into its number and its name."""
     bare = re.sub(r"[][()\s_*]", "", unit).removeprefix("/").replace("π", "pi")
     bare = re.sub(r"(?i)^(in)?(units?of)?(?=.)", "", bare)
     number = re.match(r"[0-9]*\.?[0-9]+([eE][+-]?[0-9]+)?", bare)
@@ -112,7 +112,9 @@ class ColumnFinder:
         return [renamed.get(place, name) for place, name in enumerate(names)]
 
     def find(self, names: list[str]) -> Columns | None:
-        """None if a coordinate is missing. Away from a black hole, x, y and z can mean only one thing."""
+        """Find each coordinate's column, or return None if one is missing. With no black hole, x, y and z are
+        Cartesian.
+        """
         stems, units = zip(*map(_stem_and_unit, self._named_axes(names)), strict=True) if names else ((), ())
         if self.coordinates == "advanced" and "v" not in stems:
             stems = tuple("v" if stem == "t" else stem for stem in stems)

@@ -111,7 +111,7 @@ def _read_table(path: Path, finder: ColumnFinder) -> Table:
 
 
 def _check_angles(given: np.ndarray, source: str, finder: ColumnFinder, warn: Callable[[str], None]) -> None:
-    """Whether the size of angles whose unit the file does not state fits the unit in which they were read."""
+    """Test whether angles of no stated unit have a size that fits the unit in which they were read."""
     if finder.degrees:
         largest = np.degrees(abs(given[:, 2:] if finder.spacetime.dimension == 4 else given[:, 3]).max())
         if 0 < largest < azimuths.TURN:
@@ -170,10 +170,29 @@ def events_in(
 def read_events(
     path: str | os.PathLike[str], spacetime: Spacetime, *, coordinates: str = "native", angles: str = "radians"
 ) -> NDArray[np.float64]:
-    """Returns the events in the file at `path`, checked against a `spacetime`, as rows of t, r, θ, φ.
+    """Read events from a file, and check them against a spacetime.
 
-    The file is a text table, or NumPy's, MATLAB's or HDF5. It has four columns, or one for each dimension, and units
-    in its header are converted. `coordinates` names those of the file, as for `Spacetime.from_coordinates`, and
-    `angles` is "radians" or "degrees". Angles whose size does not fit that unit get a warning, or are refused.
+    Parameters
+    ----------
+    path : str or path
+        A text table, or a file of NumPy, MATLAB or HDF5. It has four columns, or one for each dimension. Units in its
+        header are converted.
+    spacetime : Spacetime
+        Where the events lie.
+    coordinates : str
+        The coordinates of the file, as for `Spacetime.from_coordinates`.
+    angles : str
+        "radians" or "degrees". Angles whose size does not fit that unit get a warning, or are refused.
+
+    Returns
+    -------
+    ndarray
+        One row of t, r, θ and φ for each event.
+
+    Examples
+    --------
+    >>> np.savetxt("events.csv", [[0, 3, 1, 0], [5, 3, 1, 1]], delimiter=",", header="t,r,theta,phi")
+    >>> cs.read_events("events.csv", cs.Schwarzschild()).shape
+    (2, 4)
     """
     return events_in(Path(path), spacetime, coordinates, angles, warn_caller)

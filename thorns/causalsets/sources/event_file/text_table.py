@@ -71,7 +71,7 @@ def _header_names(line: str, delimiter: str | None, width: int) -> Iterator[list
 
 
 def find_layout(text: str, source: str, finder: ColumnFinder) -> Layout | None:
-    """From the lines up to the first row of numbers. None for a header with no rows."""
+    """Work out a table's layout from its lines up to the first row of numbers. A header with no rows gives None."""
     above: list[tuple[int, str]] = []
     found, wanted, dimension = None, finder.wanted, finder.spacetime.dimension
     for number, match in enumerate(re.finditer(r"^.*$", text, re.MULTILINE)):

@@ -65,20 +65,43 @@ def read_order(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Causet:
-    """Returns the causal set of the order in the file at `path`, with no events. Links suffice; a cycle is refused.
+    """Read a partial order from a file. Links suffice, and a cycle is refused.
 
-    The file holds a matrix (text, .npy, .npz, .mat, HDF5), a table of pairs, adjacency lists, nauty's output, or a
-    directed graph (DOT, GraphML, GML, GEXF, Pajek, JSON), or is an export. `causet.input_index` gives each label's row
-    or number, and `causet.names` its name. An ambiguous file is refused, with what to set:
+    A file that could mean two things is refused, with a message that says which argument to set.
 
-    `convention`   "future" if a row precedes its columns, and the first of a pair the second; "past" for the reverse
-    `layout`       "matrix", "triangle", "pairs", "adjacency" (a line starts with its element), "sets" or "nauty"
-    `first`        0 or 1: the number of the first element in pairs and lists
-    `elements`     their number, for lists that leave out some numbers, and for a padded matrix in a stack
-    `name`         the name of the array, in a file that holds several
-    `index`        which order to read, counted from 0, in a file or a stack that holds several
+    Parameters
+    ----------
+    path : str or path
+        The file. It holds a matrix (text, .npy, .npz, .mat or HDF5), a table of pairs, adjacency lists, nauty's output,
+        or a directed graph (DOT, GraphML, GML, GEXF, Pajek or JSON), or it is an export.
+    convention : str, optional
+        "future" if a row precedes its columns, and the first of a pair the second; "past" for the reverse.
+    layout : str, optional
+        "matrix", "triangle", "pairs", "adjacency" (a line starts with its element), "sets" or "nauty".
+    first : int, optional
+        The number of the first element in pairs and lists, 0 or 1.
+    elements : int, optional
+        The number of elements, for lists that leave out some numbers, and for a padded matrix in a stack.
+    name : str, optional
+        The name of the array, in a file that holds several.
+    index : int, optional
+        Which order to read, counted from 0, in a file or a stack that holds several.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
 
-    It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Returns
+    -------
+    Causet
+        The set, with no events. Its `input_index` gives each label's row or number, and `names` its name.
+
+    Examples
+    --------
+    >>> with open("order.dot", "w") as file:
+    ...     print("digraph { a -> b -> c }", file=file)
+    >>> cs.read_order("order.dot").relations
+    3
     """
     path, workspace = (
         edges_of_export(Path(path)) if Path(path).name else Path(path),

@@ -86,7 +86,7 @@ class RandomOrders:
         return (4 * (self.dimension or 0) + block_size_for(self.elements) / 8) * self.elements
 
     def _links(self) -> float:
-        """At most, roughly. In d dimensions they are the minimal points of a cube's sprinkling."""
+        """Estimate the most links. In d dimensions they are the minimal points of a cube's sprinkling."""
         count = self.elements
         if self.dimension is not None:
             minimal = sum(math.log(count + 1) ** k / math.factorial(k) for k in range(self.dimension))
@@ -142,15 +142,39 @@ def random_order(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Causet:
-    """Returns a random order of so many `elements`, with no events: a control for what is measured on sprinklings.
+    """Draw a random order that comes from no spacetime, as a control for what is measured on sprinklings.
 
-    The `kind` is one of:
-        "percolation"   each pair i < j is joined with a `probability`, and the result is closed transitively
-        "dimensional"   i precedes j if it does in each of `dimension` random total orders; 2 gives a flat 1+1 diamond
-        "three-layer"   layers of N/4, N/2 and N/4, with each pair of neighbouring layers linked with probability 1/2
+    Parameters
+    ----------
+    kind : str
+        In "percolation", each pair i < j is joined with a probability, and the result is closed transitively. In
+        "dimensional", i precedes j if it does in each of several random total orders; two give a flat diamond in 1+1
+        dimensions. "three-layer" has layers of N/4, N/2 and N/4, and links each pair in neighbouring layers with
+        probability 1/2.
+    elements : int
+        The number N of elements.
+    probability : float, optional
+        The probability, for "percolation".
+    dimension : int, optional
+        The number of total orders, for "dimensional".
+    seed : int
+        Selects the random numbers. The same seed gives the same result on every system.
+    realisation : int
+        Selects one of an ensemble of independent sets with the same seed.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
 
-    `seed` selects the order, and `realisation` one of an ensemble, as for the thorn RandomOrder. It uses all cores, or
-    at most `threads`, or a thorn's `workspace`.
+    Returns
+    -------
+    Causet
+        The order, with no events. The thorn RandomOrder gives the same one.
+
+    Examples
+    --------
+    >>> cs.height(cs.random_order("three-layer", elements=100))
+    3
     """
     orders = RandomOrders(kind.lower(), elements, probability, dimension, seed)
     check_values(PARAMETERS, vars(orders))

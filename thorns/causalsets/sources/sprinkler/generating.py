@@ -75,14 +75,38 @@ def sprinkle(
     phi_min: float | None = None,
     phi_max: float | None = None,
 ) -> NDArray[np.float64]:
-    """Returns random events, even in the volume of a `spacetime`, as rows of t, r, θ, φ with shape (N, 4).
+    """Draw random events that are evenly spread in the volume of a spacetime. The thorn Sprinkler gives the same ones.
 
-    Give `density`, the mean number in unit volume of a Poisson sprinkling, or a fixed number of `elements`. `seed`
-    selects the events, and `realisation` one of an ensemble. The thorn Sprinkler gives the same events.
+    Parameters
+    ----------
+    spacetime : Spacetime
+        Where the events lie.
+    density : float, optional
+        The mean number of events in a unit of volume, for a Poisson sprinkling.
+    elements : int, optional
+        A fixed number of events. Give either this or `density`.
+    seed : int
+        Selects the random numbers. The same seed gives the same result on every system.
+    realisation : int
+        Selects one of an ensemble of independent sets with the same seed.
+    between : pair of events, optional
+        Sprinkle the causal interval of these two events, each t, r, θ and φ. They are not elements themselves.
+    past_of : event, optional
+        Sprinkle the part of this event's past that lies after `t_min`.
+    radial_distribution : str
+        "true", or "paper" for the weight that He and Rideout used.
+    t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max : float, optional
+        The region, with angles in radians. By default t runs from 0 to 8 and r from 0 to 3, over the whole sphere.
 
-    The region runs from `t_min` to `t_max` (by default 0 to 8), `r_min` to `r_max` (0 to 3), `theta_min` to `theta_max`
-    and `phi_min` to `phi_max` (the whole sphere). Or it is the causal interval `between` two events (p, q), or the
-    `past_of` one event after t_min. `radial_distribution` is "true", or "paper" for He and Rideout's.
+    Returns
+    -------
+    ndarray
+        One row of t, r, θ and φ for each event.
+
+    Examples
+    --------
+    >>> cs.sprinkle(cs.Schwarzschild(mass=1), elements=100, r_max=4).shape
+    (100, 4)
     """
     check_key("realisation", realisation)
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)
@@ -117,17 +141,44 @@ def generate(
     workspace: Workspace | None = None,
     threads: int | None = None,
 ) -> Causet:
-    """Sprinkle a `spacetime` and relate the events. Returns a `Causet` that knows its region, density and volume.
+    """Sprinkle events into a spacetime, and decide for every pair whether one precedes the other.
 
-    Give `density`, the mean number in unit volume of a Poisson sprinkling, or a fixed number of `elements`. `seed`
-    selects the events, and `realisation` one of an ensemble. The region is one of three:
+    Parameters
+    ----------
+    spacetime : Spacetime
+        Where the events lie.
+    density : float, optional
+        The mean number of events in a unit of volume, for a Poisson sprinkling.
+    elements : int, optional
+        A fixed number of events. Give either this or `density`.
+    seed : int
+        Selects the random numbers. The same seed gives the same result on every system.
+    realisation : int
+        Selects one of an ensemble of independent sets with the same seed.
+    between : pair of events, optional
+        Sprinkle the causal interval of these two events, each t, r, θ and φ. They are not elements themselves.
+    past_of : event, optional
+        Sprinkle the part of this event's past that lies after `t_min`.
+    radial_distribution : str
+        "true", or "paper" for the weight that He and Rideout used.
+    t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max : float, optional
+        The region, with angles in radians. By default t runs from 0 to 8 and r from 0 to 3, over the whole sphere.
+    storage : str
+        "dense" for a bit for each pair, "sparse" for lists, or "auto". The set is the same either way.
+    workspace : Workspace, optional
+        A thorn's `run.workspace`, which shares the work among the ranks of a job.
+    threads : int, optional
+        The most cores to use. By default it uses all.
 
-    - `t_min` to `t_max` (by default 0 to 8), `r_min` to `r_max` (0 to 3), `theta_min` to `theta_max` and `phi_min` to
-      `phi_max` (the whole sphere). `radial_distribution` is "true", or "paper" for He and Rideout's.
-    - `between=(p, q)`: the causal interval of two events, each t, r, θ, φ. They are not elements themselves.
-    - `past_of=q`: the part of an event's past that lies after t_min.
+    Returns
+    -------
+    Causet
+        The set, which knows its region, density and volume.
 
-    `storage` is "dense", "sparse" or "auto". It uses all cores, or at most `threads`, or a thorn's `workspace`.
+    Examples
+    --------
+    >>> cs.generate(cs.Schwarzschild(mass=1), elements=1000, seed=1).relations
+    41823
     """
     check_key("realisation", realisation)
     bounds = given_bounds(t_min, t_max, r_min, r_max, theta_min, theta_max, phi_min, phi_max)

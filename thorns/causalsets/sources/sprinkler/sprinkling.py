@@ -38,7 +38,7 @@ class PaperRadii:
     mass: float
 
     def _integral(self, r: float) -> float:
-        """From 0: (a³ − b³)/3 with a² = r² + b², in a form that does not cancel."""
+        """Integrate the weight from 0: (a³ − b³)/3 with a² = r² + b², in a form that does not cancel."""
         a, b = math.sqrt(r * r + 12 * self.mass**2), math.sqrt(12) * self.mass
         return r * r * (a * a + a * b + b * b) / (3 * (a + b))
 

@@ -26,10 +26,22 @@ CANDIDATES = 256  # events at each end, among which reflected light is sought
 @checked
 @dataclass(frozen=True)
 class AntiDeSitter(Homogeneous):
-    """ds² = R² (−dt² + dr² + sin²r dΩ²)/cos²r, with r < π/2 and any t. R is the `radius`; t and r are pure numbers.
+    """Anti-de Sitter space, in conformal coordinates.
 
-    The `dimension` is 2 to 4; in two, the line runs through the origin, with φ 0 or π. The relation is that of half
-    of a closed static universe.
+    Its metric is ds² = R² (−dt² + dr² + sin²r dΩ²)/cos²r, with r < π/2 and any t, which are both pure numbers. The
+    relation is that of half of a closed static universe.
+
+    Parameters
+    ----------
+    radius : float
+        R. It is the first argument, so `AntiDeSitter(2)` has four dimensions, unlike `Minkowski(2)`.
+    dimension : int
+        2, 3 or 4. In two dimensions the line runs through the origin, and φ is 0 or π.
+
+    Examples
+    --------
+    >>> round(cs.AntiDeSitter(radius=2, dimension=4).proper_time([0, 0, 0, 0], [1, 0, 0, 0]), 9)
+    2.0
     """
 
     radius: float = 1.0
@@ -90,7 +102,7 @@ def _by_way_of_boundary(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _has_reflections(events: np.ndarray) -> bool:
-    """Whether light has the time to go from one of the events to another by way of the boundary.
+    """Say whether light has the time to go from one of the events to another by way of the boundary.
 
     It is tried from those whose outgoing rays reach the boundary first, to those whose ingoing rays leave it last.
     """

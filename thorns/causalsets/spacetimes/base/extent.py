@@ -18,7 +18,7 @@ COMPARED = 4096  # events, in the test of evenness
 
 
 def _chance(spacetime: Spacetime, tight: Bounds, count: int, **wider: float) -> float:
-    """That so many events, sprinkled within the wider bounds, all fall within the tight ones."""
+    """Return the chance that so many events, sprinkled within the wider bounds, all fall within the tight ones."""
     try:
         share = spacetime.region(tight).volume / spacetime.region(tight._replace(**wider)).volume
     except (InputError, ZeroDivisionError):
@@ -27,7 +27,7 @@ def _chance(spacetime: Spacetime, tight: Bounds, count: int, **wider: float) -> 
 
 
 def _inferred(spacetime: Spacetime, tight: Bounds, count: int) -> Bounds:
-    """Out to the centre, the poles, the antipode or a full turn, where chance explains that no event lies there."""
+    """Widen the bounds to the centre, the poles, the antipode or a full turn, where chance explains the empty part."""
     ends = [{"r_min": 0.0}, {"theta_min": 0.0}, {"theta_max": math.pi}, {"phi_max": tight.phi_min + TURN}]
     ends += [{"r_max": spacetime.antipode_radius}] if spacetime.antipode_radius else []
     reached = {
@@ -40,7 +40,7 @@ def _inferred(spacetime: Spacetime, tight: Bounds, count: int) -> Bounds:
 
 
 def _aligned(tight: Bounds, events: np.ndarray, given: dict[str, float]) -> Bounds:
-    """With φ counted from a given bound, since it is known only up to whole turns."""
+    """Count φ from a given bound, since it is known only up to whole turns."""
     if not {"phi_min", "phi_max"} & given.keys():
         return tight
     start = given["phi_min"] - ROUNDING if "phi_min" in given else given["phi_max"] + ROUNDING - TURN
@@ -67,7 +67,7 @@ def bounds_of(
     must_fill: Collection[str],
     warn: Callable[[str], None],
 ) -> Bounds:
-    """Those that are given, else those that are known, else the events' own.
+    """Return the bounds that are given, else those that are known, else the events' own.
 
     A given bound that events lie beyond is refused. One that they stay far from is refused if it is among `must_fill`,
     and is otherwise drawn in.
@@ -97,7 +97,7 @@ def bounds_of(
 
 
 def _unfilled(tight: Bounds | None, names: Collection[str], given: dict[str, float], known: Bounds | None) -> Bounds:
-    """For events that span no volume, and can only be checked to lie within what is given."""
+    """Return bounds for events that span no volume, and so can only be checked to lie within what is given."""
     for name, value in given.items():
         if tight and name in names and not name.startswith("phi"):
             _refuse_if_beyond(tight, name, value)

@@ -54,7 +54,7 @@ def owner(kind: type, member: str) -> type | None:
 
 
 def overrides(spacetime: object, *members: str) -> bool:
-    """Whether a user's class defines any of these `members`."""
+    """Say whether a user's class defines any of these `members`."""
     return any((base := owner(type(spacetime), member)) and not is_ours(base) for member in members)
 
 
@@ -78,7 +78,7 @@ def adapt(kind: Any, base: type) -> None:
 
 
 def _parameters(spacetime: object) -> dict[str, dataclasses.Field]:
-    """Those of our class, by name."""
+    """Return the fields of our base class, by name."""
     base = our_base(spacetime)
     return {field.name: field for field in dataclasses.fields(base)} if dataclasses.is_dataclass(base) else {}
 
@@ -121,7 +121,7 @@ def _changed(spacetime: Any, *members: str) -> Iterator[str]:
 
 
 def _unused_parameters(spacetime: Any) -> Iterator[str]:
-    """Of a hole. Its kernels know a spin, a charge or a cosmological constant, but no two of them."""
+    """Yield a hole's parameters that its kernels ignore. They know a spin, a charge or Λ, but no two of them."""
     base, names = our_base(spacetime), ("spin", "cosmological_constant", "charge")
     if hasattr(base, "horizon"):
         given = [name for name in names if np.any(getattr(spacetime, name, 0))]
@@ -169,12 +169,12 @@ def refuse_ignored_members(spacetime: Any) -> None:
 
 
 def changes_metric(spacetime: Any) -> bool:
-    """Whether a subclass may have another metric than our class."""
+    """Say whether a subclass may have another metric than our class."""
     return overrides(spacetime, "related", "prepare") or any(_changed(spacetime, "scale_factor"))
 
 
 def has_other_relation(spacetime: Any, events: np.ndarray) -> bool:
-    """Whether a subclass relates a sample of the `events` otherwise than our class, whose formulas it inherits."""
+    """Say whether a subclass relates a sample of the `events` otherwise than our class, whose formulas it inherits."""
     base, parameters = our_base(spacetime), _parameters(spacetime)
     if not parameters or not overrides(spacetime, "related", "prepare") or len(events) < 2:
         return False

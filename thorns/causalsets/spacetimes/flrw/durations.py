@@ -32,7 +32,7 @@ def duration(scale_factor: Callable[[np.ndarray], np.ndarray], start: float, end
     a /= largest
 
     def lag(logarithm: float) -> float:
-        """Of the geodesic behind light, ∫ (1 − p/E) dt, less that of the pair."""
+        """Return the geodesic's lag behind light, ∫ (1 − p/E) dt, less that of the pair."""
         p = math.exp(logarithm)
         energy = np.hypot(p, a)
         return weights @ (a * a / (energy * (energy + p))) - spare

@@ -36,11 +36,26 @@ class Closed(Region):
 @checked
 @dataclass(frozen=True)
 class FLRW(Homogeneous):
-    """ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), with conformal time t and S = sinh, id or sin for `curvature` −1, 0, 1.
+    """A Friedmann universe, or de Sitter space, in conformal time.
 
-    a/`scale` is 4 S(t/2)² if the `matter` is "dust" and S(t) for "radiation", from the big bang at t = 0. For "lambda",
-    de Sitter space of radius `scale`, it is −1/S(t) with t < 0, or 1/cos t with |t| < π/2 in the closed slicing.
-    Only de Sitter may have `dimension` 2 or 3; in two, the line runs through the origin, with φ 0 or π.
+    Its metric is ds² = a(t)² (−dt² + dr² + S(r)² dΩ²), where S(r) is sinh r, r or sin r.
+
+    Parameters
+    ----------
+    curvature : int
+        −1, 0 or 1, which chooses S. It is the first argument, unlike the dimension in `Minkowski(2)`.
+    matter : str
+        For "dust", a is 4 S(t/2)², and for "radiation" it is S(t), from the big bang at t = 0. "lambda" is de Sitter
+        space, where a is −1/S(t) with t < 0, or 1/cos t with |t| < π/2 if the curvature is 1.
+    scale : float
+        A factor of a. For de Sitter space it is the radius.
+    dimension : int
+        4. Only de Sitter space may have 2 or 3. In two, the line runs through the origin, and φ is 0 or π.
+
+    Examples
+    --------
+    >>> cs.FLRW(curvature=0, matter="radiation", scale=3).scale_factor(2)
+    6.0
     """
 
     curvature: int = 0
@@ -60,14 +75,36 @@ class FLRW(Homogeneous):
 
     @property
     def lifetime(self) -> tuple[float, float]:
-        """The range of conformal time."""
+        """The first and the last conformal time.
+
+        Examples
+        --------
+        >>> cs.FLRW(matter="lambda").lifetime
+        (-inf, 0.0)
+        """
         if self.matter == "lambda":
             return (-math.pi / 2, math.pi / 2) if self.curvature > 0 else (-math.inf, 0.0)
         return 0.0, math.inf if self.curvature <= 0 else 2 * math.pi if self.matter == "dust" else math.pi
 
     @checked
     def scale_factor(self, t: float) -> float:
-        """Returns a at the conformal time `t`."""
+        """Return the scale factor a.
+
+        Parameters
+        ----------
+        t : float
+            The conformal time.
+
+        Returns
+        -------
+        float
+            The value of a(t).
+
+        Examples
+        --------
+        >>> cs.FLRW(matter="dust").scale_factor(3)
+        9.0
+        """
         start, end = self.lifetime
         if not start <= t <= end or (self.matter == "lambda" and t in (start, end)):
             raise InputError(f"This universe has the conformal times {start:g} to {end:g}, and not t = {t:g}.")
@@ -143,7 +180,7 @@ class FLRW(Homogeneous):
 
 
 def _scale_factor(universe: FLRW, t: Any) -> Any:
-    """One time takes the C library's functions, on which a seed's events depend; an array takes NumPy's."""
+    """Return a(t). For one time it uses the C library, on which a seed's events depend, and else NumPy."""
     is_array = isinstance(t, np.ndarray)
     sine: Any = (distances.SINES if is_array else SINES)[universe.curvature]
     if universe.matter == "lambda":

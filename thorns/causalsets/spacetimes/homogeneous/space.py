@@ -73,7 +73,9 @@ class HomogeneousBounds(LightConeBounds):
         return max(tip[1] - duration, 0.0), min(tip[1] + duration, FARTHEST[self.spacetime.curvature])
 
     def may_reach(self, tip: np.ndarray, low: np.ndarray, high: np.ndarray, sense: int) -> np.ndarray:
-        """By the box's nearest place: the foot of the perpendicular from the tip onto its nearest radius, or an end."""
+        """Test each box's nearest place: the foot of the perpendicular from the tip onto its nearest radius, or
+        an end.
+        """
         space, angle = self.spacetime, least_angle(tip, low, high)
         if space.curvature > 0:
             foot = np.arctan2(np.sin(tip[1]) * np.cos(angle), np.cos(tip[1]))

@@ -76,7 +76,7 @@ def _to_cartesian(events: np.ndarray) -> None:
 
 
 def cartesian(events: np.ndarray) -> np.ndarray:
-    """With the C library's sines, which unlike NumPy's are the same on every CPU."""
+    """Convert to t, x, y and z with the C library's sines, which unlike NumPy's are the same on every CPU."""
     positions = np.array(events, np.float64, order="C")
     _to_cartesian(positions)
     return positions

@@ -28,11 +28,24 @@ ON_FACE = 1e-9  # of the period, by which rounding may put an event outside a to
 @checked
 @dataclass(frozen=True)
 class Minkowski(Homogeneous):
-    """Flat spacetime of `dimension` 2 to 4, in spherical coordinates. In two, φ is 0 or π, for the two sides of r = 0.
+    """Flat spacetime, in spherical coordinates.
 
-    `shape` says what is sprinkled, from t_min to t_max: the "cylinder" within the bounds of r, θ and φ; the causal
-    "diamond" whose tips are at r = 0; or the "box" with |x|, |y|, |z| ≤ r_max. The "torus" is a box whose sides have
-    the length `period`, and whose opposite faces are one, so that light goes round it.
+    Parameters
+    ----------
+    dimension : int
+        2, 3 or 4. It is the first argument, unlike in the other spacetimes: `Minkowski(2)` is two-dimensional, and
+        `AntiDeSitter(2)` is not. In two dimensions φ is 0 or π, for the two sides of r = 0.
+    shape : str
+        What is sprinkled, from t_min to t_max. The "cylinder" lies within the bounds of r, θ and φ. The "diamond" is
+        the causal interval whose tips are at r = 0. The "box" has |x|, |y|, |z| ≤ r_max. The "torus" is a box whose
+        opposite faces are one, so that light goes round it.
+    period : float, optional
+        The length of the torus's sides.
+
+    Examples
+    --------
+    >>> cs.Minkowski(dimension=2, shape="diamond").region(cs.Bounds(t_max=2)).volume
+    2.0
     """
 
     dimension: int = 4

@@ -10,10 +10,23 @@ from causalsets.spacetimes.spherical.spacetime import StaticHole
 @checked
 @dataclass(frozen=True)
 class ReissnerNordstrom(StaticHole):
-    """The black hole with f = 1 − 2M/r + Q²/r², above its inner horizon, in the coordinates of `Schwarzschild`.
+    """The charged black hole, above its inner horizon.
 
-    M is the `mass` and Q the `charge`, with |Q| ≤ M, both in the unit of t and r. `dimension` says where events lie:
-    4 everywhere, 3 on the equatorial plane, 2 on a radial line.
+    It has f = 1 − 2M/r + Q²/r², in the coordinates of `Schwarzschild`.
+
+    Parameters
+    ----------
+    mass : float
+        M, in the unit of t and r.
+    charge : float
+        Q, in the same unit, with |Q| ≤ M.
+    dimension : int
+        Where events lie: 4 for everywhere, 3 for the equatorial plane, and 2 for a radial line.
+
+    Examples
+    --------
+    >>> cs.ReissnerNordstrom(mass=1, charge=1).horizon
+    1.0
     """
 
     mass: float = 1.0

@@ -21,10 +21,23 @@ CLEARANCE = 1e-6  # relative; nearer to the cosmological horizon, the rounding o
 @checked
 @dataclass(frozen=True)
 class SchwarzschildDeSitter(StaticHole):
-    """The black hole with f = 1 − 2M/r − Λr²/3, below its cosmological horizon, in the coordinates of `Schwarzschild`.
+    """The black hole in de Sitter space, below its cosmological horizon.
 
-    M is the `mass`, a length, and Λ the `cosmological_constant`, an inverse area, with 0 ≤ 9ΛM² < 1. `dimension` says
-    where events lie: 4 everywhere, 3 on the equatorial plane, 2 on a radial line.
+    It has f = 1 − 2M/r − Λr²/3, in the coordinates of `Schwarzschild`.
+
+    Parameters
+    ----------
+    mass : float
+        M, in the unit of t and r.
+    cosmological_constant : float
+        Λ, an inverse area, with 0 ≤ 9ΛM² < 1.
+    dimension : int
+        Where events lie: 4 for everywhere, 3 for the equatorial plane, and 2 for a radial line.
+
+    Examples
+    --------
+    >>> round(cs.SchwarzschildDeSitter(mass=1, cosmological_constant=0.03).horizon, 3)
+    2.091
     """
 
     mass: float = 1.0
@@ -37,7 +50,13 @@ class SchwarzschildDeSitter(StaticHole):
 
     @property
     def cosmological_horizon(self) -> float:
-        """The radius from which light no longer comes in; infinite if Λ = 0. `horizon` is the black hole's."""
+        """The radius from beyond which no light comes in. It is infinite if Λ = 0.
+
+        Examples
+        --------
+        >>> round(cs.SchwarzschildDeSitter(mass=1, cosmological_constant=0.03).cosmological_horizon, 2)
+        8.79
+        """
         return self._engine.metric.cosmic * self._engine.unit
 
     @replaceable

@@ -15,7 +15,7 @@ ANGLES = re.compile("[<>]")
 
 
 def unquoted(spelling: str) -> str:
-    """In quotes, a backslash escapes only a quote or the end of a line."""
+    """Return the text of a DOT name. In quotes, a backslash escapes only a quote or the end of a line."""
     if not spelling.startswith('"'):
         return spelling
     return re.sub(r"(?s)\\.", lambda pair: {'\\"': '"', "\\\n": ""}.get(pair[0], pair[0]), spelling[1:-1])

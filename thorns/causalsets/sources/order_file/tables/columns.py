@@ -62,7 +62,7 @@ def _is_about_the_pair(name: str) -> bool:
 
 
 def unnamed_ends(rows: Rows, header: Header, names: list[str], request: Request) -> Ends:
-    """Without names that give the direction, the pair must be the two columns that are nothing else."""
+    """Find the pair's columns when no names give the direction. They must be the two that are nothing else."""
     for place in range(2 * (len(rows) > 0 and rows.lengths.min() > 1)):  # fractions here are probably coordinates
         numbers = np.nan_to_num(rows.numbers(rows.column(place)), posinf=0, neginf=0)
         check_numbers(abs(numbers), lambda row: f"{rows.source}:{rows.lines[row]}")

@@ -67,7 +67,10 @@ def is_element(name: str) -> bool:
 
 
 def _best(cells: list[str], places: list[int]) -> int | None:
-    """Of source, source_id and source_label, take the first. Columns such as parent1 and parent2 have no best."""
+    """Choose among columns of one role, as source before source_id.
+
+    Columns such as parent1 and parent2 have no best.
+    """
     kinds = {letters(cells[place]): place for place in places}
     if not places or len(kinds) < len(places):
         return None

@@ -33,7 +33,7 @@ def _bare(text: str) -> str:
 
 
 def _numbers_the_columns(line: str) -> bool:
-    """As pandas does, after an empty cell above the index."""
+    """Say whether a line counts the columns from 0, after an empty cell above the index, as pandas writes it."""
     corner, *cells = split(line, delimiter_of(line)) or [""]
     return not corner and bool(cells) and cells == list(map(str, range(len(cells))))
 
@@ -48,7 +48,7 @@ def _rows(body: str, data: Line, request: Request) -> Rows | None:
 
 
 def _could_be_rows(titles: list[Line], data: Line, rows: Rows, request: Request) -> bool:
-    """With a layout given, a line of words is passed over only if it cannot be one of that layout's rows."""
+    """Say whether lines of words could be rows of the layout that was given. If so, they may not be passed over."""
     for line in titles:
         cells = [cell for cell in split(line.text, delimiter_of(data.text)) if cell]
         is_row = len(cells) == rows.width if request.layout == "pairs" else not any(" " in cell for cell in cells)

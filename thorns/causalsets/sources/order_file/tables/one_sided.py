@@ -81,10 +81,7 @@ def _members(cell: str, separators: str) -> list[str]:
 
 
 def with_lists_split(rows: Rows, names: list[str], ends: Ends, request: Request) -> tuple[Rows, Ends]:
-    """Under a header that names both ends, one of them may hold lists, as in "source, targets".
-
-    It does if its cells alone stand in brackets, or if its name is a plural and each element has one row.
-    """
+    """Split the lists that one end may hold under a header that names both, as in "source, targets"."""
     if rows.texts is None or not re.search(r"[,;| \[{]", "".join(rows.texts)):
         return rows, ends
     for place, other in (ends.places, ends.places[::-1]):
@@ -114,7 +111,7 @@ def _lists_only(cells: set[str], elements: set[str]) -> bool:
 
 
 def refuse_two_sided(rows: Rows, names: list[str], ends: Ends, header_line: int, request: Request) -> None:
-    """In "element, past, future" no row is a pair: both ends have gaps, and name nothing but the rows' own elements."""
+    """Refuse a table such as "element, past, future", whose ends have gaps and name only the rows' own elements."""
     if rows.texts is None or not all(direction(names[place]) for place in ends.places):
         return
     for own in (place for place, name in enumerate(names) if is_element(name) and place not in ends.places):

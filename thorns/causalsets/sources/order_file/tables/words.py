@@ -92,7 +92,7 @@ def _refuse_slip(rows: Rows, request: Request) -> None:
 
 
 def _layout(rows: Rows, request: Request) -> str:
-    """Only names that are made of digits, such as 007, need no layout to be given."""
+    """Choose the layout of a table of names. Only names that are made of digits, such as 007, need none to be given."""
     if request.layout in ("pairs", "adjacency"):
         return request.layout
     _refuse_slip(rows, request)
