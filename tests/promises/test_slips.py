@@ -11,7 +11,35 @@ import blackthorn
 import causalsets as cs
 
 HOLE, EVENTS = cs.Schwarzschild(), [(0, 3, 1, 1), (4, 2.5, 1, 1), (9, 1.5, 1, 1)]
-SLIPS = [None, "text", "", -1, 2.5, float("nan"), 10**30, [1, [2]], np.ones((2, 5)), {"a": 1}, object(), cs.Minkowski]
+NAN, ARRAY = float("nan"), np.ones((2, 5))
+SLIPS = [None, "text", "", -1, 2.5, NAN, 10**30, [1, [2]], ARRAY, {"a": 1}, object(), cs.Minkowski]
+
+
+# The slips that are fair values of an argument with this name. So is None, where that is the default.
+FAIR = {
+    **dict.fromkeys(("t_min", "t_max", "r_min", "u_min", "charge", "spin", "curvature"), (-1, 2.5, 10**30)),
+    **dict.fromkeys(("mass", "radius", "scale", "density", "cut", "duration", "step", "width"), (2.5, 10**30)),
+    **dict.fromkeys(("t", "r_low", "r_high", "r_max"), (2.5, 10**30)),
+    **dict.fromkeys(("theta_min", "theta_max", "phi_min", "phi_max"), (2.5,)),
+    **dict.fromkeys(("r1", "r2", "angle"), (2.5, ARRAY)),
+    "r": (2.5, 10**30, ARRAY),
+    "theta": (-1, 2.5, 10**30, ARRAY),
+    "threads": (10**30,),
+    "path": ("text",),
+    "picture": ("",),  # the default
+    "name": ("text", ""),  # of an array in a file that holds several
+    "delay": (-1, 2.5, 10**30, NAN),  # only the picture of a light cone reads it
+    "fraction": (-1, 2.5, 10**30, NAN),  # where no dimension fits, the answer is nan
+}
+
+
+def is_fair(argument, slip):
+    if slip is None:
+        return argument.default is None
+    return any(
+        slip is value or (type(slip) is type(value) is not np.ndarray and slip == value)
+        for value in FAIR.get(argument.name, ())
+    )
 
 
 def good_calls(causet):
@@ -85,10 +113,10 @@ def test_every_public_function_is_tried(calls):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")  # of three events, which fill no region
-def test_no_slip_raises_a_raw_error(calls):
-    raw = []
+def test_each_slip_is_refused_with_an_input_error(calls):
+    faults = []
     for function, good in calls.items():
-        for name in inspect.signature(function).parameters:
+        for name, argument in inspect.signature(function).parameters.items():
             for slip in SLIPS:
                 try:
                     function(**good | {name: slip})
@@ -96,8 +124,11 @@ def test_no_slip_raises_a_raw_error(calls):
                     continue
                 except Exception as error:
                     if not (isinstance(error, IndexError) and "There is no element" in str(error)):
-                        raw.append(f"{function.__name__}({name}={slip!r:.30}): {error!r:.90}")
-    assert not raw, "\n".join(raw)
+                        faults.append(f"{function.__name__}({name}={slip!r:.30}): {error!r:.90}")
+                else:
+                    if not is_fair(argument, slip):
+                        faults.append(f"{function.__name__}({name}={slip!r:.30}) was accepted")
+    assert not faults, "\n".join(faults)
 
 
 def test_a_misspelt_keyword_gets_the_nearest(calls):

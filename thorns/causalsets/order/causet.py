@@ -44,8 +44,15 @@ NO_EVENTS = "This set is an order alone, with no events and no spacetime"
 class Causet:
     """A causal set. `generate`, `relate`, `from_order`, `read_order`, `random_order` and `load` return one.
 
-    Its `len` elements are labelled 0 to N − 1, naturally: if i precedes j then i < j. A label is not the row that an
-    element had in the input; `input_index` gives that. A set can be pickled; one from `load` pickles as its path.
+    Its N elements, `len(causet)`, have the labels 0 to N − 1. The labelling is natural: if i precedes j, then i < j. A
+    label is not the row that an element had in the input; `input_index` gives that. A set can be pickled, and one from
+    `load` is pickled as its path.
+
+    Examples
+    --------
+    >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+    >>> len(diamond), diamond.relations
+    (4, 5)
     """
 
     def __init__(
@@ -84,71 +91,157 @@ class Causet:
 
     @property
     def has_events(self) -> bool:
-        """False for an order alone, whose `events` and `spacetime` raise InputError."""
+        """Whether the elements have coordinates. If not, `events` and `spacetime` raise InputError.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5).has_events, cs.random_order("three-layer", 8).has_events
+        (True, False)
+        """
         return self._events is not None
 
     @cached_property
     def events(self) -> NDArray[np.float64]:
-        """t, r, θ, φ of each element, by label, with shape (N, 4)."""
+        """The t, r, θ and φ of each element, with one row for each label.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5).events.shape
+        (5, 4)
+        """
         if not self.has_events:
             raise InputError(f"{NO_EVENTS}.")
         return self._events[:]
 
     @cached_property
     def input_index(self) -> NDArray[np.int64]:
-        """For each label, the element's row or node in the input. `values[causet.input_index]` orders by label."""
+        """The row or node that each element had in the input. So `values[causet.input_index]` puts values in order of
+        label.
+
+        Examples
+        --------
+        >>> cs.relate(cs.Minkowski(), [[5, 1, 0, 0], [0, 1, 0, 0]]).input_index.tolist()
+        [1, 0]
+        """
         return self._input_index[:]
 
     @cached_property
     def names(self) -> NDArray[np.object_] | None:
-        """For each label, the text that named the element in the input. It is None if the input only numbered them."""
+        """The text that named each element in the input, by label. It is None if the input only numbered them.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> cs.from_order(networkx.DiGraph([("cause", "effect")])).names.tolist()
+        ['cause', 'effect']
+        """
         return None if self._names is None else unpacked(self._names)
 
     @property
     def spacetime(self) -> Spacetime:
-        """The spacetime that the events lie in."""
+        """The spacetime that the events lie in.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Schwarzschild(mass=2), elements=5).spacetime
+        Schwarzschild(mass=2.0, dimension=4)
+        """
         if not self.has_events:
             raise InputError(f"{NO_EVENTS}.")
         return self._origin.spacetime
 
     @property
     def relations(self) -> int:
-        """The number of related pairs."""
+        """The number of related pairs.
+
+        Examples
+        --------
+        >>> cs.from_order([(0, 1), (1, 2)], elements=3).relations
+        3
+        """
         return self._relation.count
 
     @property
     def storage(self) -> str:
-        """How the relation is held: "dense" or "sparse"."""
+        """How the relation is held: "dense", as a bit for each pair, or "sparse", as lists.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=50, storage="sparse").storage
+        'sparse'
+        """
         return self._relation.storage
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Of the run that made a stored set, by Thorn::parameter."""
+        """The parameters of the run that made a stored set, by Thorn::parameter. It is empty for a set made in Python.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5).parameters
+        {}
+        """
         return dict(self._origin.given.get("parameters", {}))
 
     @property
     def bounds(self) -> Bounds | None:
-        """The ranges of t, r, θ and φ that were sprinkled; None if they are not known, and for a causal interval."""
+        """The ranges of the coordinates that were sprinkled. It is None if they are not known, and for a causal
+        interval.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5, r_max=2).bounds.r_max
+        2.0
+        """
         return self._origin.bounds
 
     @property
     def region(self) -> Region | Interval | None:
-        """What was sprinkled, for a set from `generate` or from a run; else None."""
+        """The `Region` or the `Interval` that was sprinkled, or None if the set does not come from a sprinkling.
+
+        Examples
+        --------
+        >>> isinstance(cs.generate(cs.Minkowski(), elements=5).region, cs.Region)
+        True
+        """
         return self._origin.region
 
     @property
     def volume(self) -> float | None:
-        """Of the `region`, or None."""
+        """The spacetime volume of the sprinkled region, or None if the region is unknown.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Schwarzschild(dimension=2), elements=5, r_max=3, t_max=8).volume
+        24.0
+        """
         return self._origin.volume
 
     @property
     def density(self) -> float | None:
-        """Of the sprinkling, which for a fixed number of elements is N over the volume; None if unknown or uneven."""
+        """The density of the sprinkling, or None if it is unknown or uneven. For a fixed number of elements it is N
+        over the volume.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Schwarzschild(dimension=2), elements=48, r_max=3, t_max=8).density
+        2.0
+        """
         return self._origin.density(len(self))
 
     def description(self) -> dict[str, Any]:
-        """Returns what the set's file says of its origin, as far as that is known: `spacetime`, `region` or
-        `interval`, `seed`, `realisation`, `parameters` and `parameter_file`.
+        """Return what the set's file says of its origin.
+
+        Returns
+        -------
+        dict
+            Those of `spacetime`, `region` or `interval`, `seed`, `realisation`, `parameters` and `parameter_file` that
+            are known.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5, seed=7).description()["seed"]
+        7
         """
         return copy.deepcopy(self._origin.described)
 
@@ -160,7 +253,24 @@ class Causet:
 
     @checked
     def precedes(self, i: ArrayLike, j: ArrayLike) -> NDArray[np.bool_] | bool:
-        """Returns whether element `i` precedes element `j`. Arrays of labels are broadcast."""
+        """Say whether one element precedes another.
+
+        Parameters
+        ----------
+        i, j : int or array_like
+            The labels. Arrays are broadcast.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            Whether i precedes j.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.precedes(1, [2, 3]).tolist()
+        [False, True]
+        """
         i, j = as_labels(i, len(self)), as_labels(j, len(self))
         try:
             i, j = np.broadcast_arrays(i, j)
@@ -171,25 +281,90 @@ class Causet:
 
     @checked
     def future(self, i: int) -> NDArray[np.int64]:
-        """Returns the labels of the elements that `i` precedes, in order."""
+        """List the elements that one precedes.
+
+        Parameters
+        ----------
+        i : int
+            Its label.
+
+        Returns
+        -------
+        ndarray of int
+            Their labels, in order.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.future(0).tolist()
+        [1, 2, 3]
+        """
         return self._relation.future(int(as_labels(i, len(self))))
 
     @checked
     def past(self, i: int) -> NDArray[np.int64]:
-        """Returns the labels of the elements that precede `i`, in order."""
+        """List the elements that precede one.
+
+        Parameters
+        ----------
+        i : int
+            Its label.
+
+        Returns
+        -------
+        ndarray of int
+            Their labels, in order.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.past(3).tolist()
+        [0, 1, 2]
+        """
         return self._relation.past(int(as_labels(i, len(self))))
 
     @checked
     def interval(self, i: int, j: int) -> NDArray[np.int64]:
-        """Returns the labels of the elements between `i` and `j`, in order; neither end is among them."""
+        """List the elements that lie between two others.
+
+        Parameters
+        ----------
+        i, j : int
+            The labels of the earlier and the later end.
+
+        Returns
+        -------
+        ndarray of int
+            The labels of those that follow i and precede j, in order. Neither end is among them.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.interval(0, 3).tolist()
+        [1, 2]
+        """
         future = self.future(i)
         return future[self.precedes(future, j)]
 
     @checked
     def subset(self, labels: ArrayLike) -> Causet:
-        """Returns the set of some elements, given by `labels` or a mask.
+        """Make the causal set of some of the elements. They keep their order, their `input_index` and their `names`.
 
-        They keep their order, their `input_index` and their `names`.
+        Parameters
+        ----------
+        labels : array_like
+            Their labels, or a mask of booleans.
+
+        Returns
+        -------
+        Causet
+            The smaller set, with new labels from 0.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.subset([0, 1, 2]).relations
+        2
         """
         kept = chosen_labels(labels, len(self))
         events = self.events[kept] if self.has_events else None
@@ -201,7 +376,29 @@ class Causet:
     def to_sparse(
         self, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None
     ) -> csr_array:
-        """Returns the relation, or with `links` the links, as a boolean scipy.sparse.csr_array."""
+        """Convert the set to a sparse matrix. By default that holds the whole relation, unlike the graph of
+        `to_networkx`.
+
+        Parameters
+        ----------
+        links : bool
+            Whether to give only the links.
+        workspace : Workspace, optional
+            A thorn's `run.workspace`, which shares the work among the ranks of a job.
+        threads : int, optional
+            The most cores to use. By default it uses all.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            Booleans, true at [i, j] where i precedes j.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.to_sparse(links=False).nnz, diamond.to_sparse(links=True).nnz
+        (5, 4)
+        """
         from scipy.sparse import csr_array
 
         pairs = sorted_pairs(self.blocks(links=links, workspace=workspace, threads=threads), bytes_each=40)
@@ -211,10 +408,28 @@ class Causet:
     def to_networkx(
         self, *, links: bool = True, workspace: Workspace | None = None, threads: int | None = None
     ) -> DiGraph:
-        """Returns the `links`, or else the whole relation, as a networkx.DiGraph whose nodes are the labels.
+        """Convert the set to a directed graph. By default that holds only the links, unlike the matrix of `to_sparse`.
 
-        A node's attributes are its coordinates. In a set with no events, a node has the attribute `name` instead, if
-        the input named or numbered the elements differently from their labels.
+        Parameters
+        ----------
+        links : bool
+            Whether to give only the links, or else the whole relation.
+        workspace : Workspace, optional
+            A thorn's `run.workspace`, which shares the work among the ranks of a job.
+        threads : int, optional
+            The most cores to use. By default it uses all.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Its nodes are the labels, and their attributes the coordinates. In a set with no events, a node has the
+            attribute `name` instead, if the input named or numbered the elements differently from their labels.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> list(diamond.to_networkx(links=True).edges)
+        [(0, 1), (0, 2), (1, 3), (2, 3)]
         """
         import networkx
 
@@ -229,7 +444,18 @@ class Causet:
         return graph
 
     def matrix(self) -> NDArray[np.bool_]:
-        """Returns the relation as N × N booleans, strictly upper triangular."""
+        """Return the relation as a matrix, which is strictly upper triangular.
+
+        Returns
+        -------
+        ndarray of bool
+            N × N entries, true at [i, j] where i precedes j.
+
+        Examples
+        --------
+        >>> cs.from_order([(0, 1)], elements=2).matrix().tolist()
+        [[False, True], [False, False]]
+        """
         refuse_if_larger_than_memory(
             len(self) ** 2, "The matrix", "future, past and precedes read only what they need."
         )
@@ -237,40 +463,100 @@ class Causet:
 
     @checked
     def links(self, *, workspace: Workspace | None = None, threads: int | None = None) -> NDArray[np.int64]:
-        """Returns the related pairs with no element between them, with shape (L, 2), in order.
+        """Find the links, which are the related pairs with no element between them.
 
-        They are found on all usable cores, or on at most `threads`.
+        Parameters
+        ----------
+        workspace : Workspace, optional
+            A thorn's `run.workspace`, which shares the work among the ranks of a job.
+        threads : int, optional
+            The most cores to use. By default it uses all.
+
+        Returns
+        -------
+        ndarray of int
+            One row of (earlier, later) for each link, in order.
+
+        Examples
+        --------
+        >>> cs.from_order([(0, 1), (1, 2), (0, 2)], elements=3).links().tolist()
+        [[0, 1], [1, 2]]
         """
         return sorted_pairs(self.blocks(links=True, workspace=workspace, threads=threads))
 
     @checked
     def blocks(self, *, links: bool = False, workspace: Workspace | None = None, threads: int | None = None) -> Blocks:
-        """Returns the related pairs, or with `links` the links, as `Blocks`: for work on sets of any size.
+        """Give the related pairs, or the links, in blocks. This serves for sets that are larger than the memory.
 
-        Links are found when they are first asked for, by a `workspace`'s ranks or at most `threads`, and are kept.
+        Parameters
+        ----------
+        links : bool
+            Whether to give only the links. They are found when they are first asked for, and are kept.
+        workspace : Workspace, optional
+            A thorn's `run.workspace`, which shares the work among the ranks of a job.
+        threads : int, optional
+            The most cores to use. By default it uses all.
+
+        Returns
+        -------
+        Blocks
+            The pairs.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.blocks(links=True).count
+        4
         """
+        if threads is not None:  # A bad number is refused even if there is no work to do.
+            workspace = chosen_workspace(workspace, threads)
         if not links:
             return Blocks(self._relation)
         if not (workspace or Workspace()).holds_on_all_ranks(self._links is not None) or self._links is None:
             from causalsets.order.reduction import find_links
 
-            self._links = find_links(self.blocks(), chosen_workspace(workspace, threads))
+            self._links = find_links(self.blocks(), chosen_workspace(workspace, None))
         return Blocks(self._links)
 
     @checked
     def mapped(self, *, workspace: Workspace | None = None) -> Causet:
-        """Returns the same set, for many scattered queries: a relation on disk is checked, and then mapped.
+        """Map a stored set into memory, for many scattered queries. Its file is checked first.
 
-        The ranks of a `workspace` share the checking.
+        Parameters
+        ----------
+        workspace : Workspace, optional
+            Its ranks share the checking.
+
+        Returns
+        -------
+        Causet
+            The same set.
+
+        Examples
+        --------
+        >>> diamond = cs.from_order([(0, 1), (0, 2), (1, 3), (2, 3)], elements=4)
+        >>> diamond.mapped().precedes(0, 3)
+        True
         """
         relation = self._relation.mapped(workspace)
         return Causet(relation, self._input_index, self._events, self._origin, self._links, self._source, self._names)
 
     @checked
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the set, with any links that have been found, as a file that `load` and StoredCauset open.
+        """Write the set, with any links that have been found, as a file that `load` and the thorn StoredCauset open.
 
-        If `path` is a folder, the file is causet.h5 in it. A file that exists is replaced only with `overwrite`.
+        Parameters
+        ----------
+        path : str or path
+            The file. If it is a folder, the file is causet.h5 in it.
+        overwrite : bool
+            Whether a file that exists may be replaced.
+
+        Examples
+        --------
+        >>> cs.generate(cs.Minkowski(), elements=5).save("five.h5", overwrite=True)
+        >>> len(cs.load("five.h5"))
+        5
         """
         path = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
         size = writer.BYTES_OF_AN_ELEMENT * len(self) + sum(map(writer.stored_bytes, self._parts().values()))
@@ -325,9 +611,27 @@ def from_contents(
 
 @checked
 def load(path: str | os.PathLike[str], *, spacetime: Spacetime | None = None) -> Causet:
-    """Returns the `Causet` in a causet.h5 at `path`, or in the one in a run's folder.
+    """Open a stored causal set.
 
     Only what is asked for is read, and checked against its checksum, so the set may be larger than the memory.
+
+    Parameters
+    ----------
+    path : str or path
+        A causet.h5, or a run's folder that holds one.
+    spacetime : Spacetime, optional
+        The set's spacetime. It is needed only if the file could not hold one of its arguments, such as a lambda.
+
+    Returns
+    -------
+    Causet
+        The set.
+
+    Examples
+    --------
+    >>> cs.generate(cs.Schwarzschild(), elements=5).save("hole.h5")
+    >>> cs.load("hole.h5").spacetime
+    Schwarzschild(mass=1.0, dimension=4)
     """
     contents, source = reader.read_file(Path(path))
     if spacetime is not None:
