@@ -64,4 +64,4 @@ def with_machine_code(monkeypatch):
 def either_path(request):
     """Runs a test with the spherical holes' tiers, and again with the bounds and the solver alone."""
     with fast_paths.forcing(request.param == "fast path"):
-        yield
+        yield request.param

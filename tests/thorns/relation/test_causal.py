@@ -33,7 +33,7 @@ def original_pairs(causet, pairs):
 
 @pytest.mark.parametrize("storage", ["dense", "sparse"])
 @pytest.mark.parametrize(("name", "links"), [("r2_t6", 1336), ("r3_t8", 3575), ("r10_t20", 5870), ("r100_t300", 4601)])
-def test_reference_sets(name, links, storage):
+def test_reference_sets(name, links, storage, either_path):
     events = table(f"causets/{name}.events.csv")
     causet = cs.relate(HOLE, events, storage=storage)
     assert original_pairs(causet, np.argwhere(causet.matrix())) == set(
@@ -43,9 +43,15 @@ def test_reference_sets(name, links, storage):
     np.testing.assert_array_equal(causet.events, events[causet.input_index])
 
 
-def test_the_papers_events():
+def test_the_papers_events(either_path):
     causet = cs.relate(HOLE, table("paper_events.csv"))
     assert original_pairs(causet, np.argwhere(causet.matrix())) == {(0, 5), (0, 7), (0, 8), (1, 6), (3, 7), (3, 8)}
+
+
+def test_each_path_is_the_one_that_was_asked_for(either_path):
+    points = HOLE.prepare(cs.sprinkle(HOLE, elements=512, **REGIONS["paper"]))
+    decided = HOLE.block_kernel(points[HOLE.natural_order(points)])(0, 0, np.empty((512, 64), np.uint8))
+    assert (len(+decided) > 1) == (either_path == "fast path")
 
 
 @pytest.mark.parametrize(
@@ -79,14 +85,14 @@ def test_blocks_of_a_large_set_equal_the_exact_solver(region):
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_lower_dimensions(dimension):
+def test_lower_dimensions(dimension, either_path):
     hole = cs.Schwarzschild(dimension=dimension)
     causet = cs.relate(hole, cs.sprinkle(hole, elements=1500, r_max=4))
     np.testing.assert_array_equal(causet.matrix(), exact_matrix(HOLE, causet.events))
 
 
 @pytest.mark.parametrize("storage", ["dense", "sparse"])
-def test_a_lattice_full_of_ties(storage):
+def test_a_lattice_full_of_ties(storage, either_path):
     steps = itertools.product(np.arange(14) * 0.1, np.arange(1, 31) * 0.1, [np.pi / 2], [0, 0.1, np.pi])
     causet = cs.relate(HOLE, np.array(list(steps)), storage=storage)
     matrix = causet.matrix()
@@ -94,7 +100,7 @@ def test_a_lattice_full_of_ties(storage):
     np.testing.assert_array_equal(matrix, exact_matrix(HOLE, causet.events))
 
 
-def test_scaling_rotation_time_shift_and_input_order_change_nothing():
+def test_scaling_rotation_time_shift_and_input_order_change_nothing(either_path):
     events = cs.sprinkle(HOLE, elements=900, r_max=5, t_max=12)
     causet = cs.relate(HOLE, events)
     expected = original_pairs(causet, np.argwhere(causet.matrix()))

@@ -42,7 +42,7 @@ def test_a_line_through_a_universe(curvature, storage):
 @STORAGES
 @pytest.mark.parametrize("heading", [[1, 0, 0], [2 / 7, 3 / 7, -6 / 7]])
 @pytest.mark.parametrize("side", [-1, 1])
-def test_a_net_of_radial_rays_outside_and_inside_a_hole(side, heading, storage):
+def test_a_net_of_radial_rays_outside_and_inside_a_hole(side, heading, storage, either_path):
     """Ingoing rays keep v, and outgoing ones v − 2r*. Outside and inside, the order is that of two null coordinates."""
     from scipy.special import lambertw
 
@@ -56,7 +56,7 @@ def test_a_net_of_radial_rays_outside_and_inside_a_hole(side, heading, storage):
 
 
 @STORAGES
-def test_chains_of_light_in_a_hole(storage):
+def test_chains_of_light_in_a_hole(storage, either_path):
     steps, hole = np.arange(300), cs.Schwarzschild(0.15)
     for columns in (
         (0.01 * steps, 3 - 0.01 * steps, 1, 1),  # falling in
