@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import same_color, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
@@ -17,6 +19,7 @@ from blackthorn.parallel.team import Team
 from blackthorn.running.scan import scan
 from causalsets.output.figures.hasse import layout
 from causalsets.output.figures.names import PICTURES
+from causalsets.output.figures.style import BLUE, ORANGE
 
 from helpers import ROOT, SHELL, STORED, parfile, run_here
 
@@ -29,11 +32,33 @@ def axes(picture=""):
 
 
 @pytest.mark.parametrize("number", [1, *(pytest.param(number, marks=pytest.mark.slow) for number in range(2, 7))])
-def test_the_papers_figures(number):
+def test_the_papers_figures(number, monkeypatch):
+    saved, save = [], Figure.savefig
+    monkeypatch.setattr(
+        Figure, "savefig", lambda self, *given, **more: (saved.append(self), save(self, *given, **more))
+    )
     result = blackthorn.run(ROOT / f"parfiles/figure{number}.par")
     png, pdf = (min(Path(f"figure{number}").glob(pattern)) for pattern in ("*.png", "*.pdf"))
     assert result["Sprinkler"]["elements"]["mean"] == (38, 64, 91, 91, 91, 91)[number - 1]
-    assert 0.01 < (imread(png)[..., :3].min(axis=2) < 0.8).mean() < 0.5
+    causet = cs.load(f"figure{number}")
+    inside = int((causet.events[:, 1] < 2).sum())
+    assert saved
+    for figure in saved:
+        drawn = figure.axes[0].collections
+        for colour, count in ((BLUE, inside), (ORANGE, len(causet) - inside)):
+            dots = [
+                each
+                for each in drawn
+                if isinstance(each, PathCollection) and same_color(each.get_facecolor()[0], colour)
+            ]
+            assert sum(len(each.get_offsets()) for each in dots) == count
+            assert (abs(imread(png)[..., :3] - to_rgb(colour)).max(axis=2) < 0.02).sum() >= 10 * count
+        [lines] = [each for each in drawn if isinstance(each, LineCollection)]
+        assert len(lines.get_segments()) == len(causet.links())
+    if number == 6:
+        t, r = causet.events[:, :2].T
+        shown = np.concatenate([each.get_offsets() for each in drawn if isinstance(each, PathCollection)])
+        np.testing.assert_allclose(shown[np.argsort(shown[:, 1])], np.stack([r**2, t], axis=1)[np.argsort(t)])
     assert pdf.read_bytes().startswith(b"%PDF")
 
 
