@@ -28,7 +28,22 @@ class Line(NamedTuple):
 
 
 class AreaLaw(Result):
-    """DOC"""
+    """The fit that `fit_area_law` returns.
+
+    Attributes
+    ----------
+    a0, a0_error, a1, a1_error : float
+        The coefficients in links per area = a0 + a1/√A, with their standard errors.
+    chi_squared : float
+        The χ² of that fit.
+    decay, decay_error : float
+        The γ in Λ_n ∝ exp(−γn), with its standard error.
+
+    Examples
+    --------
+    >>> cs.AreaLaw(a0=0.17, a0_error=0.01).a0
+    0.17
+    """
 
     a0: float
     a0_error: float
@@ -76,12 +91,28 @@ def _lambda_distribution(table: dict[str, list[str]]) -> tuple[np.ndarray, np.nd
 
 @checked
 def fit_area_law(scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...]) -> AreaLaw:
-    """Fit the folder, or the scan.csv, of a `scan` of HorizonMolecules over the mass.
+    """Fit the number of horizon links for each unit of area A to a0 + a1/√A.
 
-    Returns a dictionary:
-        a0, a0_error, a1, a1_error   links per area = a0 + a1/√A, with standard errors
-        chi_squared                  of that fit
-        decay, decay_error           γ in Λ_n ∝ exp(−γn)
+    Parameters
+    ----------
+    scan : path, dict or list
+        The folder or the scan.csv of a scan of HorizonMolecules over the mass. Or, for each mass, a list of the
+        `Molecules` of several sets.
+
+    Returns
+    -------
+    AreaLaw
+        The coefficients, with their errors.
+
+    Examples
+    --------
+    >>> def count(mass, seed):
+    ...     shell = {"r_min": 2 * mass - 3, "r_max": 2 * mass + 3, "t_max": 4, "density": 1}
+    ...     events = cs.sprinkle(cs.Schwarzschild(mass=mass), seed=seed, **shell)
+    ...     return cs.horizon_molecules(cs.Schwarzschild(mass=mass), events, t_min=0, **shell)
+    >>> scan = {mass: [count(mass, seed) for seed in range(4)] for mass in (3, 6)}
+    >>> bool(abs(cs.fit_area_law(scan).a0 - 0.17) < 0.15)
+    True
     """
     table = _read(scan)
     area, (links, links_error) = _measured(table, "area")[0], _measured(table, "links_per_area")
@@ -130,7 +161,29 @@ def describe_lambdas(scan: Path) -> str:
 def plot_area_law(
     scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
 ) -> Axes:
-    """Draw links per area against 1/√A for a `scan`'s folder, with the fit, into `ax` or new axes. Returns the axes."""
+    """Draw the horizon links for each unit of area A against 1/√A, with the fit.
+
+    Parameters
+    ----------
+    scan : path, dict or list
+        The results over several masses, as for `fit_area_law`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> def count(mass, seed):
+    ...     shell = {"r_min": 2 * mass - 3, "r_max": 2 * mass + 3, "t_max": 4, "density": 1}
+    ...     events = cs.sprinkle(cs.Schwarzschild(mass=mass), seed=seed, **shell)
+    ...     return cs.horizon_molecules(cs.Schwarzschild(mass=mass), events, t_min=0, **shell)
+    >>> scan = {mass: [count(mass, seed) for seed in range(4)] for mass in (3, 6)}
+    >>> ax = cs.plot_area_law(scan)
+    """
     table, fit, ax = _read(scan), fit_area_law(scan), axes_or_new(ax)
     area = _measured(table, "area")[0]
     ends = np.array([0, 1.08 * area.min() ** -0.5])
@@ -139,7 +192,9 @@ def plot_area_law(
         rf"fit: $a_0 = {fit['a0']:.4f} \pm {fit['a0_error']:.4f}$, $a_1 = {fit['a1']:.3f} \pm {fit['a1_error']:.3f}$"
     )
     ax.plot(ends, fit["a0"] + fit["a1"] * ends, color=VERMILION, linewidth=1.2, label=label)
-    ax.axhline(3**0.5 / 10, color=GREY, linestyle="--", linewidth=1, label=r"$\sqrt{3}/10$, the limit of a large hole")
+    ax.axhline(
+        3**0.5 / 10, color=GREY, linestyle="--", linewidth=1, label=r"$\sqrt{3}/10$, the limit of a large hole in 3+1"
+    )
     ax.set(
         xlabel=r"inverse size of the horizon, $\ell/\sqrt{A}$", ylabel=r"horizon links per area $A/\ell^2$", xlim=ends
     )
@@ -157,7 +212,29 @@ def plot_area_law(
 def plot_lambdas(
     scan: str | os.PathLike[str] | Mapping[Any, Any] | list[Any] | tuple[Any, ...], ax: Axes | None = None
 ) -> Axes:
-    """Draw the Λ_n distribution of a `scan` or an ensemble, with its fit, into `ax` or new axes. Returns the axes."""
+    """Draw the distribution of the Λ_n molecules, with an exponential fit.
+
+    Parameters
+    ----------
+    scan : path, dict or list
+        The results, as for `fit_area_law`. One ensemble will do, such as a list of `Molecules`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw into. By default new ones are made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes.
+
+    Examples
+    --------
+    >>> def count(mass, seed):
+    ...     shell = {"r_min": 2 * mass - 3, "r_max": 2 * mass + 3, "t_max": 4, "density": 1}
+    ...     events = cs.sprinkle(cs.Schwarzschild(mass=mass), seed=seed, **shell)
+    ...     return cs.horizon_molecules(cs.Schwarzschild(mass=mass), events, t_min=0, **shell)
+    >>> scan = {mass: [count(mass, seed) for seed in range(4)] for mass in (3, 6)}
+    >>> ax = cs.plot_lambdas(scan[6])
+    """
     line, (n, mean, error), ax = _fit_decay(scan), _lambda_distribution(_read(scan)), axes_or_new(ax)
     ax.errorbar(n, mean, error, **DOTS, label="measured")
     label = rf"$\propto e^{{-\gamma n}}$, $\gamma = {-line.slope:.3f} \pm {line.slope_error:.3f}$"

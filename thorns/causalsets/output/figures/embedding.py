@@ -57,7 +57,7 @@ def _goes_round(values: np.ndarray, period: float | None) -> bool:
 
 
 def _mark_ends(ax: Any, frame: Frame, power: int = 1) -> None:
-    """Of a line that is a circle."""
+    """Mark the two ends of a line that is really a circle."""
     if frame.is_line and frame.period and _goes_round(frame.across(frame.events), frame.period):
         for side, label in ((-1, JOINED), (1, None)):
             ax.axvline(side * (frame.period / 2) ** power, **SEAM, label=label)
@@ -77,7 +77,8 @@ def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
     _shade_interior(ax, frame, power)
     if frame.has_moving_horizon and frame.event_horizon and len(causet):
         t, r = frame.course_of(frame.event_horizon)
-        ax.fill_betweenx(t, np.minimum(r, frame.events[:, 1].min()) ** power, r**power, color=INTERIOR_SHADE, zorder=0)
+        least = np.fmin.reduce(r, initial=frame.events[:, 1].min())
+        ax.fill_betweenx(t, least**power, r**power, color=INTERIOR_SHADE, zorder=0)
     frame.mark_horizon(ax, power)
     if power == 1:
         frame.finish_diagram(ax)
