@@ -10,6 +10,7 @@ from blackthorn import InputError
 from causalsets.order.blocks import Blocks
 from causalsets.order.causet import Causet, from_contents
 from causalsets.order.reader import read_file
+from causalsets.relation.causal.checking import flat_positions, prepared
 
 PARTNERS = 400  # of each kind, for each sampled element
 MIDDLES = 3
@@ -29,9 +30,9 @@ def _pair_faults(
     causet: Causet, sampled: list[int], random: np.random.RandomState, checked: Counter[str]
 ) -> Iterator[str]:
     spacetime, everyone = causet.spacetime, np.arange(len(causet))
-    points = spacetime.prepare(causet.events)
+    points = prepared(spacetime, causet.events)
     # In a sparse set nearly all random pairs are unrelated, so near neighbours are rechecked too.
-    positions = spacetime.flat_positions(points) if causet.storage == "sparse" else None
+    positions = flat_positions(spacetime, points) if causet.storage == "sparse" else None
     for i in sampled:
         future = causet.future(i)
         partners = [future, everyone]

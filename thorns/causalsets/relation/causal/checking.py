@@ -40,7 +40,7 @@ def prepared(spacetime: Spacetime, events: np.ndarray) -> np.ndarray:
 def flat_positions(spacetime: Spacetime, points: np.ndarray) -> np.ndarray | None:
     """Ask for the flat positions, and check their shape, which the kernels rely on."""
     positions = spacetime.flat_positions(points)
-    if positions is not None and np.shape(positions)[1:] != (len(points),):
+    if positions is not None and (np.shape(positions)[1:] != (len(points),) or len(positions) < 5):
         cause = f"flat_positions must return the shape (5, {len(points)}), not {np.shape(positions)}."
         raise FaultySpacetime.of(spacetime, cause)
     return positions
