@@ -222,8 +222,20 @@ def test_arguments_that_are_not_fields_are_stored_too(spacetime, radius):
         cs.load("set.h5", spacetime=type(spacetime)(0.25))
 
 
-def test_flat_positions_in_rows_are_refused():
-    turned = changed(Copied, flat_positions=lambda _, points: np.zeros((len(points), 5)))()
+@pytest.mark.parametrize("kind", [Renamed, Passed])
+def test_a_file_from_before_such_arguments_were_stored_opens(kind, monkeypatch, caplog):
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(kind, "description", lambda _: {"name": kind.__name__, "arguments": {}})
+        cs.generate(kind(2), elements=20).save("set.h5")
+    assert cs.load("set.h5", spacetime=kind(2)).spacetime.horizon == 2
+    assert "is given" not in caplog.text
+    assert cs.load("set.h5").spacetime.horizon == 1
+    assert f"is given {kind.__name__}(radius=1.0)" in caplog.text
+
+
+@pytest.mark.parametrize("shape", [lambda count: (count, 5), lambda count: (4, count)])
+def test_flat_positions_of_another_shape_are_refused(shape):
+    turned = changed(Copied, flat_positions=lambda _, points: np.zeros(shape(len(points))))()
     with pytest.raises(cs.InputError, match=r"flat_positions must return the shape \(5, "):
         cs.generate(turned, elements=40, storage="sparse")
 

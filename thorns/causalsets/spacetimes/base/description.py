@@ -53,23 +53,35 @@ def _stored_arguments(kind: type, given: dict[str, Any], defaults: dict[str, Any
     return {name: stored[name] for name in stored if name not in needless}
 
 
+def _named_arguments(method: Callable[..., None], /, *positional: Any, **keywords: Any) -> dict[str, Any]:
+    """Return the arguments of a method's call by name, without `self`. One that has no keyword cannot be stored."""
+    signature, named = inspect.signature(method), {}
+    for name, value in list(signature.bind(*positional, **keywords).arguments.items())[1:]:
+        form = signature.parameters[name].kind
+        has_no_keyword = form in (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)
+        named |= value if form is inspect.Parameter.VAR_KEYWORD else {name: object() if has_no_keyword else value}
+    return named
+
+
+def _record(spacetime: Any, given: dict[str, Any]) -> None:
+    """Keep the arguments that a spacetime was made with, and the plain defaults of those that were left out."""
+    defaults = {name: entry.default for name, entry in inspect.signature(type(spacetime)).parameters.items()}
+    plain = {name: value for name, value in defaults.items() if isinstance(value, int | float | str)}
+    vars(spacetime)[GIVEN] = _stored_arguments(type(spacetime), plain | given, defaults)
+
+
 def _recording(method: Callable[..., None]) -> Callable[..., None]:
-    """Wrap `__init__` or `__post_init__`, so that it notes the arguments which a dataclass's fields do not hold."""
-    signature = inspect.signature(method)
+    """Wrap a constructor so that it records its arguments.
+
+    A plain class gets them in `__init__`. A dataclass keeps most as fields, and passes the rest to `__post_init__`.
+    If a subclass calls its base's constructor, the subclass's ends last, so its arguments are the ones that are kept.
+    """
 
     @wraps(method)
     def recording(self: Any, /, *positional: Any, **keywords: Any) -> None:
         method(self, *positional, **keywords)
-        if dataclasses.is_dataclass(self) != (method.__name__ == "__post_init__"):
-            return
-        given: dict[str, Any] = {}
-        for name, value in list(signature.bind(self, *positional, **keywords).arguments.items())[1:]:
-            form = signature.parameters[name].kind
-            is_nameless = form in (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)
-            given |= value if form is inspect.Parameter.VAR_KEYWORD else {name: object() if is_nameless else value}
-        defaults = {name: entry.default for name, entry in inspect.signature(type(self)).parameters.items()}
-        plain = {name: value for name, value in defaults.items() if isinstance(value, int | float | str)}
-        vars(self)[GIVEN] = _stored_arguments(type(self), plain | given, defaults)  # the outermost call writes last
+        if method.__name__ == ("__post_init__" if dataclasses.is_dataclass(self) else "__init__"):
+            _record(self, _named_arguments(method, self, *positional, **keywords))
 
     return recording
 
@@ -115,13 +127,19 @@ def unstored_arguments(described: dict[str, Any]) -> str | None:
     return None
 
 
+def _unrecorded(spacetime: Any, stored: dict[str, Any]) -> set[str]:
+    """Name the arguments that a file lacks because it is from release 1.0 or 1.1, which stored only the fields."""
+    fields = {field.name for field in dataclasses.fields(spacetime)} if dataclasses.is_dataclass(spacetime) else set()
+    return vars(spacetime).get(GIVEN, {}).keys() - fields if stored.keys() <= fields else set()
+
+
 def check_same(described: dict[str, Any] | None, spacetime: Any, place: str) -> None:
     """Refuse a spacetime that is given for a stored set, unless it agrees with all that the file knows."""
     given = json.loads(json.dumps(spacetime.description()))
-    unknown = {
-        name: value for name, value in (described or {}).get("arguments", {}).items() if _tagged(value, UNSTORED)
-    }
-    if described != given | {"arguments": given["arguments"] | unknown}:
+    stored = (described or {}).get("arguments", {})
+    unknown = {name: value for name, value in stored.items() if _tagged(value, UNSTORED)}
+    compared = {name: value for name, value in given["arguments"].items() if name not in _unrecorded(spacetime, stored)}
+    if described != given | {"arguments": compared | unknown}:
         raise InputError(f"{place} lies in {shown(described) if described else 'no spacetime'}, not in {shown(given)}.")
 
 
@@ -150,4 +168,10 @@ def from_description(described: dict[str, Any]) -> Any:
         )
     if cause := unstored_arguments(described):
         raise InputError(cause)
-    return kind(**{name: _restored(kind, value) for name, value in described["arguments"].items()})
+    spacetime = kind(**{name: _restored(kind, value) for name, value in described["arguments"].items()})
+    if _unrecorded(spacetime, described["arguments"]):
+        logging.getLogger("blackthorn").warning(
+            f"The file does not hold all arguments of its {name}, so it is given {shown(describe(spacetime))}. "
+            "If the set was made with others, give them: load(path, spacetime=...)."
+        )
+    return spacetime
