@@ -42,13 +42,18 @@ class Place:
     def line(self) -> int:
         return self.text.count("\n", 0, self.offset) + 1
 
-    def message(self, severity: str, cause: str) -> str:
+    @property
+    def excerpt(self) -> str:
+        """Two lines: the text round this place, and a caret below it."""
         start = self.text.rfind("\n", 0, self.offset) + 1
         skipped = max(self.offset - start - LONGEST_EXCERPT // 2, 0)
         excerpt = self.text[start + skipped : start + skipped + LONGEST_EXCERPT].partition("\n")[0]
         excerpt = printable(excerpt).rstrip()
         caret = " " * (self.offset - start - skipped) + "^"
-        return f"{self.source}:{self.line}: {severity}: {cause}\n    {excerpt}\n    {caret}"
+        return f"    {excerpt}\n    {caret}"
+
+    def message(self, severity: str, cause: str) -> str:
+        return f"{self.source}:{self.line}: {severity}: {cause}\n{self.excerpt}"
 
 
 class PlacedError(InputError):

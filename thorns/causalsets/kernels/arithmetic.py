@@ -80,14 +80,14 @@ class Entries:
             self.array[index] = CASTS[self.array.dtype.name](value)
 
 
-def _without_errors(function: Callable[..., float], special: Callable[..., Any]) -> Callable[[float], float]:
+def _without_errors(function: Callable[..., float], special: Callable[..., Any]) -> Callable[..., float]:
     """Both Python and numba call the C library. NumPy only supplies the inf or nan for which Python would raise."""
 
-    def call(x: float) -> float:
+    def call(*arguments: float) -> float:
         try:
-            return function(x)
+            return function(*arguments)
         except (ValueError, OverflowError):
-            return float(special(x))
+            return float(special(*arguments))
 
     return call
 
@@ -95,9 +95,10 @@ def _without_errors(function: Callable[..., float], special: Callable[..., Any])
 # The members of `math` that are known to equal numba's. A kernel that uses another is compiled.
 MATH = SimpleNamespace(
     **{name: getattr(math, name) for name in ("pi", "inf", "nan", "isnan", "isinf", "copysign", "atan2", "asinh")},
+    **{name: getattr(math, name) for name in ("atan", "tanh")},
     **{
         name: _without_errors(getattr(math, name), getattr(np, name))
-        for name in ("sqrt", "sin", "cos", "tan", "asin", "sinh", "exp", "expm1", "log", "log1p")
+        for name in ("sqrt", "sin", "cos", "tan", "asin", "acos", "sinh", "cosh", "exp", "expm1", "log", "log1p", "pow")
     },
     hypot=lambda x, y: float(np.hypot(x, y)),  # NumPy's is the C library's
 )
