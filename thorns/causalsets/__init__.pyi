@@ -61,7 +61,11 @@ from .spacetimes.anti_de_sitter.spacetime import AntiDeSitter as AntiDeSitter
 from .spacetimes.base.horizons import Horizon as Horizon
 from .spacetimes.base.light_cones import LightConeBounds as LightConeBounds
 from .spacetimes.base.spacetime import Spacetime as Spacetime
+from .spacetimes.conformally_flat.spacetime import ConformallyFlat as ConformallyFlat
 from .spacetimes.flrw.spacetime import FLRW as FLRW
+from .spacetimes.formula.spacetime import Hayward as Hayward
+from .spacetimes.formula.spacetime import Spherical as Spherical
+from .spacetimes.formula.spacetime import Vaidya as Vaidya
 from .spacetimes.kerr.spacetime import Kerr as Kerr
 from .spacetimes.minkowski.spacetime import Minkowski as Minkowski
 from .spacetimes.reissner_nordstrom.spacetime import ReissnerNordstrom as ReissnerNordstrom

@@ -104,6 +104,14 @@ class Activation:
             cause = f"{thorn.name} needs {interface}, which no active thorn provides. {advice}"
             self.problems.append((self.places[thorn.name.lower()], cause))
 
+    def declare_constants(self, assigned: list[str]) -> None:
+        """Give the thorns that take constants a parameter for each of the `assigned` names, written Thorn::name."""
+        parts = [name.partition("::") for name in assigned]
+        for place, thorn in enumerate(self.thorns):
+            if thorn.takes_constants:
+                names = [name for prefix, _, name in parts if thorn.answers_to(prefix) and name.isidentifier()]
+                self.thorns[place] = thorn.with_constants(names)
+
     def declaration(self, name: str) -> tuple[str, Parameter]:
         """Find a parameter of an active thorn, and its name as Thorn::parameter in the declared spelling."""
         prefix, _, short_name = name.partition("::")

@@ -23,6 +23,8 @@ def configure(path: Path, text: str, overrides: Sequence[str] = (), sources: Sou
     if is_unreadable and not activation.places:
         raise PlacedError(*problems)
     problems += activation.problems
+    heads = [statement.head for statement in statements if statement.kind == "assignment"]
+    activation.declare_constants([*heads, *(override.partition("=")[0].strip() for override in overrides)])
     assigner = Assigner(activation, name, path.parent, problems)
     if not activation.is_foreign:
         assigner.assign_all(statements, overrides)

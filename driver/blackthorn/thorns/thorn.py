@@ -1,11 +1,11 @@
 """What a thorn declares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TypeVar
 
 from blackthorn.errors import suggestion
-from blackthorn.thorns.parameters import Parameter
+from blackthorn.thorns.parameters import Parameter, Real
 from blackthorn.thorns.run import Run
 
 BINS = {
@@ -58,6 +58,8 @@ class Thorn:
         The interfaces that it reads. Those that it needs must have a provider, and those that it uses may.
     writes : sequence of str
         The names of its result files, which a run then never replaces unasked.
+    takes_constants : bool
+        Whether any other name may be set too, as a real parameter in which case matters. The thorn must check them.
 
     Examples
     --------
@@ -72,6 +74,7 @@ class Thorn:
     needs: Sequence[str] = ()
     uses: Sequence[str] = ()
     writes: Sequence[str] = ()
+    takes_constants: bool = False
     routines: list[Routine] = field(default_factory=list, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -115,7 +118,15 @@ class Thorn:
         return add
 
     def parameter(self, name: str) -> Parameter | None:
-        return next((parameter for parameter in self.parameters if parameter.name.lower() == name.lower()), None)
+        matches = [parameter for parameter in self.parameters if parameter.name.lower() == name.lower()]
+        return min(matches, key=lambda parameter: parameter.name != name, default=None)
+
+    def with_constants(self, names: Sequence[str]) -> "Thorn":
+        """Return a copy that also has a real parameter for each of these names that it does not know."""
+        constants = [Real(name, "A constant.") for name in sorted(set(names)) if self.parameter(name) is None]
+        copy = replace(self, parameters=[*self.parameters, *constants])
+        copy.routines = [replace(routine, thorn=copy) for routine in self.routines]
+        return copy
 
     def answers_to(self, name: str) -> bool:
         return name.lower() in (known.lower() for known in (self.name, *self.provides))

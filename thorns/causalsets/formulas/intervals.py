@@ -23,6 +23,10 @@ def _undefined(where: np.ndarray, found: Range) -> Range:
     return np.where(where, np.nan, found[0]), np.where(where, np.nan, found[1])
 
 
+def _magnitude(a: Range) -> Range:
+    return np.maximum(np.maximum(a[0], -a[1]), 0), np.maximum(-a[0], a[1])
+
+
 def _holds(a: Range, place: float, period: float) -> np.ndarray:
     """Say where a range holds place + k·period, for some whole k."""
     return np.floor((a[1] - place) / period) >= (a[0] - place) / period
@@ -31,6 +35,12 @@ def _holds(a: Range, place: float, period: float) -> np.ndarray:
 def _bounds(node: Expression, *ranges: Range) -> Range:
     operation, a, b = node.operation, ranges[0], ranges[-1]
     if operation == "select":
+        switch, if_positive, otherwise = node.operands
+        if switch in (if_positive - otherwise, otherwise - if_positive):  # max or min
+            extreme = np.maximum if switch is if_positive - otherwise else np.minimum
+            return extreme(ranges[1][0], b[0]), extreme(ranges[1][1], b[1])
+        if if_positive is switch and otherwise is -switch:
+            return _magnitude(a)
         sides = zip(ranges[1], b, _hull(*ranges[1], *b), strict=True)
         low, high = (np.where(a[0] > 0, then, np.where(a[1] <= 0, other, both)) for then, other, both in sides)
         return _undefined(np.isnan(a[0]), (low, high))
@@ -38,7 +48,7 @@ def _bounds(node: Expression, *ranges: Range) -> Range:
     if operation in ("add", "subtract"):
         return function(a[0], b[operation != "add"]), function(a[1], b[operation == "add"])
     if operation == "cosh" or (operation == "multiply" and a is b):  # these are even
-        low, high = np.maximum(np.maximum(a[0], -a[1]), 0), np.maximum(-a[0], a[1])
+        low, high = _magnitude(a)
         return (np.cosh(low), np.cosh(high)) if operation == "cosh" else (low * low, high * high)
     if len(ranges) == 2:
         corners = _hull(*(function(x, y) for x in a for y in b))

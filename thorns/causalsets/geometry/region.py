@@ -224,6 +224,11 @@ class Region:
         return self.place(low), self.place(high)
 
     @property
+    def outline(self) -> Region:
+        """A region with the same edges, whose `place` takes the unit cube's faces to them. Mostly it is this one."""
+        return self
+
+    @property
     def is_periodic(self) -> bool:
         """Whether its opposite faces are one, as in a torus."""
         return False

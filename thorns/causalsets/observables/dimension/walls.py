@@ -50,7 +50,7 @@ def _probed(causet: Causet, region: Region) -> tuple[np.ndarray, np.ndarray, np.
     for axis, side in region.walls:
         fractions = random.random_sample((min(max(len(causet), FEWEST_PROBES), MOST_PROBES), 4))
         fractions[:, axis] = side
-        probes.append(region.place(fractions))
+        probes.append(region.outline.place(fractions))
     times = np.concatenate([events[:, 0] for events in probes])
     points = causet.spacetime.prepare(np.concatenate([causet.events, *probes]))
     return points, len(causet) + np.argsort(times), np.sort(times)

@@ -87,6 +87,9 @@ class AntiDeSitter(Homogeneous):
         factor = self.radius / np.cos(np.linalg.norm(positions[:, 1:], axis=1))
         return static_tensor(1, positions) * factor[:, None, None] ** 2
 
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        return np.full(len(events), -self.dimension * (self.dimension - 1) / self.radius**2)
+
     def returning_light(self, events: np.ndarray) -> str | None:
         if not _has_reflections(events):
             return None

@@ -6,6 +6,8 @@ A fast path has to be compiled and to build its tables, so it pays only for a la
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from causalsets.kernels.compiled import Kernel
 
 BOUNDING, SOLVING = 5e-8, 8e-7  # seconds that a pair takes on a spherical hole's slow path: in the bounds, and solved
@@ -14,13 +16,16 @@ FINER_GRID, FINEST_GRID = (
     100_000,
 )  # elements from which such a hole is likely to refine its grid once, and twice
 FEWEST_FOR_KERR_GRID = 5000  # elements outside the horizon
+# A formula's table has so many nodes on an axis from so many pairs on. An own cone costs as much as solving so many.
+TABLE_NODES = {10: 5e3, 14: 3e5, 20: 1e7, 28: 2e8, 36: 3e9, 44: 1e11}
+PAIRS_FOR_OWN_CONE = 16
 
 _forced: list[bool] = []
 
 
 @contextmanager
 def forcing(is_fast: bool) -> Iterator[None]:
-    """Make the spherical engine take one path, whatever the size of the set. This is for tests."""
+    """Make the spherical engines take one path, whatever the size of the set. This is for tests."""
     _forced.append(is_fast)
     try:
         yield
@@ -47,6 +52,17 @@ def is_worth_tiers(
 def likely_refinements(elements: int) -> int:
     """Return how often a spherical hole is likely to halve the spacing of its interpolation grid."""
     return (elements >= FINER_GRID) + (elements >= FINEST_GRID)
+
+
+def table_nodes(pairs: int) -> int:
+    """Return the nodes on each axis of the table for a formula's metric, or 0 if so few pairs should all be solved."""
+    nodes = max((nodes for nodes, fewest in TABLE_NODES.items() if pairs >= fewest), default=0)
+    return max(nodes, min(TABLE_NODES)) * _forced[-1] if _forced else nodes
+
+
+def is_worth_own_cone(undecided: np.ndarray, pieces: int) -> np.ndarray:
+    """Say which rows of a block have enough undecided pairs to tabulate their own cones, across so many pieces."""
+    return undecided >= PAIRS_FOR_OWN_CONE * pieces
 
 
 def is_worth_kerr_grid(elements_outside: int) -> bool:

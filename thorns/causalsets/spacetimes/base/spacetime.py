@@ -28,6 +28,7 @@ from causalsets.geometry.coordinates import (
 from causalsets.geometry.events import Faults
 from causalsets.geometry.region import PowerLaw, Region
 from causalsets.spacetimes.base import description, subclasses
+from causalsets.spacetimes.base.curvature import ricci_scalar_of
 from causalsets.spacetimes.base.horizons import Horizon, HorizonOfUnknownArea
 from causalsets.spacetimes.base.light_cones import LightConeBounds
 from causalsets.spacetimes.base.subclasses import replaceable
@@ -522,6 +523,43 @@ class Spacetime:
         """
         return None
 
+    @checked
+    def ricci_scalar(self, events: ArrayLike) -> NDArray[np.float64] | float:
+        """Return the Ricci scalar R, which is positive in de Sitter space.
+
+        With the dimension 2 or 3 it is that of the radial or equatorial plane, in which the events lie. It is exact in
+        all our spacetimes, and leaves out the δ function at a thin shell or a kink. For a class of your own it is found
+        from `cartesian_metric`, by finite differences with a step of r/500.
+
+        Parameters
+        ----------
+        events : array_like
+            The events, as t, r, θ and φ along the last axis.
+
+        Returns
+        -------
+        float or ndarray
+            R at each event.
+
+        Examples
+        --------
+        >>> cs.FLRW(matter="lambda", scale=2).ricci_scalar([-1, 0, 0, 0])
+        3.0
+        """
+        events = as_events(self, events, "events", is_one_range=False)
+        is_own = subclasses.overrides(self, "cartesian_metric")
+        if not is_own and subclasses.changes_metric(self):
+            raise InputError(f"The curvature is not known in {type(self).__name__}. Define its cartesian_metric.")
+        with np.errstate(divide="ignore"):  # it is infinite at a big bang
+            values = (Spacetime if is_own else type(self))._ricci_scalar(self, events.reshape(-1, 4))  # noqa: SLF001
+        return values.reshape(events.shape[:-1]) if events.ndim > 1 else float(values[0])
+
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        positions = self.charts()["cartesian"](events, 1)
+        if self.cartesian_metric(positions[:1]) is None:
+            raise InputError(f"The curvature is not known in {type(self).__name__}. Define its cartesian_metric.")
+        return ricci_scalar_of(self.cartesian_metric, events, positions, self.dimension)
+
     def radial_null_coordinates(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the retarded and the advanced time of events on a line. `hawking_temperature` needs them.
 
@@ -596,6 +634,26 @@ class Spacetime:
             return None
         f = float(self.lapse_squared(r))
         return -1.0, f / (2 - f)
+
+    def enclosed_mass(self, events: np.ndarray) -> np.ndarray | None:
+        """Return the mass within the sphere through each event. Diagrams show matter where it changes with time.
+
+        Parameters
+        ----------
+        events : ndarray
+            Rows of t, r, θ and φ.
+
+        Returns
+        -------
+        ndarray or None
+            The mass m of Misner and Sharp, for which f = 1 − 2m/r. The default is None, and no matter is drawn.
+
+        Examples
+        --------
+        >>> cs.Vaidya(mass=1, duration=4).enclosed_mass(np.array([[-6.0, 4, 0, 0], [-2, 4, 0, 0]])).tolist()
+        [0.0, 0.5]
+        """
+        return None
 
     def landmark_radii(self, theta: float) -> dict[str, float]:
         """Return the radii that pictures mark, besides the horizon.

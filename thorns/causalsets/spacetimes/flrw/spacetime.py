@@ -129,6 +129,12 @@ class FLRW(Homogeneous):
         factor = _scale_factor(self, positions[:, 0])
         return distances.static_tensor(self.curvature, positions) * factor[:, None, None] ** 2
 
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        """R = 6 (a″ + k a)/a³ in four dimensions. The bracket is twice the scale for dust, and 0 for radiation."""
+        if self.matter == "dust":
+            return 12 * self.scale / _scale_factor(self, events[:, 0]) ** 3
+        return np.full(len(events), (self.matter == "lambda") * self.dimension * (self.dimension - 1) / self.scale**2)
+
     def returning_light(self, events: np.ndarray) -> str | None:
         if self.curvature <= 0 or np.ptp(events[:, 0]) <= math.pi:
             return None

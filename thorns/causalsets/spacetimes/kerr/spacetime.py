@@ -143,6 +143,10 @@ class Kerr(BlackHole):
         r, null = events[:, 1], directions(events)
         return kerr_schild(2 * self.mass * r / (r * r + (self.spin * null[:, 2]) ** 2), null)
 
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        """It is 0 on the equatorial plane too, since that is a plane of symmetry in a vacuum."""
+        return np.zeros(len(events))
+
     def landmark_radii(self, theta: float) -> dict[str, float]:
         if not self.spin:
             return {"photon sphere": 3 * self.mass, "singularity": 0.0}

@@ -87,23 +87,27 @@ class FlatInterval:
 
     def __init__(self, interval: Interval, dimension: int) -> None:
         self._dimension, self._azimuth = dimension, interval.azimuth
-        self._is_half, turned = interval.earlier is None, np.array([tip for tip, _ in interval.tips])
+        self.is_half, turned = interval.earlier is None, np.array([tip for tip, _ in interval.tips])
         turned[:, 3] -= self._azimuth  # puts a line along x
         _to_cartesian(turned)
         turned[:, dimension:] = 0
         self._tip = turned[0]
-        step = np.array([2 * (self._tip[0] - interval.t_min), 0, 0, 0]) if self._is_half else self._tip - turned[1]
+        step = np.array([2 * (self._tip[0] - interval.t_min), 0, 0, 0]) if self.is_half else self._tip - turned[1]
         distance = math.hypot(*step[1:])
         duration = math.sqrt(max((step[0] - distance) * (step[0] + distance), 0.0))
         self._velocity = step / (duration or 1)
         times, radii = PowerLaw(-duration, 0.0), PowerLaw(0.0, 1.0, dimension - 2)
-        self._diamond = Diamond(Bounds(-duration, 0.0), dimension, times, radii, through_origin=True)
-        self.volume = self._diamond.volume / (1 + self._is_half) * (duration > NULL * step[0])
+        self.diamond = Diamond(Bounds(-duration, 0.0), dimension, times, radii, through_origin=True)
+        self.volume = self.diamond.volume / (1 + self.is_half) * (duration > NULL * step[0])
 
     def place(self, fractions: np.ndarray) -> np.ndarray:
         fractions = fractions[:, :4].copy()
-        fractions[:, 0] = (1 + fractions[:, 0]) / 2 if self._is_half else fractions[:, 0]
-        events, (gamma, *spatial) = self._diamond.place(fractions), self._velocity
+        fractions[:, 0] = (1 + fractions[:, 0]) / 2 if self.is_half else fractions[:, 0]
+        return self.carried(self.diamond.place(fractions))
+
+    def carried(self, events: np.ndarray) -> np.ndarray:
+        """Move events from the diamond at rest to their places in the interval. The array is changed."""
+        gamma, *spatial = self._velocity
         _to_cartesian(events)
         t, along = events[:, 0].copy(), sum(events[:, axis] * part for axis, part in enumerate(spatial, 1))
         events[:, 0] = gamma * t + along

@@ -130,6 +130,9 @@ class Minkowski(Homogeneous):
     def cartesian_metric(self, positions: np.ndarray) -> np.ndarray:
         return static_tensor(0, positions)
 
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        return np.zeros(len(events))
+
     def radial_null_coordinates(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.period:
             raise InputError("The temperature cannot be measured in a torus, whose outgoing waves come back.")

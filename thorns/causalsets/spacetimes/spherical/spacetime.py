@@ -187,6 +187,11 @@ class StaticHole(BlackHole):
         h = (2 * self.mass - self.charge**2 / r) / r + self.cosmological_constant * r * r / 3
         return kerr_schild(h, positions[:, 1:] / r[:, None])
 
+    def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
+        """Each term c rᵖ of 1 − f adds (n + p) (n + p − 1) c rᵖ⁻², where n is the dimension of the spheres."""
+        n, terms = self.dimension - 2, {-1: 2 * self.mass, -2: -(self.charge**2), 2: self.cosmological_constant / 3}
+        return np.sum([(n + p) * (n + p - 1) * c * events[:, 1] ** (p - 2) for p, c in terms.items()], axis=0) + 0.0
+
     def radial_null_coordinates(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         t, r = events[:, :2].T
         return t - r + 2 * self.time_shifts()["schwarzschild"](r), t + r

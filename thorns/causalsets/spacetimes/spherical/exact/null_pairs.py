@@ -16,7 +16,7 @@ LARGEST_SHIFT = 1e-10  # relative to the coordinates; near the horizon, the roun
 SLANT = np.array([0.5377, 0.8339, 0.1243])  # no lattice has two directions with the same component along this
 
 
-def _groups(values: np.ndarray, slack: np.ndarray | float, within: np.ndarray) -> np.ndarray:
+def tied_groups(values: np.ndarray, slack: np.ndarray | float, within: np.ndarray) -> np.ndarray:
     """Number the groups of rows that have the same `within`, and whose values differ by no more than their slack."""
     order = np.lexsort((values, within))
     slack = np.broadcast_to(slack, values.shape)[order]
@@ -26,7 +26,7 @@ def _groups(values: np.ndarray, slack: np.ndarray | float, within: np.ndarray) -
     return numbers
 
 
-def _near_ties(values: np.ndarray, slack: np.ndarray) -> np.ndarray:
+def near_ties(values: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """The rows whose value is within the slack of the next one up or down. A sprinkling seldom has any."""
     if np.diff(np.sort(values)).min() > 2 * slack.max():
         return np.arange(0)
@@ -56,15 +56,15 @@ def align_null_pairs(metric: Metric, points: np.ndarray) -> None:
     side, size = np.sign(metric.outer - r), abs(t) + r
     with np.errstate(divide="ignore"):
         out_slack = np.minimum(ROUNDING * (size + abs(star) + r / abs(lapse_squared(metric, r))), LARGEST_SHIFT * size)
-    rows = np.union1d(_near_ties(t + r, ROUNDING * size), _near_ties(star - (t + r), out_slack))
+    rows = np.union1d(near_ties(t + r, ROUNDING * size), near_ties(star - (t + r), out_slack))
     if not len(rows):
         return
-    lines = _groups(points[rows, X : Z + 1] @ SLANT, ROUNDING, np.zeros(len(rows)))
+    lines = tied_groups(points[rows, X : Z + 1] @ SLANT, ROUNDING, np.zeros(len(rows)))
     directions = points[rows[np.unique(lines, return_index=True)[1][lines]], X : Z + 1]
     is_on_line = abs(points[rows, X : Z + 1] - directions).max(axis=1) < 8 * ROUNDING
     rows, lines = rows[is_on_line], lines[is_on_line]
     points[rows, X : Z + 1] = directions[is_on_line]
-    t[rows] = _lifted(t[rows], r[rows], t[rows], _groups(t[rows] + r[rows], ROUNDING * size[rows], lines))
+    t[rows] = _lifted(t[rows], r[rows], t[rows], tied_groups(t[rows] + r[rows], ROUNDING * size[rows], lines))
     sign, v = side[rows], t[rows] + r[rows]
-    rays = _groups(sign * (star[rows] - v), out_slack[rows], 3 * lines + sign)
+    rays = tied_groups(sign * (star[rows] - v), out_slack[rows], 3 * lines + sign)
     star[rows] = np.where(sign != 0, sign * _lifted(sign * star[rows], -sign * v, t[rows], rays), star[rows])

@@ -1,0 +1,144 @@
+"""The horizons of a formula's metric.
+
+The apparent horizon is the outermost radius at which f rises through 0. The event horizon is the last outgoing ray that
+escapes. Followed backwards, neighbouring rays close in on it, by a factor e in the time 1/κ. So it is found by
+following any of them back from much later.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+
+from blackthorn import InputError
+from causalsets.formulas.expression import evaluate
+from causalsets.spacetimes.base.horizons import Horizon
+from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, LOST, STATE, TIME
+from causalsets.spacetimes.formula.geodesics.systems import Geodesics
+from causalsets.spacetimes.formula.metric import Metric
+
+RADII = np.geomspace(1e-9, 1e12, 1500)  # at which trapped spheres are sought, in the unit of length
+TIMES = np.concatenate([-np.geomspace(1e12, 1e-6, 181), [0], np.geomspace(1e-6, 1e12, 181)])
+BISECTIONS, TIMES_AT_ONCE = 64, 256
+LOOK_AHEAD = 2048  # in units of the largest apparent horizon, by which the ray starts later than it is needed
+CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
+STRIDE = 64  # one ray passes every so many of the times that are asked for, and short ones go on from there
+
+
+def _last_where(holds: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Find by bisection where a condition, which holds at `low` and not at `high`, ends."""
+    for _ in range(BISECTIONS):
+        is_below = holds(middle := (low + high) / 2)
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return low
+
+
+def _outermost(metric: Metric, radii: np.ndarray, v: np.ndarray) -> np.ndarray:
+    f, slope = (evaluate(formula, {"v": v[:, None], "r": radii}) for formula in (metric.f, metric.slope))
+    # Near an extremal horizon, f may dip below 0 between two of the radii.
+    times, cells = np.nonzero((slope[:, :-1] < 0) & (slope[:, 1:] >= 0) & (f[:, 1:] > 0) & (f[:, 1:] < 0.1))
+    dips = _last_where(lambda r: evaluate(metric.slope, {"v": v[times], "r": r}) <= 0, radii[cells], radii[cells + 1])
+    is_deep = metric(v[times], dips) <= 1e-15
+    more_times, more_cells = np.nonzero((f[:, :-1] <= 0) & (f[:, 1:] > 0))
+    times, cells = np.append(times[is_deep], more_times), np.append(cells[is_deep], more_cells)
+    zeros = _last_where(
+        lambda r: metric(v[times], r) <= 0, np.append(dips[is_deep], radii[more_cells]), radii[cells + 1]
+    )
+    found = np.zeros(len(v))
+    np.maximum.at(found, times, zeros)
+    return found
+
+
+def apparent_radius(metric: Metric, unit: float, v: np.ndarray) -> np.ndarray:
+    """Return the radius of the apparent horizon at each v, or 0 where there is none."""
+    parts = np.array_split(np.ravel(v), np.size(v) // TIMES_AT_ONCE + 1)
+    return np.concatenate([_outermost(metric, unit * RADII, part) for part in parts]).reshape(np.shape(v))
+
+
+class LastRay:
+    """The radius of the event horizon, as a function of v. It ends at the time `end`, with the radius `last`."""
+
+    def __init__(
+        self, geodesics: Geodesics, unit: float, times: np.ndarray, radii: np.ndarray, end: float, last: float
+    ):
+        self.geodesics, self.unit, self.end, self.last = geodesics, unit, end, last
+        self.times, self.trapped_times, self.size = times, times[radii > 0], radii.max()
+        self._known: dict[float, float] = {}
+
+    def __repr__(self) -> str:
+        return "<a function of v>"
+
+    def _radii(self, v: np.ndarray, r: np.ndarray, slices: np.ndarray) -> np.ndarray:
+        """Follow rays back to their slices. One that has reached the centre, as at the horizon's birth, has r = 0."""
+        ends = self.geodesics.radial(v, np.where(r > 0, r, self.size), slices, 1e-12 * self.size, -1)
+        for k in np.flatnonzero((ends[:, -1, FATE] == LOST) & (r > 0))[:1]:
+            place = f"v = {ends[k, -1, TIME]:.6g}, r = {ends[k, -1, STATE]:.6g}"
+            raise InputError(f"The event horizon cannot be followed back past {place}: f is not finite, or too steep.")
+        return ends[..., STATE] * (ends[..., FATE] == ALIVE) * (r > 0)[:, None]
+
+    def _along(self, v: float, r: float, times: np.ndarray) -> np.ndarray:
+        """Follow one ray back through rising `times`. It pauses at the surveyed ones, so that v keeps its digits."""
+        stops = np.union1d(times, self.times[(self.times > times[0]) & (self.times < v)])
+        return self._radii(np.array([v]), np.array([r]), stops[None, ::-1])[0, ::-1][np.searchsorted(stops, times)]
+
+    def _radius_at(self, v: float) -> float:
+        start, radius = v + LOOK_AHEAD * self.size, 0.0
+        for start in [start, *(self.trapped_times[self.trapped_times > start] + LOOK_AHEAD * self.size)]:  # noqa: B020
+            if start >= self.end or (
+                radius := float(apparent_radius(self.geodesics.metric, self.unit, np.array(start)))
+            ):
+                break
+        start, radius = (start, radius) if radius else (self.end, self.last)
+        return float(self._along(start, radius, np.array([v]))[0])
+
+    def __call__(self, v: np.ndarray) -> np.ndarray:
+        if not np.isfinite(v).all():
+            raise InputError("v must be finite.")
+        times, places = np.unique(np.minimum(v, self.end), return_inverse=True)
+        if not len(times):
+            return np.zeros(np.shape(v))
+        start = min(np.ceil(times[-1] / (8 * self.size)) * 8 * self.size, self.end)
+        if start not in self._known:
+            self._known[start] = self._radius_at(start)
+        later = np.minimum((np.arange(len(times)) // STRIDE + 1) * STRIDE, len(times)) - 1
+        stops, stop_of = np.unique(times[later], return_inverse=True)
+        radii = self._radii(times[later], self._along(start, self._known[start], stops)[stop_of], times[:, None])[:, 0]
+        return np.where((v > self.end) & (self.last < CENTRE * self.size), 0.0, radii[places].reshape(np.shape(v)))
+
+
+def _last_time(holds: Callable[[np.ndarray], np.ndarray], times: np.ndarray) -> float | None:
+    if not (found := np.flatnonzero(holds(times))).size:
+        return None
+    return float(times[-1] if found[-1] == len(times) - 1 else _last_where(holds, *times[found[-1] :][:2, None])[0])
+
+
+def _surveyed_times(metric: Metric, unit: float) -> np.ndarray:
+    """Return times of all sizes, and those on both sides of each kink, unless the kinks never end."""
+    try:
+        kinks = metric.kinks(*(unit * TIMES[[0, -1]]))
+    except InputError:
+        kinks = np.empty(0)
+    return np.unique([*(unit * TIMES), *kinks, *np.nextafter(kinks, np.inf)])
+
+
+@lru_cache(maxsize=4)
+def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
+    metric = geodesics.metric
+    if metric.is_static:
+        radius = float(apparent_radius(metric, unit, np.zeros(())))
+        gravity = max(float(evaluate(metric.slope, {"r": radius})) / 2, 0.0)
+        return Horizon(radius, surface_gravity=gravity) if radius else None
+    times = _surveyed_times(metric, unit)
+    radii = apparent_radius(metric, unit, times)
+    if not radii.any():
+        return None
+    end = _last_time(lambda v: np.isfinite(metric(v[:, None], unit * RADII)).any(axis=1), times)
+    last, centre = float(apparent_radius(metric, unit, np.array(end))), CENTRE * radii.max()
+    if last < centre:  # the hole has gone. Only the light that fell into a singularity has not escaped
+        end, last = _last_time(lambda v: metric(v, centre) < 0, times), centre / 100
+    return None if end is None else Horizon(LastRay(geodesics, unit, times, radii, end, last))
+
+
+def apparent_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
+    is_static = geodesics.metric.is_static
+    return event_horizon(geodesics, unit) if is_static else Horizon(partial(apparent_radius, geodesics.metric, unit))

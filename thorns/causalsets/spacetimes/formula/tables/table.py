@@ -1,0 +1,178 @@
+"""Lay out tables of offsets.
+
+Time is cut into *pieces* at the kinks of f, and no polynomial reaches across one. There is a table for the sources of
+each piece. Its axes are the source's v and r, the target's v, and z. If f no longer changes, one v of the source serves
+for all. The slices of each piece are even in the square root of the time since its start, or since the source. The
+sources' radii crowd round the horizon, since the cones of neighbours part quickly there.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from causalsets.formulas.calculus import derivative
+from causalsets.formulas.intervals import enclosure
+from causalsets.kernels.compiled import inlined
+from causalsets.kernels.vectors import Numbers
+from causalsets.spacetimes.formula.geodesics.integration import STATE
+from causalsets.spacetimes.formula.geodesics.systems import Geodesics
+from causalsets.spacetimes.formula.metric import Metric
+from causalsets.spacetimes.formula.tables.cones import ANGLES, FLOOR, Demands, offsets
+from causalsets.spacetimes.formula.tables.errors import cell_errors
+
+FEWEST_NODES, MOST_PIECES = 8, 8
+SLICES_AT_ONCE = 2048  # summed over the sources of one task
+TRAP = 0.015  # of the largest radius: where a singular centre traps all light, rays are given up within this
+EVEN_SHARE = 12.0  # the even part of the radial coordinate spans so much, and the crowded part about 2 κ Δv
+Gather = Callable[[Callable[[int], tuple], int], list]  # as `Workspace.gather`
+
+
+class Extent(NamedTuple):
+    """What a table must cover."""
+
+    v_min: float
+    v_max: float
+    r_min: float
+    r_max: float
+    lowest: float  # the least radius of light between the events
+    is_radial: bool  # whether all events lie in one direction
+
+    def holds(self, other: "Extent") -> bool:
+        is_within = self.v_min <= other.v_min and other.v_max <= self.v_max and other.r_max <= self.r_max
+        return is_within and self.r_min <= other.r_min and self.is_radial <= other.is_radial
+
+
+class Table(NamedTuple):
+    values: np.ndarray  # by source, slice and z, in single precision and in units of the largest radius
+    errors: np.ndarray  # the same, for the cell that starts at each node
+    r_min: float
+    r_max: float
+    edges: np.ndarray  # of the sources' piece and all later ones
+    first_slices: np.ndarray  # of each piece, and their number at the end
+    crowding: np.ndarray  # for each v of the sources, the radius round which they crowd and the log of the width
+    across: int  # the sources' radii at each v; or 0, if the sources are events of the set itself
+
+
+@inlined
+def radial_place(r: Numbers, r_min: float, r_max: float, centre: Numbers, width: Numbers) -> Numbers:
+    """Return the coordinate, from 0 to 1, in which the sources' radii are evenly spaced."""
+    low, high = np.arcsinh((r_min - centre) / width), np.arcsinh((r_max - centre) / width)
+    even = EVEN_SHARE * (r - r_min) / (r_max - r_min)
+    return (np.arcsinh((r - centre) / width) - low + even) / (high - low + EVEN_SHARE)
+
+
+def piece_edges(metric: Metric, v_min: float, v_max: float) -> np.ndarray:
+    """Return the ends of a range and the kinks within it. Kinks that differ only by rounding count once."""
+    edges = np.array([v_min, *metric.kinks(v_min, v_max), v_max])
+    return np.array([v_min, *edges[1:-1][np.diff(edges)[:-1] > 1e-12 * (v_max - v_min)], v_max])
+
+
+def _starts(edges: np.ndarray, nodes_per_time: float) -> np.ndarray:
+    return np.append(0, np.maximum(np.ceil(np.diff(edges) * nodes_per_time), FEWEST_NODES).astype(np.int64).cumsum())
+
+
+def _slices(v: np.ndarray, edges: np.ndarray, first_slices: np.ndarray) -> np.ndarray:
+    pieces = []
+    for (start, end), count in zip(pairwise(edges), np.diff(first_slices), strict=True):
+        since = np.clip(v, start, end)[:, None]
+        pieces.append(np.minimum(since + (end - since) * np.linspace(0, 1, count) ** 2, end))
+    return np.hstack(pieces)
+
+
+def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands | None:
+    if extent.is_radial:
+        return None
+    kinks, radius = metric.kinks(extent.v_min, extent.v_max), TRAP * extent.r_max
+    times = np.sort([*np.linspace(extent.v_min, extent.v_max, 256), *kinks])
+    radii = np.geomspace(FLOOR * radius, radius, 33)
+    ranges = {"v": (np.nextafter(times[:-1], np.inf)[:, None], times[1:, None]), "r": (radii[:-1], radii[1:])}
+    is_open = ~(enclosure(metric.f, ranges)[1] < 0).all(axis=1)
+    trap = float(times[np.flatnonzero(is_open).max(initial=-1) + 1] if not is_open[-1] else np.inf), radius
+    size = min(extent.r_max, extent.v_max - extent.v_min)
+    return Demands(size * 0.1 / nodes**3, 0.06 * extent.r_max, trap)
+
+
+def _traced(
+    geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, slices: np.ndarray, gather: Gather
+) -> tuple[np.ndarray, np.ndarray]:
+    demands, step = _demands(geodesics.metric, extent, nodes), max(SLICES_AT_ONCE // slices.shape[1], 1)
+
+    def task(number: int) -> tuple:
+        part = slice(number * step, (number + 1) * step)
+        found = offsets(geodesics, v[part], r[part], slices[part], demands, extent.lowest)
+        return tuple((each / extent.r_max).astype(np.float32) for each in found)
+
+    values, errors = map(np.concatenate, zip(*gather(task, -(-len(v) // step)), strict=True))
+    return values, errors
+
+
+def _is_static(metric: Metric, start: float, end: float) -> bool:
+    ranges = {"v": (np.nextafter([start], np.inf), np.array([end])), "r": (np.array([1e-30]), np.array([1e30]))}
+    return not np.any(enclosure(derivative(metric.f, "v"), ranges))
+
+
+def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.ndarray:
+    """Follow two rays back from the end, from the apparent horizon and from beyond it. Their gap gives the width."""
+    radii = np.linspace(extent.r_min, extent.r_max, 1024)
+    f = geodesics.metric(extent.v_max, radii)
+    rises = np.flatnonzero((f[:-1] <= 0) & (f[1:] > 0))
+    if len(rises):
+        starts, slices = radii[rises[-1]] * np.array([1, 1.25]), np.tile(times[::-1], (2, 1))
+        inner, outer = geodesics.radial(np.full(2, extent.v_max), starts, slices, FLOOR * starts, -1)[:, ::-1, STATE]
+        if inner[-1] > 2 * FLOOR * starts[0]:
+            # A horizon that is born within the piece has a kink there. So the centres are put on a straight line then.
+            is_born = inner > 2 * FLOOR * starts[0]
+            centres = inner if is_born.all() else inner[-1] + (times - times[-1]) / 2
+            widths = np.log(np.maximum(outer - inner, 1e-9 * extent.r_max))
+            return np.column_stack([centres, np.linspace(widths[is_born][0], widths[-1], len(times))])
+    return np.tile([extent.r_max, np.log(100 * extent.r_max)], (len(times), 1))
+
+
+def _source_radii(extent: Extent, crowding: np.ndarray, across: int) -> np.ndarray:
+    low, high, centres, widths = extent.r_min, extent.r_max, crowding[:, :1], np.exp(crowding[:, 1:])
+    for _ in range(56):  # by bisection
+        middle = (low + high) / 2 + 0 * centres
+        is_below = radial_place(middle, extent.r_min, extent.r_max, centres, widths) < np.linspace(0, 1, across)
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return np.asarray(high)
+
+
+def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: int, gather: Gather) -> Table:
+    is_static, duration = len(edges) == 2 and _is_static(geodesics.metric, *edges), extent.v_max - extent.v_min
+    count = 1 if is_static else max(round(nodes * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
+    across = nodes * 5 if is_static or extent.is_radial else nodes * 3 // 2
+    times, first_slices = np.linspace(edges[0], edges[1], count), _starts(edges, across / duration)
+    crowding = _crowding(geodesics, extent, times)
+    v, r = times.repeat(across), _source_radii(extent, crowding, across).ravel()
+    values, errors = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
+    axes = {1: (0, across), 2: tuple(first_slices), 3: (0, ANGLES)} | ({} if is_static else {0: (0, count)})
+    errors = cell_errors(*(each.reshape(count, across, -1, ANGLES) for each in (values, errors)), axes)
+    return Table(
+        values, errors.reshape(values.shape), extent.r_min, extent.r_max, edges, first_slices, crowding, across
+    )
+
+
+def grid_tables(geodesics: Geodesics, extent: Extent, nodes: int, gather: Gather) -> list[Table]:
+    """Make the table of each piece, with about so many `nodes` on an axis; or none, if f has too many kinks."""
+    edges = piece_edges(geodesics.metric, extent.v_min, extent.v_max)
+    pieces = range(len(edges) - 1 if len(edges) <= MOST_PIECES + 1 else 0)
+    return [_grid_table(geodesics, extent, edges[piece:], nodes, gather) for piece in pieces]
+
+
+def by_table(tables: list[Table], v: np.ndarray) -> list[tuple[Table, np.ndarray]]:
+    """Pair each table with the places in `v` of the sources that it serves."""
+    pieces = np.searchsorted(tables[0].edges[1:-1], v) if tables else v
+    return [(table, places) for k, table in enumerate(tables) if len(places := np.flatnonzero(pieces == k))]
+
+
+def own_table(
+    geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, edges: np.ndarray
+) -> Table:
+    """Tabulate the cones of the sources (v, r) themselves, for the targets' times between the `edges`."""
+    first_slices = _starts(edges, 6 * nodes / (extent.v_max - extent.v_min))
+    slices = _slices(v, edges, first_slices)
+    values, errors = _traced(geodesics, extent, nodes, v, r, slices, lambda task, count: [*map(task, range(count))])
+    errors = cell_errors(values, errors, {1: tuple(first_slices), 2: (0, ANGLES)})
+    return Table(values, errors, extent.r_min, extent.r_max, edges, first_slices, np.empty((0, 2)), 0)
