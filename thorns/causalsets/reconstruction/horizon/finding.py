@@ -92,14 +92,19 @@ def lifetime_inside(layers: np.ndarray, depths: np.ndarray) -> int | None:
     return lifetime
 
 
-def end_of_valley(layers: np.ndarray, depths: np.ndarray, lifetime: int) -> int:
-    """The layer at which the late elements outside, whose time is running out, have half filled it."""
+def span_of_valley(layers: np.ndarray, depths: np.ndarray, lifetime: int) -> tuple[int, int]:
+    """Return the first layer with short lives, as when a hole has formed, and the layer where the valley ends.
+
+    There the late elements outside, whose time is running out, have half filled it.
+    """
     kinds = np.minimum(depths // lifetime, 2)
     shallow, valley, deep = (
         np.convolve(np.bincount(layers[kinds == k], minlength=layers.max() + 1), np.ones(lifetime), "same")
         for k in range(3)
     )
-    return int(np.append(2 * valley >= np.minimum(shallow, deep), True).argmax())
+    is_filled = 2 * valley >= np.minimum(shallow, deep)
+    opening = 0 if is_filled.all() else int((np.minimum(shallow, deep) - 2 * valley).argmax())
+    return int(layers[kinds == 0].min()), opening + int(np.append(is_filled[opening:], True).argmax())
 
 
 def judge(passes: Passes) -> tuple[FoundHorizon, str]:
@@ -114,16 +119,17 @@ def judge(passes: Passes) -> tuple[FoundHorizon, str]:
             "Either there is none, or the region is too short, or too few elements lie on one side"
         )
     is_outside, last_reached = depths >= 2 * lifetime, passes.down(layers, 0)
-    end = min(end_of_valley(layers, depths, lifetime), last_reached[is_outside].min() - lifetime)
+    start, end = span_of_valley(layers, depths, lifetime)
+    end = min(end, last_reached[is_outside].min() - lifetime)
     candidates = np.flatnonzero(last_reached < end)
-    if end < 2 * lifetime or not len(candidates):
+    if end - start < 2 * lifetime or not len(candidates):
         return nothing, (
             f"some early elements live for only {lifetime:,} of its {height:,} layers, but the region ends too soon "
             "to tell whether they are trapped"
         )
     inside = without_edge(passes.lists, candidates)
     # A hole goes on swallowing. A place where clocks are merely slow has short lives only in the first layers.
-    if not len(inside) or np.median(layers[candidates]) < end / 4:
+    if not len(inside) or np.median(layers[candidates]) - start < (end - start) / 4:
         return nothing, (
             "its short-lived elements lie only in the first layers or at the region's end, as they do where clocks "
             "are merely slow, or where a hole has too few elements"
