@@ -18,7 +18,7 @@ FINER_GRID, FINEST_GRID = (
 FEWEST_FOR_KERR_GRID = 5000  # elements outside the horizon
 # A formula's table has so many nodes on an axis from so many pairs on. An own cone costs as much as solving so many.
 TABLE_NODES = {10: 5e3, 14: 3e5, 20: 1e7, 28: 2e8, 36: 3e9, 44: 1e11}
-PAIRS_FOR_OWN_CONE = 16
+PAIRS_FOR_OWN_CONE = 10
 
 _forced: list[bool] = []
 
@@ -60,9 +60,9 @@ def table_nodes(pairs: int) -> int:
     return max(nodes, min(TABLE_NODES)) * _forced[-1] if _forced else nodes
 
 
-def is_worth_own_cone(undecided: np.ndarray, pieces: int) -> np.ndarray:
-    """Say which rows of a block have enough undecided pairs to tabulate their own cones, across so many pieces."""
-    return undecided >= PAIRS_FOR_OWN_CONE * pieces
+def is_worth_own_cone(undecided: np.ndarray, size: float) -> np.ndarray:
+    """Say which rows have enough undecided pairs to tabulate their own cones, in tables of a relative size."""
+    return undecided >= PAIRS_FOR_OWN_CONE * size
 
 
 def is_worth_kerr_grid(elements_outside: int) -> bool:

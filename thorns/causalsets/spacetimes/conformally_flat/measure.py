@@ -14,9 +14,9 @@ from causalsets.formulas.expression import Expression, evaluate
 from causalsets.formulas.intervals import enclosure
 
 AXES = "abcd"
-MOST_HALVINGS, MOST_CELLS, MOST_VALUES = 200, 1 << 14, 1 << 23
+MOST_HALVINGS, MOST_CELLS, MOST_VALUES = 200, 1 << 11, 1 << 21
 GAUSS_POINTS = (12, 12, 12, 8, 6)  # on each axis, by the number of axes that the weight depends on
-TOLERANCE, LARGEST_DOUBT = 1e-7, 0.02  # relative, of the highest Legendre coefficients; the volume's error is far less
+TOLERANCE, LARGEST_DOUBT = 1e-5, 0.02  # relative, of the highest Legendre coefficients; the volume's error is far less
 LEAST_KEPT = 1e-3  # share of the points that are tried
 PREFERENCE = 1 + 1e-6 * np.arange(4)  # among axes that are equally good to halve, so that rounding does not choose
 
@@ -59,16 +59,15 @@ class Measure:
         return np.nan_to_num(low).clip(0), np.where(np.isnan(high), np.inf, high)
 
     def _bounded_cells(self) -> tuple[np.ndarray, np.ndarray]:
-        """Halve the cells whose bounds are furthest apart, until the upper bounds are about twice the lower."""
+        """Halve the cells whose bounds are loosest, until about two in five points would be kept."""
         cells = np.array([[np.zeros(4), np.ones(4)]])
         for _ in range(MOST_HALVINGS):
-            (low, high), sizes = self._enclosure(cells), _sizes(cells)
-            excess = (high - low) * sizes
-            if excess.sum() <= 1.01 * low @ sizes or len(cells) > MOST_CELLS:
+            middle, sizes = self._values(cells.mean(axis=1)), _sizes(cells)
+            excess = np.maximum(self._enclosure(cells)[1] - middle, 0) * sizes
+            if excess.sum() <= 1.51 * middle @ sizes or len(cells) > MOST_CELLS:
                 break
             is_loose = excess >= 0.99 * excess.mean()
             loose = cells[is_loose]
-            self._values(loose.mean(axis=1))
             tried = (self._enclosure(_halved(loose, np.full(len(loose), axis))) for axis in self._used)
             gaps = np.array([np.minimum(most - least, 1e300).reshape(2, -1).sum(axis=0) for least, most in tried]).T
             # A wide axis is preferred a little, since some bounds only improve when several axes have been halved.
@@ -92,26 +91,29 @@ class Measure:
         values, doubts = self._values(low + width * grid), np.zeros((len(cells), 4))
         for place, axis in enumerate(self._used):
             doubts[:, axis] = abs(np.moveaxis(values, place + 1, -1) @ highest).reshape(len(cells), -1).mean(axis=1)
+        # A bound far above all values may be a narrow peak between the points.
+        high, largest = self._enclosure(cells)[1], values.reshape(len(cells), -1).max(axis=1)
+        widths = (cells[:, 1] - cells[:, 0])[:, self._used]
+        doubts[:, self._used] += np.clip(high - 1.5 * largest, 0, 1e300)[:, None] * widths / widths.sum(axis=1)[:, None]
         for _ in range(size):
             values = values @ weights / 2
         return values * _sizes(cells), doubts * _sizes(cells)[:, None]
 
     @cached_property
     def total(self) -> float:
-        """The integral of the weight. The cells of the bounds are the first, so no narrow peak is overlooked."""
-        cells, points = self._cells, GAUSS_POINTS[len(self._used)] ** len(self._used)
-        total = doubt = 0.0
-        budget = MOST_VALUES // points
+        """The integral of the weight. The cells whose sums are most in doubt are halved."""
+        cells, (integrals, doubts) = self._cells, self._integrals(self._cells)
         for _ in range(MOST_HALVINGS):
-            parts = np.array_split(cells, len(cells) * points // (1 << 19) + 1)
-            integrals, doubts = map(np.concatenate, zip(*map(self._integrals, parts), strict=True))
-            is_rough = doubts.max(axis=1) > TOLERANCE * (total + integrals.sum()) / max(len(cells), len(self._cells))
-            budget -= len(cells)
-            is_rough &= 2 * is_rough.sum() <= budget
-            total, doubt = total + integrals[~is_rough].sum(), doubt + doubts[~is_rough].sum()
-            if not is_rough.any():
+            total, doubt = integrals.sum(), doubts.sum()
+            if (
+                doubt <= TOLERANCE * total
+                or len(cells) * GAUSS_POINTS[len(self._used)] ** len(self._used) > MOST_VALUES
+            ):
                 break
-            cells = _halved(cells[is_rough], (doubts[is_rough] * PREFERENCE).argmax(axis=1))
+            is_rough = doubts.sum(axis=1) >= 0.99 * doubt / len(cells)
+            halves = _halved(cells[is_rough], (doubts[is_rough] * PREFERENCE).argmax(axis=1))
+            new = zip((cells, integrals, doubts), (halves, *self._integrals(halves)), strict=True)
+            cells, integrals, doubts = (np.concatenate([old[~is_rough], more]) for old, more in new)
         shares = self._bounds * _sizes(self._cells)
         if doubt > LARGEST_DOUBT * total or total < LEAST_KEPT * shares.sum():
             self._refuse(self._cells[shares.argmax()].mean(axis=0), "varies too steeply to be sprinkled")

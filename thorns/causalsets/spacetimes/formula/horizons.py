@@ -20,7 +20,7 @@ from causalsets.spacetimes.formula.metric import Metric
 RADII = np.geomspace(1e-9, 1e12, 1500)  # at which trapped spheres are sought, in the unit of length
 TIMES = np.concatenate([-np.geomspace(1e12, 1e-6, 181), [0], np.geomspace(1e-6, 1e12, 181)])
 BISECTIONS, TIMES_AT_ONCE = 64, 256
-LOOK_AHEAD = 2048  # in units of the largest apparent horizon, by which the ray starts later than it is needed
+LOOK_AHEAD = 1024  # in units of the largest apparent horizon, by which the ray starts later than it is needed
 CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
 STRIDE = 64  # one ray passes every so many of the times that are asked for, and short ones go on from there
 
@@ -55,6 +55,11 @@ def apparent_radius(metric: Metric, unit: float, v: np.ndarray) -> np.ndarray:
     return np.concatenate([_outermost(metric, unit * RADII, part) for part in parts]).reshape(np.shape(v))
 
 
+def _size(radii: np.ndarray, unit: float) -> float:
+    """Return the largest of the apparent horizon's radii at all times, or the unit if they have no bound."""
+    return unit if radii[0] > 1.01 * radii[1] or radii[-1] > 1.01 * radii[-2] else float(radii.max())
+
+
 class LastRay:
     """The radius of the event horizon, as a function of v. It ends at the time `end`, with the radius `last`."""
 
@@ -62,7 +67,7 @@ class LastRay:
         self, geodesics: Geodesics, unit: float, times: np.ndarray, radii: np.ndarray, end: float, last: float
     ):
         self.geodesics, self.unit, self.end, self.last = geodesics, unit, end, last
-        self.times, self.trapped_times, self.size = times, times[radii > 0], radii.max()
+        self.times, self.trapped_times, self.size = times, times[radii > 0], _size(radii, unit)
         self._known: dict[float, float] = {}
 
     def __repr__(self) -> str:
@@ -71,7 +76,7 @@ class LastRay:
     def _radii(self, v: np.ndarray, r: np.ndarray, slices: np.ndarray) -> np.ndarray:
         """Follow rays back to their slices. One that has reached the centre, as at the horizon's birth, has r = 0."""
         ends = self.geodesics.radial(v, np.where(r > 0, r, self.size), slices, 1e-12 * self.size, -1)
-        for k in np.flatnonzero((ends[:, -1, FATE] == LOST) & (r > 0))[:1]:
+        for k in np.flatnonzero((ends[:, -1, FATE] == LOST) & (r > 0) & (ends[:, -1, STATE] > 1e-9 * self.size))[:1]:
             place = f"v = {ends[k, -1, TIME]:.6g}, r = {ends[k, -1, STATE]:.6g}"
             raise InputError(f"The event horizon cannot be followed back past {place}: f is not finite, or too steep.")
         return ends[..., STATE] * (ends[..., FATE] == ALIVE) * (r > 0)[:, None]
@@ -82,14 +87,19 @@ class LastRay:
         return self._radii(np.array([v]), np.array([r]), stops[None, ::-1])[0, ::-1][np.searchsorted(stops, times)]
 
     def _radius_at(self, v: float) -> float:
-        start, radius = v + LOOK_AHEAD * self.size, 0.0
-        for start in [start, *(self.trapped_times[self.trapped_times > start] + LOOK_AHEAD * self.size)]:  # noqa: B020
-            if start >= self.end or (
-                radius := float(apparent_radius(self.geodesics.metric, self.unit, np.array(start)))
-            ):
+        """Start on the apparent horizon much later; or if there is none by then, where the event horizon ends."""
+
+        def apparent(time: float) -> float:
+            return float(apparent_radius(self.geodesics.metric, self.unit, np.array(time))) if time < self.end else 0.0
+
+        for start in (v, *self.trapped_times[self.trapped_times > v + LOOK_AHEAD * self.size]):
+            for _ in range(3):  # the hole may grow in the meantime
+                start += LOOK_AHEAD * max(self.size, apparent(start))
+            if radius := apparent(start):
+                return float(self._along(start, radius, np.array([v]))[0])
+            if start >= self.end:
                 break
-        start, radius = (start, radius) if radius else (self.end, self.last)
-        return float(self._along(start, radius, np.array([v]))[0])
+        return float(self._along(self.end, self.last, np.array([v]))[0])
 
     def __call__(self, v: np.ndarray) -> np.ndarray:
         if not np.isfinite(v).all():
@@ -133,7 +143,7 @@ def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
     if not radii.any():
         return None
     end = _last_time(lambda v: np.isfinite(metric(v[:, None], unit * RADII)).any(axis=1), times)
-    last, centre = float(apparent_radius(metric, unit, np.array(end))), CENTRE * radii.max()
+    last, centre = float(apparent_radius(metric, unit, np.array(end))), CENTRE * _size(radii, unit)
     if last < centre:  # the hole has gone. Only the light that fell into a singularity has not escaped
         end, last = _last_time(lambda v: metric(v, centre) < 0, times), centre / 100
     return None if end is None else Horizon(LastRay(geodesics, unit, times, radii, end, last))

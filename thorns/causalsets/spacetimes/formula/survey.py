@@ -73,7 +73,8 @@ def _largest_f(metric: Metric, cells: np.ndarray) -> float:
         v, r = cells[:, :2].mean(axis=1), cells[:, 2:].mean(axis=1)
         f, (low, high) = metric(v, r), enclosure(metric.f, {"v": tuple(cells.T[:2]), "r": tuple(cells.T[2:])})
         sizes = 1 + abs(f) if sizes is None else sizes
-        for k in np.flatnonzero(~((f < 2) & (f > -POLE * sizes)))[-1:]:
+        faults = np.flatnonzero(~((f < 2) & (f / POLE > -sizes)))
+        for k in faults[np.argsort(np.nan_to_num(f[faults], nan=np.inf), kind="stable")][:1]:
             refuse_value(f[k], v[k], r[k])
         is_suspect = ~((high < 2) & (low > -np.inf))
         largest = max(largest, high[~is_suspect].max(initial=-np.inf), 2 * (is_suspect.sum() > MOST_SUSPECTS))

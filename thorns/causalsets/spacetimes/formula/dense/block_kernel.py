@@ -14,7 +14,8 @@ from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 from causalsets.spacetimes.formula.tables.table import Extent, Table, by_table, own_table, piece_edges
 
 TIERS = ("polynomial", "table", "own cone", "solver")
-PIECES_AT_ONCE = 1024  # summed over the rows whose own cones are tabulated together
+FINENESSES = (1, 5)  # of the slices of an own cone, at the first try and the second
+PIECES_AT_ONCE = 512  # summed over the rows whose own cones are tabulated together
 STATIONS = 9  # in a block's range of v, at which the radial rays are recorded
 
 
@@ -65,17 +66,17 @@ class BlockFiller:
     def _use_own_cones(self, rows: np.ndarray, columns: Columns, related: np.ndarray, undecided: np.ndarray) -> None:
         """Take up the rows that are left with many pairs, as when their cones end in a singularity."""
         edges = piece_edges(self.geodesics.metric, *self.points[[columns.start, columns.stop - 1], V])
-        if len(some := np.flatnonzero(_counts(undecided) > 1)):
+        if len(some := np.flatnonzero(_counts(undecided) > 2)):
             undecided[some] &= self._within_reach(rows[some], columns)
-        crowded = np.flatnonzero(
-            fast_paths.is_worth_own_cone(_counts(undecided), len(edges) - 1) & (edges[-1] > edges[0])
-        )
         step = max(PIECES_AT_ONCE // len(edges), 1)
-        for part in (crowded[start : start + step] for start in range(0, len(crowded), step)):
-            table = own_table(self.geodesics, self.extent, self.nodes, *self.points[rows[part]][:, [V, R]].T, edges)
-            more, still, _ = sweep(table, self.points, self.hidden, rows[part], columns)
-            related[part] |= more & undecided[part]
-            undecided[part] &= still
+        for fineness in FINENESSES if edges[-1] > edges[0] else ():
+            crowded = np.flatnonzero(fast_paths.is_worth_own_cone(_counts(undecided), (len(edges) - 1) * fineness**0.5))
+            for part in (crowded[start : start + step] for start in range(0, len(crowded), step)):
+                sources = self.points[rows[part]][:, [V, R]].T
+                table = own_table(self.geodesics, self.extent, self.nodes, *sources, edges, fineness)
+                more, still, _ = sweep(table, self.points, self.hidden, rows[part], columns)
+                related[part] |= more & undecided[part]
+                undecided[part] &= still
 
     def __call__(self, first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
         rows = np.arange(first_row, min(first_row + len(bits), len(self.points)))

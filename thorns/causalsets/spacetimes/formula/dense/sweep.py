@@ -66,12 +66,13 @@ class Fits(NamedTuple):
         np.ndarray
     )  # by slice: the misfit; and up to the next, R's change, and its errors either side of a border in z
     owners: np.ndarray  # the numbers of the sources for which the terms, and the bounds, were last made
+    pairs: np.ndarray  # what `_set_angles` finds
 
 
 class Columns(NamedTuple):
     start: int
     stop: int
-    singles: np.ndarray  # rows as the columns of a point. v counts from the start of its run; v and r are in the unit
+    singles: np.ndarray  # rows as the columns of a point. They hold r, and half the v since the run's start, over r_max
     hidden: np.ndarray  # the largest of `hidden_errors` in each run
 
 
@@ -122,16 +123,17 @@ def _bound(table: Table, cone: Cone, fits: Fits, place: int, start: int, count: 
         border += 1
     bounds, misfit = fits.bounds, 1.2 * max(fits.bounds[place, MISFIT], fits.bounds[place + 1, MISFIT])
     bounds[place, INNER_ERROR], bounds[place, OUTER_ERROR] = largest + misfit, min(largest, SMALL_ERROR) + misfit
-    bounds[place, SLOPE], bounds[place, BORDER] = _largest(cone, change), ((border + 0.1) / (ANGLES - 1)) ** 2
+    bounds[place, SLOPE], bounds[place, BORDER] = _largest(cone, change), (border + 0.1) / (ANGLES - 1)
     fits.owners[1, place] = cone.source[NUMBER]
 
 
 @inlined
-def _set_polynomial(table: Table, cone: Cone, fits: Fits, v: float, r: float, early: float, late: float) -> tuple:
-    """Put R − Δv/2 into the cone's scratch, for targets between two times.
+def _set_polynomial(table: Table, cone: Cone, fits: Fits, v: float, r: float, times: tuple) -> tuple:
+    """Put R − Δv/2 into the cone's scratch, for a run with these times: its first, the source's next, its last.
 
-    Return its errors at small and at large z, and the z² between them. All are in units of the largest radius.
+    Return its errors at small and at large z, and the z between them. All are in units of the largest radius.
     """
+    first, early, late = times
     start, count, low = slice_place(table, v, early)
     other_start, _, high = slice_place(table, v, late)
     if other_start != start or not early > v:
@@ -147,7 +149,7 @@ def _set_polynomial(table: Table, cone: Cone, fits: Fits, v: float, r: float, ea
     store(cone.scratch, 0, multiply_add(after - before, (low + high) / 2 - place, before))
     cone.scratch[2] += r / table.r_max
     # z² is off by SINGLE (1 + r/Δv). Near z = 0 that moves z by its square root, and there R has a slope.
-    size, rounding = 0.0, SINGLE * (1 + r / (early - v))
+    size, rounding = 0.0, SINGLE * (1 + (r + late - first) / (early - v))
     for power in range(TERMS):
         size += abs(cone.scratch[power])
     rounding = 3 * size * rounding + abs(cone.scratch[1]) * math.sqrt(SINGLE) + SINGLE * (late - v) / table.r_max
@@ -156,21 +158,29 @@ def _set_polynomial(table: Table, cone: Cone, fits: Fits, v: float, r: float, ea
 
 
 @inlined
-def _sweep_word(columns: Columns, first: int, source: tuple, terms: tuple, errors: tuple) -> tuple[int, int]:
-    """Return the bits of 64 pairs that are surely related, and of all that are surely decided."""
-    singles, stride, inside, sure = columns.singles, columns.singles.shape[1], 0, 0
+def _set_angles(fits: Fits, columns: Columns, first: int, source: tuple) -> None:
+    """Find z, and Δv/2 − r, for the pairs of a run. This has a loop of its own, so that the divisions overlap."""
+    singles, stride = columns.singles, columns.singles.shape[1]
     lead, r, nx, ny, nz = source
-    for lane in range(0, 64, LANES):
+    for lane in range(0, RUN, LANES):
         j = first + lane
         cosine = multiply_add(load(singles, Y * stride + j), ny, load(singles, X * stride + j) * nx)
-        cosine, elapsed = multiply_add(load(singles, Z * stride + j), nz, cosine), load(singles, V * stride + j) + lead
-        half = elapsed * 0.5
-        square = multiply_add(half, cosine, half) / (elapsed + multiply_add(cosine, -r, r))
-        odd = multiply_add(multiply_add(square, terms[5], terms[3]), square, terms[1])
-        even = multiply_add(multiply_add(square, terms[4], terms[2]), square, terms[0])
-        margin = multiply_add(odd, square_root(magnitude(square)), even + (half - load(singles, R * stride + j)))
+        cosine, half = multiply_add(load(singles, Z * stride + j), nz, cosine), load(singles, V * stride + j) + lead
+        square = multiply_add(half, cosine, half) / (multiply_add(cosine, -r, r) + (half + half))
+        store(fits.pairs, lane, square_root(magnitude(square)))
+        store(fits.pairs, RUN + lane, half - load(singles, R * stride + j))
+
+
+@inlined
+def _sweep_word(fits: Fits, first: int, terms: tuple, errors: tuple) -> tuple[int, int]:
+    """Return the bits of 64 pairs that are surely related, and of all that are surely decided."""
+    inside = sure = 0
+    for lane in range(0, 64, LANES):
+        z, margin = load(fits.pairs, first + lane), load(fits.pairs, RUN + first + lane) + terms[0]
+        high = multiply_add(multiply_add(z, terms[5], terms[4]), z, terms[3])
+        margin = multiply_add(multiply_add(multiply_add(high, z, terms[2]), z, terms[1]), z, margin)
         inside |= as_bits(margin > 0.0) << lane
-        sure |= as_bits(magnitude(margin) > if_positive(square - errors[2], errors[1], errors[0])) << lane
+        sure |= as_bits(magnitude(margin) > if_positive(z - errors[2], errors[1], errors[0])) << lane
     return inside & sure, sure
 
 
@@ -195,18 +205,20 @@ def _sweep_rows(
             stop = min(run + RUN, columns.stop)
             if stop <= i + 1:
                 continue
-            errors = _set_polynomial(table, cone, fits, v, r, points[max(run, i + 1), V], points[stop - 1, V])
+            times = points[run, V], points[max(run, i + 1), V], points[stop - 1, V]
+            errors = _set_polynomial(table, cone, fits, v, r, times)
             more = (own + columns.hidden[(run - columns.start) // RUN]) / table.r_max
             errors = errors[0] + more, errors[1] + more, errors[2]
             c = cone.scratch
             terms = c[0], c[1], c[2], c[3], c[4], c[5]
-            source = (points[run, V] - v) / table.r_max, r / table.r_max, points[i, X], points[i, Y], points[i, Z]
+            source = (points[run, V] - v) / table.r_max / 2, r / table.r_max, points[i, X], points[i, Y], points[i, Z]
+            _set_angles(fits, columns, run - columns.start, source)
             for first in range(run, stop, 64):
                 word, wanted = (first - columns.start) // 64, bits_below(stop - first) & ~bits_below(i + 1 - first)
                 if own > SINGLE * table.r_max:
                     bits[1, row, word] = wanted
                     continue
-                related, sure = _sweep_word(columns, first - columns.start, source, terms, errors)
+                related, sure = _sweep_word(fits, first - run, terms, errors)
                 near, related, undecided = wanted & ~sure, related & wanted, 0
                 while near:
                     bit = lowest_bit(near)
@@ -230,15 +242,14 @@ def columns_of(points: np.ndarray, hidden: np.ndarray, start: int, size: int, un
     chosen = np.minimum(start + np.arange(width), stop - 1)
     singles = points[chosen].T.copy()
     singles[V] -= singles[V, ::RUN].repeat(RUN)
-    singles[[V, R]] /= unit
+    singles[[V, R]] /= [[2 * unit], [unit]]
     return Columns(start, stop, singles.astype(np.float32), hidden[chosen].reshape(-1, RUN).max(axis=1))
 
 
 def sweep(table: Table, points: np.ndarray, hidden: np.ndarray, rows: np.ndarray, columns: Columns) -> tuple:
     """Return the related pairs and the undecided ones, as rows of 64-bit words, and how many were near the front."""
     slices, bits = table.values.shape[1], np.zeros((2, len(rows), columns.singles.shape[1] // 64), np.int64)
-    fits = Fits(
-        FITTING, np.zeros((slices, LANES), np.float32), np.zeros((slices, BORDER + 1)), np.full((2, slices), -1)
-    )
+    terms, pairs = np.zeros((slices, LANES), np.float32), np.zeros(2 * RUN, np.float32)
+    fits = Fits(FITTING, terms, np.zeros((slices, BORDER + 1)), np.full((2, slices), -1), pairs)
     asked = _sweep(table, new_cone(table), fits, points, hidden, rows, columns, bits)
     return *bits, asked

@@ -5,7 +5,7 @@ target left the centre after the source's time, light can pass through the centr
 
 Otherwise a fan of rays is followed from the source to the target's v. The pair is related if and only if one of them
 ends at the target's angle or more, and at its radius or more. The *gaps* between neighbouring rays are halved until
-each is seen to hold such a ray or none. A rough search decides what it surely can, and a tight one the rest.
+each is seen to hold such a ray or none. A rough search decides what it surely can, and finer ones the rest.
 """
 
 from typing import NamedTuple, NoReturn
@@ -15,16 +15,18 @@ import numpy as np
 from blackthorn import InputError
 from causalsets.spacetimes.formula.exact.fronts import halves_error, hermite, is_even
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, ERROR, FALLEN, FATE, LOST, LOWEST, STATE, TIME
-from causalsets.spacetimes.formula.geodesics.systems import ROUGH, TIGHT, Accuracy, Geodesics
+from causalsets.spacetimes.formula.geodesics.systems import FINE, ROUGH, TIGHT, Accuracy, Geodesics
 from causalsets.spacetimes.formula.survey import Survey
 from causalsets.spacetimes.spherical.exact.null_pairs import ROUNDING
 
 RADIAL = 1e-150  # the tilt that stands for 0. With it, w shows how the ray's errors grow
 CENTRE = 1e-13  # of a pair's size: a ray that gets so near has reached the centre
+LARGEST_TIE = 1e-11  # of r. Beyond it the computed front decides, even if a horizon has amplified its rounding
 FIRST_SPACING = 0.5  # of the tilts, where rays may compete
 NARROW = 0.04  # a gap of tilts next to a fallen ray is halved until it is narrower than this
 MOST_ROUNDS, MOST_GAPS = 120, 4000  # the second is for each pair
 PAIRS_AT_ONCE = 4096
+FEW_PAIRS = 16  # for so few, a rough search saves nothing
 FEW_GAPS, PARTS = 100, 4  # so few gaps are cut into several parts at once, since a round then costs more than its rays
 UNRELATED, RELATED, UNDECIDED = 0, 1, 2
 TILT, ANGLE, U, W, NOISE = range(5)  # of a ray's end. NOISE bounds the error of u, and u is infinite if it has fallen
@@ -42,9 +44,9 @@ class Pairs(NamedTuple):
         return Pairs(*(values[which] for values in self))
 
 
-def _refuse_pair(pairs: Pairs, k: int, cause: str) -> NoReturn:
+def refuse_pair(pairs: Pairs, k: int, what: str, cause: str) -> NoReturn:
     ends = (f"v = {v[k]:.9g}, r = {r[k]:.9g}" for v, r in ((pairs.v1, pairs.r1), (pairs.v2, pairs.r2)))
-    raise InputError(f"Light from {' to '.join(ends)} cannot be followed: {cause}")
+    raise InputError(f"{what} from {' to '.join(ends)} cannot be found: {cause}")
 
 
 def refuse_lost(pairs: Pairs, which: np.ndarray, ends: np.ndarray, r: np.ndarray) -> None:
@@ -52,7 +54,7 @@ def refuse_lost(pairs: Pairs, which: np.ndarray, ends: np.ndarray, r: np.ndarray
     is_in_time = ends[:, TIME] - r <= (pairs.v2 - pairs.r2)[which]
     for k in np.flatnonzero((ends[:, FATE] == LOST) & (r >= pairs.lowest[which]) & is_in_time)[:1]:
         place = f"v = {ends[k, TIME]:.6g}, r = {r[k]:.6g}"
-        _refuse_pair(pairs, which[k], f"f or ∂f/∂r is not finite, or changes too fast, near {place}.")
+        refuse_pair(pairs, which[k], "The way", f"f or ∂f/∂r is not finite, or changes too fast, near {place}.")
 
 
 def with_lowest(geodesics: Geodesics, *ends: np.ndarray) -> tuple[Pairs, np.ndarray]:
@@ -78,7 +80,8 @@ def _shoot(geodesics: Geodesics, pairs: Pairs, which: np.ndarray, tilts: np.ndar
     ends = geodesics.null(*starts, tilts, pairs.v2[:, None], pairs.lowest[which] / 2, which, accuracy)[:, 0]
     u, w, angle = ends[:, STATE:].T
     refuse_lost(pairs, which, ends, 1 / u)
-    return np.stack([tilts, angle, np.where(ends[:, FATE] == ALIVE, u, np.inf), w, w * ends[:, ERROR] + ROUNDING * u])
+    noise = np.minimum(w * ends[:, ERROR], LARGEST_TIE * u if accuracy is TIGHT else np.inf) + ROUNDING * u
+    return np.stack([tilts, angle, np.where(ends[:, FATE] == ALIVE, u, np.inf), w, noise])
 
 
 def _first_fan(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy: Accuracy) -> tuple:
@@ -159,7 +162,7 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
         crosses = is_smooth & ((a[ANGLE] < angle) != (b[ANGLE] < angle))
         margin, noise = u - hermite(_point(a), _point(b), angle)[0], np.maximum(a[NOISE], b[NOISE])
         is_clear, is_tie = crosses & (abs(margin) > error + noise), crosses & (error <= noise)
-        is_tie |= is_open & (b[TILT] - a[TILT] <= ROUNDING * b[TILT]) & (abs(b[ANGLE] - a[ANGLE]) < 1e-9)
+        is_tie |= is_open & (b[TILT] - a[TILT] <= ROUNDING * b[TILT]) & (abs(b[ANGLE] - a[ANGLE]) < 1e-7)
         verdicts[which[is_tie & ~is_clear & (verdicts[which] == UNRELATED)]] = tie
         verdicts[which[is_clear & (margin > 0)]] = RELATED
         is_open &= ~(is_clear | is_tie)
@@ -177,12 +180,14 @@ def _decide(geodesics: Geodesics, survey: Survey, *ends: np.ndarray) -> np.ndarr
     is_inside = (out[:, FATE] == ALIVE) & (pairs.r2 <= out[:, STATE] + out[:, ERROR] + ROUNDING * rounding)
     verdicts = np.where(is_inside, np.where(is_through_centre | (pairs.angle == 0), RELATED, UNDECIDED), UNRELATED)
     # The tight search does not use the survey, so that no verdict depends on which other events there are.
-    for accuracy in (ROUGH, TIGHT):
-        if len(rest := np.flatnonzero(verdicts == UNDECIDED)):
-            is_unique = (pairs.angle[rest] < survey.unique_angle(pairs.lowest[rest])) & (accuracy is ROUGH)
+    for accuracy in (ROUGH, FINE, TIGHT):
+        if len(rest := np.flatnonzero(verdicts == UNDECIDED)) > FEW_PAIRS * (accuracy is ROUGH):
+            is_unique = (pairs.angle[rest] < survey.unique_angle(pairs.lowest[rest])) & (accuracy is not TIGHT)
             verdicts[rest] = _search(geodesics, pairs.chosen(rest), is_unique, accuracy)
     for k in np.flatnonzero(verdicts == UNDECIDED)[:1]:
-        _refuse_pair(pairs, k, "the earliest light glides along a kink of f in r. Round the kink off, as with tanh.")
+        refuse_pair(
+            pairs, k, "The earliest light", "it glides along a kink of f in r. Round the kink off, as with tanh."
+        )
     return verdicts == RELATED
 
 

@@ -8,8 +8,7 @@ a much smaller cell round the predicted solution, as in Newton's method. So ever
 
 import numpy as np
 
-from blackthorn import InputError
-from causalsets.spacetimes.formula.exact.pairs import Pairs, refuse_lost, steepest_tilt, with_lowest
+from causalsets.spacetimes.formula.exact.pairs import Pairs, refuse_lost, refuse_pair, steepest_tilt, with_lowest
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, STATE
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 
@@ -17,14 +16,15 @@ SPOTS = np.array([[a, b] for a in (-1, 0, 1) for b in (-1, 0, 1)], float)  # of 
 QUARTERS = SPOTS[[0, 2, 6, 8]] / 2
 FIRST_TILTS, FIRST_SHARES = 0.5, 2  # the width of the first cells in tilt, and their number in share
 NEAR = 1e-8  # of a pair's size. The miss is corrected to first order, so the error is about the square of this
-MOST_CELLS, MOST_ROUNDS, PAIRS_AT_ONCE = 300, 90, 64
-SMALLEST_SHARE = 1e-11  # so that no geodesic hits the centre
+MOST_CELLS, MOST_ROUNDS, PAIRS_AT_ONCE = 20_000, 90, 32
+SMALLEST_SHARE = 1e-10  # so that no geodesic hits the centre
+NOT_FOUND = "its longest curve may touch a singularity, or stay near a horizon for too long."
 
 
 def _shoot(geodesics: Geodesics, pairs: Pairs, which: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return where geodesics end as seen from their targets; their angles; and τ², corrected for that miss."""
     speed, share, chosen = np.sinh(starts[:, 0]), starts[:, 1], pairs.chosen(which)
-    momenta = speed * chosen.r1 * np.where(abs(share) < SMALLEST_SHARE, SMALLEST_SHARE, share)
+    momenta = speed * chosen.r1 * np.copysign(np.maximum(abs(share), SMALLEST_SHARE * (1 + speed)), share)
     masses = speed * speed * (1 - share * share)
     ends = geodesics.timelike(chosen.v1, chosen.r1, momenta, masses, chosen.v2[:, None], chosen.lowest / 2)[:, 0]
     u, q, angle, affine = ends[:, STATE : STATE + 4].T
@@ -35,7 +35,13 @@ def _shoot(geodesics: Geodesics, pairs: Pairs, which: np.ndarray, starts: np.nda
     return misses, angle, affine * (masses * affine + 2 * (misses[:, 0] / q + momenta * misses[:, 1] / chosen.r2))
 
 
-def _next_cells(cells: np.ndarray, misses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _may_include(values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Say for which cells a value lies within the range of its nine samples, widened by half on each side."""
+    least, most = values.min(axis=1), values.max(axis=1)
+    return abs(2 * wanted - least - most) <= 2 * (most - least) + NEAR * wanted
+
+
+def _next_cells(cells: np.ndarray, misses: np.ndarray, may_surround: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the cells that take the place of these, as rows of a centre and a half width, and where each came from."""
     mean = misses.mean(axis=1)
     slopes = np.einsum("sa,csx->cxa", SPOTS, misses) / 6
@@ -46,9 +52,8 @@ def _next_cells(cells: np.ndarray, misses: np.ndarray) -> tuple[np.ndarray, np.n
         -np.einsum("cax,cx->ca", inverse, mean),
         2 * abs(np.einsum("cax,csx->csa", inverse, bends)).max(axis=1),
     )
-    slack = 2 * abs(bends).max(axis=1)
-    may_hold = ((misses.min(axis=1) <= slack) & (misses.max(axis=1) >= -slack) & ~(abs(spot) > 1 + stray)).all(axis=1)
-    is_linear = stray.max(axis=1) < 0.25
+    is_linear, is_bent = stray.max(axis=1) < 0.25, ~(stray.max(axis=1) < 0.5)
+    may_hold = np.where(is_bent, may_surround, (abs(spot) <= 1 + stray).all(axis=1))
     shrunk, cut = np.flatnonzero(may_hold & is_linear), np.flatnonzero(may_hold & ~is_linear).repeat(len(QUARTERS))
     places = np.vstack([spot[shrunk], np.tile(QUARTERS, (len(cut) // len(QUARTERS), 1))])
     sizes = np.append(2 * np.maximum(stray[shrunk].max(axis=1), 1e-3), np.full(len(cut), 0.5))
@@ -58,7 +63,8 @@ def _next_cells(cells: np.ndarray, misses: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _search(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
-    counts = np.ceil((steepest_tilt(geodesics, pairs) + 1) / FIRST_TILTS).astype(np.int64) * FIRST_SHARES
+    clear = pairs._replace(lowest=np.maximum(pairs.lowest, 1e-4 * np.minimum(pairs.r1, pairs.r2)))
+    counts = np.ceil((steepest_tilt(geodesics, clear) + 1) / FIRST_TILTS).astype(np.int64) * FIRST_SHARES
     which = np.repeat(np.arange(len(counts)), counts)
     corners = np.column_stack(np.divmod(np.arange(len(which)) - (counts.cumsum() - counts)[which], FIRST_SHARES))
     widths = np.array([FIRST_TILTS, 1 / FIRST_SHARES]) + 0.0 * corners
@@ -72,13 +78,15 @@ def _search(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
         np.maximum.at(longest, which, np.where(distances < NEAR, squares, -np.inf).max(axis=1))
         # A geodesic that goes the long way round is not the longest. A cell that is all hits is done.
         is_open = (abs(angles).min(axis=1) < 1.1 * np.pi) & (np.sort(distances, axis=1)[:, 2] >= NEAR)
-        cells, parents = _next_cells(cells[is_open], misses[is_open])
-        which, nearest = which[is_open][parents], distances[is_open].min(axis=1)[parents]
-        order = np.lexsort((nearest, which))
-        kept = order[np.arange(len(order)) - np.searchsorted(which[order], which[order]) < MOST_CELLS]
-        cells, which = cells[kept], which[kept]
-        if not len(cells):
+        radii, r2 = np.hypot(misses[..., 0] + pairs.r2[which, None], misses[..., 1]), pairs.r2[which]
+        highest, has_fallen = radii.max(axis=1), (radii == 0).any(axis=1)
+        may_surround = _may_include(np.where(radii > 0, radii, highest[:, None]), r2) | (has_fallen & (highest > r2))
+        may_surround &= _may_include(abs(angles), pairs.angle[which]) | (has_fallen & (abs(angles).min(axis=1) < np.pi))
+        cells, parents = _next_cells(cells[is_open], misses[is_open], may_surround[is_open])
+        which = which[is_open][parents]
+        if not len(cells) or len(cells) > MOST_CELLS:
             break
+    longest[which] = -np.inf  # their search is not complete
     return longest
 
 
@@ -88,11 +96,10 @@ def longest(geodesics: Geodesics, *ends: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         for start in range(0, len(later), PAIRS_AT_ONCE):
             part = later[start : start + PAIRS_AT_ONCE]
-            squares[part] = _search(geodesics, with_lowest(geodesics, *(values[part] for values in ends))[0])
-    for k in np.flatnonzero(squares == -np.inf)[:1]:
-        v1, r1, v2, r2, _ = (f"{values[k]:.9g}" for values in ends)
-        raise InputError(
-            f"No geodesic was found from v = {v1}, r = {r1} to v = {v2}, r = {r2}, so their proper time is not known. "
-            "The longest curve may touch a singularity, or stay near a horizon for too long."
-        )
+            pairs = with_lowest(geodesics, *(values[part] for values in ends))[0]
+            squares[part] = _search(geodesics, pairs)
+            for k in np.flatnonzero(squares[part] == -np.inf):  # alone, it can have all the cells
+                squares[part[k]] = _search(geodesics, pairs.chosen(np.array([k])))[0]
+                if squares[part[k]] == -np.inf:
+                    refuse_pair(pairs, k, "The proper time", NOT_FOUND)
     return np.sqrt(np.maximum(squares, 0))

@@ -12,7 +12,7 @@ import numpy as np
 
 from causalsets.formulas.program import Program, execute
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import LANES, load, magnitude, maximum, minimum, store
+from causalsets.kernels.vectors import LANES, load, magnitude, maximum, minimum, square_root, store
 
 # What is recorded of a ray on each slice. Once it has stopped, its last values are repeated.
 FATE, TIME, ERROR, LOWEST, STATE = range(5)  # LOWEST is its least radius so far, and the state takes all later columns
@@ -20,7 +20,8 @@ ALIVE, FALLEN, LOST = 0.0, 1.0, 2.0  # it has fallen below its floor; or the ste
 # The results of a system's `control`.
 RADIUS, PACE, LIMIT, SIDE, WEIGHT = range(5)
 # What is kept for each lane. The time is the origin plus what has elapsed, so that short steps keep their digits.
-ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST, MISS, CONTROL = range(11)
+ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST = range(9)
+MISS, ALLOWED, GROWTH, CONTROL = range(9, 13)  # a step's error, what it may be, and the factor for the next step
 RAY, SLICE, PIECE, STEPS = range(4)
 MOST_STEPS, ROUNDING, LOOSEST = 2_000_000, 2.0**-52, 1e-3
 
@@ -67,7 +68,7 @@ def _set_time(lanes: Lanes, registers: np.ndarray, fraction: float) -> None:
 
 
 @inlined
-def _step(system: System, lanes: Lanes, columns: int) -> None:
+def _step(system: System, lanes: Lanes, tolerance: float, columns: int) -> None:
     """Try a step in all lanes. The new state goes into the registers of `control`, which is then run."""
     sums, registers, outputs, size = lanes.sums, lanes.rates, system.rates.outputs, len(system.scales)
     stride, step = (3 + columns) * LANES, load(lanes.numbers, STEP * LANES)
@@ -106,7 +107,12 @@ def _step(system: System, lanes: Lanes, columns: int) -> None:
         difference = magnitude(change - load(sums, (k + 1) * stride - 2 * LANES))
         miss = miss + difference / (magnitude(before) + system.scales[k])
         store(lanes.control, (k + 1) * LANES, before + change)
+    # Very near the centre, the rounding of v alone may change f by more than the tolerance.
+    time = magnitude(load(lanes.numbers, ORIGIN * LANES)) + load(lanes.numbers, ELAPSED * LANES)
+    allowed = minimum(tolerance + ROUNDING * time / load(lanes.numbers, (CONTROL + RADIUS) * LANES), LOOSEST)
     store(lanes.numbers, MISS * LANES, miss)
+    store(lanes.numbers, ALLOWED * LANES, allowed)
+    store(lanes.numbers, GROWTH * LANES, minimum(4.0, 0.85 * square_root(square_root(square_root(allowed / miss)))))
     _set_time(lanes, lanes.control, 1.0)
     execute(system.control.instructions, lanes.control)
 
@@ -134,15 +140,12 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
     numbers = lanes.numbers
     step, miss = numbers[STEP, lane], numbers[MISS, lane]
     is_tiny = step * numbers[CONTROL + PACE, lane] <= 2 * tolerance  # such a step may cross a kink in r
-    # Very near the centre, the rounding of v alone may change f by more than the tolerance.
-    time = abs(numbers[ORIGIN, lane]) + numbers[ELAPSED, lane]
-    tolerance = min(tolerance + ROUNDING * time / numbers[CONTROL + RADIUS, lane], LOOSEST)
+    tolerance, growth, pace = numbers[ALLOWED, lane], numbers[GROWTH, lane], numbers[CONTROL + PACE, lane]
     has_crossed = lanes.control[system.control.outputs[SIDE] + lane] != numbers[CONTROL + SIDE, lane]
-    growth = min(0.85 / math.sqrt(math.sqrt(math.sqrt(miss / tolerance))), 4.0)
     lanes.counts[STEPS, lane] += 1
     if not (miss <= 100 * tolerance if is_tiny else miss <= tolerance and not has_crossed):
         numbers[PROPOSED, lane] = step * (min(growth, 0.5 if has_crossed else 0.8) if growth > 0.2 else 0.2)
-        is_stuck = not numbers[PROPOSED, lane] * numbers[CONTROL + PACE, lane] > ROUNDING / 16
+        is_stuck = not numbers[PROPOSED, lane] * pace > ROUNDING / 16
         return LOST if is_stuck or lanes.counts[STEPS, lane] > MOST_STEPS else ALIVE
     for k in range(len(lanes.state)):
         lanes.state[k, lane] = lanes.control[(k + 1) * LANES + lane]
@@ -151,6 +154,7 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
     is_shortened = step < numbers[PROPOSED, lane]
     numbers[PROPOSED, lane] = max(numbers[PROPOSED, lane], step * growth) if is_shortened else step * growth
     _keep_control(system, lanes, lane)
+    numbers[PROPOSED, lane] *= min(pace / numbers[CONTROL + PACE, lane], 1.0)  # as a ray falls, its steps must shrink
     numbers[SUMMED, lane] += (miss + 2 * ROUNDING + tolerance * has_crossed) * numbers[CONTROL + WEIGHT, lane]
     if not numbers[CONTROL + RADIUS, lane] >= floor:
         return FALLEN
@@ -228,7 +232,7 @@ def _integrate(
                 started += 1
         if finished == len(ends):
             return
-        _step(system, lanes, columns)
+        _step(system, lanes, tolerance, columns)
 
 
 @kernel

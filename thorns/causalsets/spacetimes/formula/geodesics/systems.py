@@ -28,7 +28,7 @@ class Accuracy(NamedTuple):
     columns: int  # half the order of the method
 
 
-TABULATED, ROUGH, TIGHT = Accuracy(5e-7, 3), Accuracy(1e-10, 5), Accuracy(1e-13, 6)
+ROUGH, FINE, TIGHT = Accuracy(1e-6, 4), Accuracy(1e-10, 5), Accuracy(1e-13, 6)
 
 
 def _time_to_zero(value: Expression, rate: Expression) -> Expression:

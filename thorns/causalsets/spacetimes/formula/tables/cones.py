@@ -13,7 +13,7 @@ from causalsets.kernels.compiled import helper, inlined, kernel
 from causalsets.spacetimes.formula.exact.fronts import Point, halves_error, hermite
 from causalsets.spacetimes.formula.exact.pairs import RADIAL
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, ERROR, FALLEN, FATE, LOST, STATE, TIME
-from causalsets.spacetimes.formula.geodesics.systems import TABULATED, Geodesics
+from causalsets.spacetimes.formula.geodesics.systems import ROUGH, Geodesics
 
 ANGLES = 32  # the nodes in z, which is two vectors
 Z_SQUARED = np.linspace(0, 1, ANGLES) ** 2
@@ -169,9 +169,7 @@ def _fan_fronts(
     """Fill the fronts. Return, for each source and slice, the largest radius at which a ray has been lost."""
 
     def shoot(sources: np.ndarray, tilts: np.ndarray) -> np.ndarray:
-        new = geodesics.null(
-            v[sources], r[sources], tilts, slices, FLOOR * r[sources], sources, TABULATED, demands.trap
-        )
+        new = geodesics.null(v[sources], r[sources], tilts, slices, FLOOR * r[sources], sources, ROUGH, demands.trap)
         if len(lost := np.flatnonzero(new[:, -1, FATE] == LOST)):
             np.maximum.at(lost_at, sources[lost], (new[lost, :, FATE] == LOST) / new[lost, :, STATE])
         return new

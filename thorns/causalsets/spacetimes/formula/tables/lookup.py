@@ -72,7 +72,7 @@ def set_source(table: Table, cone: Cone, number: int, v: float, r: float) -> Non
         return
     earliest, time_cell, time_weights, times = 0, 0, (1.0, 0.0, 0.0, 0.0, 0.0, 0.0), min(len(table.crowding), STENCIL)
     if times > 1:
-        share = (v - table.edges[0]) / (table.edges[1] - table.edges[0])
+        share = 1 - math.sqrt((table.edges[1] - v) / (table.edges[1] - table.edges[0]))
         earliest, time_cell, time_weights = _stencil((len(table.crowding) - 1) * share, len(table.crowding))
     centre = log_width = 0.0
     for a in range(times):

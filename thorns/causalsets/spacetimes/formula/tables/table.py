@@ -3,7 +3,8 @@
 Time is cut into *pieces* at the kinks of f, and no polynomial reaches across one. There is a table for the sources of
 each piece. Its axes are the source's v and r, the target's v, and z. If f no longer changes, one v of the source serves
 for all. The slices of each piece are even in the square root of the time since its start, or since the source. The
-sources' radii crowd round the horizon, since the cones of neighbours part quickly there.
+sources are even in the square root of the time until their piece ends. Their radii crowd round the horizon, since the
+cones of neighbours part quickly there.
 """
 
 from collections.abc import Callable
@@ -91,7 +92,7 @@ def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands | None:
     is_open = ~(enclosure(metric.f, ranges)[1] < 0).all(axis=1)
     trap = float(times[np.flatnonzero(is_open).max(initial=-1) + 1] if not is_open[-1] else np.inf), radius
     size = min(extent.r_max, extent.v_max - extent.v_min)
-    return Demands(size * 0.1 / nodes**3, 0.06 * extent.r_max, trap)
+    return Demands(size * 0.3 / nodes**3, 0.06 * extent.r_max, trap)
 
 
 def _traced(
@@ -125,8 +126,8 @@ def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.nda
             # A horizon that is born within the piece has a kink there. So the centres are put on a straight line then.
             is_born = inner > 2 * FLOOR * starts[0]
             centres = inner if is_born.all() else inner[-1] + (times - times[-1]) / 2
-            widths = np.log(np.maximum(outer - inner, 1e-9 * extent.r_max))
-            return np.column_stack([centres, np.linspace(widths[is_born][0], widths[-1], len(times))])
+            widths = np.log(np.maximum(outer - inner, 1e-9 * extent.r_max))[is_born]
+            return np.column_stack([centres, np.interp(times, times[[0, -1]], widths[[0, -1]])])
     return np.tile([extent.r_max, np.log(100 * extent.r_max)], (len(times), 1))
 
 
@@ -143,7 +144,8 @@ def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: 
     is_static, duration = len(edges) == 2 and _is_static(geodesics.metric, *edges), extent.v_max - extent.v_min
     count = 1 if is_static else max(round(nodes * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
     across = nodes * 5 if is_static or extent.is_radial else nodes * 3 // 2
-    times, first_slices = np.linspace(edges[0], edges[1], count), _starts(edges, across / duration)
+    times = edges[1] - (edges[1] - edges[0]) * np.linspace(1, 0, count) ** 2
+    times[0], first_slices = edges[0], _starts(edges, across / duration)
     crowding = _crowding(geodesics, extent, times)
     v, r = times.repeat(across), _source_radii(extent, crowding, across).ravel()
     values, errors = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
@@ -168,10 +170,10 @@ def by_table(tables: list[Table], v: np.ndarray) -> list[tuple[Table, np.ndarray
 
 
 def own_table(
-    geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, edges: np.ndarray
+    geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, edges: np.ndarray, fineness: int
 ) -> Table:
     """Tabulate the cones of the sources (v, r) themselves, for the targets' times between the `edges`."""
-    first_slices = _starts(edges, 6 * nodes / (extent.v_max - extent.v_min))
+    first_slices = fineness * _starts(edges, 6 * nodes / (extent.v_max - extent.v_min))
     slices = _slices(v, edges, first_slices)
     values, errors = _traced(geodesics, extent, nodes, v, r, slices, lambda task, count: [*map(task, range(count))])
     errors = cell_errors(values, errors, {1: tuple(first_slices), 2: (0, ANGLES)})

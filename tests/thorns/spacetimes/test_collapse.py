@@ -1,0 +1,196 @@
+"""The horizons of a formula's metric, and the rest of the product on it."""
+
+import csv
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sympy
+from matplotlib.figure import Figure
+
+import causalsets as cs
+
+from helpers import assert_mean, assert_same_content, command, parfile, run_here, shuffled
+
+SLOW = pytest.mark.slow
+REGION = {"t_min": -6, "t_max": 6, "r_max": 4}
+REGULAR = (
+    "1 - 2*max(min(v/4, 1.1 - v/40), 0)*r**2/(r**3 + 0.18*max(min(v/4, 1.1 - v/40), 0))"  # it forms and evaporates
+)
+
+
+def test_the_horizons_of_a_collapse():
+    v = np.linspace(-6, 6, 500)
+    np.testing.assert_allclose(cs.Vaidya().event_horizon.radius(v), np.clip(2 + v / 2, 0, 2), atol=1e-11)
+    thick = cs.Vaidya(duration=4)
+    expected = [0, 1.092586032, 1.501482882, 1.775529175, 1.941587122, 2, 2]
+    np.testing.assert_allclose(thick.event_horizon.radius([-2.185172064, 0, 1, 2, 3, 4, 1e7]), expected, atol=1e-9)
+    np.testing.assert_allclose(thick.apparent_horizon.radius(v), np.clip(v / 2, 0, 2), atol=1e-14)
+    radii = [cs.Vaidya(20, 80).event_horizon.radius_on_slice(t) for t in (-35, -20, 0, 20, 40)]
+    np.testing.assert_allclose(radii, [8.70344, 23.56527, 34.13832, 38.67661, 40], atol=1e-5)
+
+
+def test_the_horizons_of_holes_that_go():
+    # With m = μ |v| the last ray is r = c |v|, where 2c² + c = 2μ.
+    linear, v = cs.Spherical("1 - 2*max(-v, 0)/10/r"), np.array([-50, -5, -0.5, 1])
+    np.testing.assert_allclose(linear.event_horizon.radius(v), (np.sqrt(2.6) - 1) / 4 * np.maximum(-v, 0), 1e-6)
+    ending = cs.Spherical("1 - 2*(1 - v/40)**(1/3)/r")
+    assert 0 < ending.event_horizon.radius(20) < ending.apparent_horizon.radius(20) == pytest.approx(2 * 0.5 ** (1 / 3))
+    regular = cs.Spherical(REGULAR)
+    assert (regular.event_horizon, regular.apparent_horizon.radius([-1, 8, 50]).astype(bool).tolist()) == (
+        None,
+        [0, 1, 0],
+    )
+
+
+@pytest.mark.parametrize(
+    ("f", "known"),
+    [
+        ("1 - 2/r + 0.9998/r**2", cs.ReissnerNordstrom(1, np.sqrt(0.9998))),
+        ("(1 - 1/r)**2", cs.ReissnerNordstrom(1, 1)),
+        ("1 - 2/r - r**2/100", cs.SchwarzschildDeSitter(1, 0.03)),
+    ],
+)
+def test_static_horizons(f, known):
+    found = cs.Spherical(f)
+    assert found.horizon == pytest.approx(known.horizon, rel=1e-12)
+    assert found.event_horizon.surface_gravity == pytest.approx(known.event_horizon.surface_gravity, abs=1e-12)
+    assert cs.Hayward(1, 0.77).horizon is cs.Spherical("1 - r**2").horizon is None
+
+
+@pytest.mark.parametrize(
+    ("thorn", "settings", "dimension"),
+    [
+        ("Vaidya", "Vaidya::duration = 2", 4),
+        ("Vaidya", "Vaidya::dimension = 2", 2),
+        ("Hayward", "Hayward::length = 0.5", 4),
+    ],
+)
+@SLOW
+def test_all_that_it_declares_is_consistent(thorn, settings, dimension):
+    file = parfile(
+        f"{thorn} Sprinkler", f"{settings} Sprinkler::t_min = -4 Sprinkler::t_max = 4 Sprinkler::elements = 9"
+    )
+    cs.check_spacetime(file, lambda t, r: (4 * np.pi * r * r) ** (dimension == 4))
+
+
+@pytest.mark.parametrize(
+    ("t", "radius", "links", "sets"),
+    [
+        (-35, 8.70344, 143.2, 8),
+        *(pytest.param(*row, 6, marks=SLOW) for row in [(-20, 23.56527, 1163.9), (0, 34.13832, 2531.9)]),
+    ],
+)
+def test_links_across_a_growing_horizon(t, radius, links, sets):
+    """The expected numbers are integrals of V_in exp(−V_in − V_out)."""
+    hole, bounds = cs.Vaidya(20, 80), {"t_min": t - 4, "t_max": t, "r_min": radius - 6, "r_max": radius + 3}
+    sprinklings = (cs.sprinkle(hole, density=1, seed=seed, **bounds) for seed in range(sets))
+    found = [cs.horizon_molecules(hole, events, density=1, **bounds) for events in sprinklings]
+    assert found[0].area == pytest.approx(4 * np.pi * radius**2, rel=1e-5)
+    assert_mean([each.links for each in found], links)
+
+
+def test_molecules_in_tiles_are_those_of_the_built_in_hole(monkeypatch):
+    monkeypatch.setattr("causalsets.observables.molecules.thorn.TILE", 5000)
+    shell = "Sprinkler::density = 1 Sprinkler::r_min = 77 Sprinkler::r_max = 83"
+    shell += " Sprinkler::t_max = 4 Sprinkler::theta_max = 0.2"
+    known = run_here("Schwarzschild Sprinkler HorizonMolecules", f"{shell} Schwarzschild::mass = 40")
+    assert run_here("Spherical Sprinkler HorizonMolecules", f"{shell} Spherical::f = '1 - 80/r'", "own.par") == known
+
+
+@pytest.mark.parametrize(("dimension", "elements"), [(2, 3000), pytest.param(4, 12_000, marks=SLOW)])
+def test_the_order_shows_the_event_horizon_even_before_the_shell(dimension, elements):
+    hole = cs.Vaidya(dimension=dimension)
+    causet = cs.generate(hole, elements=elements, t_min=-8, t_max=32, r_max=4)
+    alone, labels = shuffled(causet)
+    found, events = cs.find_horizon(alone), causet.events[labels]
+    is_inside = hole.event_horizon.contains(events)
+    assert (~is_inside[found.inside]).sum() + is_inside[found.outside].sum() < 0.002 * (
+        len(found.inside) + len(found.outside)
+    )
+    is_in_flat_part = is_inside & (events[:, 0] + events[:, 1] < 0)
+    assert is_in_flat_part[found.inside].sum() > 0.9 * is_in_flat_part.sum() > 20
+
+
+def test_a_regular_hole_that_evaporates_shows_no_horizon():
+    causet = cs.generate(cs.Spherical(REGULAR, dimension=2), elements=2000, t_min=-8, t_max=60, r_max=4)
+    with pytest.warns(UserWarning, match="The order shows no horizon"):
+        assert not cs.find_horizon(causet).found
+
+
+@pytest.mark.parametrize(
+    ("f", "known", "tips"),
+    [
+        ("1", cs.Minkowski(), ([0, 1, 1, 0], [4, 1, 2, 1])),
+        pytest.param("1 - 2/r", cs.Schwarzschild(), ([0, 3, 1, 0], [5, 1, 1.3, 0.2]), marks=SLOW),
+    ],
+)
+def test_intervals_have_the_volume_of_the_built_in_ones(f, known, tips):
+    for region in ({"between": tips}, {"past_of": tips[1], "t_min": 2}):
+        ours, theirs = (cs.generate(spacetime, elements=50, **region) for spacetime in (cs.Spherical(f), known))
+        assert ours.region.volume == pytest.approx(theirs.region.volume, rel=4e-3)
+        assert theirs.region.holds(ours.events).all()
+
+
+def test_a_file_and_a_pickle_keep_the_formula_as_text():
+    r, mass = sympy.symbols("r M")
+    spacetime = cs.Spherical(1 - 2 * mass / r, constants={mass: 1}, dimension=3)
+    causet = cs.generate(spacetime, elements=30)
+    causet.save("set.h5")
+    assert cs.load("set.h5").spacetime == pickle.loads(pickle.dumps(spacetime)) == spacetime
+    assert spacetime.description()["arguments"] == {"f": spacetime.f, "constants": {"M": 1}, "dimension": 3}
+    assert (type(spacetime.f), spacetime.horizon, len({spacetime, spacetime})) == (str, 2, 1)
+    cs.export(causet, "set.graphml")
+
+
+def test_ranks_give_the_same_file_which_verifies():
+    settings = "Sprinkler::elements = 1500 Sprinkler::t_min = -3 Vaidya::duration = 2"
+    file = parfile("Vaidya Sprinkler CausalRelation Links Output", settings)
+    command("run", file, "IO::out_dir=one", env={"BLACKTHORN_KERNELS": "compiled"})
+    command("run", file, "IO::out_dir=two", ranks=2)
+    assert_same_content(*(next(Path(folder).glob("*.h5")) for folder in ("one", "two")))
+    command("verify", "two")
+
+
+def test_a_scan_varies_a_constant():
+    settings = """Spherical::f = "1 - 2*M/r + m/r**2"  Spherical::constants = "M = 7, m = 0"  Spherical::M = 1
+    Sprinkler::elements = 40  Sprinkler::r_min = Spherical::M  Ensemble::size = 2"""
+    file = parfile("Spherical Sprinkler CausalRelation Ensemble", settings)
+    command("run", file, "--scan", "Spherical::m=0,0.81")
+    for row in csv.DictReader(Path("run/scan.csv").read_text().splitlines()):
+        hole = cs.ReissnerNordstrom(1, np.sqrt(float(row["Spherical::m"])))
+        counts = [cs.generate(hole, elements=40, r_min=1, realisation=k).relations for k in range(2)]
+        assert float(row["CausalRelation.relations"]) == np.mean(counts)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ("", "Spherical needs its formula"),
+        ('Spherical::f = "1 - 2*M/r"', r"run.par:2: error: There is no name M.*\n    1 - 2\*M/r\n          \^"),
+        ('Spherical::f = "1" Spherical::dimenson = 2', "no parameter dimenson.*Did you mean dimension"),
+        ('Spherical::f = "1" Spherical::r = 2', "no parameter r"),
+        ('Spherical::f = "a" Spherical::constants = "a: 1"', "Constants are written"),
+        ('Spherical::f = "1 + r"', "It must stay below 2"),
+    ],
+)
+def test_bad_parameters_are_refused(settings, words):
+    with pytest.raises(cs.InputError, match=words):
+        run_here("Spherical Sprinkler CausalRelation", f"{settings} Sprinkler::elements = 30")
+
+
+def test_a_diagram_shows_both_horizons_and_the_matter():
+    ax = Figure().add_subplot()
+    cs.plot(cs.generate(cs.Vaidya(duration=2), elements=60, **REGION), "t_r", ax)
+    lines = {line.get_label(): line.get_xydata() for line in ax.lines}
+    for name, radius_at_v_1 in (
+        ("event horizon", cs.Vaidya(duration=2).event_horizon.radius(1)),
+        ("apparent horizon", 1),
+    ):
+        r, t = lines[name][np.isfinite(lines[name][:, 0])].T
+        assert np.interp(1, t + r, r) == pytest.approx(radius_at_v_1, abs=0.01)
+    (matter,) = (each for each in ax.collections if hasattr(each, "levels"))
+    v = matter.get_paths()[0].vertices.sum(axis=1)
+    assert (v.min(), v.max()) == pytest.approx((0, 2), abs=0.1)
+    assert "infalling matter" in ax.get_legend_handles_labels()[1]

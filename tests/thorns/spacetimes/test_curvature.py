@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+import causalsets as cs
+
+SPACETIMES = [
+    cs.Minkowski(),
+    *(cs.FLRW(k, matter, 1.5) for k in (-1, 0, 1) for matter in ("dust", "radiation")),
+    *(cs.Kerr(1, 0.5, dimension) for dimension in (3, 4)),
+    *(
+        spacetime
+        for d in (2, 3, 4)
+        for spacetime in (
+            cs.FLRW(1, "lambda", 2, d),
+            cs.AntiDeSitter(2, d),
+            cs.ReissnerNordstrom(0.4, 0.3, d),
+            cs.SchwarzschildDeSitter(0.2, 0.5, d),
+            cs.Spherical("1 - (1 + sin(v))*r**2/(r**3 + 0.5)", dimension=d),
+            cs.ConformallyFlat("2 + sin(t*x + y)*r + z", dimension=d),
+        )
+    ),
+]
+
+
+@pytest.mark.parametrize("spacetime", SPACETIMES, ids=repr)
+def test_the_ricci_scalar_is_that_of_the_metric_tensor(spacetime):
+    class ByItsTensor(cs.Spacetime):
+        dimension, charts, cartesian_metric = spacetime.dimension, spacetime.charts, spacetime.cartesian_metric
+
+    events = np.array([[0.7, 0.9, 1, 0.5], [1.2, 0.6, 2, 0.5]])
+    events[:, 2] = events[:, 2] if spacetime.dimension == 4 else np.pi / 2
+    np.testing.assert_allclose(spacetime.ricci_scalar(events), ByItsTensor().ricci_scalar(events), 1e-6, 1e-6)
+
+
+def test_a_spacetime_with_no_metric_says_what_to_define():
+    class Bare(cs.Spacetime):
+        pass
+
+    with pytest.raises(cs.InputError, match="Define its cartesian_metric"):
+        Bare().ricci_scalar([0, 1, 0, 0])
