@@ -38,9 +38,12 @@ def check_region(spacetime: Any, bounds: Bounds, length: float, warn: Callable[[
         raise InputError(
             f"The horizon, at r = {horizon:g}, is not inside the region ({bounds.r_min:g} < r < {bounds.r_max:g})."
         )
+    before = known_horizon(spacetime).radius_on_slice(bounds.t_max - THICKNESS * length)  # it may have moved
+    is_whole = before != horizon and bounds.r_min == 0
+    course = "the horizon" if before == horizon else "where the horizon has lately been"
     for name, extent, needed, origin in (
-        ("r_min", horizon - bounds.r_min, THICKNESS, "the horizon"),
-        ("r_max", bounds.r_max - horizon, THICKNESS, "the horizon"),
+        ("r_min", math.inf if is_whole else min(horizon, before) - bounds.r_min, THICKNESS, course),
+        ("r_max", bounds.r_max - max(horizon, before), THICKNESS, course),
         ("t_min", bounds.t_max - bounds.t_min, DEPTH, "the slice"),
     ):
         if extent < 0.99 * needed * length:

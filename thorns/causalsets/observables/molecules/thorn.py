@@ -32,6 +32,16 @@ thorn = Thorn(
 )
 
 
+def _cost_of_relation(spacetime: Any, source: Any, held: float) -> tuple[float, float]:
+    """Estimate the bytes and seconds that each event takes, if the relation of a tile of `held` events is needed."""
+    from causalsets.relation.causal.planning import SPARSE_BELOW, SPARSE_BYTES, make_plan
+
+    candidates = make_plan(spacetime, source.sample, source.expected_count, "sparse").candidates
+    if candidates < SPARSE_BELOW * held / 2:
+        return SPARSE_BYTES + 8 * candidates, 3e-7 * (candidates + 20)
+    return held / 16, held / 2 * spacetime.pair_seconds
+
+
 @thorn.scheduled("BASEGRID")
 def lay_out(run: Run) -> None:
     """Check that the region holds the molecules, and cut it into tiles."""
@@ -53,8 +63,8 @@ def lay_out(run: Run) -> None:
         f"A shell {THICKNESS:g} discreteness lengths either side of the horizon and {DEPTH:g} deep is enough, "
         "and is done in tiles."
     )
-    pairs = 0 if cones.has_kerr_schild_bounds else held / 2  # for each event, if a tile's whole relation is needed
-    memory, seconds = (BYTES + pairs / 8) * held, (5e-7 + pairs * spacetime.pair_seconds) * source.expected_count
+    size, seconds = (0.0, 0.0) if cones.has_kerr_schild_bounds else _cost_of_relation(spacetime, source, held)
+    memory, seconds = (BYTES + size) * held, (5e-7 + seconds) * source.expected_count
     run.require(f"{held:,.0f} events at once", memory=memory, seconds=seconds, advice=advice)
 
 
