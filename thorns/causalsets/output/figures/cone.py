@@ -64,6 +64,7 @@ def _on_a_line(causet: Causet, ax: Any, element: int, in_future: np.ndarray) -> 
     ax.contourf(places, times, _smooth(cone), [0.5, 2], colors=SHADES[1:])
     some = some_of(len(causet), 2 * SHOWN)
     _scatter(ax, x[some], t[some], in_future[some], (x[element], t[element]))
+    frame.mark_matter(ax)
     frame.mark_horizon(ax)
     ax.use_sticky_edges = False
     ax.margins(0.02)

@@ -79,6 +79,7 @@ def diagram(causet: Causet, ax: Any, choices: Choices, power: int = 1) -> None:
         t, r = frame.course_of(frame.event_horizon)
         least = np.fmin.reduce(r, initial=frame.events[:, 1].min())
         ax.fill_betweenx(t, least**power, r**power, color=INTERIOR_SHADE, zorder=0)
+    frame.mark_matter(ax, power)
     frame.mark_horizon(ax, power)
     if power == 1:
         frame.finish_diagram(ax)

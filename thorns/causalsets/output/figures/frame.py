@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from causalsets.geometry.events import place_on_line, to_cartesian
-from causalsets.output.figures.style import APPARENT_LINE, HORIZON_LINE
+from causalsets.output.figures.style import APPARENT_LINE, GREEN, HORIZON_LINE, ORANGE
 from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.base.spacetime import Spacetime, horizon_of
 
 STATIONS = 400  # along a horizon that depends on time
+FAINTEST = 0.05  # of the mean flow of matter: a weaker one is not shown
 MOST_OBLONG = 8  # the longer side over the shorter, of a picture with light at 45°
 
 
@@ -78,6 +79,25 @@ class Frame:
     def position_label(self, letter: str) -> str:
         return f"{self.spacetime.axis_names[2]} ${letter}{self.per}$"
 
+    def mark_matter(self, ax: Any, power: int = 1) -> None:
+        """Shade a diagram where matter falls in, which is where the enclosed mass changes with v."""
+        if len(self.events) < 2 or self.is_two_sided:
+            return
+        (t_low, r_low), (t_high, r_high) = self.events[:, :2].min(axis=0), self.events[:, :2].max(axis=0)
+        r, t = np.meshgrid(np.linspace(r_low, r_high, STATIONS), np.linspace(t_low, t_high, STATIONS))
+        step = (t_high - t_low + r_high - r_low) / STATIONS  # a thin shell is drawn twice as wide as this
+        ends = (np.stack([t + side * step, r, 0 * r, 0 * r], axis=-1).reshape(-1, 4) for side in (-1, 1))
+        before, after = (self.spacetime.enclosed_mass(end * self.unit) for end in ends)
+        if before is None or after is None:
+            return
+        gains = np.nan_to_num(after - before, posinf=0, neginf=0).reshape(r.shape)
+        least = max(FAINTEST * abs(gains).mean(), 1e-9 * r_high * self.unit)
+        for flow, shade, label in ((gains, ORANGE, "infalling matter"), (-gains, GREEN, "negative energy")):
+            if flow.max() > least:
+                ax.use_sticky_edges = False
+                ax.contourf(r**power, t, flow > least, [0.5, 2], colors=[shade], alpha=0.35, zorder=0.5)
+                ax.fill([], [], color=shade, alpha=0.35, linewidth=0, label=label)
+
     def mark_horizon(self, ax: Any, power: int = 1) -> None:
         """Draw the horizons into a diagram of t against a power of r."""
         if self.has_moving_horizon and self.event_horizon and len(self.events):
@@ -88,7 +108,8 @@ class Frame:
         apparent = self.spacetime.apparent_horizon
         if isinstance(apparent, Horizon) and not apparent.is_stationary and len(self.events):
             t, r = self.course_of(apparent)
-            ax.plot(r**power, t, **APPARENT_LINE, label="apparent horizon")
+            if np.isfinite(r).any():
+                ax.plot(r**power, t, **APPARENT_LINE, label="apparent horizon")
 
     def finish_diagram(self, ax: Any) -> None:
         """Label axes of t against `across`, and give them one scale where that puts light at 45°."""

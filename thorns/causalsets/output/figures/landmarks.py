@@ -1,12 +1,14 @@
 """The circles that mark a black hole in a picture of r and an angle."""
 
 import itertools
+import math
 from typing import Any
 
 from matplotlib.patches import Circle
 
 from causalsets.output.figures.frame import Frame
 from causalsets.output.figures.style import plain
+from causalsets.spacetimes.base.horizons import Horizon
 
 STYLES = {"photon sphere": ":", "ergosphere": "-."}
 OTHER_STYLES = ((0, (1, 3)), (0, (6, 2, 1, 2, 1, 2)), "-")
@@ -27,6 +29,11 @@ def draw_landmarks(frame: Frame, ax: Any, t: float, theta: float, edge: float) -
     horizon, others = frame.event_horizon, itertools.cycle(OTHER_STYLES)
     if horizon:
         line(horizon.radius_on_slice(t), "horizon", "--")
+    apparent = frame.spacetime.apparent_horizon
+    if isinstance(apparent, Horizon) and not apparent.is_stationary:
+        radius = apparent.radius_on_slice(t)
+        if not (horizon and math.isclose(radius, horizon.radius_on_slice(t), rel_tol=1e-3)):
+            line(radius, "apparent horizon", "-.")
     for name, radius in frame.spacetime.landmark_radii(theta).items():
         if name == "inner horizon":
             circle(radius, "within the inner horizon", facecolor="0.85", linewidth=0)
