@@ -40,6 +40,9 @@ RUNS = {
     "the spinning hole": [
         (f"Kerr {RELATED}", "Kerr::spin = 0.9 Sprinkler::elements = 5100 Sprinkler::r_min = 2 Sprinkler::r_max = 10"),
     ],
+    "formulas": [
+        (f"Vaidya {RELATED}", f"{FEW} CausalRelation::storage = {storage}") for storage in ("dense", "sparse")
+    ],
     "flat space and cosmologies": [
         (f"Minkowski {RELATED}", f"{FEW} {region}")
         for region in (
