@@ -38,6 +38,16 @@ ONCE = {
         f"Kerr {SPRINKLED} Output",
         "Kerr::spin = 0.9 Sprinkler::elements = 5200 Sprinkler::r_min = 1.5 Sprinkler::r_max = 10",
     ),
+    "collapse": (f"Vaidya {SPRINKLED} Output", "Sprinkler::elements = 900 Sprinkler::t_min = -3"),
+    "regular": ("Hayward Sprinkler CausalRelation", "Hayward::length = 0.5 Sprinkler::elements = 90"),
+    "formula": (
+        "Spherical Sprinkler CausalRelation",
+        "Spherical::f = '1 - a/r' Spherical::a = 2 Sprinkler::elements = 90",
+    ),
+    "conformal": (
+        "ConformallyFlat Sprinkler CausalRelation",
+        "ConformallyFlat::factor = '1 + t' Sprinkler::elements = 90",
+    ),
     "flat": (f"Minkowski {SPRINKLED} Figures", "Sprinkler::elements = 30 Figures::pictures = matrix"),
     "universe": (f"FLRW {SPRINKLED} Output", "Sprinkler::elements = 900"),
     "order": ("OrderFile Links Layers Output", "OrderFile::path = links.csv"),

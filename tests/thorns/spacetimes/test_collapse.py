@@ -31,6 +31,14 @@ def test_the_horizons_of_a_collapse():
     np.testing.assert_allclose(radii, [8.70344, 23.56527, 34.13832, 38.67661, 40], atol=1e-5)
 
 
+def test_a_mass_that_was_never_quite_zero():
+    smooth = cs.Spherical("1 - (1 + tanh(v/0.3))/r")
+    early, late = smooth.event_horizon.radius([-5, 9])
+    assert (early, late) == (pytest.approx(0, abs=1e-9), pytest.approx(2))
+    events = cs.sprinkle(smooth, elements=60, t_min=-9, t_max=-6, r_max=2)
+    assert cs.relate(smooth, events).relations == cs.relate(cs.Minkowski(), events).relations
+
+
 def test_the_horizons_of_holes_that_go():
     # With m = μ |v| the last ray is r = c |v|, where 2c² + c = 2μ.
     linear, v = cs.Spherical("1 - 2*max(-v, 0)/10/r"), np.array([-50, -5, -0.5, 1])
@@ -70,7 +78,8 @@ def test_static_horizons(f, known):
 @SLOW
 def test_all_that_it_declares_is_consistent(thorn, settings, dimension):
     file = parfile(
-        f"{thorn} Sprinkler", f"{settings} Sprinkler::t_min = -4 Sprinkler::t_max = 4 Sprinkler::elements = 9"
+        f"{thorn} Sprinkler CausalRelation Output",
+        f"{settings} Sprinkler::t_min = -4 Sprinkler::t_max = 4 Sprinkler::elements = 9",
     )
     cs.check_spacetime(file, lambda t, r: (4 * np.pi * r * r) ** (dimension == 4))
 

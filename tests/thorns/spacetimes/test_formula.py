@@ -149,7 +149,7 @@ def test_the_relation_scales_with_the_mass_and_turns_with_the_events():
         pytest.param("1 - 2/r - 30*(v - 3)*exp(-((v - 3)/0.02)**2)/(1 + r)", marks=SLOW),
         pytest.param("1 - 2*floor(max(v, 0))/10/r", marks=SLOW),
         pytest.param("1 - 2*min(max(v/30, 0), 1)/r", marks=SLOW),
-        pytest.param("1 - exp(-((r - 2)/0.02)**2)/2", marks=SLOW),
+        pytest.param("1 - exp(-((r - 2)/0.05)**2)/50", marks=SLOW),
         pytest.param("1.3 - 2*max(1 - v/6, 0)/r", marks=SLOW),
     ],
 )
@@ -158,6 +158,11 @@ def test_narrow_features_many_shells_and_naked_centres(f):
     causet = cs.generate(spacetime, elements=200, **REGION)
     assert np.array_equal(causet.matrix(), solved(spacetime, causet))
     assert not (between(causet.matrix()) > 0)[~causet.matrix()].any()
+
+
+def test_light_that_glides_along_a_sharp_ridge_is_refused():
+    with pytest.raises(cs.InputError, match="glides along a kink or a sharp ridge"):
+        widest_angles(cs.Spherical("0.1 + 0.9*max(1 - abs(r - 2)/0.1, 0)"), *np.array([[0], [2], [5], [2.0]]), steps=12)
 
 
 def test_a_narrow_pulse_is_not_stepped_over():

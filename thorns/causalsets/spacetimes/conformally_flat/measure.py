@@ -13,10 +13,11 @@ import numpy as np
 from causalsets.formulas.expression import Expression, evaluate
 from causalsets.formulas.intervals import enclosure
 
-AXES = "abcd"
+AXES, CUBE = "abcd", np.array([[np.zeros(4), np.ones(4)]])
 MOST_HALVINGS, MOST_CELLS, MOST_VALUES = 200, 1 << 11, 1 << 21
-GAUSS_POINTS = (12, 12, 12, 8, 6)  # on each axis, by the number of axes that the weight depends on
+GAUSS_POINTS = (12, 12, 12, 10, 8)  # on each axis, by the number of axes that the weight depends on
 TOLERANCE, LARGEST_DOUBT = 1e-5, 0.02  # relative, of the highest Legendre coefficients; the volume's error is far less
+PEAK = 8  # a bound so many times the largest value is looked into
 LEAST_KEPT = 1e-3  # share of the points that are tried
 PREFERENCE = 1 + 1e-6 * np.arange(4)  # among axes that are equally good to halve, so that rounding does not choose
 
@@ -60,7 +61,7 @@ class Measure:
 
     def _bounded_cells(self) -> tuple[np.ndarray, np.ndarray]:
         """Halve the cells whose bounds are loosest, until about two in five points would be kept."""
-        cells = np.array([[np.zeros(4), np.ones(4)]])
+        cells = CUBE
         for _ in range(MOST_HALVINGS):
             middle, sizes = self._values(cells.mean(axis=1)), _sizes(cells)
             excess = np.maximum(self._enclosure(cells)[1] - middle, 0) * sizes
@@ -79,8 +80,8 @@ class Measure:
             self._refuse(unbounded[self._values(unbounded).argmax()], "has no finite bound")
         return cells, high * (1 + 1e-9)
 
-    def _integrals(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return Gauss's sum on each cell, and for each axis the size of the two highest Legendre coefficients."""
+    def _integrals(self, cells: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Return Gauss's sum on each cell; and by axis its highest Legendre coefficients, and any hint of a peak."""
         count, size = GAUSS_POINTS[len(self._used)], len(self._used)
         nodes, weights = np.polynomial.legendre.leggauss(count)
         highest = np.polynomial.legendre.legvander(nodes, count - 1)[:, -2:] * weights[:, None]
@@ -94,26 +95,30 @@ class Measure:
         # A bound far above all values may be a narrow peak between the points.
         high, largest = self._enclosure(cells)[1], values.reshape(len(cells), -1).max(axis=1)
         widths = (cells[:, 1] - cells[:, 0])[:, self._used]
-        doubts[:, self._used] += np.clip(high - 1.5 * largest, 0, 1e300)[:, None] * widths / widths.sum(axis=1)[:, None]
+        peaks = np.zeros((len(cells), 4))
+        peaks[:, self._used] = (
+            np.clip(high - PEAK * largest, 0, largest)[:, None] * widths / widths.sum(axis=1)[:, None]
+        )
         for _ in range(size):
             values = values @ weights / 2
-        return values * _sizes(cells), doubts * _sizes(cells)[:, None]
+        return values * _sizes(cells), doubts * _sizes(cells)[:, None], peaks * _sizes(cells)[:, None]
 
     @cached_property
     def total(self) -> float:
         """The integral of the weight. The cells whose sums are most in doubt are halved."""
-        cells, (integrals, doubts) = self._cells, self._integrals(self._cells)
+        cells = CUBE
+        integrals, doubts, peaks = self._integrals(cells)
         for _ in range(MOST_HALVINGS):
-            total, doubt = integrals.sum(), doubts.sum()
+            total, doubt, both = integrals.sum(), doubts.sum(), doubts + peaks
             if (
-                doubt <= TOLERANCE * total
+                both.sum() <= TOLERANCE * total
                 or len(cells) * GAUSS_POINTS[len(self._used)] ** len(self._used) > MOST_VALUES
             ):
                 break
-            is_rough = doubts.sum(axis=1) >= 0.99 * doubt / len(cells)
-            halves = _halved(cells[is_rough], (doubts[is_rough] * PREFERENCE).argmax(axis=1))
-            new = zip((cells, integrals, doubts), (halves, *self._integrals(halves)), strict=True)
-            cells, integrals, doubts = (np.concatenate([old[~is_rough], more]) for old, more in new)
+            is_rough = both.sum(axis=1) >= 0.99 * both.sum() / len(cells)
+            halves = _halved(cells[is_rough], (both[is_rough] * PREFERENCE).argmax(axis=1))
+            new = zip((cells, integrals, doubts, peaks), (halves, *self._integrals(halves)), strict=True)
+            cells, integrals, doubts, peaks = (np.concatenate([old[~is_rough], more]) for old, more in new)
         shares = self._bounds * _sizes(self._cells)
         if doubt > LARGEST_DOUBT * total or total < LEAST_KEPT * shares.sum():
             self._refuse(self._cells[shares.argmax()].mean(axis=0), "varies too steeply to be sprinkled")

@@ -13,7 +13,7 @@ import numpy as np
 from blackthorn import InputError
 from causalsets.formulas.expression import evaluate
 from causalsets.spacetimes.base.horizons import Horizon
-from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, LOST, STATE, TIME
+from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, LOST, STALLED, STATE, TIME
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 from causalsets.spacetimes.formula.metric import Metric
 
@@ -22,6 +22,7 @@ TIMES = np.concatenate([-np.geomspace(1e12, 1e-6, 181), [0], np.geomspace(1e-6, 
 BISECTIONS, TIMES_AT_ONCE = 64, 256
 LOOK_AHEAD = 1024  # in units of the largest apparent horizon, by which the ray starts later than it is needed
 CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
+TINY = 1e-4  # in the same unit. A ray that lingers beside so small an apparent horizon is taken to lie on it
 STRIDE = 64  # one ray passes every so many of the times that are asked for, and short ones go on from there
 
 
@@ -75,11 +76,14 @@ class LastRay:
 
     def _radii(self, v: np.ndarray, r: np.ndarray, slices: np.ndarray) -> np.ndarray:
         """Follow rays back to their slices. One that has reached the centre, as at the horizon's birth, has r = 0."""
-        ends = self.geodesics.radial(v, np.where(r > 0, r, self.size), slices, 1e-12 * self.size, -1)
+        ends = self.geodesics.radial(v, np.where(r > 0, r, self.size), slices, 1e-12 * self.size, -1, TINY * self.size)
         for k in np.flatnonzero((ends[:, -1, FATE] == LOST) & (r > 0) & (ends[:, -1, STATE] > 1e-9 * self.size))[:1]:
             place = f"v = {ends[k, -1, TIME]:.6g}, r = {ends[k, -1, STATE]:.6g}"
             raise InputError(f"The event horizon cannot be followed back past {place}: f is not finite, or too steep.")
-        return ends[..., STATE] * (ends[..., FATE] == ALIVE) * (r > 0)[:, None]
+        radii, has_stalled = ends[..., STATE] * (ends[..., FATE] == ALIVE), ends[..., FATE] == STALLED
+        if has_stalled.any():
+            radii[has_stalled] = apparent_radius(self.geodesics.metric, self.unit, slices[has_stalled])
+        return radii * (r > 0)[:, None]
 
     def _along(self, v: float, r: float, times: np.ndarray) -> np.ndarray:
         """Follow one ray back through rising `times`. It pauses at the surveyed ones, so that v keeps its digits."""

@@ -10,8 +10,8 @@ import numpy as np
 
 from blackthorn import InputError
 from causalsets.formulas.intervals import enclosure, sign_changes
-from causalsets.spacetimes.formula.geodesics.integration import FALLEN, FATE, LOST, STATE
-from causalsets.spacetimes.formula.geodesics.systems import Geodesics
+from causalsets.spacetimes.formula.geodesics.integration import FALLEN, FATE, LOST, STALLED, STATE
+from causalsets.spacetimes.formula.geodesics.systems import CORE, Geodesics
 from causalsets.spacetimes.formula.metric import Metric
 
 STRIPS, SHELLS = 64, 48  # the cells in v; and in r, once evenly spaced and once geometrically
@@ -35,7 +35,7 @@ class Survey(NamedTuple):
         return bool(self.times[0] <= v.min() and v.max() <= self.times[-1] and is_within.all())
 
     def unique_angle(self, r: np.ndarray) -> np.ndarray:
-        """Return an angle up to which only one ray joins two events, if light between them stays outside r."""
+        """Return an angle up to which only one ray joins two events, among the rays that stay outside r."""
         shells = np.clip(np.searchsorted(self.radii, r, "right") - 1, 0, len(self.focusing) - 1)
         return np.pi / np.sqrt(np.maximum(self.focusing[shells], 0.9))
 
@@ -44,7 +44,11 @@ def _strips(times: np.ndarray, v: np.ndarray) -> np.ndarray:
     return np.clip(np.searchsorted(times, v, "right") - 1, 0, len(times) - 2)
 
 
-def refuse_value(f: float, v: float, r: float) -> NoReturn:
+def _shells(r_min: float, r_max: float) -> np.ndarray:
+    return np.sort([*np.geomspace(r_min, r_max, SHELLS), *np.linspace(r_min, r_max, SHELLS)])
+
+
+def _refuse_value(f: float, v: float, r: float) -> NoReturn:
     place = f"at v = {v:.6g}, r = {r:.6g} (t = {v - r:.6g}), where light between the events can go"
     if 2 <= f < POLE:
         raise InputError(
@@ -57,11 +61,15 @@ def _envelope(geodesics: Geodesics, times: np.ndarray, radii: np.ndarray, floor:
     """Follow rays from the strips' extreme `radii`, and return the highest forwards, or the lowest backwards."""
     edges, radii = times[::sense], radii[::sense]
     starts = np.flatnonzero(np.isfinite(radii))
-    ends = geodesics.radial(edges[starts], radii[starts], np.tile(edges, (len(starts), 1)), floor, sense)
+    core = CORE * radii[starts].max() * (sense < 0)
+    ends = geodesics.radial(edges[starts], radii[starts], np.tile(edges, (len(starts), 1)), floor, sense, core)
     # A ray that is lost has met a fault of f, which must lie within the cells.
-    reached = np.where(ends[..., FATE] == FALLEN, floor, ends[..., STATE] * 1.01 ** (sense * (ends[..., FATE] == LOST)))
-    extreme = (sense * np.where(np.arange(len(edges)) >= starts[:, None], reached, radii[starts, None])).copy()
-    extreme[np.arange(len(edges)) < starts[:, None]] = -np.inf
+    reached = np.where(
+        np.isin(ends[..., FATE], (FALLEN, STALLED)),
+        floor,
+        ends[..., STATE] * 1.01 ** (sense * (ends[..., FATE] == LOST)),
+    )
+    extreme = np.where(np.arange(len(edges)) >= starts[:, None], sense * reached, -np.inf)
     in_strips = np.maximum(extreme[:, :-1], np.where(np.isfinite(extreme[:, :-1]), extreme[:, 1:], -np.inf))
     return sense * in_strips.max(axis=0)[::sense]
 
@@ -75,7 +83,7 @@ def _largest_f(metric: Metric, cells: np.ndarray) -> float:
         sizes = 1 + abs(f) if sizes is None else sizes
         faults = np.flatnonzero(~((f < 2) & (f / POLE > -sizes)))
         for k in faults[np.argsort(np.nan_to_num(f[faults], nan=np.inf), kind="stable")][:1]:
-            refuse_value(f[k], v[k], r[k])
+            _refuse_value(f[k], v[k], r[k])
         is_suspect = ~((high < 2) & (low > -np.inf))
         largest = max(largest, high[~is_suspect].max(initial=-np.inf), 2 * (is_suspect.sum() > MOST_SUSPECTS))
         worst = np.flatnonzero(is_suspect)[np.argsort(-abs(f[is_suspect]))[:MOST_SUSPECTS]]
@@ -102,6 +110,17 @@ def _refuse_jumps(metric: Metric, v: np.ndarray, lowest: np.ndarray, highest: np
             )
 
 
+def _focusing(metric: Metric, times: np.ndarray, r_min: float, r_max: float) -> tuple[np.ndarray, np.ndarray]:
+    """Bound K at all times, since a ray that misses its target may leave the part between the events."""
+    radii = _shells(r_min, r_max)
+    ranges = {"v": (times[:-1, None], times[1:, None]), "r": (radii[:-1], radii[1:])}
+    bounds = np.nan_to_num(enclosure(metric.focusing, ranges)[1], nan=np.inf)
+    for switch in metric.radial_switches:  # a kink may focus light at once
+        least, most = enclosure(switch, ranges)
+        bounds[~((least > 0) | (most <= 0))] = np.inf
+    return radii, np.maximum.accumulate(bounds.max(axis=0)[::-1])[::-1]
+
+
 def survey(geodesics: Geodesics, v: np.ndarray, r: np.ndarray) -> Survey:
     """Survey all that lies between the events at (v, r), or refuse the first fault of f that is found there."""
     metric, times = geodesics.metric, np.linspace(v.min(), v.max(), STRIPS + 1)
@@ -112,7 +131,7 @@ def survey(geodesics: Geodesics, v: np.ndarray, r: np.ndarray) -> Survey:
     lowest, highest = _envelope(geodesics, times, lowest, floor, -1), _envelope(geodesics, times, highest, floor, 1)
     is_used = lowest <= highest
     span = lowest[is_used].min(), highest[is_used].max()
-    radii = np.sort([*np.geomspace(*span, SHELLS), *np.linspace(*span, SHELLS)])
+    radii = _shells(*span)
     strip, shell = np.nonzero(is_used[:, None] & (radii[1:] >= lowest[:, None]) & (radii[:-1] <= highest[:, None]))
     ranges = {
         "v": (times[strip], times[strip + 1]),
@@ -120,10 +139,4 @@ def survey(geodesics: Geodesics, v: np.ndarray, r: np.ndarray) -> Survey:
     }
     largest_f = _largest_f(metric, np.stack([*ranges["v"], *ranges["r"]], axis=1))
     _refuse_jumps(metric, (times[:-1] + times[1:])[is_used] / 2, lowest[is_used], highest[is_used])
-    bounds = np.nan_to_num(enclosure(metric.focusing, ranges)[1], nan=np.inf)
-    for switch in metric.radial_switches:  # a kink may focus light at once
-        least, most = enclosure(switch, ranges)
-        bounds[~((least > 0) | (most <= 0))] = np.inf
-    focusing = np.zeros(len(radii) - 1)
-    np.maximum.at(focusing, shell, bounds)
-    return Survey(times, lowest, highest, largest_f, radii, np.maximum.accumulate(focusing[::-1])[::-1])
+    return Survey(times, lowest, highest, largest_f, *_focusing(metric, times, span[0] / 2.1, span[1]))

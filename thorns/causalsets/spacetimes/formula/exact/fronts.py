@@ -26,6 +26,13 @@ def halves_error(a: Point, middle: Point, b: Point) -> Numbers:
 
 
 @inlined
+def bulge(a: Point, b: Point) -> Numbers:
+    """Return how far the tangents at the two points miss the other one, added up."""
+    turn, rise = b[0] - a[0], b[1] - a[1]
+    return abs(a[2] * turn - rise) + abs(b[2] * turn - rise)
+
+
+@inlined
 def is_even(a: Numbers, middle: Numbers, b: Numbers) -> Numbers:
     """Say whether the angle of the middle ray lies well between those of the others, so that the front has no fold."""
     return abs(2 * middle - a - b) < 0.5 * abs(b - a)

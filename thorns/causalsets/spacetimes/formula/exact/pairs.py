@@ -13,15 +13,26 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.spacetimes.formula.exact.fronts import halves_error, hermite, is_even
-from causalsets.spacetimes.formula.geodesics.integration import ALIVE, ERROR, FALLEN, FATE, LOST, LOWEST, STATE, TIME
-from causalsets.spacetimes.formula.geodesics.systems import FINE, ROUGH, TIGHT, Accuracy, Geodesics
+from causalsets.spacetimes.formula.exact.fronts import bulge, halves_error, hermite, is_even
+from causalsets.spacetimes.formula.geodesics.integration import (
+    ALIVE,
+    ERROR,
+    FALLEN,
+    FATE,
+    LOST,
+    LOWEST,
+    STALLED,
+    STATE,
+    TIME,
+)
+from causalsets.spacetimes.formula.geodesics.systems import CORE, FINE, ROUGH, TIGHT, Accuracy, Geodesics
 from causalsets.spacetimes.formula.survey import Survey
 from causalsets.spacetimes.spherical.exact.null_pairs import ROUNDING
 
 RADIAL = 1e-150  # the tilt that stands for 0. With it, w shows how the ray's errors grow
 CENTRE = 1e-13  # of a pair's size: a ray that gets so near has reached the centre
 LARGEST_TIE = 1e-11  # of r. Beyond it the computed front decides, even if a horizon has amplified its rounding
+SAFETY = 3.0  # the factor by which the estimated error of the front is enlarged
 FIRST_SPACING = 0.5  # of the tilts, where rays may compete
 NARROW = 0.04  # a gap of tilts next to a fallen ray is halved until it is narrower than this
 MOST_ROUNDS, MOST_GAPS = 120, 4000  # the second is for each pair
@@ -60,9 +71,9 @@ def refuse_lost(pairs: Pairs, which: np.ndarray, ends: np.ndarray, r: np.ndarray
 def with_lowest(geodesics: Geodesics, *ends: np.ndarray) -> tuple[Pairs, np.ndarray]:
     """Make pairs from v1, r1, v2, r2 and the angle. Also say for which the ray to the target comes from the centre."""
     v1, r1, v2, r2, _ = ends
-    floors = CENTRE * np.minimum(r2, r1 + (v2 - v1))
-    back = geodesics.radial(v2, r2, v1[:, None], floors, -1)[:, 0]
-    pairs = Pairs(*ends, np.minimum(np.maximum(back[:, LOWEST], floors), r1))
+    sizes = np.minimum(r2, r1 + (v2 - v1))
+    back = geodesics.radial(v2, r2, v1[:, None], CENTRE * sizes, -1, CORE * sizes)[:, 0]
+    pairs = Pairs(*ends, np.minimum(np.maximum(back[:, LOWEST] * (back[:, FATE] != STALLED), CENTRE * sizes), r1))
     refuse_lost(pairs, np.arange(len(v1)), back, np.where(back[:, STATE] <= r1 + (v2 - v1), back[:, STATE], 0))
     return pairs, back[:, FATE] == FALLEN
 
@@ -159,6 +170,7 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
         may_hold = (np.maximum(a[ANGLE], b[ANGLE]) + stray_angle >= angle) & (least_u - stray_u <= u + noise)
         is_near_fallen = (least_u < np.inf) & ((least_u <= u + noise) | (b[TILT] - a[TILT] > NARROW))
         is_open = np.where(np.maximum(a[U], b[U]) < np.inf, may_hold | (stray_u == np.inf), is_near_fallen)
+        error = SAFETY * error + bulge(_point(a), _point(b)) * (b[ANGLE] - a[ANGLE]) ** 2 / 4  # in case that was luck
         crosses = is_smooth & ((a[ANGLE] < angle) != (b[ANGLE] < angle))
         margin, noise = u - hermite(_point(a), _point(b), angle)[0], np.maximum(a[NOISE], b[NOISE])
         is_clear, is_tie = crosses & (abs(margin) > error + noise), crosses & (error <= noise)
@@ -182,11 +194,11 @@ def _decide(geodesics: Geodesics, survey: Survey, *ends: np.ndarray) -> np.ndarr
     # The tight search does not use the survey, so that no verdict depends on which other events there are.
     for accuracy in (ROUGH, FINE, TIGHT):
         if len(rest := np.flatnonzero(verdicts == UNDECIDED)) > FEW_PAIRS * (accuracy is ROUGH):
-            is_unique = (pairs.angle[rest] < survey.unique_angle(pairs.lowest[rest])) & (accuracy is not TIGHT)
+            is_unique = (pairs.angle[rest] < survey.unique_angle(pairs.lowest[rest] / 2)) & (accuracy is not TIGHT)
             verdicts[rest] = _search(geodesics, pairs.chosen(rest), is_unique, accuracy)
     for k in np.flatnonzero(verdicts == UNDECIDED)[:1]:
         refuse_pair(
-            pairs, k, "The earliest light", "it glides along a kink of f in r. Round the kink off, as with tanh."
+            pairs, k, "The earliest light", "it glides along a kink or a sharp ridge of f in r. Make that smoother."
         )
     return verdicts == RELATED
 

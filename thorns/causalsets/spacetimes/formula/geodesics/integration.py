@@ -17,12 +17,14 @@ from causalsets.kernels.vectors import LANES, load, magnitude, maximum, minimum,
 # What is recorded of a ray on each slice. Once it has stopped, its last values are repeated.
 FATE, TIME, ERROR, LOWEST, STATE = range(5)  # LOWEST is its least radius so far, and the state takes all later columns
 ALIVE, FALLEN, LOST = 0.0, 1.0, 2.0  # it has fallen below its floor; or the steps have failed, as where f is not finite
+STALLED = 3.0  # it lingers within its core, as it does beside a tiny horizon, where the equations are stiff
 # The results of a system's `control`.
 RADIUS, PACE, LIMIT, SIDE, WEIGHT = range(5)
 # What is kept for each lane. The time is the origin plus what has elapsed, so that short steps keep their digits.
 ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST = range(9)
 MISS, ALLOWED, GROWTH, CONTROL = range(9, 13)  # a step's error, what it may be, and the factor for the next step
-RAY, SLICE, PIECE, STEPS = range(4)
+RAY, SLICE, PIECE, STEPS, CORE_STEPS = range(5)
+MOST_CORE_STEPS = 300
 MOST_STEPS, ROUNDING, LOOSEST = 2_000_000, 2.0**-52, 1e-3
 
 
@@ -42,6 +44,7 @@ class Rays(NamedTuple):
     times: np.ndarray  # at which they start
     states: np.ndarray  # a row for each
     floors: np.ndarray  # the radii below which they stop
+    cores: np.ndarray  # the radii below which they may take only so many steps
     rows: np.ndarray  # of `slices`, for each ray
     slices: np.ndarray  # rows of rising times, at which the rays are recorded
     trap: tuple[float, float]  # a time, and a higher floor that holds from then on
@@ -193,7 +196,7 @@ def _plan(lanes: Lanes, lane: int, rays: Rays, pieces: np.ndarray, tolerance: fl
 @inlined
 def _start(lanes: Lanes, lane: int, ray: int, rays: Rays, pieces: np.ndarray) -> None:
     numbers, counts, piece = lanes.numbers, lanes.counts, 0
-    counts[RAY, lane], counts[SLICE, lane], counts[STEPS, lane] = ray, 0, 0
+    counts[RAY, lane], counts[SLICE, lane], counts[STEPS, lane], counts[CORE_STEPS, lane] = ray, 0, 0, 0
     numbers[ORIGIN, lane], numbers[ELAPSED, lane], numbers[SUMMED, lane] = rays.times[ray], 0.0, 0.0
     numbers[REMAINING, lane] = numbers[PROPOSED, lane] = numbers[LEAST, lane] = math.inf
     for k in range(len(lanes.state)):
@@ -217,6 +220,9 @@ def _integrate(
                 if numbers[STEP, lane] > 0:
                     floor = max(rays.floors[counts[RAY, lane]], rays.trap[1] * (numbers[ORIGIN, lane] >= rays.trap[0]))
                     fate = _judge(system, lanes, lane, tolerance, floor)
+                    is_in_core = numbers[CONTROL + RADIUS, lane] < rays.cores[counts[RAY, lane]]
+                    counts[CORE_STEPS, lane] += is_in_core and numbers[REMAINING, lane] > 0
+                    fate = STALLED if fate == ALIVE and counts[CORE_STEPS, lane] > MOST_CORE_STEPS else fate
                 else:
                     _keep_control(system, lanes, lane)
                     numbers[PROPOSED, lane] = min(numbers[PROPOSED, lane], 1 / numbers[CONTROL + PACE, lane])
@@ -246,7 +252,7 @@ def solve(system: System, rays: Rays, kinks: np.ndarray, tolerance: float, colum
     pieces[:, 0], pieces[:, 1] = [-np.inf, *np.nextafter(kinks, np.inf)], [*kinks, np.inf]
     lanes = Lanes(
         np.zeros((CONTROL + len(system.control.outputs), LANES)),
-        np.full((4, LANES), -1),
+        np.full((CORE_STEPS + 1, LANES), -1),
         np.ones((size, LANES)),
         np.zeros((size * (3 + columns), LANES)),
         system.rates.registers.copy(),

@@ -20,6 +20,7 @@ from causalsets.spacetimes.formula.geodesics.integration import TIME, Rays, Syst
 from causalsets.spacetimes.formula.metric import Metric, R, V
 
 U, W, PHI, Q, AFFINE, L, MASS_SQUARED = map(variable, ("u", "w", "phi", "q", "affine", "L", "m2"))
+CORE = 0.01  # of the size of a region: a horizon that is smaller takes too many steps to follow
 NO_LIMIT, NO_TRAP = number(np.inf), (np.inf, 0.0)
 
 
@@ -96,23 +97,38 @@ class Geodesics:
         rows: np.ndarray | None = None,
         sense: int = 1,
         trap: tuple[float, float] = NO_TRAP,
+        cores: np.ndarray | float = 0.0,
     ) -> np.ndarray:
         kinks = np.empty(0)
         if self.metric.time_switches and len(v):
             kinks = self.metric.kinks(min(v.min(), slices.min()), max(v.max(), slices.max()))
         states = np.column_stack(np.broadcast_arrays(*state)).astype(float, order="C")
         rows = np.arange(len(v)) if rows is None else np.array(rows, np.int64)
-        rays = Rays(sense * v + 0.0, states, floors + 0.0 * v, rows, np.ascontiguousarray(sense * slices, float), trap)
+        rays = Rays(
+            sense * v + 0.0,
+            states,
+            floors + 0.0 * v,
+            cores + 0.0 * v,
+            rows,
+            np.ascontiguousarray(sense * slices, float),
+            trap,
+        )
         ends = solve(system, rays, kinks if sense > 0 else -np.nextafter(kinks, np.inf)[::-1], *accuracy)
         if sense < 0:
             ends[..., TIME] *= -1
         return ends
 
     def radial(
-        self, v: np.ndarray, r: np.ndarray, slices: np.ndarray, floors: np.ndarray | float, sense: int = 1
+        self,
+        v: np.ndarray,
+        r: np.ndarray,
+        slices: np.ndarray,
+        floors: np.ndarray | float,
+        sense: int = 1,
+        cores: np.ndarray | float = 0.0,
     ) -> np.ndarray:
         """Follow outgoing radial light, forwards or backwards as the `sense` says. The state is r."""
-        return self._solve(self._radial[sense], v, [r], slices, floors, TIGHT, sense=sense)
+        return self._solve(self._radial[sense], v, [r], slices, floors, TIGHT, sense=sense, cores=cores)
 
     def null(
         self,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.spacetimes.formula.exact.fronts import Point, halves_error, hermite
+from causalsets.spacetimes.formula.exact.fronts import Point, bulge, halves_error, hermite
 from causalsets.spacetimes.formula.exact.pairs import RADIAL
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, ERROR, FALLEN, FATE, LOST, STATE, TIME
 from causalsets.spacetimes.formula.geodesics.systems import ROUGH, Geodesics
@@ -135,8 +135,7 @@ def _add_gap(ends: np.ndarray, rays: np.ndarray, source: int, place: int, demand
         elif error >= 0:
             _add_arc(fronts, source, place, one, other, error / 3 + noise, 0.0)
         elif not is_folded and turn * rise < 0:  # it is taken to lie between its chord and its tangents
-            bulge = abs(one[2] * turn - rise) + abs(other[2] * turn - rise)
-            _add_arc(fronts, source, place, one, other, bulge / 4 + noise, 0.0)
+            _add_arc(fronts, source, place, one, other, bulge(one, other) / 4 + noise, 0.0)
         else:
             spread = abs(a[1] - middle[1]) + abs(b[1] - middle[1]) if is_folded else abs(rise)
             _add_arc(fronts, source, place, one, other, spread + noise, abs(2 * middle[0] - a[0] - b[0]) + 1e-99)

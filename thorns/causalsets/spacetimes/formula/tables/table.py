@@ -18,7 +18,7 @@ from causalsets.formulas.intervals import enclosure
 from causalsets.kernels.compiled import inlined
 from causalsets.kernels.vectors import Numbers
 from causalsets.spacetimes.formula.geodesics.integration import STATE
-from causalsets.spacetimes.formula.geodesics.systems import Geodesics
+from causalsets.spacetimes.formula.geodesics.systems import CORE, Geodesics
 from causalsets.spacetimes.formula.metric import Metric
 from causalsets.spacetimes.formula.tables.cones import ANGLES, FLOOR, Demands, offsets
 from causalsets.spacetimes.formula.tables.errors import cell_errors
@@ -121,10 +121,12 @@ def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.nda
     rises = np.flatnonzero((f[:-1] <= 0) & (f[1:] > 0))
     if len(rises):
         starts, slices = radii[rises[-1]] * np.array([1, 1.25]), np.tile(times[::-1], (2, 1))
-        inner, outer = geodesics.radial(np.full(2, extent.v_max), starts, slices, FLOOR * starts, -1)[:, ::-1, STATE]
-        if inner[-1] > 2 * FLOOR * starts[0]:
+        inner, outer = geodesics.radial(np.full(2, extent.v_max), starts, slices, FLOOR * starts, -1, CORE * starts)[
+            :, ::-1, STATE
+        ]
+        if inner[-1] > CORE * starts[0]:
             # A horizon that is born within the piece has a kink there. So the centres are put on a straight line then.
-            is_born = inner > 2 * FLOOR * starts[0]
+            is_born = inner > CORE * starts[0]
             centres = inner if is_born.all() else inner[-1] + (times - times[-1]) / 2
             widths = np.log(np.maximum(outer - inner, 1e-9 * extent.r_max))[is_born]
             return np.column_stack([centres, np.interp(times, times[[0, -1]], widths[[0, -1]])])
