@@ -17,7 +17,7 @@ FINER_GRID, FINEST_GRID = (
 )  # elements from which such a hole is likely to refine its grid once, and twice
 FEWEST_FOR_KERR_GRID = 5000  # elements outside the horizon
 # A formula's table has so many nodes on an axis from so many pairs on. An own cone costs as much as solving so many.
-TABLE_NODES = {10: 5e3, 14: 3e5, 20: 1e7, 28: 2e8, 36: 3e9, 44: 1e11}
+TABLE_NODES = {10: 5e3, 14: 3e5, 20: 1e7, 26: 2e8, 32: 3e9, 44: 5e10}
 PAIRS_FOR_OWN_CONE = 10
 
 _forced: list[bool] = []

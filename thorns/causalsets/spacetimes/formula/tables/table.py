@@ -25,7 +25,7 @@ from causalsets.spacetimes.formula.tables.errors import cell_errors
 
 FEWEST_NODES, MOST_PIECES = 8, 8
 SLICES_AT_ONCE = 2048  # summed over the sources of one task
-TRAP = 0.015  # of the largest radius: where a singular centre traps all light, rays are given up within this
+TRAP = 0.008  # of the largest radius: where a singular centre traps all light, rays are given up within this
 EVEN_SHARE = 12.0  # the even part of the radial coordinate spans so much, and the crowded part about 2 κ Δv
 Gather = Callable[[Callable[[int], tuple], int], list]  # as `Workspace.gather`
 
