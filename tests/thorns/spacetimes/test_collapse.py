@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sympy
 from matplotlib.figure import Figure
+from scipy.integrate import solve_ivp
 
 import causalsets as cs
 
@@ -44,7 +45,10 @@ def test_the_horizons_of_holes_that_go():
     linear, v = cs.Spherical("1 - 2*max(-v, 0)/10/r"), np.array([-50, -5, -0.5, 1])
     np.testing.assert_allclose(linear.event_horizon.radius(v), (np.sqrt(2.6) - 1) / 4 * np.maximum(-v, 0), 1e-6)
     ending = cs.Spherical("1 - 2*(1 - v/40)**(1/3)/r")
-    assert 0 < ending.event_horizon.radius(20) < ending.apparent_horizon.radius(20) == pytest.approx(2 * 0.5 ** (1 / 3))
+    v = np.linspace(39.99, 0, 400)  # any ray from near the end closes in on the horizon
+    ray = solve_ivp(lambda v, r: 0.5 - (1 - v / 40) ** (1 / 3) / r, (v[0], 0), [0.1], t_eval=v, rtol=1e-11, atol=0).y[0]
+    np.testing.assert_allclose(ending.event_horizon.radius(v)[v < 20], ray[v < 20], 1e-5)
+    assert ending.apparent_horizon.radius(20) == pytest.approx(2 * 0.5 ** (1 / 3))
     regular = cs.Spherical(REGULAR)
     assert (regular.event_horizon, regular.apparent_horizon.radius([-1, 8, 50]).astype(bool).tolist()) == (
         None,

@@ -83,6 +83,11 @@ class LastRay:
         radii, has_stalled = ends[..., STATE] * (ends[..., FATE] == ALIVE), ends[..., FATE] == STALLED
         if has_stalled.any():
             radii[has_stalled] = apparent_radius(self.geodesics.metric, self.unit, slices[has_stalled])
+            if radii[has_stalled].max() > 2 * TINY * self.size:
+                time = ends[..., TIME][has_stalled].max()
+                raise InputError(
+                    f"The event horizon cannot be followed back past v = {time:.6g}: it is too small there."
+                )
         return radii * (r > 0)[:, None]
 
     def _along(self, v: float, r: float, times: np.ndarray) -> np.ndarray:
@@ -147,9 +152,10 @@ def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
     if not radii.any():
         return None
     end = _last_time(lambda v: np.isfinite(metric(v[:, None], unit * RADII)).any(axis=1), times)
-    last, centre = float(apparent_radius(metric, unit, np.array(end))), CENTRE * _size(radii, unit)
-    if last < centre:  # the hole has gone. Only the light that fell into a singularity has not escaped
-        end, last = _last_time(lambda v: metric(v, centre) < 0, times), centre / 100
+    last, size = float(apparent_radius(metric, unit, np.array(end))), _size(radii, unit)
+    if last < 2 * TINY * size:  # the hole has gone. Only the light that fell into a singularity has not escaped
+        end = _last_time(lambda v: (metric(v, CENTRE * size) < 0) & (metric(v, 2 * TINY * size) < 0), times)
+        last = CENTRE * size / 100
     return None if end is None else Horizon(LastRay(geodesics, unit, times, radii, end, last))
 
 
