@@ -152,6 +152,8 @@ def _draw_horizon(ax: Any, frame: Frame) -> None:
     events = frame.events
     times = np.linspace(events[:, 0].min(), events[:, 0].max(), 40 if frame.has_moving_horizon else 2)
     radius = np.array([[frame.horizon_at(time)] for time in times])
+    is_shown = np.maximum(radius[:, 0], np.append(radius[1:, 0], 0)) > 0  # from just before it is born
+    times, radius = times[is_shown], radius[is_shown]
     quarters = np.floor(events[:, 3].min() / (np.pi / 2)), np.ceil(events[:, 3].max() / (np.pi / 2))
     phi, t = np.meshgrid(np.pi / 2 * np.linspace(*quarters, 49), times)
     x, y = radius * np.cos(phi), radius * np.sin(phi)

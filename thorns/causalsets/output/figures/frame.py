@@ -87,7 +87,7 @@ class Frame:
         r, t = np.meshgrid(np.linspace(r_low, r_high, STATIONS), np.linspace(t_low, t_high, STATIONS))
         step = (t_high - t_low + r_high - r_low) / STATIONS  # a thin shell is drawn twice as wide as this
         ends = (np.stack([t + side * step, r, 0 * r, 0 * r], axis=-1).reshape(-1, 4) for side in (-1, 1))
-        before, after = (self.spacetime.enclosed_mass(end * self.unit) for end in ends)
+        before, after = (self.spacetime.misner_sharp_mass(end * self.unit) for end in ends)
         if before is None or after is None:
             return
         gains = np.nan_to_num(after - before, posinf=0, neginf=0).reshape(r.shape)
@@ -95,8 +95,8 @@ class Frame:
         for flow, shade, label in ((gains, ORANGE, "infalling matter"), (-gains, GREEN, "negative energy")):
             if flow.max() > least:
                 ax.use_sticky_edges = False
-                ax.contourf(r**power, t, flow > least, [0.5, 2], colors=[shade], alpha=0.35, zorder=0.5)
-                ax.fill([], [], color=shade, alpha=0.35, linewidth=0, label=label)
+                ax.contourf(r**power, t, flow > least, [0.5, 2], colors=[shade], alpha=0.28, zorder=1.1)
+                ax.fill([], [], color=shade, alpha=0.28, linewidth=0, label=label)
 
     def mark_horizon(self, ax: Any, power: int = 1) -> None:
         """Draw the horizons into a diagram of t against a power of r."""
@@ -108,8 +108,8 @@ class Frame:
         apparent = self.spacetime.apparent_horizon
         if isinstance(apparent, Horizon) and not apparent.is_stationary and len(self.events):
             t, r = self.course_of(apparent)
-            if np.isfinite(r).any():
-                ax.plot(r**power, t, **APPARENT_LINE, label="apparent horizon")
+            if (r > 0).any():  # it may appear at once, away from the centre
+                ax.plot(np.where(r > 0, r, np.nan) ** power, t, **APPARENT_LINE, label="apparent horizon")
 
     def finish_diagram(self, ax: Any) -> None:
         """Label axes of t against `across`, and give them one scale where that puts light at 45°."""
