@@ -113,10 +113,11 @@ def nodes_of(roots: Iterable[Expression]) -> list[Expression]:
 
 def folded(root: Expression, step: Callable[..., Value]) -> Value:
     """Call `step(node, *results of its operands)` from the leaves up, and return the result of the root."""
-    nodes, results = nodes_of([root]), {}
+    nodes = nodes_of([root])
+    results: dict[Expression, Value] = {}
     last_use = {operand: node for node in nodes for operand in node.operands}
     for node in nodes:
-        results[node] = step(node, *(results[operand] for operand in node.operands))  # type: ignore[has-type]
+        results[node] = step(node, *(results[operand] for operand in node.operands))
         for operand in {operand for operand in node.operands if last_use[operand] is node}:
             del results[operand]
     return results[root]

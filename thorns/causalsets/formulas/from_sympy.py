@@ -31,7 +31,7 @@ def _written(term: Any, is_whole: bool = False) -> str:
     if term.is_Number or kind in ("Pi", "Exp1"):
         text = str(term) if term.is_Rational else repr(float(term))
     elif kind in JOINED or term.is_Relational:
-        text = JOINED.get(kind, f" {getattr(term, 'rel_op', '')} ").join(parts)
+        text = (JOINED.get(kind) or f" {term.rel_op} ").join(parts)
     elif kind == "Not":
         text = f"not {parts[0]}"
     else:

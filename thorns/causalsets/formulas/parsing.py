@@ -118,7 +118,7 @@ def parse(text: str, names: Collection[str], hints: Mapping[str, str] | None = N
 
 def checked_constants(constants: Mapping[Any, Any], coordinates: Collection[str]) -> dict[str, float]:
     """Check the named constants of a formula. Their names may be SymPy's symbols."""
-    checked = {}
+    checked: dict[str, float] = {}
     for key, value in constants.items():
         name = unicodedata.normalize("NFKC", str(key))  # as Python reads a name
         if not name.isidentifier() or keyword.iskeyword(name):

@@ -55,7 +55,8 @@ def _stored_arguments(kind: type, given: dict[str, Any], defaults: dict[str, Any
 
 def _named_arguments(method: Callable[..., None], /, *positional: Any, **keywords: Any) -> dict[str, Any]:
     """Return the arguments of a method's call by name, without `self`. One that has no keyword cannot be stored."""
-    signature, named = inspect.signature(method), {}
+    signature = inspect.signature(method)
+    named: dict[str, Any] = {}
     for name, value in list(signature.bind(*positional, **keywords).arguments.items())[1:]:
         form = signature.parameters[name].kind
         has_no_keyword = form in (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.POSITIONAL_ONLY)

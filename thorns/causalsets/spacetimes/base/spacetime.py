@@ -635,7 +635,7 @@ class Spacetime:
         f = float(self.lapse_squared(r))
         return -1.0, f / (2 - f)
 
-    def enclosed_mass(self, events: np.ndarray) -> np.ndarray | None:
+    def misner_sharp_mass(self, events: np.ndarray) -> np.ndarray | None:
         """Return the mass within the sphere through each event. Diagrams show matter where it changes with time.
 
         Parameters
@@ -650,7 +650,7 @@ class Spacetime:
 
         Examples
         --------
-        >>> cs.Vaidya(mass=1, duration=4).enclosed_mass(np.array([[-6.0, 4, 0, 0], [-2, 4, 0, 0]])).tolist()
+        >>> cs.Vaidya(mass=1, duration=4).misner_sharp_mass(np.array([[-6.0, 4, 0, 0], [-2, 4, 0, 0]])).tolist()
         [0.0, 0.5]
         """
         return None

@@ -53,9 +53,8 @@ def _outline(points: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
 def _padded(extent: Extent) -> Extent:
     v_min, v_max = _widened(extent.v_min, extent.v_max, PADDING)
     margin = PADDING * max(extent.r_max - extent.r_min, 1e-3 * extent.r_max)
-    r_min = extent.r_min - margin if extent.r_min > 0.1 * extent.r_max else min(extent.r_min / 2, 1e-3 * extent.r_max)
-    r_min = r_min if extent.lowest < extent.r_min / 2 else extent.r_min - min(margin, extent.r_min / 50)
-    return extent._replace(v_min=v_min, v_max=v_max, r_min=r_min, r_max=extent.r_max + margin)
+    r_min = max(extent.r_min - margin, extent.r_min / 4)
+    return Extent(v_min, v_max, r_min, extent.r_max + margin, min(0.9 * extent.lowest, r_min), extent.is_radial)
 
 
 def _ends(earlier: np.ndarray, later: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -64,11 +63,8 @@ def _ends(earlier: np.ndarray, later: np.ndarray) -> tuple[np.ndarray, ...]:
 
 def _taking_part(points: np.ndarray, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, ...]:
     """Return the points that the pairs use, and the pairs as rows of those."""
-    is_used = np.zeros(len(points), bool)
-    is_used[first] = is_used[second] = True
-    rows, places = np.flatnonzero(is_used), np.empty(len(points), np.int64)
-    places[rows] = np.arange(len(rows))
-    return points[rows], places[first], places[second]
+    rows, places = np.unique(np.append(first, second), return_inverse=True)
+    return points[rows], places[: len(first)], places[len(first) :]
 
 
 class FormulaEngine:
@@ -93,9 +89,10 @@ class FormulaEngine:
         return found
 
     def _extent(self, points: np.ndarray, known: Survey) -> Extent:
-        (v_min, _, r_min), (v_max, _, r_max) = points[:, :X].min(axis=0), points[:, :X].max(axis=0)
+        v_min, _, r_min = points[:, :X].min(axis=0).tolist()
+        v_max, _, r_max = points[:, :X].max(axis=0).tolist()
         is_radial = bool((points[:, X:] == points[0, X:]).all())
-        return Extent(*map(float, (v_min, v_max, r_min, r_max, min(known.lowest.min(), r_min))), is_radial)
+        return Extent(v_min, v_max, r_min, r_max, min(float(known.lowest.min()), r_min), is_radial)
 
     def _solve(self, known: Survey, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return pairs.related(self.geodesics, known, *_ends(points[first], points[second]))
@@ -136,23 +133,23 @@ class FormulaEngine:
             verdicts[verdicts] = decide(self.survey(points), points, first, second)
         return verdicts
 
+    def _tables_for_set(self, extent: Extent, nodes: int, workspace: Workspace) -> Tabulated:
+        known = self._tabulated or Tabulated(extent)
+        if not workspace.holds_on_all_ranks(known.extent.holds(extent) and known.nodes >= nodes):
+            tables = grid_tables(self.geodesics, _padded(extent), nodes, workspace.gather)
+            known = self._tabulated = Tabulated(_padded(extent), nodes, tables)
+        return known
+
     def block_kernel(self, points: np.ndarray, workspace: Workspace) -> BlockKernel:
         nodes = fast_paths.table_nodes(len(points) ** 2 // 2)
         if not nodes or not np.ptp(points[:, V]):
             return pairwise_kernel(self.related, points)
         points, known = np.ascontiguousarray(points), self.survey(points)
-        extent, tabulated = self._extent(points, known), self._tabulated
-        if not workspace.holds_on_all_ranks(
-            bool(tabulated and tabulated.extent.holds(extent) and tabulated.nodes >= nodes)
-        ):
-            self._tabulated = tabulated = None  # its memory is needed
-            extent = _padded(self._extent(points, survey(self.geodesics, points[:, V], points[:, R])))
-            tabulated = self._tabulated = Tabulated(
-                extent, nodes, grid_tables(self.geodesics, extent, nodes, workspace.gather)
-            )
-        assert tabulated is not None
-        hidden, solve = tabulated.hidden_errors(self.metric, points), partial(self._solve, known)
-        return BlockFiller(self.geodesics, points, tabulated.extent, tabulated.nodes, tabulated.tables, hidden, solve)
+        extent = self._extent(points, known)
+        tabulated = self._tables_for_set(extent, nodes, workspace)
+        extent, hidden = tabulated.extent._replace(lowest=extent.lowest), tabulated.hidden_errors(self.metric, points)
+        solve = partial(self._solve, known)
+        return BlockFiller(self.geodesics, points, extent, tabulated.nodes, tabulated.tables, hidden, solve)
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
         """ds² = −dt² + dx² + (1 − f) dv². So √(1 − f) v is a fifth coordinate; and if f > 1, dx/dt ≤ f/(2 − f)."""

@@ -41,7 +41,7 @@ class FormulaSpacetime(Spacetime):
     f: Any
     constants: Any
     tiers = TIERS
-    pair_seconds = 1.5e-9
+    pair_seconds = 4e-9
     is_thread_safe: ClassVar[bool] = True
 
     @property
@@ -110,7 +110,7 @@ class FormulaSpacetime(Spacetime):
         t, r = events[:, :2].T
         return evaluate(self._engine.metric.ricci_scalar(self.dimension), {"v": t + r, "r": r})
 
-    def enclosed_mass(self, events: np.ndarray) -> np.ndarray:
+    def misner_sharp_mass(self, events: np.ndarray) -> np.ndarray:
         return events[:, 1] * (1 - self._f_at(events)) / 2
 
     def radial_light_speeds(self, t: float, r: float) -> tuple[float, float] | None:

@@ -57,7 +57,7 @@ class BlockFiller:
     def _within_reach(self, rows: np.ndarray, columns: Columns) -> np.ndarray:
         """Return the bits of the pairs whose target is not plainly outside the outgoing ray from the source."""
         v, r = self.points[rows, V], self.points[rows, R]
-        times = np.tile(np.linspace(*self.points[[columns.start, columns.stop - 1], V], STATIONS), (len(rows), 1))
+        times = np.linspace(self.points[columns.start, V], self.points[columns.stop - 1, V], STATIONS) + 0 * v[:, None]
         ends = self.geodesics.radial(v, r, times, self.extent.lowest / 2)
         radii = np.where(ends[..., FATE] == FALLEN, 0, np.where(ends[..., FATE] == LOST, np.inf, ends[..., STATE]))
         reach = radii.max(axis=1) + (times[:, 1] - times[:, 0])  # since dr/dv < 1
@@ -72,8 +72,8 @@ class BlockFiller:
         for fineness in FINENESSES if edges[-1] > edges[0] else ():
             crowded = np.flatnonzero(fast_paths.is_worth_own_cone(_counts(undecided), (len(edges) - 1) * fineness**0.5))
             for part in (crowded[start : start + step] for start in range(0, len(crowded), step)):
-                sources = self.points[rows[part]][:, [V, R]].T
-                table = own_table(self.geodesics, self.extent, self.nodes, *sources, edges, fineness)
+                v, r = self.points[rows[part], V], self.points[rows[part], R]
+                table = own_table(self.geodesics, self.extent, self.nodes, v, r, edges, fineness)
                 more, still, _ = sweep(table, self.points, self.hidden, rows[part], columns)
                 related[part] |= more & undecided[part]
                 undecided[part] &= still

@@ -70,10 +70,11 @@ def refuse_lost(pairs: Pairs, which: np.ndarray, ends: np.ndarray, r: np.ndarray
 
 def with_lowest(geodesics: Geodesics, *ends: np.ndarray) -> tuple[Pairs, np.ndarray]:
     """Make pairs from v1, r1, v2, r2 and the angle. Also say for which the ray to the target comes from the centre."""
-    v1, r1, v2, r2, _ = ends
+    v1, r1, v2, r2, angle = ends
     sizes = np.minimum(r2, r1 + (v2 - v1))
     back = geodesics.radial(v2, r2, v1[:, None], CENTRE * sizes, -1, CORE * sizes)[:, 0]
-    pairs = Pairs(*ends, np.minimum(np.maximum(back[:, LOWEST] * (back[:, FATE] != STALLED), CENTRE * sizes), r1))
+    lowest = np.maximum(back[:, LOWEST] * (back[:, FATE] != STALLED), CENTRE * sizes)
+    pairs = Pairs(v1, r1, v2, r2, angle, np.minimum(lowest, r1))
     refuse_lost(pairs, np.arange(len(v1)), back, np.where(back[:, STATE] <= r1 + (v2 - v1), back[:, STATE], 0))
     return pairs, back[:, FATE] == FALLEN
 

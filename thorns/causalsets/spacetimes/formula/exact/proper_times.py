@@ -98,7 +98,7 @@ def longest(geodesics: Geodesics, *ends: np.ndarray) -> np.ndarray:
             part = later[start : start + PAIRS_AT_ONCE]
             pairs = with_lowest(geodesics, *(values[part] for values in ends))[0]
             squares[part] = _search(geodesics, pairs)
-            for k in np.flatnonzero(squares[part] == -np.inf):  # alone, it can have all the cells
+            for k in np.flatnonzero(squares[part] == -np.inf).tolist():  # alone, it can have all the cells
                 squares[part[k]] = _search(geodesics, pairs.chosen(np.array([k])))[0]
                 if squares[part[k]] == -np.inf:
                     refuse_pair(pairs, k, "The proper time", NOT_FOUND)

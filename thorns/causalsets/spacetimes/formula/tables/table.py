@@ -42,6 +42,7 @@ class Extent(NamedTuple):
 
     def holds(self, other: "Extent") -> bool:
         is_within = self.v_min <= other.v_min and other.v_max <= self.v_max and other.r_max <= self.r_max
+        is_within &= self.lowest <= max(other.lowest, FLOOR * self.r_max)
         return is_within and self.r_min <= other.r_min and self.is_radial <= other.is_radial
 
 
@@ -89,7 +90,7 @@ def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands | None:
     times = np.sort([*np.linspace(extent.v_min, extent.v_max, 256), *kinks])
     radii = np.geomspace(FLOOR * radius, radius, 33)
     ranges = {"v": (np.nextafter(times[:-1], np.inf)[:, None], times[1:, None]), "r": (radii[:-1], radii[1:])}
-    is_open = ~(enclosure(metric.f, ranges)[1] < 0).all(axis=1)
+    is_open = ~(enclosure(metric.f, ranges)[1].max(axis=1) < 0)
     trap = float(times[np.flatnonzero(is_open).max(initial=-1) + 1] if not is_open[-1] else np.inf), radius
     size = min(extent.r_max, extent.v_max - extent.v_min)
     return Demands(size * 0.3 / nodes**3, 0.06 * extent.r_max, trap)
@@ -134,12 +135,13 @@ def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.nda
 
 
 def _source_radii(extent: Extent, crowding: np.ndarray, across: int) -> np.ndarray:
-    low, high, centres, widths = extent.r_min, extent.r_max, crowding[:, :1], np.exp(crowding[:, 1:])
+    centres, widths = crowding[:, :1], np.exp(crowding[:, 1:])
+    low, high = extent.r_min + 0 * centres, extent.r_max + 0 * centres
     for _ in range(56):  # by bisection
-        middle = (low + high) / 2 + 0 * centres
+        middle = (low + high) / 2
         is_below = radial_place(middle, extent.r_min, extent.r_max, centres, widths) < np.linspace(0, 1, across)
         low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return np.asarray(high)
+    return high
 
 
 def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: int, gather: Gather) -> Table:
@@ -152,7 +154,7 @@ def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: 
     v, r = times.repeat(across), _source_radii(extent, crowding, across).ravel()
     values, errors = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
     axes = {1: (0, across), 2: tuple(first_slices), 3: (0, ANGLES)} | ({} if is_static else {0: (0, count)})
-    errors = cell_errors(*(each.reshape(count, across, -1, ANGLES) for each in (values, errors)), axes)
+    errors = cell_errors(values.reshape(count, across, -1, ANGLES), errors.reshape(count, across, -1, ANGLES), axes)
     return Table(
         values, errors.reshape(values.shape), extent.r_min, extent.r_max, edges, first_slices, crowding, across
     )
