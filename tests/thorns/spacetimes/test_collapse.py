@@ -32,6 +32,21 @@ def test_the_horizons_of_a_collapse():
     np.testing.assert_allclose(radii, [8.70344, 23.56527, 34.13832, 38.67661, 40], atol=1e-5)
 
 
+def test_a_vanishing_hole_has_one_horizon_whichever_times_are_asked_for():
+    """The expected radii are from SciPy's LSODA."""
+    horizon = cs.Spherical("1 - 2*max(1 - v/100, 0)**(1/3)/r").event_horizon
+    np.testing.assert_allclose(horizon.radius([0, 50, 99, 101]), [1.97334, 1.55382, 0.32725, 0], atol=1e-5)
+    assert horizon.radius(50) == pytest.approx(1.55382, abs=1e-5)
+    brief = cs.Spherical("1 - 2*exp(-(v - 300)**2)/r").event_horizon
+    np.testing.assert_allclose(brief.radius([299, 300, 301]), [1.149, 0.975, 0.348], atol=1e-3)
+
+
+def test_a_hole_that_grows_for_ever():
+    assert cs.Spherical("1 - 0.04*max(v, 0)/r").event_horizon.radius(1) == pytest.approx((1 - np.sqrt(0.68)) / 4)
+    with pytest.raises(cs.InputError, match="grows too fast"):
+        cs.Spherical("1 - 0.2*max(v, 0)/r").event_horizon.radius(1)
+
+
 def test_a_mass_that_was_never_quite_zero():
     smooth = cs.Spherical("1 - (1 + tanh(v/0.3))/r")
     early, late = smooth.event_horizon.radius([-5, 9])
@@ -62,12 +77,18 @@ def test_the_horizons_of_holes_that_go():
         ("1 - 2/r + 0.9998/r**2", cs.ReissnerNordstrom(1, np.sqrt(0.9998))),
         ("(1 - 1/r)**2", cs.ReissnerNordstrom(1, 1)),
         ("1 - 2/r - r**2/100", cs.SchwarzschildDeSitter(1, 0.03)),
+        ("1 - 2/r - r**2/27.001", cs.SchwarzschildDeSitter(1, 3 / 27.001)),
+        ("1 - 2e13/r", cs.Schwarzschild(1e13)),
     ],
 )
 def test_static_horizons(f, known):
     found = cs.Spherical(f)
     assert found.horizon == pytest.approx(known.horizon, rel=1e-12)
     assert found.event_horizon.surface_gravity == pytest.approx(known.event_horizon.surface_gravity, abs=1e-12)
+
+
+def test_a_narrow_trapped_shell_is_seen_and_no_horizon_is_invented():
+    assert cs.Spherical("1 - 2/r - 2*exp(-((r - 10)/0.01)**2)").horizon == pytest.approx(10.00957, abs=1e-5)
     assert cs.Hayward(1, 0.77).horizon is cs.Spherical("1 - r**2").horizon is None
 
 

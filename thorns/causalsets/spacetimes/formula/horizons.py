@@ -11,15 +11,17 @@ from functools import lru_cache, partial
 import numpy as np
 
 from blackthorn import InputError
+from causalsets.formulas.calculus import derivative, switches
 from causalsets.formulas.expression import evaluate
+from causalsets.formulas.intervals import sign_changes
 from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, LOST, STALLED, STATE, TIME
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 from causalsets.spacetimes.formula.metric import Metric
 
-RADII = np.geomspace(1e-9, 1e12, 1500)  # at which trapped spheres are sought, in the unit of length
-TIMES = np.concatenate([-np.geomspace(1e12, 1e-6, 181), [0], np.geomspace(1e-6, 1e12, 181)])
-BISECTIONS, TIMES_AT_ONCE = 64, 256
+RADII = np.geomspace(1e-20, 1e24, 2000)  # at which trapped spheres are sought, in the unit of length
+TIMES = np.concatenate([-np.geomspace(1e24, 1e-20, 221), [0], np.geomspace(1e-20, 1e24, 221)])
+BISECTIONS, TIMES_AT_ONCE, MOST_PLACES = 64, 256, 200
 LOOK_AHEAD = 1024  # in units of the largest apparent horizon, by which the ray starts later than it is needed
 CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
 TINY = 1e-4  # in the same unit. A ray that lingers beside so small an apparent horizon is taken to lie on it
@@ -36,24 +38,39 @@ def _last_where(holds: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high
 
 def _outermost(metric: Metric, radii: np.ndarray, v: np.ndarray) -> np.ndarray:
     f, slope = (evaluate(formula, {"v": v[:, None], "r": radii}) for formula in (metric.f, metric.slope))
-    # Near an extremal horizon, f may dip below 0 between two of the radii.
-    times, cells = np.nonzero((slope[:, :-1] < 0) & (slope[:, 1:] >= 0) & (f[:, 1:] > 0) & (f[:, 1:] < 0.1))
-    dips = _last_where(lambda r: evaluate(metric.slope, {"v": v[times], "r": r}) <= 0, radii[cells], radii[cells + 1])
-    is_deep = metric(v[times], dips) <= 1e-15
-    more_times, more_cells = np.nonzero((f[:, :-1] <= 0) & (f[:, 1:] > 0))
-    times, cells = np.append(times[is_deep], more_times), np.append(cells[is_deep], more_cells)
-    zeros = _last_where(
-        lambda r: metric(v[times], r) <= 0, np.append(dips[is_deep], radii[more_cells]), radii[cells + 1]
-    )
+    times, cells = np.nonzero((f[:, :-1] <= 0) & (f[:, 1:] > 0))
+    # Where two horizons nearly meet, f may cross 0 and come back between two of the radii.
+    turns, places = np.nonzero(((slope[:, :-1] < 0) != (slope[:, 1:] < 0)) & (abs(f[:, 1:]) < 0.1))
+    is_dip, low, high = slope[turns, places] < 0, radii[places], radii[places + 1]
+    turn = _last_where(lambda r: (evaluate(metric.slope, {"v": v[turns], "r": r}) < 0) == is_dip, low, high)
+    turn = np.where(is_dip, np.nextafter(turn, np.inf), turn)
+    low, high = np.where(is_dip, turn, low), np.where(is_dip, high, turn)
+    rises = (metric(v[turns], low) <= 1e-15 * is_dip) & (metric(v[turns], high) > 0)
+    times = np.append(times, turns[rises])
+    low, high = np.append(radii[cells], low[rises]), np.append(radii[cells + 1], high[rises])
     found = np.zeros(len(v))
-    np.maximum.at(found, times, zeros)
+    np.maximum.at(found, times, _last_where(lambda r: metric(v[times], r) <= 0, low, high))
     return found
+
+
+@lru_cache(maxsize=8)
+def _surveyed(metric: Metric, name: str, unit: float) -> np.ndarray:
+    """Return values of v or r of all sizes; and those at the kinks of f and in its bumps, unless they never end."""
+    values = unit * (RADII if name == "r" else TIMES)
+    arguments = [feature.argument for feature in metric.features]
+    found = [values]
+    for switch in [*switches(metric.f), *arguments, *(derivative(argument, name) for argument in arguments)]:
+        if switch.variables == {name} and (changes := sign_changes(switch, name, (values[:1], values[-1:]), {})):
+            found += [changes[1], np.nextafter(changes[1], np.inf)] * (len(changes[1]) <= MOST_PLACES)
+    return np.unique(np.concatenate(found))
 
 
 def apparent_radius(metric: Metric, unit: float, v: np.ndarray) -> np.ndarray:
     """Return the radius of the apparent horizon at each v, or 0 where there is none."""
     parts = np.array_split(np.ravel(v), np.size(v) // TIMES_AT_ONCE + 1)
-    return np.concatenate([_outermost(metric, unit * RADII, part) for part in parts]).reshape(np.shape(v))
+    return np.concatenate([_outermost(metric, _surveyed(metric, "r", unit), part) for part in parts]).reshape(
+        np.shape(v)
+    )
 
 
 def _size(radii: np.ndarray, unit: float) -> float:
@@ -102,12 +119,16 @@ class LastRay:
             return float(apparent_radius(self.geodesics.metric, self.unit, np.array(time))) if time < self.end else 0.0
 
         for start in (v, *self.trapped_times[self.trapped_times > v + LOOK_AHEAD * self.size]):
+            starts = [start]
             for _ in range(3):  # the hole may grow in the meantime
-                start += LOOK_AHEAD * max(self.size, apparent(start))
-            if radius := apparent(start):
-                return float(self._along(start, radius, np.array([v]))[0])
-            if start >= self.end:
+                starts.append(starts[-1] + LOOK_AHEAD * max(self.size, apparent(starts[-1])))
+            if starts[-1] >= self.end:
                 break
+            if apparent(starts[-1]):
+                radii = [self._along(time, r, np.array([v]))[0] for time in starts[2:] if (r := apparent(time))]
+                if np.ptp(radii) > 1e-7 * self.size:
+                    raise InputError("The event horizon cannot be found: the hole grows too fast for light to escape.")
+                return float(radii[-1])
         return float(self._along(self.end, self.last, np.array([v]))[0])
 
     def __call__(self, v: np.ndarray) -> np.ndarray:
@@ -122,22 +143,13 @@ class LastRay:
         later = np.minimum((np.arange(len(times)) // STRIDE + 1) * STRIDE, len(times)) - 1
         stops, stop_of = np.unique(times[later], return_inverse=True)
         radii = self._radii(times[later], self._along(start, self._known[start], stops)[stop_of], times[:, None])[:, 0]
-        return np.where((v > self.end) & (self.last < CENTRE * self.size), 0.0, radii[places].reshape(np.shape(v)))
+        return np.where((v > self.end) & (self.last < 2 * TINY * self.size), 0.0, radii[places].reshape(np.shape(v)))
 
 
 def _last_time(holds: Callable[[np.ndarray], np.ndarray], times: np.ndarray) -> float | None:
     if not (found := np.flatnonzero(holds(times))).size:
         return None
     return float(times[-1] if found[-1] == len(times) - 1 else _last_where(holds, *times[found[-1] :][:2, None])[0])
-
-
-def _surveyed_times(metric: Metric, unit: float) -> np.ndarray:
-    """Return times of all sizes, and those on both sides of each kink, unless the kinks never end."""
-    try:
-        kinks = metric.kinks(*(unit * TIMES[[0, -1]]))
-    except InputError:
-        kinks = np.empty(0)
-    return np.unique([*(unit * TIMES), *kinks, *np.nextafter(kinks, np.inf)])
 
 
 @lru_cache(maxsize=4)
@@ -147,7 +159,7 @@ def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
         radius = float(apparent_radius(metric, unit, np.zeros(())))
         gravity = max(float(evaluate(metric.slope, {"r": radius})) / 2, 0.0)
         return Horizon(radius, surface_gravity=gravity) if radius else None
-    times = _surveyed_times(metric, unit)
+    times = _surveyed(metric, "v", unit)
     radii = apparent_radius(metric, unit, times)
     if not radii.any():
         return None
@@ -155,7 +167,7 @@ def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
     last, size = float(apparent_radius(metric, unit, np.array(end))), _size(radii, unit)
     if last < 2 * TINY * size:  # the hole has gone. Only the light that fell into a singularity has not escaped
         end = _last_time(lambda v: (metric(v, CENTRE * size) < 0) & (metric(v, 2 * TINY * size) < 0), times)
-        last = CENTRE * size / 100
+        last = 1.5 * TINY * size
     return None if end is None else Horizon(LastRay(geodesics, unit, times, radii, end, last))
 
 
