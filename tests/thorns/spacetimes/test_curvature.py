@@ -38,3 +38,8 @@ def test_a_spacetime_with_no_metric_says_what_to_define():
 
     with pytest.raises(cs.InputError, match="Define its cartesian_metric"):
         Bare().ricci_scalar([0, 1, 0, 0])
+
+
+def test_the_curvature_keeps_its_digits_at_a_regular_centre():
+    for spacetime, expected in ((cs.Hayward(1, 0.5), 48), (cs.Spherical("where(r < 1, -r**2 + 1, 0)"), 12)):
+        assert spacetime.ricci_scalar([0, 1e-12, 0, 0]) == pytest.approx(expected, rel=1e-12)

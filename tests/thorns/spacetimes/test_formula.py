@@ -134,6 +134,12 @@ def test_null_pairs_are_related(either_path):
     ]
 
 
+def test_the_horizon_is_one_null_ray_through_the_shell():
+    assert (
+        cs.relate(cs.Vaidya(0.001), [[-0.003, 0.001, 1, 0], [-0.002, 0.002, 1, 0], [0.004, 0.002, 1, 0]]).relations == 3
+    )
+
+
 def test_the_relation_scales_with_the_mass_and_turns_with_the_events():
     events = cs.sprinkle(cs.Vaidya(), elements=150, **REGION)
     expected = by_input(cs.relate(cs.Vaidya(duration=3), events))
@@ -204,6 +210,8 @@ def test_proper_time_across_a_shell_and_through_a_core():
     expected = np.arccosh(np.sqrt(0.91 * 0.64) * np.cosh(delay) + 0.18 * np.cos(angles))
     found = cs.Spherical("1 - r**2").proper_time(events_at(0.3, 0.3, 0), events_at(2.6, 0.6, angles))
     np.testing.assert_allclose(found, expected, 1e-9)
+    lingering = cs.Spherical("1 - r**2").proper_time([0, 0.5, 1, 0], [5, 0.5, 1, 0])
+    assert lingering == pytest.approx(np.arccosh(0.75 * np.cosh(5) + 0.25), rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -217,6 +225,8 @@ def test_proper_time_across_a_shell_and_through_a_core():
         ("1 - sqrt(abs(v - 5) - 0.001)/r", [(-8, 9), (1, 9)], r"f is not finite at v = [45]"),
         ("where(r > 2, 1 - 1/r, 1)", [(0, 3), (5, 3)], "f jumps from 1 to 0.5 at r = 2"),
         ("1 + 2/r", [(0, 3), (0.5, 3)], None),
+        ("1", [(1e15, 4), (1e15 + 4, 4)], "too late"),
+        pytest.param("1 - sin(1/(v - 4))/2", [(0, 1), (6, 3)], "not finite", marks=SLOW),
         ("1 + 2/r", [(0, 3), (0.5, 1)], "b, row 0: f must be below 2"),
     ],
 )

@@ -77,7 +77,7 @@ class Measure:
         high = self._enclosure(cells)[1]
         if not np.isfinite(high).all():
             unbounded = cells[~np.isfinite(high)].mean(axis=1)
-            self._refuse(unbounded[self._values(unbounded).argmax()], "has no finite bound")
+            self._refuse(unbounded[self._values(unbounded).argmax()], "has no finite bound that can be shown")
         return cells, high * (1 + 1e-9)
 
     def _integrals(self, cells: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -107,7 +107,10 @@ class WeightedShape:
             name: float(evaluate(e, dict(zip(AXES, point, strict=True)))) for name, e in self._shape.coordinates.items()
         }
         place = ", ".join(f"{name} = {round(value, 9) + 0:.4g}" for name, value in at.items())
-        raise InputError(f"The factor {cause} near {place}. Choose a region that keeps away from there.")
+        raise InputError(
+            f"The factor {cause} near {place}. Keep the region away from there, "
+            "and use r in place of x, y and z where you can."
+        )
 
     def place(self, fractions: np.ndarray) -> np.ndarray:
         return self._shape.events(self._measure.sample(fractions))

@@ -21,6 +21,7 @@ from causalsets.spacetimes.formula.tables.lookup import look_up, new_cone
 from causalsets.spacetimes.formula.tables.table import Extent, Table, by_table, grid_tables
 
 SURVEYS_KEPT = 8
+LATEST = 1e9  # time, in units of the size of the events' region
 PADDING = 0.02  # of a table's ranges, so that it serves the other sets of an ensemble too
 
 
@@ -78,6 +79,11 @@ class FormulaEngine:
     def survey(self, points: np.ndarray) -> Survey:
         """Return a survey that holds the points. A fault of f is refused only if it lies between the points."""
         v, r = points[:, V], points[:, R]
+        if abs(v).max() > LATEST * (r.max() + np.ptp(v)):
+            raise InputError(
+                f"Events at t = {points[abs(v).argmax(), T]:.6g} are too late, or too early, for their small radii: "
+                "v = t + r would lose too many digits. Move the origin of time nearer to them."
+            )
         for known in self._surveys:
             if known.holds(v, r):
                 return known

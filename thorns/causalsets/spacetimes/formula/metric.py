@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from blackthorn import InputError
 from causalsets.formulas.calculus import derivative, select, switches
-from causalsets.formulas.expression import ZERO, Expression, evaluate, nodes_of, number, variable
+from causalsets.formulas.expression import ONE, ZERO, Expression, evaluate, nodes_of, number, variable
 from causalsets.formulas.intervals import MOST_RANGES, sign_changes
 
 V, R = variable("v"), variable("r")
@@ -41,6 +41,18 @@ def _features(f: Expression) -> list[Feature]:
     return list(dict.fromkeys(found))
 
 
+def _one_less(f: Expression) -> Expression:
+    """Return 1 − f, with a term 1 of f cancelled beforehand. Near a regular centre that keeps the digits."""
+    if f.operation == "select":
+        return select(f.operands[0], *map(_one_less, f.operands[1:]))
+    if f.operation == "subtract":
+        return _one_less(f.operands[0]) + f.operands[1]
+    if f.operation == "add":
+        first, second = f.operands[:: -1 if f.operands[1] is ONE else 1]
+        return _one_less(first) - second
+    return 1 - f
+
+
 class Metric:
     """It holds f as a reduced formula of v and r. A second function, e^ψ, would enter here and in the `systems`."""
 
@@ -68,7 +80,7 @@ class Metric:
 
     def ricci_scalar(self, dimension: int) -> Expression:
         n = dimension - 2  # the dimension of the spheres
-        return n * (n - 1) * (1 - self.f) / (R * R) - 2 * n * self.slope / R - derivative(self.slope, "r")
+        return n * (n - 1) * _one_less(self.f) / (R * R) - 2 * n * self.slope / R - derivative(self.slope, "r")
 
     @cached_property
     def side(self) -> Expression:

@@ -69,14 +69,14 @@ def refuse_lost(pairs: Pairs, which: np.ndarray, ends: np.ndarray, r: np.ndarray
 
 
 def with_lowest(geodesics: Geodesics, *ends: np.ndarray) -> tuple[Pairs, np.ndarray]:
-    """Make pairs from v1, r1, v2, r2 and the angle. Also say for which the ray to the target comes from the centre."""
+    """Make pairs from v1, r1, v2, r2 and the angle. Also return the outgoing rays to the targets, traced back."""
     v1, r1, v2, r2, angle = ends
     sizes = np.minimum(r2, r1 + (v2 - v1))
     back = geodesics.radial(v2, r2, v1[:, None], CENTRE * sizes, -1, CORE * sizes)[:, 0]
     lowest = np.maximum(back[:, LOWEST] * (back[:, FATE] != STALLED), CENTRE * sizes)
     pairs = Pairs(v1, r1, v2, r2, angle, np.minimum(lowest, r1))
     refuse_lost(pairs, np.arange(len(v1)), back, np.where(back[:, STATE] <= r1 + (v2 - v1), back[:, STATE], 0))
-    return pairs, back[:, FATE] == FALLEN
+    return pairs, back
 
 
 def steepest_tilt(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
@@ -186,11 +186,15 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
 
 
 def _decide(geodesics: Geodesics, survey: Survey, *ends: np.ndarray) -> np.ndarray:
-    pairs, is_through_centre = with_lowest(geodesics, *ends)
+    pairs, back = with_lowest(geodesics, *ends)
     out = geodesics.radial(pairs.v1, pairs.r1, pairs.v2[:, None], pairs.lowest / 2)[:, 0]
     refuse_lost(pairs, np.arange(len(out)), out, out[:, STATE])
-    rounding = pairs.r2 + (abs(pairs.v1) + abs(pairs.v2)) * abs(geodesics.metric(pairs.v2, pairs.r2))
-    is_inside = (out[:, FATE] == ALIVE) & (pairs.r2 <= out[:, STATE] + out[:, ERROR] + ROUNDING * rounding)
+    rounding, beyond = ROUNDING * (abs(pairs.v1) + abs(pairs.v2)), pairs.r2 - out[:, STATE]
+    is_inside = beyond <= out[:, ERROR] + ROUNDING * pairs.r2 + rounding * abs(geodesics.metric(pairs.v2, pairs.r2))
+    # Along a horizon the outgoing ray amplifies the source's rounding, and the ray that is traced back does not.
+    is_null = abs(back[:, STATE] - pairs.r1) <= back[:, ERROR] + ROUNDING * pairs.r1 + rounding
+    is_inside = (out[:, FATE] == ALIVE) & (is_inside | (is_null & (beyond < 100 * LARGEST_TIE * pairs.r2)))
+    is_through_centre = back[:, FATE] == FALLEN
     verdicts = np.where(is_inside, np.where(is_through_centre | (pairs.angle == 0), RELATED, UNDECIDED), UNRELATED)
     # The tight search does not use the survey, so that no verdict depends on which other events there are.
     for accuracy in (ROUGH, FINE, TIGHT):

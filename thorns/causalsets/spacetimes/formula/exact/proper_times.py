@@ -70,6 +70,7 @@ def _search(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
     widths = np.array([FIRST_TILTS, 1 / FIRST_SHARES]) + 0.0 * corners
     cells, longest = np.stack([(corners + 0.5) * widths, widths / 2], axis=1), np.full(len(counts), -np.inf)
     sizes = np.minimum(pairs.r2, pairs.v2 - pairs.v1 + abs(pairs.r2 - pairs.r1) + 1e-5 * pairs.r2)
+    sizes = np.maximum(sizes, 1e-3 * (pairs.v2 - pairs.v1))
     for _ in range(MOST_ROUNDS):
         starts = (cells[:, None, 0] + SPOTS * cells[:, None, 1]).reshape(-1, 2)
         found = _shoot(geodesics, pairs, which.repeat(len(SPOTS)), starts)
@@ -81,6 +82,7 @@ def _search(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
         radii, r2 = np.hypot(misses[..., 0] + pairs.r2[which, None], misses[..., 1]), pairs.r2[which]
         highest, has_fallen = radii.max(axis=1), (radii == 0).any(axis=1)
         may_surround = _may_include(np.where(radii > 0, radii, highest[:, None]), r2) | (has_fallen & (highest > r2))
+        may_surround |= ~has_fallen & (np.ptp(angles, axis=1) > 1)  # some pass the centre, so others linger there
         may_surround &= _may_include(abs(angles), pairs.angle[which]) | (has_fallen & (abs(angles).min(axis=1) < np.pi))
         cells, parents = _next_cells(cells[is_open], misses[is_open], may_surround[is_open])
         which = which[is_open][parents]

@@ -25,7 +25,7 @@ ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST = ra
 MISS, ALLOWED, GROWTH, CONTROL = range(9, 13)  # a step's error, what it may be, and the factor for the next step
 RAY, SLICE, PIECE, STEPS, CORE_STEPS = range(5)
 MOST_CORE_STEPS = 300
-MOST_STEPS, ROUNDING, LOOSEST = 2_000_000, 2.0**-52, 1e-3
+MOST_STEPS, ROUNDING, LOOSEST = 100_000, 2.0**-52, 1e-3
 
 
 class System(NamedTuple):
@@ -145,7 +145,7 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
     is_tiny = step * numbers[CONTROL + PACE, lane] <= 2 * tolerance  # such a step may cross a kink in r
     tolerance, growth, pace = numbers[ALLOWED, lane], numbers[GROWTH, lane], numbers[CONTROL + PACE, lane]
     has_crossed = lanes.control[system.control.outputs[SIDE] + lane] != numbers[CONTROL + SIDE, lane]
-    lanes.counts[STEPS, lane] += 1
+    lanes.counts[STEPS, lane] += step < numbers[REMAINING, lane]
     if not (miss <= 100 * tolerance if is_tiny else miss <= tolerance and not has_crossed):
         numbers[PROPOSED, lane] = step * (min(growth, 0.5 if has_crossed else 0.8) if growth > 0.2 else 0.2)
         is_stuck = not numbers[PROPOSED, lane] * pace > ROUNDING / 16
@@ -213,7 +213,7 @@ def _integrate(
     """Fill ends[ray, slice]. `pieces` has the first and last time between each two kinks. The order is 2·columns."""
     numbers, counts, slices = lanes.numbers, lanes.counts, ends.shape[1]
     started = finished = 0
-    for _ in range(len(ends) * (MOST_STEPS + len(pieces) + 2)):
+    for _ in range(len(ends) * 2 * (MOST_STEPS + slices + len(pieces) + 2)):
         for lane in range(LANES):
             if counts[RAY, lane] >= 0:
                 fate = ALIVE

@@ -174,7 +174,7 @@ def _fan_fronts(
         return new
 
     # The steepest ray passes the centre at r/500, and is well inside the innermost node on the first slice.
-    first = np.where(slices > v[:, None], slices - v[:, None], np.inf).min(axis=1)
+    first = np.where(slices - v[:, None] > 1e-30 * r[:, None], slices - v[:, None], np.inf).min(axis=1)
     steepest, lost_at = np.arcsinh(1000 + np.sqrt(4000 * r / first)), np.zeros(slices.shape)
     tilts, owners = (
         np.maximum(np.outer(steepest, FIRST_TILTS).ravel(), RADIAL),
@@ -216,7 +216,8 @@ def offsets(
         sines, cosines = np.sqrt(elapsed) * np.sqrt(1 - Z_SQUARED), np.sqrt(elapsed + 2 * radii) * np.sqrt(Z_SQUARED)
         floors = np.maximum(FLOOR * radii, demands.trap[1] * (slices >= demands.trap[0])[..., None]) + 0 * sines
         fronts = Fronts(2 * np.arctan2(sines, cosines), 0 * sines, 0 * sines, floors)
-        lost_at = _fan_fronts(geodesics, v, r, slices, demands, fronts)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lost_at = _fan_fronts(geodesics, v, r, slices, demands, fronts)
         errors = np.maximum(fronts.upper - fronts.likely, fronts.likely - fronts.lower)
         values = fronts.likely - elapsed / 2 - radii * Z_SQUARED
     errors[lost_at > lowest] = UNKNOWN * r.max()
