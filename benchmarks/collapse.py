@@ -1,6 +1,8 @@
 """Count horizon links while a hole forms, while one evaporates, and round Hayward's.
 
-python benchmarks/collapse.py [collapse | evaporation | hayward]
+python benchmarks/collapse.py [collapse | evaporation | hayward | finding]
+
+The last finds the event horizon of a collapse from the order.
 """
 
 import sys
@@ -36,10 +38,27 @@ def row(hole: cs.Spacetime, t: float, seed: int) -> str:
     )
 
 
+def finding() -> None:
+    print("| Spacetime | Judged inside | Outside | Misjudged | Of those inside before v = 0, judged so |")
+    print("|---" * 5 + "|")
+    for hole, elements in ((cs.Vaidya(dimension=2), 6000), (cs.Vaidya(1, 4, 2), 6000), (cs.Vaidya(), 12_000)):
+        counts = np.zeros(5, int)
+        for seed in range(1, 5):
+            causet = cs.generate(hole, elements=elements, seed=seed, t_min=-8, t_max=32, r_max=4)
+            (inside, outside, _), is_inside = cs.find_horizon(causet), hole.event_horizon.contains(causet.events)
+            is_early = is_inside & (causet.events[:, 0] + causet.events[:, 1] < 0)
+            wrong = (~is_inside[inside]).sum() + is_inside[outside].sum()
+            counts += len(inside), len(outside), wrong, is_early[inside].sum(), is_early.sum()
+        print("| {} | {:,} | {:,} | {} | {} of {} |".format(hole, *counts), flush=True)
+
+
 def main(*names: str) -> None:
-    print("| Spacetime | t | Radius | Event horizon's area | Apparent horizon's | Links | Per area | Sets |")
-    print("|---" * 8 + "|")
-    for name in names or SERIES:
+    for name in names or (*SERIES, "finding"):
+        if name == "finding":
+            finding()
+            continue
+        print("| Spacetime | t | Radius | Event horizon's area | Apparent horizon's | Links | Per area | Sets |")
+        print("|---" * 8 + "|")
         for seed, (hole, t) in enumerate(SERIES[name], 1):
             print(row(hole, t, seed), flush=True)
 
