@@ -168,7 +168,7 @@ def test_narrow_features_many_shells_and_naked_centres(f):
 
 def test_light_that_glides_along_a_sharp_ridge_is_refused():
     with pytest.raises(cs.InputError, match="glides along a kink or a sharp ridge"):
-        widest_angles(cs.Spherical("0.1 + 0.9*max(1 - abs(r - 2)/0.1, 0)"), *np.array([[0], [2], [5], [2.0]]), steps=12)
+        cs.Spherical("0.1 + 0.9*max(1 - abs(r - 2)/0.1, 0)").precedes(events_at(0, 1.95, 0), events_at(5, 2.05, 3))
 
 
 def test_a_narrow_pulse_is_not_stepped_over():

@@ -33,6 +33,7 @@ RADIAL = 1e-150  # the tilt that stands for 0. With it, w shows how the ray's er
 CENTRE = 1e-13  # of a pair's size: a ray that gets so near has reached the centre
 LARGEST_TIE = 1e-11  # of r. Beyond it the computed front decides, even if a horizon has amplified its rounding
 SAFETY = 3.0  # the factor by which the estimated error of the front is enlarged
+JUMP = 1e-7  # in the angle, between rays whose tilts differ only by rounding
 FIRST_SPACING = 0.5  # of the tilts, where rays may compete
 NARROW = 0.04  # a gap of tilts next to a fallen ray is halved until it is narrower than this
 MOST_ROUNDS, MOST_GAPS = 120, 4000  # the second is for each pair
@@ -146,7 +147,7 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
     tie, verdicts = RELATED if accuracy is TIGHT else UNDECIDED, np.full(len(is_unique), UNRELATED)
     which, rays = _first_fan(geodesics, pairs, is_unique, accuracy)
     _judge_rays(pairs, which, rays, verdicts, tie)
-    is_gap = which[1:] == which[:-1]
+    is_gap, has_jump = which[1:] == which[:-1], np.zeros(len(verdicts), bool)
     which, a, b, is_open = which[1:][is_gap], rays[:, :-1][:, is_gap], rays[:, 1:][:, is_gap], is_gap[is_gap]
     for _ in range(MOST_ROUNDS):
         is_open &= verdicts[which] != RELATED
@@ -175,14 +176,17 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
         crosses = is_smooth & ((a[ANGLE] < angle) != (b[ANGLE] < angle))
         margin, noise = u - hermite(_point(a), _point(b), angle)[0], np.maximum(a[NOISE], b[NOISE])
         is_clear, is_tie = crosses & (abs(margin) > error + noise), crosses & (error <= noise)
-        is_tie |= is_open & (b[TILT] - a[TILT] <= ROUNDING * b[TILT]) & (abs(b[ANGLE] - a[ANGLE]) < 1e-7)
+        # A gap that rounding keeps from being halved is empty, unless it is at the target or the front jumps across it.
+        is_last, is_empty = is_open & (b[TILT] - a[TILT] <= ROUNDING * b[TILT]), abs(b[ANGLE] - a[ANGLE]) < JUMP
+        is_tie |= is_last & is_empty & (abs(a[ANGLE] - angle) < JUMP) & (a[U] <= u + noise)
+        has_jump[which[is_last & ~is_empty & ~is_clear]] = True
         verdicts[which[is_tie & ~is_clear & (verdicts[which] == UNRELATED)]] = tie
         verdicts[which[is_clear & (margin > 0)]] = RELATED
-        is_open &= ~(is_clear | is_tie)
+        is_open &= ~(is_clear | is_tie | is_last)
     else:
         which = which[is_open]
-    verdicts[which[verdicts[which] != RELATED]] = UNDECIDED
-    return verdicts
+    has_jump[which] = True
+    return np.where(has_jump & (verdicts != RELATED), UNDECIDED, verdicts)
 
 
 def _decide(geodesics: Geodesics, survey: Survey, *ends: np.ndarray) -> np.ndarray:

@@ -15,9 +15,9 @@ from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 SPOTS = np.array([[a, b] for a in (-1, 0, 1) for b in (-1, 0, 1)], float)  # of a cell's geodesics; the fifth is central
 QUARTERS = SPOTS[[0, 2, 6, 8]] / 2
 FIRST_TILTS, FIRST_SHARES = 0.5, 2  # the width of the first cells in tilt, and their number in share
-NEAR = 1e-8  # of a pair's size. The miss is corrected to first order, so the error is about the square of this
+NEAR = 1e-7  # of a pair's size. The miss is corrected to first order, so the error is about the square of this
 MOST_CELLS, MOST_ROUNDS, PAIRS_AT_ONCE = 20_000, 90, 32
-SMALLEST_SHARE = 1e-10  # so that no geodesic hits the centre
+SMALLEST_SHARE = 1e-11  # so that no geodesic hits the centre
 NOT_FOUND = "its longest curve may touch a singularity, or stay near a horizon for too long."
 
 

@@ -142,11 +142,13 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
     """Accept or reject a lane's step, propose the next, and return the ray's fate."""
     numbers = lanes.numbers
     step, miss = numbers[STEP, lane], numbers[MISS, lane]
-    is_tiny = step * numbers[CONTROL + PACE, lane] <= 2 * tolerance  # such a step may cross a kink in r
+    radius = numbers[CONTROL + RADIUS, lane]
+    is_unmoved = abs(lanes.control[system.control.outputs[RADIUS] + lane] - radius) <= 16 * ROUNDING * radius
+    is_tiny = step * numbers[CONTROL + PACE, lane] <= (1e-7 if is_unmoved else 0) + 2 * tolerance  # it may cross a kink
     tolerance, growth, pace = numbers[ALLOWED, lane], numbers[GROWTH, lane], numbers[CONTROL + PACE, lane]
     has_crossed = lanes.control[system.control.outputs[SIDE] + lane] != numbers[CONTROL + SIDE, lane]
     lanes.counts[STEPS, lane] += step < numbers[REMAINING, lane]
-    if not (miss <= 100 * tolerance if is_tiny else miss <= tolerance and not has_crossed):
+    if not (miss <= 100 * (tolerance + step * pace) if is_tiny else miss <= tolerance and not has_crossed):
         numbers[PROPOSED, lane] = step * (min(growth, 0.5 if has_crossed else 0.8) if growth > 0.2 else 0.2)
         is_stuck = not numbers[PROPOSED, lane] * pace > ROUNDING / 16
         return LOST if is_stuck or lanes.counts[STEPS, lane] > MOST_STEPS else ALIVE

@@ -16,7 +16,7 @@ import numpy as np
 from causalsets.formulas.calculus import derivative, reduced, select
 from causalsets.formulas.expression import Expression, number, variable
 from causalsets.formulas.program import program_for
-from causalsets.spacetimes.formula.geodesics.integration import TIME, Rays, System, solve
+from causalsets.spacetimes.formula.geodesics.integration import ROUNDING, TIME, Rays, System, solve
 from causalsets.spacetimes.formula.metric import Metric, R, V
 
 U, W, PHI, Q, AFFINE, L, MASS_SQUARED = map(variable, ("u", "w", "phi", "q", "affine", "L", "m2"))
@@ -46,7 +46,9 @@ def _system(
         return sense * (derivative(formula, "v") + speed * derivative(formula, "r"))
 
     limits = [feature.allowed / abs(rate(feature.argument)) for feature in metric.features]
-    limits += [_time_to_zero(switch, rate(switch)) for switch in [*metric.radial_switches, R]]
+    least_step = 4 * ROUNDING * R / abs(speed)  # a shorter one would not change r
+    limits += [_time_to_zero(switch, rate(switch)) + least_step for switch in metric.radial_switches]
+    limits += [_time_to_zero(R, rate(R))]
     limit = reduce(lambda least, other: select(least - other, other, least), limits, NO_LIMIT)  # it passes over nan
     turning = sum((abs(state[name]) for name in state if name is PHI), abs(metric.slope))
     control = [R, (1 + abs(speed)) / R + turning, limit, metric.side, weight]
