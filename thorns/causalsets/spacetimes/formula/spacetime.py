@@ -147,7 +147,7 @@ class Spherical(FormulaSpacetime):
     --------
     >>> bardeen = cs.Spherical("1 - 2*M*r**2/(r**2 + g**2)**1.5", constants={"M": 1, "g": 0.5})
     >>> round(bardeen.horizon, 6), bardeen.precedes([0, 3, 0, 0], [12, 3, 2, 0])
-    (1.785974, True)
+    (1.785968, True)
     """
 
     f: object

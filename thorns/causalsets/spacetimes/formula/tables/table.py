@@ -146,7 +146,8 @@ def _source_radii(extent: Extent, crowding: np.ndarray, across: int) -> np.ndarr
 
 def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: int, gather: Gather) -> Table:
     is_static, duration = len(edges) == 2 and _is_static(geodesics.metric, *edges), extent.v_max - extent.v_min
-    count = 1 if is_static else max(round(nodes * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
+    in_all = nodes * min(nodes / 16, 2)  # a fine table's error is mostly that of the sources' v
+    count = 1 if is_static else max(round(in_all * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
     across = nodes * 5 if is_static or extent.is_radial else nodes * 3 // 2
     times = edges[1] - (edges[1] - edges[0]) * np.linspace(1, 0, count) ** 2
     times[0], first_slices = edges[0], _starts(edges, across / duration)
