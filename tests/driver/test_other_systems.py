@@ -70,6 +70,7 @@ def test_windows_is_sent_to_wsl(module):
     assert (done.returncode, done.stderr.count("\n"), "WSL" in done.stderr) == (1, 1, True)
 
 
+@pytest.mark.slow
 def test_make_replaces_an_environment_of_another_python():
     def make(*words):
         clean = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "PYTHON"))}

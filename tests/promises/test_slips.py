@@ -24,6 +24,8 @@ FAIR = {
     **dict.fromkeys(("r1", "r2", "angle"), (2.5, ARRAY)),
     "r": (2.5, 10**30, ARRAY),
     "theta": (-1, 2.5, 10**30, ARRAY),
+    "length": (2.5,),
+    "constants": ({"a": 1},),
     "threads": (10**30,),
     "path": ("text",),
     "picture": ("",),  # the default

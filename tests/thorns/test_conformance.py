@@ -24,6 +24,13 @@ CASES = {
         "AntiDeSitter::radius = 2 Sprinkler::r_max = 1.2 Sprinkler::t_max = 4",
         lambda t, r: SPHERE * (2 / math.cos(r)) ** 4 * math.sin(r) ** 2,
     ),
+    "Spherical": ("Spherical::f = '1 - (1 + tanh(v - 3))/r' Spherical::dimension = 2", lambda t, r: 1),
+    "Vaidya": ("Vaidya::duration = 2 Sprinkler::t_min = -4 Sprinkler::t_max = 4", lambda t, r: SPHERE * r**2),
+    "Hayward": ("Hayward::length = 0.5", lambda t, r: SPHERE * r**2),
+    "ConformallyFlat": (
+        "ConformallyFlat::factor = '1 + t/(4 + r)'",
+        lambda t, r: SPHERE * r**2 * (1 + t / (4 + r)) ** 4,
+    ),
     "FLRW": (
         "FLRW::curvature = 1 Sprinkler::t_max = 6",
         lambda t, r: SPHERE * (2 - 2 * math.cos(t)) ** 4 * math.sin(r) ** 2,

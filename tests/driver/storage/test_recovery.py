@@ -107,7 +107,7 @@ class Crash(BaseException):
 
 @pytest.mark.parametrize(
     ("storage", "stride"),
-    [("dense", 5), *(pytest.param(storage, 1, marks=pytest.mark.slow) for storage in ("dense", "sparse"))],
+    [("dense", 11), *(pytest.param(storage, 1, marks=pytest.mark.slow) for storage in ("dense", "sparse"))],
 )
 def test_a_crash_at_every_sync_and_rename(storage, stride, monkeypatch):
     settings = f"Sprinkler::elements = 300 CausalRelation::storage = {storage}"

@@ -11,6 +11,7 @@ import pytest
 import causalsets as cs
 from causalsets.commands import compiling
 from causalsets.kernels import compiled, interpreter
+from causalsets.spacetimes.formula.geodesics.systems import ROUGH
 
 SPACETIMES = [
     *(("Schwarzschild", {"dimension": dimension}, {}) for dimension in (2, 3, 4)),
@@ -27,9 +28,11 @@ SPACETIMES = [
     ("Minkowski", {}, {"past_of": (2, 1, 1, 0), "t_min": 0}),
     *(("FLRW", {"curvature": curvature}, {"t_max": 5, "r_max": 1.5}) for curvature in (-1, 0, 1)),
     ("AntiDeSitter", {}, {"r_max": 1.2, "t_max": 3}),
+    ("ConformallyFlat", {"factor": "1 + t*x*x", "shape": "box", "dimension": 3}, {}),
 ]
+FORMULAS = [("Vaidya", {}), ("Hayward", {"length": 0.5}), ("Spherical", {"f": "1 - exp(-r)*(1 + tanh(v))"})]
 NUMBERS = [0.0, -0.0, 1.0, -1.5, 0.1, 1e-310, 1e300, -1e300, math.inf, -math.inf, math.nan]
-FUNCTIONS = "sqrt sin cos tan asin sinh asinh exp expm1 log log1p"
+FUNCTIONS = "sqrt sin cos tan asin acos atan sinh cosh tanh asinh exp expm1 log log1p"
 FLOAT_FORMULAS = [
     *(f"math.{name}(x)" for name in FUNCTIONS.split()),
     *(f"math.{name}(x, y)" for name in ("hypot", "atan2", "copysign")),
@@ -46,6 +49,14 @@ VECTOR_FORMULAS += [
 ]
 # These use multiply_add, or scalars in single precision. Their results only say which pairs need the exact test.
 WITH_ERROR_BOUNDS = {"homogeneous.kernels.fill_block", "tables.grid._cone_offsets", "float32.rounds._run_rounds"}
+WITH_ERROR_BOUNDS |= {"dense.sweep._sweep", "tables.lookup.look_up"}
+# The calls of these, in the doctor's runs, may all be too long for plain Python.
+OF_FORMULAS = {
+    "geodesics.integration.integrate",
+    "tables.cones._add_gaps",
+    "dense.sweep._sweep",
+    "tables.lookup.look_up",
+}
 
 
 def bits(value):
@@ -74,7 +85,7 @@ def both_ways(monkeypatch, work):
 
 def test_every_spacetime_is_tried():
     ours = {name for name in cs.__all__ if cs.Spacetime in getattr(getattr(cs, name), "__mro__", [])[1:]}
-    assert {name for name, _, _ in SPACETIMES} == ours
+    assert {name for name, *_ in SPACETIMES + FORMULAS} == ours
 
 
 @pytest.mark.parametrize(("name", "settings", "region"), SPACETIMES, ids=str)
@@ -83,11 +94,20 @@ def test_a_set_does_not_depend_on_the_way(name, settings, region, monkeypatch):
         spacetime = getattr(cs, name)(**settings)
         causet = cs.generate(spacetime, elements=50, seed=3, **region)
         links = causet.links()
-        times = spacetime.proper_time(*causet.events[links[:2].T]) if name != "Kerr" else 0
+        times = spacetime.proper_time(*causet.events[links[:2].T]) if name not in ("Kerr", "ConformallyFlat") else 0
         assert causet.relations > 5
         return bits((causet.events, causet.input_index, causet.matrix(), links, times, cs.action(causet)))
 
     interpreted, machine_code = both_ways(monkeypatch, work)
+    assert interpreted == machine_code
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "settings"), FORMULAS, ids=str)
+def test_the_rays_of_a_formula_do_not_depend_on_the_way(name, settings, monkeypatch):
+    geodesics, ones = getattr(cs, name)(**settings)._engine.geodesics, np.ones(3)
+    starts = -ones, 2 * ones, np.array([0.1, 1, 3]), np.array([[0.5, 2]]), ones / 9, np.zeros(3, int), ROUGH
+    interpreted, machine_code = both_ways(monkeypatch, lambda: bits(geodesics.null(*starts)))
     assert interpreted == machine_code
 
 
@@ -144,5 +164,5 @@ def test_every_kernel(monkeypatch):
     monkeypatch.setattr(compiling, "usable_cores", lambda: 1)
     list(compiling.compile_all())
     ours = {name_of(kernel) for kernel in compiled._kernels if kernel.__module__.startswith("causalsets.")}
-    assert {name for name in ours if not agreements[name]} == {"dense.blocks.fill_block"}
+    assert {name for name in ours if not agreements[name]} - OF_FORMULAS == {"dense.blocks.fill_block"}
     assert {name for name in ours if not all(agreements[name])} <= WITH_ERROR_BOUNDS

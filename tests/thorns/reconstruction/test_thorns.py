@@ -18,6 +18,7 @@ def means(found):
     return {name: entry["mean"] for name, entry in found.items()}
 
 
+@pytest.mark.slow
 def test_all_against_the_truth_and_their_pictures():
     found = run_here(f"Schwarzschild Sprinkler CausalRelation Output {ALL}", f"{LINE} {FEW}")
     horizon, chains, distances, homology, likeness = (means(found[thorn]) for thorn in ALL.split())

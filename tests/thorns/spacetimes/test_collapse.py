@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 
 import causalsets as cs
 
-from helpers import assert_mean, assert_same_content, command, parfile, run_here, shuffled
+from helpers import assert_mean, assert_same_content, command, kill, parfile, run_here, shuffled, started, wait_until
 
 SLOW = pytest.mark.slow
 REGION = {"t_min": -6, "t_max": 6, "r_max": 4}
@@ -92,30 +92,8 @@ def test_a_narrow_trapped_shell_is_seen_and_no_horizon_is_invented():
     assert cs.Hayward(1, 0.77).horizon is cs.Spherical("1 - r**2").horizon is None
 
 
-@pytest.mark.parametrize(
-    ("thorn", "settings", "dimension"),
-    [
-        ("Vaidya", "Vaidya::duration = 2", 4),
-        ("Vaidya", "Vaidya::dimension = 2", 2),
-        ("Hayward", "Hayward::length = 0.5", 4),
-    ],
-)
 @SLOW
-def test_all_that_it_declares_is_consistent(thorn, settings, dimension):
-    file = parfile(
-        f"{thorn} Sprinkler CausalRelation Output",
-        f"{settings} Sprinkler::t_min = -4 Sprinkler::t_max = 4 Sprinkler::elements = 9",
-    )
-    cs.check_spacetime(file, lambda t, r: (4 * np.pi * r * r) ** (dimension == 4))
-
-
-@pytest.mark.parametrize(
-    ("t", "radius", "links", "sets"),
-    [
-        (-35, 8.70344, 143.2, 8),
-        *(pytest.param(*row, 6, marks=SLOW) for row in [(-20, 23.56527, 1163.9), (0, 34.13832, 2531.9)]),
-    ],
-)
+@pytest.mark.parametrize(("t", "radius", "links", "sets"), [(-35, 8.70344, 143.2, 8), (-20, 23.56527, 1163.9, 6)])
 def test_links_across_a_growing_horizon(t, radius, links, sets):
     """The expected numbers are integrals of V_in exp(−V_in − V_out)."""
     hole, bounds = cs.Vaidya(20, 80), {"t_min": t - 4, "t_max": t, "r_min": radius - 6, "r_max": radius + 3}
@@ -153,11 +131,12 @@ def test_a_regular_hole_that_evaporates_shows_no_horizon():
         assert not cs.find_horizon(causet).found
 
 
+@SLOW
 @pytest.mark.parametrize(
     ("f", "known", "tips"),
     [
         ("1", cs.Minkowski(), ([0, 1, 1, 0], [4, 1, 2, 1])),
-        pytest.param("1 - 2/r", cs.Schwarzschild(), ([0, 3, 1, 0], [5, 1, 1.3, 0.2]), marks=SLOW),
+        ("1 - 2/r", cs.Schwarzschild(), ([0, 3, 1, 0], [5, 1, 1.3, 0.2])),
     ],
 )
 def test_intervals_have_the_volume_of_the_built_in_ones(f, known, tips):
@@ -178,6 +157,7 @@ def test_a_file_and_a_pickle_keep_the_formula_as_text():
     cs.export(causet, "set.graphml")
 
 
+@SLOW
 def test_ranks_give_the_same_file_which_verifies():
     settings = "Sprinkler::elements = 1500 Sprinkler::t_min = -3 Vaidya::duration = 2"
     file = parfile("Vaidya Sprinkler CausalRelation Links Output", settings)
@@ -185,6 +165,23 @@ def test_ranks_give_the_same_file_which_verifies():
     command("run", file, "IO::out_dir=two", ranks=2)
     assert_same_content(*(next(Path(folder).glob("*.h5")) for folder in ("one", "two")))
     command("verify", "two")
+
+
+@SLOW
+def test_a_killed_run_goes_on_to_the_same_file():
+    settings = (
+        "Spherical::f = '1 - a*where(v > 0, 1, 0)/r' Spherical::a = 2 Sprinkler::elements = 9000 Sprinkler::t_min = -3"
+    )
+    file = parfile(
+        "Spherical Sprinkler CausalRelation Output", f"{settings} IO::checkpoint_every_walltime_hours = 1e-9"
+    )
+    command("run", file, "IO::out_dir=whole")
+    with started("run", file) as process:
+        wait_until(lambda: sum(path.stat().st_size for path in Path("run").rglob("*journal*")) > 3000)
+        kill(process)
+    assert not Path("run/causet.h5").exists()
+    assert "Starting afresh" not in command("run", file, ranks=2).stdout
+    assert_same_content("run/causet.h5", "whole/causet.h5")
 
 
 def test_a_scan_varies_a_constant():

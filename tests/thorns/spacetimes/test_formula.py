@@ -15,7 +15,7 @@ SLOW = pytest.mark.slow
 ROWS = list(csv.DictReader((REFERENCE / "widest_angles.csv").read_text().splitlines()))
 MODELS = {row["model"]: row["f"] for row in ROWS}
 REGION = {"t_min": -3, "t_max": 9, "r_max": 4.5}
-SEEDS = [2, 5, *(pytest.param(seed, marks=SLOW) for seed in (0, 1, 3, 4, *range(6, 20)))]
+SEEDS = [pytest.param(seed, marks=[SLOW] * (seed != 2)) for seed in range(20)]
 
 
 def solved(spacetime, causet):

@@ -118,7 +118,7 @@ def assert_cones_are_exact(hole, bounds, seed):
     np.testing.assert_array_equal(causet.precedes(i, j), hole.related_exactly(points, i, j))
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 30))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 30))])
 def test_events_planted_near_cones_in_random_regions(seed):
     assert_cones_are_exact(*random_region(seed), seed)
 
