@@ -174,6 +174,7 @@ def test_submit_gives_sbatch_every_option_on_its_command_line():
     assert options == [line[8:] for line in Path(script).read_text().splitlines() if line.startswith("#SBATCH ")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "srun", "is_requeued"),
     [

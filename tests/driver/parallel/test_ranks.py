@@ -14,7 +14,7 @@ from helpers import BIN, ROOT, SHELL, STORED, assert_same_content, command, need
     [
         ("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (3,)),
         pytest.param("Sprinkler::elements = 3500 CausalRelation::block_size = 1024", (1, 2, 5), marks=pytest.mark.slow),
-        (SHELL.replace("density = 1", "density = 6"), (3,)),
+        pytest.param(SHELL.replace("density = 1", "density = 6"), (3,), marks=pytest.mark.slow),
         pytest.param(SHELL.replace("density = 1", "density = 12"), (1, 2, 5), marks=pytest.mark.slow),
         pytest.param("Sprinkler::elements = 300", (5,), marks=pytest.mark.slow),  # three blocks
         pytest.param("Sprinkler::elements = 0", (3,), marks=pytest.mark.slow),

@@ -257,6 +257,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(
     st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=14).map(" ".join),

@@ -99,6 +99,7 @@ def test_a_long_realisation_resumes_from_its_middle():
     assert summary() == expected
 
 
+@pytest.mark.slow
 def test_a_scan():
     parfile(THORNS, "Sprinkler::r_max = 3 * Schwarzschild::mass Sprinkler::density = 0.2 Ensemble::size = 3")
     command("run", "run.par", "--scan", "Schwarzschild::mass=1,max(0.5, 0.25)", ranks=2)

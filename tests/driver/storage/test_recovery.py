@@ -263,6 +263,7 @@ def test_a_write_that_fails_loses_nothing(limit):
     assert_same_content("unbroken/causet.h5", "run/causet.h5")
 
 
+@pytest.mark.slow
 def test_a_finished_result_is_replaced_only_when_asked(capsys):
     first = run_here(STORED, "Sprinkler::elements = 50")
     stamp = Path("run/causet.h5").stat().st_mtime_ns

@@ -113,6 +113,7 @@ def test_a_search_for_modes_that_is_stopped_again_and_again_gets_there():
     assert summary() == whole
 
 
+@pytest.mark.slow
 def test_the_examples_and_their_pictures(capsys):
     blackthorn.run(ROOT / "parfiles/pulse.par", {"Sprinkler::elements": 20_000})
     stored = cs.load_fields("pulse")

@@ -37,22 +37,25 @@ def brute_force(causet):
     return {"links": molecules[1], "molecules": molecules.tolist(), "lambdas": lambdas.tolist(), **v}
 
 
+TILED = [
+    ("Schwarzschild", "Schwarzschild::mass = 14 " + shell(28)),
+    (
+        "Schwarzschild",
+        "Schwarzschild::mass = 30 Sprinkler::theta_max = 1 Sprinkler::phi_min = 20 Sprinkler::phi_max = 26.25 "
+        + shell(60),
+    ),
+    ("Schwarzschild", "Schwarzschild::mass = 900 Schwarzschild::dimension = 3 " + shell(1800, 2, 2)),
+    ("Schwarzschild", "Sprinkler::elements = 4000 Sprinkler::t_max = 2"),
+    ("ReissnerNordstrom", "ReissnerNordstrom::mass = 10 ReissnerNordstrom::charge = 9.6 " + shell(12.8)),
+    ("Kerr", "Kerr::mass = 15 Kerr::spin = -14.4 " + shell(19.2)),
+    ("Kerr", "Kerr::mass = 500 Kerr::spin = 400 Kerr::dimension = 3 " + shell(800, 2, 2)),
+    ("Kerr", "Kerr::spin = 0.8 Sprinkler::elements = 6000 Sprinkler::r_min = 0.5 Sprinkler::t_max = 2"),
+]
+
+
 @pytest.mark.parametrize(
     ("spacetime", "settings"),
-    [
-        ("Schwarzschild", "Schwarzschild::mass = 14 " + shell(28)),
-        (
-            "Schwarzschild",
-            "Schwarzschild::mass = 30 Sprinkler::theta_max = 1 Sprinkler::phi_min = 20 Sprinkler::phi_max = 26.25 "
-            + shell(60),
-        ),
-        ("Schwarzschild", "Schwarzschild::mass = 900 Schwarzschild::dimension = 3 " + shell(1800, 2, 2)),
-        ("Schwarzschild", "Sprinkler::elements = 4000 Sprinkler::t_max = 2"),
-        ("ReissnerNordstrom", "ReissnerNordstrom::mass = 10 ReissnerNordstrom::charge = 9.6 " + shell(12.8)),
-        ("Kerr", "Kerr::mass = 15 Kerr::spin = -14.4 " + shell(19.2)),
-        ("Kerr", "Kerr::mass = 500 Kerr::spin = 400 Kerr::dimension = 3 " + shell(800, 2, 2)),
-        ("Kerr", "Kerr::spin = 0.8 Sprinkler::elements = 6000 Sprinkler::r_min = 0.5 Sprinkler::t_max = 2"),
-    ],
+    [pytest.param(*case, marks=[pytest.mark.slow] * (k not in (0, 6))) for k, case in enumerate(TILED)],
 )
 def test_tiles_count_what_brute_force_counts(spacetime, settings, monkeypatch, capsys):
     monkeypatch.setattr(thorn, "TILE", 3000)
@@ -79,6 +82,7 @@ def test_the_plain_function_and_the_tiling():
     assert expected["area"] == pytest.approx(16 * math.pi * 25**2)
 
 
+@pytest.mark.slow
 def test_links_by_latitude():
     hole, bounds = cs.Kerr(15, 12), {"r_min": 21, "r_max": 27, "t_max": 4}
     causet = cs.generate(hole, density=1, **bounds)

@@ -71,6 +71,7 @@ SETS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
 def test_the_estimate_of_the_disk_includes_the_links(name, monkeypatch, capsys):
     events, used, finish = cs.sprinkle(cs.Minkowski(), elements=3000, t_max=0.01), [], OutDir.finish

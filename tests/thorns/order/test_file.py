@@ -101,6 +101,7 @@ def test_a_flipped_bit_anywhere_is_noticed_or_harmless(stored):
     assert noticed > 25
 
 
+@pytest.mark.slow
 def test_truncated_foreign_and_newer_files(stored):
     Path("short.h5").write_bytes(stored.read_bytes()[:-1000])
     Path("text.h5").write_text("not HDF5")

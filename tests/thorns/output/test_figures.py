@@ -141,7 +141,8 @@ def test_the_hasse_diagram_points_up_and_has_few_crossings():
     assert crossings(places) < crossings(np.stack([np.random.default_rng(0).random(38), places[:, 1]], axis=1)) / 3
 
 
-@pytest.mark.parametrize("settings", [SHELL, pytest.param("Sprinkler::elements = 5000", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("settings", [SHELL, "Sprinkler::elements = 5000"])
 def test_a_large_set_gets_a_scatter_density_and_matrix(settings):
     run_here(f"{STORED} Figures", f"{settings} Figures::formats = svg Figures::title = '{TITLE}'")
     assert {path.name for path in Path("run").glob("*.svg")} == {"t_r.svg", "density.svg", "matrix.svg"}

@@ -209,6 +209,7 @@ def test_a_file_with_several_arrays():
     assert cs.read_order("both.npz", name="C").relations == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("relations", [False, True])
 @pytest.mark.parametrize("ending", ["dot", "graphml", "csv", "npz"])
 def test_all_that_export_writes_comes_back(ending, relations):
@@ -223,6 +224,7 @@ def test_all_that_export_writes_comes_back(ending, relations):
         assert again.names is None
 
 
+@pytest.mark.slow
 def test_the_thorn_with_all_that_needs_no_coordinates():
     sprinkled = cs.generate(cs.Minkowski(2, "diamond"), elements=700)
     np.savetxt("links.txt", np.random.default_rng(0).permutation(700)[sprinkled.links()], "%d")

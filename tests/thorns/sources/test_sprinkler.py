@@ -56,6 +56,7 @@ def test_the_papers_radial_distribution():
     assert (r < 2).mean() == pytest.approx(0.410, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dimension", "volume"), [(4, 5 * 21 * 3 * (np.cos(1.7) - np.cos(2.9))), (3, 5 * 7.5 * 3), (2, 15)]
 )

@@ -90,6 +90,7 @@ def test_a_box_is_even_in_cartesian_coordinates():
         assert stats.kstest(column, "uniform", (-1, 2)).pvalue > 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("universe", "bounds"),
     [

@@ -107,7 +107,9 @@ def test_a_horizon_that_grows():
 
 
 @pytest.mark.parametrize("picture", [name for name in PICTURES if name != "matrix"])
-@pytest.mark.parametrize("spacetime", [Copied(1, 3), Copied(1, 2), Ending(3)], ids=repr)
+@pytest.mark.parametrize(
+    "spacetime", [Ending(3), *(pytest.param(Copied(1, d), marks=pytest.mark.slow) for d in (2, 3))], ids=repr
+)
 def test_every_picture_shows_the_horizon(spacetime, picture):
     causet = cs.generate(spacetime, elements=150, t_min=5, t_max=10, r_max=5)
     ax = cs.plot(causet, picture, Figure().add_subplot(projection="3d" if picture == "perspective" else None))
@@ -115,6 +117,7 @@ def test_every_picture_shows_the_horizon(spacetime, picture):
     assert any("horizon" in text.get_text() for text in ax.get_legend().get_texts())
 
 
+@pytest.mark.slow
 def test_a_users_hole_in_a_run():
     Path("Mine.py").write_text("""
 import dataclasses, blackthorn, causalsets as cs
@@ -318,6 +321,7 @@ METRIC = {"cartesian_metric": lambda _, positions: HOLE.cartesian_metric(positio
 NULL = {"radial_null_coordinates": lambda _, events: LINE.radial_null_coordinates(events)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dimension", "members", "expected"),
     [
@@ -352,6 +356,7 @@ def test_a_users_hole_has_hawkings_temperature():
     assert_same(found, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code",
     [

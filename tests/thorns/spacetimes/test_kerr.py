@@ -192,6 +192,7 @@ def quickest_curves(spin, start, end, sides):
     return np.array([minimize(with_gradient, first, jac=True, options={"gtol": 1e-7}).fun for first in firsts])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spin", "theta1", "theta2", "dphi"),
     [

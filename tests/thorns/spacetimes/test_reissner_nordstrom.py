@@ -49,6 +49,7 @@ def test_radial_rays(charge):
         assert np.isnan(hole.arrival_window(r2, r1, 0)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("charge", "r1", "r2", "angle"),
     [
@@ -69,6 +70,7 @@ def test_windows_against_direct_maximisation(charge, r1, r2, angle):
         assert extrapolated == pytest.approx(angle, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("charge", [0.3, 0.7, 0.9, 0.99, 0.9999, 1.0])
 def test_the_ray_is_unique_down_to_the_inner_horizon(charge):
     """Two rays with the same ends and angle would need a zero of the Jacobi field, δu″ = −V″δu/2, before φ = π."""

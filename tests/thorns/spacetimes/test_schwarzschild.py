@@ -64,6 +64,7 @@ def test_rays_shot_forwards():
     assert checked > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("r1", "r2", "c"), [(5, 1e-12, 0.5), (1e4, 1e-25, 0.7), (1.5, 1e-7, 0.01), (1e-6, 1e-9, 1e9), (1e4, 2, 40.0)]
 )

@@ -186,7 +186,8 @@ def test_a_set_deep_inside(r_min, r_max):
     assert causet.relations == 3 * 200 * 199 // 2
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
 def test_events_planted_near_cones_below_a_cosmological_horizon(seed):
     random = np.random.default_rng(seed)
     share = (random.random(), 10 ** random.uniform(-6, 0), 1 - 10 ** random.uniform(-5, 0))[seed % 3]
