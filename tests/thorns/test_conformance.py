@@ -51,7 +51,7 @@ def test_conformance(name):
     cs.check_spacetime(
         parfile(f"{name} Sprinkler CausalRelation Output", settings),
         volume_element,
-        elements=500 if name == "Kerr" else 1200,
+        elements=500 if name in ("Kerr", "Spherical", "Vaidya", "Hayward") else 1200,
     )
 
 

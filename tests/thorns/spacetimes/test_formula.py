@@ -7,6 +7,7 @@ import pytest
 
 import causalsets as cs
 from causalsets.spacetimes.base import fast_paths
+from causalsets.spacetimes.formula.tables.errors import cell_errors, lagrange_weights
 
 from helpers import REFERENCE, between
 from metrics import events_at, random_formula, widest_angles, widest_on_a_grid
@@ -169,6 +170,22 @@ def test_narrow_features_many_shells_and_naked_centres(f):
 def test_light_that_glides_along_a_sharp_ridge_is_refused():
     with pytest.raises(cs.InputError, match="glides along a kink or a sharp ridge"):
         cs.Spherical("0.1 + 0.9*max(1 - abs(r - 2)/0.1, 0)").precedes(events_at(0, 1.95, 0), events_at(5, 2.05, 3))
+
+
+@pytest.mark.parametrize("f", ["1 - (1 + tanh(v - 3))/r", MODELS["shell"], MODELS["transient"]])
+def test_a_radial_line_agrees_with_the_solver(f):
+    spacetime = cs.Spherical(f, dimension=2)
+    causet = cs.generate(spacetime, elements=300, t_min=-3)
+    assert np.array_equal(causet.matrix(), solved(spacetime, causet))
+
+
+@pytest.mark.parametrize("nodes", [8, 12])
+@pytest.mark.parametrize("power", [0, 0.4, 0.5, 1, 2])
+def test_the_tables_error_estimate_covers_a_front_that_vanishes_anywhere(nodes, power):
+    ends, x = np.linspace(0.01, nodes - 1.01, 500)[:, None], np.linspace(0, nodes - 1.001, 200)
+    values, true = (np.where(at < ends, abs(ends - at) ** power, 0) for at in (np.arange(nodes), x))
+    estimates = cell_errors(values[..., None], 0 * values[..., None], {1: (0, nodes)})[:, x.astype(int), 0]
+    assert (abs(values @ lagrange_weights(x, nodes).T - true) < estimates).all()
 
 
 def test_a_narrow_pulse_is_not_stepped_over():

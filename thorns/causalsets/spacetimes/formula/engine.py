@@ -11,6 +11,7 @@ from causalsets.formulas.expression import Expression
 from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.base.spacetime import BlockKernel, pairwise_kernel
 from causalsets.spacetimes.formula.dense.block_kernel import BlockFiller
+from causalsets.spacetimes.formula.dense.radial import fill_radial
 from causalsets.spacetimes.formula.exact import pairs, proper_times
 from causalsets.spacetimes.formula.exact.points import R, T, V, X, angles_between, points_of
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
@@ -55,7 +56,11 @@ def _padded(extent: Extent) -> Extent:
     v_min, v_max = _widened(extent.v_min, extent.v_max, PADDING)
     margin = PADDING * max(extent.r_max - extent.r_min, 1e-3 * extent.r_max)
     r_min = max(extent.r_min - margin, extent.r_min / 4)
-    return Extent(v_min, v_max, r_min, extent.r_max + margin, min(0.9 * extent.lowest, r_min), extent.is_radial)
+    return Extent(v_min, v_max, r_min, extent.r_max + margin, min(0.9 * extent.lowest, r_min))
+
+
+def _is_radial(points: np.ndarray) -> bool:
+    return bool((points[:, X:] == points[0, X:]).all())
 
 
 def _ends(earlier: np.ndarray, later: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -97,8 +102,7 @@ class FormulaEngine:
     def _extent(self, points: np.ndarray, known: Survey) -> Extent:
         v_min, _, r_min = points[:, :X].min(axis=0).tolist()
         v_max, _, r_max = points[:, :X].max(axis=0).tolist()
-        is_radial = bool((points[:, X:] == points[0, X:]).all())
-        return Extent(v_min, v_max, r_min, r_max, min(float(known.lowest.min()), r_min), is_radial)
+        return Extent(v_min, v_max, r_min, r_max, min(float(known.lowest.min()), r_min))
 
     def _solve(self, known: Survey, points: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return pairs.related(self.geodesics, known, *_ends(points[first], points[second]))
@@ -135,7 +139,7 @@ class FormulaEngine:
         verdicts = points[first, V] <= points[second, V]
         if verdicts.any():
             points, first, second = _taking_part(points, first[verdicts], second[verdicts])
-            decide = self._look_up if may_tabulate else self._solve
+            decide = self._look_up if may_tabulate and not _is_radial(points) else self._solve
             verdicts[verdicts] = decide(self.survey(points), points, first, second)
         return verdicts
 
@@ -151,10 +155,11 @@ class FormulaEngine:
         if not nodes or not np.ptp(points[:, V]):
             return pairwise_kernel(self.related, points)
         points, known = np.ascontiguousarray(points), self.survey(points)
-        extent = self._extent(points, known)
+        extent, solve = self._extent(points, known), partial(self._solve, known)
+        if _is_radial(points):
+            return partial(fill_radial, self.geodesics, points, solve)
         tabulated = self._tables_for_set(extent, nodes, workspace)
         extent, hidden = tabulated.extent._replace(lowest=extent.lowest), tabulated.hidden_errors(self.metric, points)
-        solve = partial(self._solve, known)
         return BlockFiller(self.geodesics, points, extent, tabulated.nodes, tabulated.tables, hidden, solve)
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:

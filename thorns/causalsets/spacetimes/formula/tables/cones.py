@@ -199,27 +199,18 @@ def _fan_fronts(
 
 
 def offsets(
-    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, demands: Demands | None, lowest: float
+    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, demands: Demands, lowest: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the offsets and their errors, by source, slice and z. Light between the events stays above `lowest`.
-
-    With no `demands` all events lie on one radial line. The offset of the radial ray then stands for all z.
-    """
+    """Return the offsets and their errors, by source, slice and z. Light between the events stays above `lowest`."""
     slices, radii = np.maximum(slices, v[:, None]), r[:, None, None]
     elapsed = (slices - v[:, None])[..., None]
-    if demands is None:
-        ends = geodesics.radial(v, r, slices, FLOOR * r)[..., None]
-        reached, is_alive = ends[:, :, STATE], ends[:, :, FATE] == ALIVE
-        values, errors = reached * is_alive - elapsed / 2 - radii + 0 * Z_SQUARED, reached * ~is_alive + 0 * Z_SQUARED
-        lost_at = (reached * (ends[:, :, FATE] == LOST))[..., 0]
-    else:
-        sines, cosines = np.sqrt(elapsed) * np.sqrt(1 - Z_SQUARED), np.sqrt(elapsed + 2 * radii) * np.sqrt(Z_SQUARED)
-        floors = np.maximum(FLOOR * radii, demands.trap[1] * (slices >= demands.trap[0])[..., None]) + 0 * sines
-        fronts = Fronts(2 * np.arctan2(sines, cosines), 0 * sines, 0 * sines, floors)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            lost_at = _fan_fronts(geodesics, v, r, slices, demands, fronts)
-        errors = np.maximum(fronts.upper - fronts.likely, fronts.likely - fronts.lower)
-        values = fronts.likely - elapsed / 2 - radii * Z_SQUARED
+    sines, cosines = np.sqrt(elapsed) * np.sqrt(1 - Z_SQUARED), np.sqrt(elapsed + 2 * radii) * np.sqrt(Z_SQUARED)
+    floors = np.maximum(FLOOR * radii, demands.trap[1] * (slices >= demands.trap[0])[..., None]) + 0 * sines
+    fronts = Fronts(2 * np.arctan2(sines, cosines), 0 * sines, 0 * sines, floors)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lost_at = _fan_fronts(geodesics, v, r, slices, demands, fronts)
+    errors = np.maximum(fronts.upper - fronts.likely, fronts.likely - fronts.lower)
+    values = fronts.likely - elapsed / 2 - radii * Z_SQUARED
     errors[lost_at > lowest] = UNKNOWN * r.max()
     values[elapsed[..., 0] == 0] = errors[elapsed[..., 0] == 0] = 0
     return values, errors

@@ -1,7 +1,7 @@
 """Estimate the error of interpolating a table by polynomials through six nodes.
 
 The estimate comes from sixth differences, with a factor that is large enough for a kink. For a smooth function it is
-forty times too large.
+sixty times too large.
 """
 
 from functools import lru_cache
@@ -17,7 +17,9 @@ from causalsets.spacetimes.formula.tables.cones import UNKNOWN
 
 STENCIL = 6
 SIXTH_DIFFERENCE = (1, -6, 15, -20, 15, -6, 1)
-KINK_FACTORS = (1.0, 1.0, 0.4, 0.2)  # error over sixth difference, at 0, 1, 2 and more nodes from the end of an axis
+# The error over the nearest sixth difference, and over the next, at 0, 1, 2 and more nodes from the end of an axis.
+KINK_FACTORS = (1.5, 1.0, 0.4, 0.3), (2.5, 1.5, 0.5, 0.0)
+ROOT_FACTOR = 6  # more at the very end, where a front may vanish into a singularity as the square root of the time
 
 
 def lagrange_weights(x: np.ndarray, count: int) -> np.ndarray:
@@ -30,18 +32,24 @@ def lagrange_weights(x: np.ndarray, count: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _axis_matrices(starts: tuple[int, ...]) -> np.ndarray:
-    """Return two matrices for an axis with these pieces. One turns values into errors at the nodes. The other sums
-    their fourth powers for each cell, with the largest weight that each node has in it.
+def _axis_matrices(starts: tuple[int, ...], is_z: bool) -> np.ndarray:
+    """Return three matrices for an axis with these pieces.
+
+    The first two turn values into errors at the nodes. Near an end, a kink may leave the nearest sixth difference at 0,
+    so the second takes the next one. The third sums the errors' fourth powers for each cell, with the largest weight
+    that each node has in it.
     """
-    matrices = np.zeros((2, starts[-1], starts[-1]), np.float32)
+    matrices = np.zeros((3, starts[-1], starts[-1]), np.float32)
     for start, stop in pairwise(starts):
         count = stop - start
         for node in range(count):
-            first, factor = start + np.clip(node - 3, 0, count - 7), KINK_FACTORS[min(node, count - 1 - node, 3)]
-            matrices[0, start + node, first : first + 7] = factor * np.array(SIXTH_DIFFERENCE)
+            first, from_end = start + np.clip(node - 3, 0, count - 7), min(node, count - 1 - node, 3)
+            inwards = min(max(first + (1 if 2 * node < count else -1), start), stop - 7)
+            for matrix, place, factors in zip(matrices, (first, inwards), KINK_FACTORS, strict=False):
+                matrix[start + node, place : place + 7] = factors[from_end] * np.array(SIXTH_DIFFERENCE)
             within = min(node, count - 2) + np.linspace(0, 0.999, 9)
-            matrices[1, start + node, start:stop] = abs(lagrange_weights(within, count)).max(axis=0) ** 4
+            matrices[2, start + node, start:stop] = abs(lagrange_weights(within, count)).max(axis=0) ** 4
+        matrices[1, [start, stop - 1]] *= 1 if is_z else ROOT_FACTOR
     return matrices
 
 
@@ -54,10 +62,11 @@ def _along(matrix: np.ndarray, array: np.ndarray, axis: int) -> np.ndarray:
 def cell_errors(values: np.ndarray, errors: np.ndarray, axes: dict[int, tuple[int, ...]]) -> np.ndarray:
     """Turn the errors of the nodes into those of the cells. `axes` has the first node of each piece, for each axis."""
     for axis, starts in axes.items():
-        errors += abs(_along(_axis_matrices(starts)[0], values, axis))
+        for matrix in _axis_matrices(starts, axis == values.ndim - 1)[:2]:
+            errors += abs(_along(matrix, values, axis))
     errors = np.square(np.square(np.clip(errors, 1e-7, UNKNOWN, out=errors), out=errors), out=errors)
     for axis, starts in axes.items():
-        errors = _along(_axis_matrices(starts)[1], errors, axis)
+        errors = _along(_axis_matrices(starts, axis == values.ndim - 1)[2], errors, axis)
     return np.sqrt(np.sqrt(errors, out=errors), out=errors)
 
 

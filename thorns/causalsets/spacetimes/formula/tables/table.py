@@ -38,12 +38,11 @@ class Extent(NamedTuple):
     r_min: float
     r_max: float
     lowest: float  # the least radius of light between the events
-    is_radial: bool  # whether all events lie in one direction
 
     def holds(self, other: "Extent") -> bool:
         is_within = self.v_min <= other.v_min and other.v_max <= self.v_max and other.r_max <= self.r_max
         is_within &= self.lowest <= max(other.lowest, FLOOR * self.r_max)
-        return is_within and self.r_min <= other.r_min and self.is_radial <= other.is_radial
+        return is_within and self.r_min <= other.r_min
 
 
 class Table(NamedTuple):
@@ -83,9 +82,7 @@ def _slices(v: np.ndarray, edges: np.ndarray, first_slices: np.ndarray) -> np.nd
     return np.hstack(pieces)
 
 
-def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands | None:
-    if extent.is_radial:
-        return None
+def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands:
     kinks, radius = metric.kinks(extent.v_min, extent.v_max), TRAP * extent.r_max
     times = np.sort([*np.linspace(extent.v_min, extent.v_max, 256), *kinks])
     radii = np.geomspace(FLOOR * radius, radius, 33)
@@ -148,7 +145,7 @@ def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: 
     is_static, duration = len(edges) == 2 and _is_static(geodesics.metric, *edges), extent.v_max - extent.v_min
     in_all = nodes * min(nodes / 16, 2)  # a fine table's error is mostly that of the sources' v
     count = 1 if is_static else max(round(in_all * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
-    across = nodes * 5 if is_static or extent.is_radial else nodes * 3 // 2
+    across = nodes * 5 if is_static else nodes * 3 // 2
     times = edges[1] - (edges[1] - edges[0]) * np.linspace(1, 0, count) ** 2
     times[0], first_slices = edges[0], _starts(edges, across / duration)
     crowding = _crowding(geodesics, extent, times)
