@@ -184,7 +184,8 @@ def test_a_radial_line_agrees_with_the_solver(f):
 def test_the_tables_error_estimate_covers_a_front_that_vanishes_anywhere(nodes, power):
     ends, x = np.linspace(0.01, nodes - 1.01, 500)[:, None], np.linspace(0, nodes - 1.001, 200)
     values, true = (np.where(at < ends, abs(ends - at) ** power, 0) for at in (np.arange(nodes), x))
-    estimates = cell_errors(values[..., None], 0 * values[..., None], {1: (0, nodes)})[:, x.astype(int), 0]
+    table = values[..., None]
+    estimates = cell_errors(table, 0 * table, table == 0, {1: (0, nodes)})[:, x.astype(int), 0]
     assert (abs(values @ lagrange_weights(x, nodes).T - true) < estimates).all()
 
 

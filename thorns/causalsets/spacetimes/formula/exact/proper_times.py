@@ -79,6 +79,7 @@ def _search(geodesics: Geodesics, pairs: Pairs) -> np.ndarray:
         np.maximum.at(longest, which, np.where(distances < NEAR, squares, -np.inf).max(axis=1))
         # A geodesic that goes the long way round is not the longest. A cell that is all hits is done.
         is_open = (abs(angles).min(axis=1) < 1.1 * np.pi) & (np.sort(distances, axis=1)[:, 2] >= NEAR)
+        is_open &= (pairs.angle[which] > 0) | (abs(cells[:, 0, 1]) < 1.5 * cells[:, 1, 1])  # else the longest is radial
         radii, r2 = np.hypot(misses[..., 0] + pairs.r2[which, None], misses[..., 1]), pairs.r2[which]
         highest, has_fallen = radii.max(axis=1), (radii == 0).any(axis=1)
         may_surround = _may_include(np.where(radii > 0, radii, highest[:, None]), r2) | (has_fallen & (highest > r2))

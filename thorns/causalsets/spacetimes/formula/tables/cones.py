@@ -200,8 +200,11 @@ def _fan_fronts(
 
 def offsets(
     geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, demands: Demands, lowest: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the offsets and their errors, by source, slice and z. Light between the events stays above `lowest`."""
+) -> tuple[np.ndarray, ...]:
+    """Return the offsets, their errors, and where the front has ended, by source, slice and z.
+
+    Light between the events stays above `lowest`.
+    """
     slices, radii = np.maximum(slices, v[:, None]), r[:, None, None]
     elapsed = (slices - v[:, None])[..., None]
     sines, cosines = np.sqrt(elapsed) * np.sqrt(1 - Z_SQUARED), np.sqrt(elapsed + 2 * radii) * np.sqrt(Z_SQUARED)
@@ -213,4 +216,4 @@ def offsets(
     values = fronts.likely - elapsed / 2 - radii * Z_SQUARED
     errors[lost_at > lowest] = UNKNOWN * r.max()
     values[elapsed[..., 0] == 0] = errors[elapsed[..., 0] == 0] = 0
-    return values, errors
+    return values, errors, (fronts.likely == 0) & (elapsed > 0)

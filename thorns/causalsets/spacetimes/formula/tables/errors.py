@@ -1,7 +1,7 @@
 """Estimate the error of interpolating a table by polynomials through six nodes.
 
 The estimate comes from sixth differences, with a factor that is large enough for a kink. For a smooth function it is
-sixty times too large.
+forty times too large.
 """
 
 from functools import lru_cache
@@ -18,8 +18,7 @@ from causalsets.spacetimes.formula.tables.cones import UNKNOWN
 STENCIL = 6
 SIXTH_DIFFERENCE = (1, -6, 15, -20, 15, -6, 1)
 # The error over the nearest sixth difference, and over the next, at 0, 1, 2 and more nodes from the end of an axis.
-KINK_FACTORS = (1.5, 1.0, 0.4, 0.3), (2.5, 1.5, 0.5, 0.0)
-ROOT_FACTOR = 6  # more at the very end, where a front may vanish into a singularity as the square root of the time
+KINK_FACTORS = (1.5, 1.0, 0.4, 0.2), (2.5, 1.5, 0.5, 0.0)
 
 
 def lagrange_weights(x: np.ndarray, count: int) -> np.ndarray:
@@ -32,7 +31,7 @@ def lagrange_weights(x: np.ndarray, count: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _axis_matrices(starts: tuple[int, ...], is_z: bool) -> np.ndarray:
+def _axis_matrices(starts: tuple[int, ...]) -> np.ndarray:
     """Return three matrices for an axis with these pieces.
 
     The first two turn values into errors at the nodes. Near an end, a kink may leave the nearest sixth difference at 0,
@@ -49,7 +48,6 @@ def _axis_matrices(starts: tuple[int, ...], is_z: bool) -> np.ndarray:
                 matrix[start + node, place : place + 7] = factors[from_end] * np.array(SIXTH_DIFFERENCE)
             within = min(node, count - 2) + np.linspace(0, 0.999, 9)
             matrices[2, start + node, start:stop] = abs(lagrange_weights(within, count)).max(axis=0) ** 4
-        matrices[1, [start, stop - 1]] *= 1 if is_z else ROOT_FACTOR
     return matrices
 
 
@@ -59,14 +57,24 @@ def _along(matrix: np.ndarray, array: np.ndarray, axis: int) -> np.ndarray:
     return (matrix @ array.reshape(*array.shape[: axis + 1], -1)).reshape(array.shape)
 
 
-def cell_errors(values: np.ndarray, errors: np.ndarray, axes: dict[int, tuple[int, ...]]) -> np.ndarray:
-    """Turn the errors of the nodes into those of the cells. `axes` has the first node of each piece, for each axis."""
+def cell_errors(
+    values: np.ndarray, errors: np.ndarray, has_ended: np.ndarray, axes: dict[int, tuple[int, ...]]
+) -> np.ndarray:
+    """Turn the errors of the nodes into those of the cells. `axes` has the first node of each piece, for each axis.
+
+    A front may vanish into a singularity as the square root of the time, which sixth differences can miss. So on all
+    axes but z, the step between a node where it `has_ended` and one where it has not is an error too.
+    """
+    for axis in axes.keys() - {values.ndim - 1}:
+        steps = np.moveaxis(abs(np.diff(values, axis=axis)) * np.diff(has_ended, axis=axis), axis, 0)
+        for side in (slice(1, None), slice(-1)):
+            np.moveaxis(errors, axis, 0)[side] += steps / 2
     for axis, starts in axes.items():
-        for matrix in _axis_matrices(starts, axis == values.ndim - 1)[:2]:
+        for matrix in _axis_matrices(starts)[:2]:
             errors += abs(_along(matrix, values, axis))
     errors = np.square(np.square(np.clip(errors, 1e-7, UNKNOWN, out=errors), out=errors), out=errors)
     for axis, starts in axes.items():
-        errors = _along(_axis_matrices(starts, axis == values.ndim - 1)[2], errors, axis)
+        errors = _along(_axis_matrices(starts)[2], errors, axis)
     return np.sqrt(np.sqrt(errors, out=errors), out=errors)
 
 

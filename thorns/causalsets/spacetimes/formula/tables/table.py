@@ -95,16 +95,15 @@ def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands:
 
 def _traced(
     geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, slices: np.ndarray, gather: Gather
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, ...]:
     demands, step = _demands(geodesics.metric, extent, nodes), max(SLICES_AT_ONCE // slices.shape[1], 1)
 
     def task(number: int) -> tuple:
         part = slice(number * step, (number + 1) * step)
-        found = offsets(geodesics, v[part], r[part], slices[part], demands, extent.lowest)
-        return tuple((each / extent.r_max).astype(np.float32) for each in found)
+        *found, has_ended = offsets(geodesics, v[part], r[part], slices[part], demands, extent.lowest)
+        return *((each / extent.r_max).astype(np.float32) for each in found), has_ended
 
-    values, errors = map(np.concatenate, zip(*gather(task, -(-len(v) // step)), strict=True))
-    return values, errors
+    return tuple(map(np.concatenate, zip(*gather(task, -(-len(v) // step)), strict=True)))
 
 
 def _is_static(metric: Metric, start: float, end: float) -> bool:
@@ -150,9 +149,10 @@ def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: 
     times[0], first_slices = edges[0], _starts(edges, across / duration)
     crowding = _crowding(geodesics, extent, times)
     v, r = times.repeat(across), _source_radii(extent, crowding, across).ravel()
-    values, errors = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
+    values, errors, has_ended = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
     axes = {1: (0, across), 2: tuple(first_slices), 3: (0, ANGLES)} | ({} if is_static else {0: (0, count)})
-    errors = cell_errors(values.reshape(count, across, -1, ANGLES), errors.reshape(count, across, -1, ANGLES), axes)
+    shape = count, across, -1, ANGLES
+    errors = cell_errors(values.reshape(shape), errors.reshape(shape), has_ended.reshape(shape), axes)
     return Table(
         values, errors.reshape(values.shape), extent.r_min, extent.r_max, edges, first_slices, crowding, across
     )
@@ -177,6 +177,8 @@ def own_table(
     """Tabulate the cones of the sources (v, r) themselves, for the targets' times between the `edges`."""
     first_slices = fineness * _starts(edges, 6 * nodes / (extent.v_max - extent.v_min))
     slices = _slices(v, edges, first_slices)
-    values, errors = _traced(geodesics, extent, nodes, v, r, slices, lambda task, count: [*map(task, range(count))])
-    errors = cell_errors(values, errors, {1: tuple(first_slices), 2: (0, ANGLES)})
+    values, errors, has_ended = _traced(
+        geodesics, extent, nodes, v, r, slices, lambda task, count: [*map(task, range(count))]
+    )
+    errors = cell_errors(values, errors, has_ended, {1: tuple(first_slices), 2: (0, ANGLES)})
     return Table(values, errors, extent.r_min, extent.r_max, edges, first_slices, np.empty((0, 2)), 0)
