@@ -23,6 +23,7 @@ from causalsets.output.figures.reconstruction import CHARTS
 from helpers import ENVIRONMENT, ROOT, command, kill, started, summary, wait_until
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+LONG_PAGES = ("tutorial.md", "thorns.md", "own-metric.md")
 
 
 def blocks(page):
@@ -38,7 +39,11 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if re.search("```(python|sh)\n", page.read_text(encoding="utf-8"))],
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.name in LONG_PAGES))
+        for page in PAGES
+        if re.search("```(python|sh)\n", page.read_text(encoding="utf-8"))
+    ],
     ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_code_runs(page, monkeypatch):

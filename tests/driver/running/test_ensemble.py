@@ -52,6 +52,7 @@ def test_a_mean_over_some_of_the_realisations_says_so(capsys):
     assert "WARNING (Gaps): x has a finite value in only 2 of the 4 realisations" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_extending(capsys):
     expected = run_here(f"{THORNS} Output", SMALL + "Ensemble::size = 7", IO__out_dir="whole")
     for size in (1, 3, 7):

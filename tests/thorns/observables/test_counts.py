@@ -140,6 +140,7 @@ def test_the_ordering_fraction_of_a_flat_interval(dimension, fraction):
     assert cs.myrheim_meyer_dimension(fraction) == pytest.approx(dimension)
 
 
+@pytest.mark.slow
 def test_a_flat_interval_in_two_dimensions():
     """It is a random permutation, for which these means are known."""
     sets, harmonic = [diamond(2, 100, k) for k in range(200)], sum(1 / k for k in range(1, 101))

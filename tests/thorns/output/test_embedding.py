@@ -84,6 +84,7 @@ def test_what_is_left_out_is_said(monkeypatch):
     assert len(artists["unrelated"].get_offsets()) <= 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spacetime", "region"),
     [

@@ -28,6 +28,7 @@ def test_counts_in_cones(storage):
         np.testing.assert_array_equal(count_in_cones(causet.blocks(), parts, sense), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimension", [2, 4])
 def test_whole_intervals_deviate_as_expected(dimension):
     sets = (cs.generate(cs.Minkowski(dimension, "diamond"), elements=100, seed=seed) for seed in range(150))

@@ -100,6 +100,7 @@ def test_a_lattice_full_of_ties(storage, either_path):
     np.testing.assert_array_equal(matrix, exact_matrix(HOLE, causet.events))
 
 
+@pytest.mark.slow
 def test_scaling_rotation_time_shift_and_input_order_change_nothing(either_path):
     events = cs.sprinkle(HOLE, elements=900, r_max=5, t_max=12)
     causet = cs.relate(HOLE, events)

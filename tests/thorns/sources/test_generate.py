@@ -38,6 +38,7 @@ def test_a_generated_set_knows_its_region():
         assert (unknowing.density, unknowing.volume, unknowing.region, unknowing.bounds) == (None,) * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("speed", [0, 0.6, 1 - 1e-6])
 @pytest.mark.parametrize(
     ("dimension", "factor", "fraction"), [(2, 1 / 2, 1 / 2), (3, PI / 12, 8 / 35), (4, PI / 24, 1 / 10)]

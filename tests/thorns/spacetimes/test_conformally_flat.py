@@ -45,6 +45,7 @@ def test_a_tilted_interval_in_de_sitter_space_has_the_volume_of_its_proper_time(
         assert_alike(causet.events, cs.sprinkle(known, elements=2000, between=tips))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["cylinder", "diamond", "box", "torus"])
 @pytest.mark.parametrize("dimension", [2, 4])
 def test_shapes_with_a_factor_of_all_coordinates(shape, dimension):

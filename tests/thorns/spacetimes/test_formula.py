@@ -141,6 +141,7 @@ def test_the_horizon_is_one_null_ray_through_the_shell():
     )
 
 
+@pytest.mark.slow
 def test_the_relation_scales_with_the_mass_and_turns_with_the_events():
     events = cs.sprinkle(cs.Vaidya(), elements=150, **REGION)
     expected = by_input(cs.relate(cs.Vaidya(duration=3), events))
