@@ -146,8 +146,9 @@ class FormulaEngine:
     def _tables_for_set(self, extent: Extent, nodes: int, workspace: Workspace) -> Tabulated:
         known = self._tabulated or Tabulated(extent)
         if not workspace.holds_on_all_ranks(known.extent.holds(extent) and known.nodes >= nodes):
-            tables = grid_tables(self.geodesics, _padded(extent), nodes, workspace.gather)
-            known = self._tabulated = Tabulated(_padded(extent), nodes, tables)
+            padded = _padded(extent)
+            tables = grid_tables(self.geodesics, padded, nodes, workspace.gather)
+            known = self._tabulated = Tabulated(padded, nodes, tables)
         return known
 
     def block_kernel(self, points: np.ndarray, workspace: Workspace) -> BlockKernel:

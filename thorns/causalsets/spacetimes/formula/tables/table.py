@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blackthorn import Workspace
 from causalsets.formulas.calculus import derivative
 from causalsets.formulas.intervals import enclosure
 from causalsets.kernels.compiled import inlined
@@ -177,8 +178,6 @@ def own_table(
     """Tabulate the cones of the sources (v, r) themselves, for the targets' times between the `edges`."""
     first_slices = fineness * _starts(edges, 6 * nodes / (extent.v_max - extent.v_min))
     slices = _slices(v, edges, first_slices)
-    values, errors, has_ended = _traced(
-        geodesics, extent, nodes, v, r, slices, lambda task, count: [*map(task, range(count))]
-    )
+    values, errors, has_ended = _traced(geodesics, extent, nodes, v, r, slices, Workspace().gather)
     errors = cell_errors(values, errors, has_ended, {1: tuple(first_slices), 2: (0, ANGLES)})
     return Table(values, errors, extent.r_min, extent.r_max, edges, first_slices, np.empty((0, 2)), 0)
