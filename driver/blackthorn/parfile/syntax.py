@@ -1,11 +1,16 @@
 """From text to statements. A syntax error costs one statement, so that all of a file's errors are found at once."""
 
+import io
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import lark
+import platformdirs
+import xxhash
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput
 
 from blackthorn.errors import InputError, Place, shortened, suggestion
@@ -40,7 +45,19 @@ class Statement:
 
 @cache
 def _parser() -> Lark:
-    return Lark.open("grammar.lark", rel_to=__file__, parser="lalr")
+    """Build the parser, or load it from the user's cache. A file that is torn, or is of another grammar, is renewed."""
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    path, key = platformdirs.user_cache_path("blackthorn") / "parser", (lark.__version__ + grammar).encode()
+    with suppress(OSError):
+        checksum, _, tables = path.read_bytes().partition(b"\n")
+        if checksum.decode("latin-1") == xxhash.xxh3_64_hexdigest(key + tables):
+            return Lark.load(io.BytesIO(tables))
+    parser, saved = Lark(grammar, parser="lalr"), io.BytesIO()
+    parser.save(saved)
+    with suppress(OSError):
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.write_bytes(xxhash.xxh3_64_hexdigest(key + saved.getvalue()).encode() + b"\n" + saved.getvalue())
+    return parser
 
 
 def read_text(path: Path) -> str:

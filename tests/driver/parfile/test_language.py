@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import blackthorn as bt
 from blackthorn.configuring.reading import configure
+from blackthorn.parfile import syntax
 from blackthorn.parfile.syntax import read_text
 from blackthorn.parfile.values import show
 from blackthorn.thorns import registry
@@ -275,3 +276,15 @@ def test_any_text_gives_values_or_a_placed_message(text, start):
 @given(st.text())
 def test_any_text_can_be_written_and_read_back(text):
     assert value("text", f"Sample::text = {show(text)}") == text
+
+
+def test_a_saved_parser_reads_alike_and_a_damaged_one_is_renewed(tmp_path, monkeypatch):
+    monkeypatch.setattr(syntax.platformdirs, "user_cache_path", lambda name: tmp_path)
+    build, text = syntax._parser.__wrapped__, "A::b = 1 + 2 * 3"
+    tree, saved = build().parse(text), tmp_path / "parser"
+    whole, written = saved.read_bytes(), saved.stat().st_mtime_ns
+    assert build().parse(text) == tree
+    assert saved.stat().st_mtime_ns == written
+    saved.write_bytes(whole[:-100])
+    assert build().parse(text) == tree
+    assert saved.read_bytes() != whole[:-100]
