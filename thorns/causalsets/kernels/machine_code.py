@@ -11,9 +11,11 @@ from types import FunctionType
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba import types
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
@@ -89,6 +91,16 @@ def _keeping_interrupts() -> Iterator[None]:
             raise interrupts[-1] from None
 
 
+def _needed_to_run(compiled: Any) -> tuple:
+    """Return the arguments of `CompileResult._rebuild`, less what is slow to load and serves only to link kernels.
+
+    That is their bitcode, and the environments of numba's own functions. Our kernels hold no Python objects.
+    """
+    (name, kind, (code, _)), *middle, _ = compiled._reduce()
+    outline = f'define void @"{compiled.fndesc.llvm_cpython_wrapper_name}"() {{ ret void }}'  # only its name is read
+    return (name, kind, (code, binding.parse_assembly(outline).as_bitcode())), *middle, ()
+
+
 def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], None]) -> Any:
     """Return a callable that runs the machine code. That is loaded or compiled for each new set of argument types."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
@@ -99,7 +111,7 @@ def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], 
         owners.append(numba.njit(nogil=True, **OPTIONS)(_translated(function)))
         owners[-1].compile(arguments)
         dispatcher.add_overload(owners[-1].overloads[arguments])
-        return dumps(owners[-1].overloads[arguments]._reduce())
+        return dumps(_needed_to_run(owners[-1].overloads[arguments]))
 
     def compile_or_load(signature: Any) -> Any:
         arguments = tuple(normalize_signature(signature)[0])
@@ -107,7 +119,7 @@ def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], 
             if arguments not in dispatcher.overloads:
                 saved = entry.read_or_make(digest(*map(_described, arguments)), partial(compile_for, arguments))
             if arguments not in dispatcher.overloads:
-                dispatcher.targetctx.refresh()
+                rtsys.initialize(dispatcher.targetctx)  # loading needs this, and none of the compiler's registries
                 dispatcher.add_overload(CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(saved)))
         return dispatcher.overloads[arguments].entry_point
 
