@@ -76,13 +76,16 @@ class Kernel:
         earlier = 0.0 if self.is_at_hand() else self._entry.seconds_lost()
         return self.seconds_to_prepare() - self.seconds_lost - earlier
 
-    def is_worth_compiling(self, seconds_saved: float, instead_of: list["Kernel"]) -> bool:
-        """Say whether this fast path pays, given the time that it would save now, and the kernels of the slow one."""
+    def is_worth_compiling(self, seconds_saved: float, instead_of: list["Kernel"], setting_up: float) -> bool:
+        """Say whether this fast path pays, given the time that it would save now, and the kernels of the slow one.
+
+        `setting_up` is the seconds that its first use in a process takes, apart from compiling.
+        """
         if MODE in ("compiled", "python"):
             return MODE == "compiled"
         seconds = seconds_saved * expected_repeats()
         spared = sum(other.seconds_to_prepare() for other in instead_of if not other.is_at_hand())
-        return seconds + min(spared, SLOWDOWN * seconds) > self._unpaid_seconds()
+        return seconds + min(spared, SLOWDOWN * seconds) > self._unpaid_seconds() + setting_up * (not self._dispatcher)
 
     @contextmanager
     def losing_time(self) -> Iterator[None]:

@@ -11,10 +11,8 @@ import numpy as np
 from causalsets.kernels.compiled import Kernel
 
 BOUNDING, SOLVING = 5e-8, 8e-7  # seconds that a pair takes on a spherical hole's slow path: in the bounds, and solved
-FINER_GRID, FINEST_GRID = (
-    20_000,
-    100_000,
-)  # elements from which such a hole is likely to refine its grid once, and twice
+TABULATING = 0.15  # seconds for the first tables of its fast path
+FINER_GRID, FINEST_GRID = 20_000, 100_000  # elements from which it is likely to refine its grid once, and twice
 FEWEST_FOR_KERR_GRID = 5000  # elements outside the horizon
 # A formula's table has so many nodes on an axis from so many pairs on. An own cone costs as much as solving so many.
 TABLE_NODES = {10: 5e3, 14: 3e5, 20: 1e7, 26: 2e8, 32: 3e9, 44: 5e10}
@@ -42,7 +40,7 @@ def is_worth_tiers(
     """
 
     def is_worth(share: float) -> bool:
-        return fast.is_worth_compiling(elements**2 / 2 * (BOUNDING + SOLVING * share) / cores, instead_of=slow)
+        return fast.is_worth_compiling(elements**2 / 2 * (BOUNDING + SOLVING * share) / cores, slow, TABULATING)
 
     if _forced:
         return _forced[-1]
