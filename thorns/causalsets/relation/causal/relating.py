@@ -26,7 +26,8 @@ from causalsets.order.origin import Origin
 from causalsets.relation.causal.checking import check_sample, flat_positions, natural_order, prepared
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
-from causalsets.spacetimes.base.spacetime import PAIRS_AT_ONCE, Spacetime, checked_events
+from causalsets.spacetimes.base.pairwise import PAIRS_AT_ONCE
+from causalsets.spacetimes.base.spacetime import Spacetime, checked_events
 from causalsets.spacetimes.base.subclasses import (
     has_other_relation,
     our_base,

@@ -13,7 +13,8 @@ from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import Faults
 from causalsets.geometry.limits import LARGEST_MASS, LARGEST_RADIUS, SMALLEST_MASS, SMALLEST_RADIUS
 from causalsets.spacetimes.base.light_cones import LightConeBounds
-from causalsets.spacetimes.base.spacetime import BlockKernel, Spacetime
+from causalsets.spacetimes.base.pairwise import BlockKernel
+from causalsets.spacetimes.base.spacetime import Spacetime
 from causalsets.spacetimes.base.subclasses import overrides
 
 CLEAR_OF_INNER_HORIZON = 1e-9  # relative; in the extremal hole, light takes longer than any t to come from closer

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
@@ -31,12 +30,11 @@ from causalsets.spacetimes.base import description, subclasses
 from causalsets.spacetimes.base.curvature import ricci_scalar_of
 from causalsets.spacetimes.base.horizons import Horizon, HorizonOfUnknownArea
 from causalsets.spacetimes.base.light_cones import LightConeBounds
+from causalsets.spacetimes.base.pairwise import PAIRS_AT_ONCE, BlockKernel, order_of_time, pairwise_kernel
 from causalsets.spacetimes.base.subclasses import replaceable
 
-# Fills a square block of bits, given its first row and column, and returns how many pairs each of its tiers decided.
-BlockKernel = Callable[[int, int, np.ndarray], Counter[str]]
-PairTest = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # as `Spacetime.related`
-PAIRS_AT_ONCE, PROPER_TIMES_AT_ONCE = 1 << 20, 4096
+PROPER_TIMES_AT_ONCE = 4096
+UNKNOWN_CURVATURE = "The curvature is not known in {}. Define its cartesian_metric."
 
 
 class Spacetime:
@@ -549,7 +547,7 @@ class Spacetime:
         events = as_events(self, events, "events", is_one_range=False)
         is_own = subclasses.overrides(self, "cartesian_metric")
         if not is_own and subclasses.changes_metric(self):
-            raise InputError(f"The curvature is not known in {type(self).__name__}. Define its cartesian_metric.")
+            raise InputError(UNKNOWN_CURVATURE.format(type(self).__name__))
         with np.errstate(divide="ignore"):  # it is infinite at a big bang
             values = (Spacetime if is_own else type(self))._ricci_scalar(self, events.reshape(-1, 4))  # noqa: SLF001
         return values.reshape(events.shape[:-1]) if events.ndim > 1 else float(values[0])
@@ -557,7 +555,7 @@ class Spacetime:
     def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
         positions = self.charts()["cartesian"](events, 1)
         if self.cartesian_metric(positions[:1]) is None:
-            raise InputError(f"The curvature is not known in {type(self).__name__}. Define its cartesian_metric.")
+            raise InputError(UNKNOWN_CURVATURE.format(type(self).__name__))
         return ricci_scalar_of(self.cartesian_metric, events, positions, self.dimension)
 
     def radial_null_coordinates(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -794,24 +792,3 @@ def checked_events(spacetime: Spacetime, events: Any, coordinates: str = "native
     """Check that a spacetime can make a set of these events, and return them as rows of t, r, θ and φ."""
     subclasses.refuse_ignored_members(spacetime)
     return events_of_a_set(spacetime, events, coordinates)
-
-
-def order_of_time(points: np.ndarray) -> np.ndarray:
-    """Sort rows by their first column, and those that are equal in it by the others."""
-    return np.lexsort(points.T[::-1]) if len(np.unique(points[:, 0])) < len(points) else np.argsort(points[:, 0])
-
-
-def pairwise_kernel(related: PairTest, points: np.ndarray) -> BlockKernel:
-    """Return a block kernel that puts every pair of a block to the test `related`."""
-
-    def fill(first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
-        size, step = len(bits), max(PAIRS_AT_ONCE // len(bits), 1)
-        for top in range(0, size, step):
-            rows, columns = first_row + top + np.arange(min(step, size - top)), first_column + np.arange(size)
-            verdicts = (rows[:, None] < columns) & (columns < len(points))
-            i, j = np.nonzero(verdicts)
-            verdicts[i, j] = related(points, rows[i], columns[j])
-            bits[top : top + step] = np.packbits(verdicts, axis=1, bitorder="little")
-        return Counter()
-
-    return fill

@@ -18,7 +18,8 @@ from causalsets.geometry.events import Faults
 from causalsets.spacetimes.base.geodesic import kerr_schild
 from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.base.light_cones import LightConeBounds
-from causalsets.spacetimes.base.spacetime import BlockKernel, Spacetime
+from causalsets.spacetimes.base.pairwise import BlockKernel
+from causalsets.spacetimes.base.spacetime import Spacetime
 from causalsets.spacetimes.base.subclasses import replaceable
 from causalsets.spacetimes.formula import horizons
 from causalsets.spacetimes.formula.dense.block_kernel import TIERS

@@ -10,7 +10,8 @@ from causalsets.geometry.cones import FUTURE, in_cone_at, least_angle
 from causalsets.geometry.events import Faults
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.base.light_cones import LightConeBounds
-from causalsets.spacetimes.base.spacetime import BlockKernel, Spacetime
+from causalsets.spacetimes.base.pairwise import BlockKernel
+from causalsets.spacetimes.base.spacetime import Spacetime
 from causalsets.spacetimes.base.subclasses import replaceable
 from causalsets.spacetimes.homogeneous import kernels
 

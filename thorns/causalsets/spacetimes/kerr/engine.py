@@ -9,7 +9,7 @@ import numpy as np
 from blackthorn import InputError, Workspace
 from causalsets.geometry.limits import LARGEST_SPINNING_RADIUS
 from causalsets.kernels.verdicts import UNDECIDED
-from causalsets.spacetimes.base.spacetime import BlockKernel, order_of_time
+from causalsets.spacetimes.base.pairwise import BlockKernel, order_of_time
 from causalsets.spacetimes.kerr.dense import blocks
 from causalsets.spacetimes.kerr.exact.bounds import bounded_pairs
 from causalsets.spacetimes.kerr.exact.points import HALF_COS, HALF_SIN, R, T, X, Y, prepare

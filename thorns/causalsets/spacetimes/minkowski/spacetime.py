@@ -14,7 +14,7 @@ from causalsets.geometry.events import Faults, place_on_line, to_cartesian
 from causalsets.geometry.interval import Envelope, Interval
 from causalsets.geometry.region import PowerLaw, Region
 from causalsets.spacetimes.base.light_cones import LightConeBounds
-from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.base.subclasses import overrides, replaceable
 from causalsets.spacetimes.homogeneous.distances import comoving_distance, half_chord, static_tensor
 from causalsets.spacetimes.homogeneous.space import Homogeneous, HomogeneousBounds

@@ -11,7 +11,7 @@ from blackthorn import Workspace
 from causalsets.geometry.events import to_nearest_image
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, Numbers, as_bits, bits_below, load, magnitude, minimum
-from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.minkowski.shapes import Box, cartesian
 
 T, X, Y, Z, SLACK = range(5)

@@ -11,7 +11,7 @@ from causalsets.geometry.events import angle_between
 from causalsets.geometry.limits import LARGEST_RADIUS
 from causalsets.kernels.verdicts import UNDECIDED
 from causalsets.spacetimes.base import fast_paths
-from causalsets.spacetimes.base.spacetime import BlockKernel, pairwise_kernel
+from causalsets.spacetimes.base.pairwise import BlockKernel, pairwise_kernel
 from causalsets.spacetimes.spherical.charts import time_shifts, time_shifts_with_vacuum
 from causalsets.spacetimes.spherical.dense import block_kernel, cells, radial, tiles
 from causalsets.spacetimes.spherical.dense.blocks import fill_block

@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from causalsets.spacetimes.base.spacetime import PairTest
+from causalsets.spacetimes.base.pairwise import PairTest
 from causalsets.spacetimes.formula.exact.points import R, V
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, ERROR, FALLEN, FATE, STATE, TIME
 from causalsets.spacetimes.formula.geodesics.systems import CORE, Geodesics

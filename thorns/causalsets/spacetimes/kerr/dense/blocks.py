@@ -11,7 +11,7 @@ from causalsets.kernels.bits import set_bits, transposed
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, load_rows
 from causalsets.kernels.verdicts import RELATED, UNDECIDED
-from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.kerr.exact.bounds import (
     Event,
     bounded_pairs,

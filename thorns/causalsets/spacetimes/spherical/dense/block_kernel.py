@@ -10,7 +10,7 @@ import numpy as np
 from blackthorn import Workspace
 from causalsets.kernels.vectors import CELL
 from causalsets.spacetimes.base import fast_paths
-from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.spherical.dense.blocks import fill_block
 from causalsets.spacetimes.spherical.dense.cells import make_cells
 from causalsets.spacetimes.spherical.dense.thread_tables import tables_for

@@ -7,7 +7,7 @@ import numpy as np
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import LANES, as_bits, load
-from causalsets.spacetimes.base.spacetime import BlockKernel
+from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.spherical.dense.cells import outgoing_ranks
 from causalsets.spacetimes.spherical.exact.pairs import R, T
 from causalsets.spacetimes.spherical.metric import Metric
