@@ -13,7 +13,18 @@ from causalsets.kernels.compiled import inlined
 
 LANES = 16
 CELL = LANES * LANES  # elements in a cell: a row of its bits is one vector of 16-bit words
+CACHE_LINE = 64  # bytes
 Numbers = Any  # in a kernel's signature: a float, or a vector of them
+
+
+def aligned(shape: tuple[int, ...], dtype: Any = np.float32, fill: Any = 0) -> np.ndarray:
+    """Make an array that starts on a cache line. A vector that straddles two lines is slow to store and load again."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    array = memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype).reshape(shape)
+    if np.any(fill):
+        array[...] = fill
+    return array
 
 
 def _select(test: Any, then: Numbers, otherwise: Numbers, like: Numbers) -> Numbers:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import CELL, Numbers, load
+from causalsets.kernels.vectors import CELL, Numbers, aligned, load
 from causalsets.spacetimes.spherical.exact.pairs import STAR, R, T, X, Z
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.tables.delay_axes import Axes
@@ -21,7 +21,6 @@ FEATURE_SCALE = 32767  # the 16-bit integer that stands for 1
 EXTENT_SLACK = 1e-8  # relative; no extent is then empty, and rounding moves no member by more than 1e-7 of one
 LEAST_SPREAD = 1e-20
 ADVANCED, RADIUS, OUTGOING, INDEX = range(4)  # columns of the rows that are cut
-CACHE_LINE = 64  # bytes
 
 
 def _order(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
@@ -166,10 +165,3 @@ def make_cells(metric: Metric, points: np.ndarray) -> tuple[Cells, Axes]:
     extents[:, SOURCE_HIGH] = extents[:, TARGET_HIGH] = positions.max(axis=1)
     words = features.view(np.int32).reshape(-1, FEATURE_ROWS, CELL)
     return Cells(points, outgoing.ravel(), extents, floats, words, spread, count), axes
-
-
-def aligned(shape: tuple[int, ...]) -> np.ndarray:
-    """Make an array of float32 that starts on a cache line."""
-    size = int(np.prod(shape))
-    memory = np.empty(size + CACHE_LINE // 4, np.float32)
-    return memory[-memory.ctypes.data % CACHE_LINE // 4 :][:size].reshape(shape)

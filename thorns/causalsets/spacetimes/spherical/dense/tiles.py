@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import helper, merged
-from causalsets.kernels.vectors import CELL
+from causalsets.kernels.vectors import CELL, aligned
 from causalsets.kernels.verdicts import RELATED, UNRELATED
-from causalsets.spacetimes.spherical.dense.cells import FEATURE_ROWS, V_HIGH, V_LOW, Cells, aligned
+from causalsets.spacetimes.spherical.dense.cells import FEATURE_ROWS, V_HIGH, V_LOW, Cells
 from causalsets.spacetimes.spherical.dense.delay_bounds import MOST_BANDS, DelayBounds
 from causalsets.spacetimes.spherical.dense.delay_filter import by_delay_grid, filter_tile, is_covered
 from causalsets.spacetimes.spherical.dense.sweep import COLUMN, KEPT, PLANE_TERMS, bound_terms, model_terms, sweep
@@ -55,7 +55,6 @@ class Scratch(NamedTuple):
 def make_scratch() -> Scratch:
     verdicts = aligned((2, CELL * CELL // 32)).view(np.uint16)
     queue = aligned((CHORD_SQUARED + 1, QUEUE))
-    queue.fill(0)
     return Scratch(
         verdicts,
         half_words=verdicts.view(np.uint32),
