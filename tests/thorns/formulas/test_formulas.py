@@ -8,7 +8,7 @@ from causalsets.formulas.expression import evaluate, variable
 from causalsets.formulas.from_sympy import as_text
 from causalsets.formulas.intervals import enclosure, sign_changes
 from causalsets.formulas.parsing import checked_constants, parse
-from causalsets.formulas.program import execute, program_for
+from causalsets.formulas.program import WIDTH, execute, program_for
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.interpreter import interpret
 
@@ -57,18 +57,18 @@ def test_a_root_of_something_constant_has_the_slope_zero():
 
 @kernel
 def _run(instructions, registers):
-    execute(instructions, registers)
+    execute(instructions, registers, 20)
 
 
 @pytest.mark.parametrize("formula", SMOOTH + KINKED)
 def test_a_program_has_the_values_compiled_or_not(formula):
     program = program_for([read(formula)], [variable("v"), variable("r")])
-    compiled = np.concatenate([AT["v"][:16], AT["r"][:16], program.registers[32:]])
+    compiled = np.concatenate([np.resize(AT["v"], WIDTH), np.resize(AT["r"], WIDTH), program.registers[2 * WIDTH :]])
     interpreted = compiled.copy()
     _run.compiled(program.instructions, compiled)
     interpret(_run.function, (program.instructions, interpreted), np.inf)
     np.testing.assert_array_equal(compiled, interpreted)
-    np.testing.assert_allclose(compiled[program.outputs[0] :][:16], evaluate(read(formula), AT)[:16], 1e-13, 1e-13)
+    np.testing.assert_allclose(compiled[program.outputs[0] :][:20], evaluate(read(formula), AT)[:20], 1e-13, 1e-13)
 
 
 @pytest.mark.parametrize("formula", SMOOTH + KINKED)

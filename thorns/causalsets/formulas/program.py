@@ -1,4 +1,4 @@
-"""A reduced formula as a list of instructions, which a kernel runs for sixteen values at once."""
+"""A reduced formula as a list of instructions, which a kernel runs for many values at once."""
 
 import math
 from collections.abc import Sequence
@@ -15,10 +15,11 @@ OPERATIONS = (
 )
 MULTIPLY, ADD, SUBTRACT, DIVIDE, SELECT, SQRT, FLOOR, POWER, EXP, LOG = range(10)
 SIN, COS, TAN, ARCSIN, ARCCOS, ARCTAN, SINH, COSH, TANH = range(10, 19)
+WIDTH = 4 * LANES  # an instruction mostly waits for the one before it, so it costs little more for four vectors
 
 
 class Program(NamedTuple):
-    """Instructions that work on *registers* of sixteen numbers. The variables are the first of these."""
+    """Instructions that work on *registers* of WIDTH numbers. The variables are the first of these."""
 
     instructions: np.ndarray  # rows of an operation, and where its result and its three operands start
     registers: np.ndarray  # their contents at the start, which hold the constants; a kernel works on a copy
@@ -27,13 +28,13 @@ class Program(NamedTuple):
 
 def program_for(outputs: Sequence[Expression], variables: Sequence[Expression]) -> Program:
     nodes, codes = nodes_of([*variables, *outputs]), OPERATIONS.split()
-    places = {node: LANES * count for count, node in enumerate(nodes)}
+    places = {node: WIDTH * count for count, node in enumerate(nodes)}
     instructions = [
         [codes.index(node.operation), places[node], *([places[operand] for operand in node.operands] * 3)[:3]]
         for node in nodes
         if node.operands
     ]
-    registers = np.repeat([node.value if node.operation == "number" else 1.0 for node in nodes], LANES)
+    registers = np.repeat([node.value if node.operation == "number" else 1.0 for node in nodes], WIDTH)
     return Program(np.array(instructions, np.int32).reshape(-1, 5), registers, np.array([places[o] for o in outputs]))
 
 
@@ -51,29 +52,27 @@ def _elementary(operation: int, a: float, b: float) -> float:
 
 
 @helper
-def execute(instructions: np.ndarray, registers: np.ndarray) -> None:
+def execute(instructions: np.ndarray, registers: np.ndarray, used: int) -> None:
+    """Run a program on the first `used` numbers of each register, rounded up to whole vectors."""
     for k in range(len(instructions)):
-        operation, result, first, second = (
-            instructions[k, 0],
-            instructions[k, 1],
-            instructions[k, 2],
-            instructions[k, 3],
-        )
-        if operation == MULTIPLY:
-            store(registers, result, load(registers, first) * load(registers, second))
-        elif operation == ADD:
-            store(registers, result, load(registers, first) + load(registers, second))
-        elif operation == SUBTRACT:
-            store(registers, result, load(registers, first) - load(registers, second))
-        elif operation == DIVIDE:
-            store(registers, result, load(registers, first) / load(registers, second))
-        elif operation == SELECT:
-            otherwise = load(registers, instructions[k, 4])
-            store(registers, result, if_positive(load(registers, first), load(registers, second), otherwise))
-        elif operation == SQRT:
-            store(registers, result, square_root(load(registers, first)))
-        elif operation == FLOOR:
-            store(registers, result, floor(load(registers, first)))
-        else:
-            for lane in range(LANES):
-                registers[result + lane] = _elementary(operation, registers[first + lane], registers[second + lane])
+        operation, result = instructions[k, 0], instructions[k, 1]
+        a, b, c = instructions[k, 2], instructions[k, 3], instructions[k, 4]
+        for at in range(0, used, LANES):
+            first, second = load(registers, a + at), load(registers, b + at)
+            if operation == MULTIPLY:
+                store(registers, result + at, first * second)
+            elif operation == ADD:
+                store(registers, result + at, first + second)
+            elif operation == SUBTRACT:
+                store(registers, result + at, first - second)
+            elif operation == DIVIDE:
+                store(registers, result + at, first / second)
+            elif operation == SELECT:
+                store(registers, result + at, if_positive(first, second, load(registers, c + at)))
+            elif operation == SQRT:
+                store(registers, result + at, square_root(first))
+            elif operation == FLOOR:
+                store(registers, result + at, floor(first))
+            else:
+                for lane in range(at, min(at + LANES, used)):
+                    registers[result + lane] = _elementary(operation, registers[a + lane], registers[b + lane])

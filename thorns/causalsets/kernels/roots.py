@@ -1,10 +1,11 @@
 """Searches for the root of a rising function. The caller evaluates the function, so a kernel can run many at once.
 
 `begin` and `has_ended` take secant steps, for a smooth function with a known slope to start from. `open_bracket` and
-`narrowed` use false position, for one that may be infinite.
+`narrowed` use false position, for one that may be infinite. `last_where` bisects whole arrays, outside kernels.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from causalsets.kernels.compiled import helper, inlined
 FIELDS = ("value", "slope", "scale", "low", "high", "last_value", "last_miss")
 SEARCH = np.dtype((np.record, [(name, float) for name in FIELDS]))
 NARROWEST_BRACKET = 1e-14  # relative
+BISECTIONS = 64
 SLOW, GROWTH = 0.7, 3.0  # a step that leaves this share of the miss is slow; the most by which a step may grow
 
 
@@ -87,3 +89,11 @@ def narrowed(search: Bracket, value: float, step: int) -> Bracket:
 @inlined
 def is_closed(search: Bracket) -> bool:
     return search.high - search.low < NARROWEST_BRACKET * (1 + abs(search.guess))
+
+
+def last_where(holds: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Find by bisection where a condition, which holds at `low` and not at `high`, ends."""
+    for _ in range(BISECTIONS):
+        is_below = holds(middle := (low + high) / 2)
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return low

@@ -9,7 +9,7 @@ import numpy as np
 from blackthorn import InputError, Workspace
 from causalsets.formulas.expression import Expression
 from causalsets.spacetimes.base import fast_paths
-from causalsets.spacetimes.base.spacetime import BlockKernel, pairwise_kernel
+from causalsets.spacetimes.base.pairwise import BlockKernel, pairwise_kernel
 from causalsets.spacetimes.formula.dense.block_kernel import BlockFiller
 from causalsets.spacetimes.formula.dense.radial import fill_radial
 from causalsets.spacetimes.formula.exact import pairs, proper_times
@@ -17,7 +17,7 @@ from causalsets.spacetimes.formula.exact.points import R, T, V, X, angles_betwee
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
 from causalsets.spacetimes.formula.metric import Metric
 from causalsets.spacetimes.formula.survey import STRIPS, Survey, survey
-from causalsets.spacetimes.formula.tables.errors import hidden_errors
+from causalsets.spacetimes.formula.tables.errors import bump_errors
 from causalsets.spacetimes.formula.tables.lookup import look_up, new_cone
 from causalsets.spacetimes.formula.tables.table import Extent, Table, by_table, grid_tables
 
@@ -35,9 +35,9 @@ class Tabulated:
     tables: list[Table] = field(default_factory=list)
     pairs: int = 0
 
-    def hidden_errors(self, metric: Metric, points: np.ndarray) -> np.ndarray:
+    def bump_errors(self, metric: Metric, points: np.ndarray) -> np.ndarray:
         spans = {"v": self.extent.v_max - self.extent.v_min, "r": self.extent.r_max - self.extent.r_min}
-        return hidden_errors(metric, {name: span / self.nodes for name, span in spans.items()}, *points[:, [V, R]].T)
+        return bump_errors(metric, {name: span / self.nodes for name, span in spans.items()}, *points[:, [V, R]].T)
 
 
 def _widened(low: float, high: float, share: float) -> tuple[float, float]:
@@ -126,9 +126,9 @@ class FormulaEngine:
         tabulated = self._table_for_pairs(extent, len(first)) if extent.v_min < extent.v_max else Tabulated(extent)
         if not tabulated.tables:
             return self._solve(known, points, first, second)
-        hidden, verdicts = tabulated.hidden_errors(self.metric, points), np.empty(len(first), np.int8)
+        bumps, verdicts = tabulated.bump_errors(self.metric, points), np.empty(len(first), np.int8)
         for table, part in by_table(tabulated.tables, points[first, V]):
-            verdicts[part] = look_up(table, new_cone(table), points, hidden, first[part], second[part])
+            verdicts[part] = look_up(table, new_cone(table), points, bumps, first[part], second[part])
         rest = np.flatnonzero(verdicts == pairs.UNDECIDED)
         verdicts[rest] = self._solve(known, points, first[rest], second[rest])
         return verdicts == pairs.RELATED
@@ -160,8 +160,8 @@ class FormulaEngine:
         if _is_radial(points):
             return partial(fill_radial, self.geodesics, points, solve)
         tabulated = self._tables_for_set(extent, nodes, workspace)
-        extent, hidden = tabulated.extent._replace(lowest=extent.lowest), tabulated.hidden_errors(self.metric, points)
-        return BlockFiller(self.geodesics, points, extent, tabulated.nodes, tabulated.tables, hidden, solve)
+        extent, bumps = tabulated.extent._replace(lowest=extent.lowest), tabulated.bump_errors(self.metric, points)
+        return BlockFiller(self.geodesics, points, extent, tabulated.nodes, tabulated.tables, bumps, solve)
 
     def flat_positions(self, points: np.ndarray) -> np.ndarray | None:
         """ds² = −dt² + dx² + (1 − f) dv². So √(1 − f) v is a fifth coordinate; and if f > 1, dx/dt ≤ f/(2 − f)."""

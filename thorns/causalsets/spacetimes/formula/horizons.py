@@ -14,6 +14,7 @@ from blackthorn import InputError
 from causalsets.formulas.calculus import derivative, switches
 from causalsets.formulas.expression import evaluate
 from causalsets.formulas.intervals import sign_changes
+from causalsets.kernels.roots import last_where
 from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, LOST, STALLED, STATE, TIME
 from causalsets.spacetimes.formula.geodesics.systems import Geodesics
@@ -21,19 +22,11 @@ from causalsets.spacetimes.formula.metric import Metric
 
 RADII = np.geomspace(1e-20, 1e24, 2000)  # at which trapped spheres are sought, in the unit of length
 TIMES = np.concatenate([-np.geomspace(1e24, 1e-20, 221), [0], np.geomspace(1e-20, 1e24, 221)])
-BISECTIONS, TIMES_AT_ONCE, MOST_PLACES = 64, 256, 200
+TIMES_AT_ONCE, MOST_PLACES = 256, 200
 LOOK_AHEAD = 1024  # in units of the largest apparent horizon, by which the ray starts later than it is needed
 CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
 TINY = 1e-4  # in the same unit. A ray that lingers beside so small an apparent horizon is taken to lie on it
 STRIDE = 64  # one ray passes every so many of the times that are asked for, and short ones go on from there
-
-
-def _last_where(holds: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """Find by bisection where a condition, which holds at `low` and not at `high`, ends."""
-    for _ in range(BISECTIONS):
-        is_below = holds(middle := (low + high) / 2)
-        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return low
 
 
 def _outermost(metric: Metric, radii: np.ndarray, v: np.ndarray) -> np.ndarray:
@@ -42,14 +35,14 @@ def _outermost(metric: Metric, radii: np.ndarray, v: np.ndarray) -> np.ndarray:
     # Where two horizons nearly meet, f may cross 0 and come back between two of the radii.
     turns, places = np.nonzero(((slope[:, :-1] < 0) != (slope[:, 1:] < 0)) & (abs(f[:, 1:]) < 0.1))
     is_dip, low, high = slope[turns, places] < 0, radii[places], radii[places + 1]
-    turn = _last_where(lambda r: (evaluate(metric.slope, {"v": v[turns], "r": r}) < 0) == is_dip, low, high)
+    turn = last_where(lambda r: (evaluate(metric.slope, {"v": v[turns], "r": r}) < 0) == is_dip, low, high)
     turn = np.where(is_dip, np.nextafter(turn, np.inf), turn)
     low, high = np.where(is_dip, turn, low), np.where(is_dip, high, turn)
     rises = (metric(v[turns], low) <= 1e-15 * is_dip) & (metric(v[turns], high) > 0)
     times = np.append(times, turns[rises])
     low, high = np.append(radii[cells], low[rises]), np.append(radii[cells + 1], high[rises])
     found = np.zeros(len(v))
-    np.maximum.at(found, times, _last_where(lambda r: metric(v[times], r) <= 0, low, high))
+    np.maximum.at(found, times, last_where(lambda r: metric(v[times], r) <= 0, low, high))
     return found
 
 
@@ -149,7 +142,7 @@ class LastRay:
 def _last_time(holds: Callable[[np.ndarray], np.ndarray], times: np.ndarray) -> float | None:
     if not (found := np.flatnonzero(holds(times))).size:
         return None
-    return float(times[-1] if found[-1] == len(times) - 1 else _last_where(holds, *times[found[-1] :][:2, None])[0])
+    return float(times[-1] if found[-1] == len(times) - 1 else last_where(holds, *times[found[-1] :][:2, None])[0])
 
 
 @lru_cache(maxsize=4)

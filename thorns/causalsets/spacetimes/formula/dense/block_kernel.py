@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from causalsets.spacetimes.base import fast_paths
-from causalsets.spacetimes.base.spacetime import PairTest
+from causalsets.spacetimes.base.pairwise import PairTest
 from causalsets.spacetimes.formula.dense.sweep import Columns, columns_of, sweep
 from causalsets.spacetimes.formula.exact.points import R, V
 from causalsets.spacetimes.formula.geodesics.integration import FALLEN, FATE, LOST, STATE
@@ -40,7 +40,7 @@ class BlockFiller:
     extent: Extent
     nodes: int
     tables: list[Table]
-    hidden: np.ndarray  # the points' `hidden_errors`
+    bumps: np.ndarray  # the points' `bump_errors`
     solve: PairTest
 
     def _from_tables(self, rows: np.ndarray, columns: Columns) -> tuple[np.ndarray, np.ndarray, int]:
@@ -50,7 +50,7 @@ class BlockFiller:
             return related, _packed((rows[:, None] < labels) & (labels < columns.stop)), 0
         near = 0
         for table, part in by_table(self.tables, self.points[rows, V]):
-            related[part], undecided[part], asked = sweep(table, self.points, self.hidden, rows[part], columns)
+            related[part], undecided[part], asked = sweep(table, self.points, self.bumps, rows[part], columns)
             near += asked
         return related, undecided, near
 
@@ -74,13 +74,13 @@ class BlockFiller:
             for part in (crowded[start : start + step] for start in range(0, len(crowded), step)):
                 v, r = self.points[rows[part], V], self.points[rows[part], R]
                 table = own_table(self.geodesics, self.extent, self.nodes, v, r, edges, fineness)
-                more, still, _ = sweep(table, self.points, self.hidden, rows[part], columns)
+                more, still, _ = sweep(table, self.points, self.bumps, rows[part], columns)
                 related[part] |= more & undecided[part]
                 undecided[part] &= still
 
     def __call__(self, first_row: int, first_column: int, bits: np.ndarray) -> Counter[str]:
         rows = np.arange(first_row, min(first_row + len(bits), len(self.points)))
-        columns = columns_of(self.points, self.hidden, first_column, len(bits), self.extent.r_max)
+        columns = columns_of(self.points, self.bumps, first_column, len(bits), self.extent.r_max)
         related, undecided, near = self._from_tables(rows, columns)
         pairs, left = np.maximum(columns.stop - np.maximum(rows + 1, first_column), 0).sum(), _counts(undecided).sum()
         self._use_own_cones(rows, columns, related, undecided)

@@ -14,6 +14,7 @@ from causalsets.kernels.compiled import helper, inlined, kernel
 from causalsets.kernels.vectors import (
     LANES,
     Numbers,
+    aligned,
     as_bits,
     bits_below,
     if_positive,
@@ -35,11 +36,11 @@ from causalsets.spacetimes.formula.tables.lookup import (
     ROW,
     SINGLE,
     Cone,
+    decide_targets,
     need_slices,
     new_cone,
     set_source,
     slice_place,
-    verdict,
 )
 from causalsets.spacetimes.formula.tables.table import Table
 
@@ -54,7 +55,7 @@ def _fitting_matrix() -> np.ndarray:
     to_probes, powers = lagrange_weights((ANGLES - 1) * z, ANGLES), np.vander(z, TERMS, increasing=True)
     to_terms = np.linalg.pinv(powers) @ to_probes
     matrix = np.vstack([to_terms, np.zeros((LANES - TERMS, ANGLES)), to_probes - powers @ to_terms])
-    return np.ascontiguousarray(matrix.T, np.float32)
+    return aligned(matrix.T.shape, fill=matrix.T)
 
 
 class Fits(NamedTuple):
@@ -62,18 +63,19 @@ class Fits(NamedTuple):
 
     matrix: np.ndarray
     terms: np.ndarray  # by slice
-    bounds: (
-        np.ndarray
-    )  # by slice: the misfit; and up to the next, R's change, and its errors either side of a border in z
+    # By slice: the misfit; and up to the next slice, R's change, and its errors either side of a border in z.
+    bounds: np.ndarray
     owners: np.ndarray  # the numbers of the sources for which the terms, and the bounds, were last made
     pairs: np.ndarray  # what `_set_angles` finds
+    near: np.ndarray  # the targets that are left to the table
+    verdicts: np.ndarray  # on those
 
 
 class Columns(NamedTuple):
     start: int
     stop: int
     singles: np.ndarray  # rows as the columns of a point. They hold r, and half the v since the run's start, over r_max
-    hidden: np.ndarray  # the largest of `hidden_errors` in each run
+    bumps: np.ndarray  # the largest of `bump_errors` in each run
 
 
 @inlined
@@ -190,7 +192,7 @@ def _sweep_rows(
     cone: Cone,
     fits: Fits,
     points: np.ndarray,
-    hidden: np.ndarray,
+    bumps: np.ndarray,
     rows: np.ndarray,
     columns: Columns,
     bits: np.ndarray,
@@ -199,15 +201,16 @@ def _sweep_rows(
     asked = 0
     for row in range(len(rows)):
         i = rows[row]
-        v, r, own = points[i, V], points[i, R], hidden[i] if table.across else 0.0
+        v, r, own = points[i, V], points[i, R], bumps[i] if table.radial_nodes else 0.0
         set_source(table, cone, row, v, r)
+        count = 0
         for run in range(columns.start, columns.stop, RUN):
             stop = min(run + RUN, columns.stop)
             if stop <= i + 1:
                 continue
             times = points[run, V], points[max(run, i + 1), V], points[stop - 1, V]
             errors = _set_polynomial(table, cone, fits, v, r, times)
-            more = (own + columns.hidden[(run - columns.start) // RUN]) / table.r_max
+            more = (own + columns.bumps[(run - columns.start) // RUN]) / table.r_max
             errors = errors[0] + more, errors[1] + more, errors[2]
             c = cone.scratch
             terms = c[0], c[1], c[2], c[3], c[4], c[5]
@@ -219,13 +222,15 @@ def _sweep_rows(
                     bits[1, row, word] = wanted
                     continue
                 related, sure = _sweep_word(fits, first - run, terms, errors)
-                near, related, undecided = wanted & ~sure, related & wanted, 0
+                bits[0, row, word], near = related & wanted, wanted & ~sure
                 while near:
-                    bit = lowest_bit(near)
-                    found = verdict(table, cone, points, i, first + bit, own + hidden[first + bit])
-                    related, undecided = related | (found == RELATED) << bit, undecided | (found == UNDECIDED) << bit
-                    near, asked = near & (near - 1), asked + 1
-                bits[0, row, word], bits[1, row, word] = related, undecided
+                    fits.near[count], near, count = first + lowest_bit(near), near & (near - 1), count + 1
+        decide_targets(table, cone, points, bumps, i, fits.near[:count], fits.verdicts)
+        for k in range(count):
+            column = fits.near[k] - columns.start
+            bits[0, row, column >> 6] |= (fits.verdicts[k] == RELATED) << (column & 63)
+            bits[1, row, column >> 6] |= (fits.verdicts[k] == UNDECIDED) << (column & 63)
+        asked += count
     return asked
 
 
@@ -237,19 +242,20 @@ def _sweep(*arguments: Any) -> int:
 FITTING = _fitting_matrix()
 
 
-def columns_of(points: np.ndarray, hidden: np.ndarray, start: int, size: int, unit: float) -> Columns:
+def columns_of(points: np.ndarray, bumps: np.ndarray, start: int, size: int, unit: float) -> Columns:
     stop, width = min(start + size, len(points)), -(-size // RUN) * RUN
     chosen = np.minimum(start + np.arange(width), stop - 1)
     singles = points[chosen].T.copy()
     singles[V] -= singles[V, ::RUN].repeat(RUN)
     singles[[V, R]] /= [[2 * unit], [unit]]
-    return Columns(start, stop, singles.astype(np.float32), hidden[chosen].reshape(-1, RUN).max(axis=1))
+    return Columns(start, stop, aligned(singles.shape, fill=singles), bumps[chosen].reshape(-1, RUN).max(axis=1))
 
 
-def sweep(table: Table, points: np.ndarray, hidden: np.ndarray, rows: np.ndarray, columns: Columns) -> tuple:
+def sweep(table: Table, points: np.ndarray, bumps: np.ndarray, rows: np.ndarray, columns: Columns) -> tuple:
     """Return the related pairs and the undecided ones, as rows of 64-bit words, and how many were near the front."""
     slices, bits = table.values.shape[1], np.zeros((2, len(rows), columns.singles.shape[1] // 64), np.int64)
-    terms, pairs = np.zeros((slices, LANES), np.float32), np.zeros(2 * RUN, np.float32)
-    fits = Fits(FITTING, terms, np.zeros((slices, BORDER + 1)), np.full((2, slices), -1), pairs)
-    asked = _sweep(table, new_cone(table), fits, points, hidden, rows, columns, bits)
+    terms, pairs = aligned((slices, LANES)), aligned((2 * RUN,))
+    near, verdicts = (np.zeros(columns.singles.shape[1], kind) for kind in (np.int64, np.int8))
+    fits = Fits(FITTING, terms, np.zeros((slices, BORDER + 1)), np.full((2, slices), -1), pairs, near, verdicts)
+    asked = _sweep(table, new_cone(table), fits, points, bumps, rows, columns, bits)
     return *bits, asked

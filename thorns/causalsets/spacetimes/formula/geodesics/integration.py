@@ -1,7 +1,7 @@
 """Solve a system of differential equations for many starts, by the method of Gragg, Bulirsch and Stoer.
 
 A step is taken by the midpoint rule with 2, 4, 6, … substeps, and the results are extrapolated to infinitely many. The
-last two extrapolations differ by more than the error, which sets the next step. Each of sixteen lanes follows one ray
+last two extrapolations differ by more than the error, which sets the next step. Each of 64 lanes follows one ray
 with its own step, and takes the next ray when it is done. No step crosses a slice, or a kink of f.
 """
 
@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from causalsets.formulas.program import Program, execute
+from causalsets.formulas.program import WIDTH, Program, execute
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import LANES, load, magnitude, maximum, minimum, square_root, store
+from causalsets.kernels.vectors import LANES, aligned, load, magnitude, maximum, minimum, square_root, store
 
 # What is recorded of a ray on each slice. Once it has stopped, its last values are repeated.
 FATE, TIME, ERROR, LOWEST, STATE = range(5)  # LOWEST is its least radius so far, and the state takes all later columns
@@ -23,6 +23,7 @@ RADIUS, PACE, LIMIT, SIDE, WEIGHT = range(5)
 # What is kept for each lane. The time is the origin plus what has elapsed, so that short steps keep their digits.
 ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST = range(9)
 MISS, ALLOWED, GROWTH, CONTROL = range(9, 13)  # a step's error, what it may be, and the factor for the next step
+FIRST_RATE, BEFORE, LAST, EXTRAPOLATED = range(4)  # for each variable; the middle two are the midpoint rule's values
 RAY, SLICE, PIECE, STEPS, CORE_STEPS = range(5)
 MOST_CORE_STEPS = 300
 MOST_STEPS, ROUNDING, LOOSEST = 100_000, 2.0**-52, 1e-3
@@ -56,68 +57,98 @@ class Lanes(NamedTuple):
     numbers: np.ndarray
     counts: np.ndarray
     state: np.ndarray
-    sums: np.ndarray  # for each variable: its first rate, two midpoint values, and the extrapolations
+    sums: np.ndarray  # by variable, from FIRST_RATE to the last extrapolation
     rates: np.ndarray  # the registers of the two programs
     control: np.ndarray
 
 
 @inlined
-def _set_time(lanes: Lanes, registers: np.ndarray, fraction: float) -> None:
-    """Give a program the time at a fraction of the step. It is kept on its own side of the kinks."""
+def _set_time(lanes: Lanes, at: int, registers: np.ndarray, fraction: float) -> None:
+    """Give a program the time at a fraction of the step. It is kept on its own side of the kinks.
+
+    This function and the next three work on the sixteen lanes from `at` on.
+    """
     numbers = lanes.numbers
-    elapsed = load(numbers, ELAPSED * LANES) + fraction * load(numbers, STEP * LANES)
-    time = maximum(load(numbers, ORIGIN * LANES) + elapsed, load(numbers, EARLIEST * LANES))
-    store(registers, 0, minimum(time, load(numbers, LATEST * LANES)))
+    elapsed = load(numbers, ELAPSED * WIDTH + at) + fraction * load(numbers, STEP * WIDTH + at)
+    time = maximum(load(numbers, ORIGIN * WIDTH + at) + elapsed, load(numbers, EARLIEST * WIDTH + at))
+    store(registers, at, minimum(time, load(numbers, LATEST * WIDTH + at)))
 
 
 @inlined
-def _step(system: System, lanes: Lanes, tolerance: float, columns: int) -> None:
-    """Try a step in all lanes. The new state goes into the registers of `control`, which is then run."""
-    sums, registers, outputs, size = lanes.sums, lanes.rates, system.rates.outputs, len(system.scales)
-    stride, step = (3 + columns) * LANES, load(lanes.numbers, STEP * LANES)
-    _set_time(lanes, registers, 0.0)
-    for k in range(size):
-        store(registers, (k + 1) * LANES, load(lanes.state, k * LANES))
-    execute(system.rates.instructions, registers)
-    for k in range(size):
-        store(sums, k * stride, load(registers, outputs[k]))
-    for column in range(columns):
-        count = 2 * column + 2
-        short = step * (1 / count)
-        for k in range(size):  # the midpoint rule works on the change of the state, which rounds less
-            store(sums, k * stride + LANES, 0.0 * step)
-            store(sums, k * stride + 2 * LANES, short * load(sums, k * stride))
-        for substep in range(1, count):
-            _set_time(lanes, registers, substep / count)
-            for k in range(size):
-                store(registers, (k + 1) * LANES, load(lanes.state, k * LANES) + load(sums, k * stride + 2 * LANES))
-            execute(system.rates.instructions, registers)
-            for k in range(size):
-                following = load(sums, k * stride + LANES) + (short + short) * load(registers, outputs[k])
-                store(sums, k * stride + LANES, load(sums, k * stride + 2 * LANES))
-                store(sums, k * stride + 2 * LANES, following)
-        for k in range(size):  # Neville's scheme, in the square of the substep
-            value = load(sums, k * stride + 2 * LANES)
-            for order in range(column):
-                place, fewer = k * stride + (3 + order) * LANES, count - 2 * order - 2
-                better = value + (value - load(sums, place)) * (fewer * fewer / (count * count - fewer * fewer))
-                store(sums, place, value)
-                value = better
-            store(sums, k * stride + (3 + column) * LANES, value)
-    miss = 0.0 * step
-    for k in range(size):
-        before, change = load(lanes.state, k * LANES), load(sums, (k + 1) * stride - LANES)
-        difference = magnitude(change - load(sums, (k + 1) * stride - 2 * LANES))
+def _substep(system: System, lanes: Lanes, at: int, done: int, count: int) -> None:
+    """Take one of `count` substeps, and hand its state to `rates`. It sums the state's change, which rounds less."""
+    sums, stride = lanes.sums, lanes.sums.shape[1] * WIDTH
+    short = load(lanes.numbers, STEP * WIDTH + at) * (1 / count)
+    _set_time(lanes, at, lanes.rates, (done + 1) / count)
+    for k in range(len(sums)):
+        own, rate = k * stride + at, load(lanes.rates, system.rates.outputs[k] + at)
+        if done:
+            last, following = load(sums, own + LAST * WIDTH), load(sums, own + BEFORE * WIDTH) + (short + short) * rate
+        else:
+            last, following = 0.0 * short, short * load(sums, own + FIRST_RATE * WIDTH)
+        store(sums, own + BEFORE * WIDTH, last)
+        store(sums, own + LAST * WIDTH, following)
+    for k in range(len(sums)):  # apart, since a rate may stand in a variable's own register
+        change = load(sums, k * stride + LAST * WIDTH + at)
+        store(lanes.rates, (k + 1) * WIDTH + at, load(lanes.state, k * WIDTH + at) + change)
+
+
+@inlined
+def _extrapolate(lanes: Lanes, at: int, column: int) -> None:
+    """Add a column's result to Neville's scheme, in the square of the substep."""
+    sums, stride, count = lanes.sums, lanes.sums.shape[1] * WIDTH, 2 * column + 2
+    for own in range(at, len(sums) * stride, stride):
+        value = load(sums, own + LAST * WIDTH)
+        for order in range(column):
+            place, fewer = own + (EXTRAPOLATED + order) * WIDTH, count - 2 * order - 2
+            better = value + (value - load(sums, place)) * (fewer * fewer / (count * count - fewer * fewer))
+            store(sums, place, value)
+            value = better
+        store(sums, own + (EXTRAPOLATED + column) * WIDTH, value)
+
+
+@inlined
+def _end_step(system: System, lanes: Lanes, at: int, tolerance: float) -> None:
+    """Measure the step's error, and hand its new state to `control`."""
+    sums, stride, numbers = lanes.sums, lanes.sums.shape[1] * WIDTH, lanes.numbers
+    miss = 0.0 * load(numbers, STEP * WIDTH + at)
+    for k in range(len(sums)):
+        before, change = load(lanes.state, k * WIDTH + at), load(sums, (k + 1) * stride - WIDTH + at)
+        difference = magnitude(change - load(sums, (k + 1) * stride - 2 * WIDTH + at))
         miss = miss + difference / (magnitude(before) + system.scales[k])
-        store(lanes.control, (k + 1) * LANES, before + change)
+        store(lanes.control, (k + 1) * WIDTH + at, before + change)
     # Very near the centre, the rounding of v alone may change f by more than the tolerance.
-    time = magnitude(load(lanes.numbers, ORIGIN * LANES)) + load(lanes.numbers, ELAPSED * LANES)
-    allowed = minimum(tolerance + ROUNDING * time / load(lanes.numbers, (CONTROL + RADIUS) * LANES), LOOSEST)
-    store(lanes.numbers, MISS * LANES, miss)
-    store(lanes.numbers, ALLOWED * LANES, allowed)
-    store(lanes.numbers, GROWTH * LANES, minimum(4.0, 0.85 * square_root(square_root(square_root(allowed / miss)))))
-    _set_time(lanes, lanes.control, 1.0)
-    execute(system.control.instructions, lanes.control)
+    time = magnitude(load(numbers, ORIGIN * WIDTH + at)) + load(numbers, ELAPSED * WIDTH + at)
+    allowed = minimum(tolerance + ROUNDING * time / load(numbers, (CONTROL + RADIUS) * WIDTH + at), LOOSEST)
+    store(numbers, MISS * WIDTH + at, miss)
+    store(numbers, ALLOWED * WIDTH + at, allowed)
+    store(numbers, GROWTH * WIDTH + at, minimum(4.0, 0.85 * square_root(square_root(square_root(allowed / miss)))))
+    _set_time(lanes, at, lanes.control, 1.0)
+
+
+@inlined
+def _step(system: System, lanes: Lanes, used: int, tolerance: float) -> None:
+    """Try a step in the first `used` lanes."""
+    sums, stride = lanes.sums, lanes.sums.shape[1] * WIDTH
+    for at in range(0, used, LANES):
+        _set_time(lanes, at, lanes.rates, 0.0)
+        for k in range(len(sums)):
+            store(lanes.rates, (k + 1) * WIDTH + at, load(lanes.state, k * WIDTH + at))
+    execute(system.rates.instructions, lanes.rates, used)
+    for at in range(0, used, LANES):
+        for k in range(len(sums)):
+            store(sums, k * stride + FIRST_RATE * WIDTH + at, load(lanes.rates, system.rates.outputs[k] + at))
+    for column in range(sums.shape[1] - EXTRAPOLATED):
+        for done in range(2 * column + 2):
+            if done:
+                execute(system.rates.instructions, lanes.rates, used)
+            for at in range(0, used, LANES):
+                _substep(system, lanes, at, done, 2 * column + 2)
+        for at in range(0, used, LANES):
+            _extrapolate(lanes, at, column)
+    for at in range(0, used, LANES):
+        _end_step(system, lanes, at, tolerance)
+    execute(system.control.instructions, lanes.control, used)
 
 
 @inlined
@@ -153,7 +184,7 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
         is_stuck = not numbers[PROPOSED, lane] * pace > ROUNDING / 16
         return LOST if is_stuck or lanes.counts[STEPS, lane] > MOST_STEPS else ALIVE
     for k in range(len(lanes.state)):
-        lanes.state[k, lane] = lanes.control[(k + 1) * LANES + lane]
+        lanes.state[k, lane] = lanes.control[(k + 1) * WIDTH + lane]
     numbers[ELAPSED, lane] += step
     numbers[REMAINING, lane] = 0.0 if step == numbers[REMAINING, lane] else math.inf
     is_shortened = step < numbers[PROPOSED, lane]
@@ -208,15 +239,29 @@ def _start(lanes: Lanes, lane: int, ray: int, rays: Rays, pieces: np.ndarray) ->
     _enter_piece(lanes, lane, piece, pieces)
 
 
+@inlined
+def _close_up(lanes: Lanes, used: int) -> int:
+    """Move the last rays into the lanes that have run out of work. Return how many lanes are then in use."""
+    for lane in range(used - 1, -1, -1):
+        if lanes.counts[RAY, lane] < 0:
+            used -= 1
+            for values in (lanes.numbers, lanes.state):
+                for k in range(len(values)):
+                    values[k, lane] = values[k, used]
+            for k in range(len(lanes.counts)):
+                lanes.counts[k, lane] = lanes.counts[k, used]
+    return used
+
+
 @helper
 def _integrate(
-    system: System, rays: Rays, pieces: np.ndarray, tolerance: float, columns: int, lanes: Lanes, ends: np.ndarray
+    system: System, rays: Rays, pieces: np.ndarray, tolerance: float, lanes: Lanes, ends: np.ndarray
 ) -> None:
-    """Fill ends[ray, slice]. `pieces` has the first and last time between each two kinks. The order is 2·columns."""
+    """Fill ends[ray, slice]. `pieces` has the first and last time between each two kinks."""
     numbers, counts, slices = lanes.numbers, lanes.counts, ends.shape[1]
-    started = finished = 0
+    started, used = 0, min(len(ends), WIDTH)
     for _ in range(len(ends) * 2 * (MOST_STEPS + slices + len(pieces) + 2)):
-        for lane in range(LANES):
+        for lane in range(used):
             if counts[RAY, lane] >= 0:
                 fate = ALIVE
                 if numbers[STEP, lane] > 0:
@@ -234,13 +279,14 @@ def _integrate(
                 while fate != ALIVE and counts[SLICE, lane] < slices:
                     _record(lanes, lane, fate, ends)
                 if counts[SLICE, lane] == slices:
-                    counts[RAY, lane], numbers[STEP, lane], finished = -1, 0.0, finished + 1
+                    counts[RAY, lane], numbers[STEP, lane] = -1, 0.0
             if counts[RAY, lane] < 0 and started < len(ends):
                 _start(lanes, lane, started, rays, pieces)
                 started += 1
-        if finished == len(ends):
+        used = _close_up(lanes, used)
+        if not used:
             return
-        _step(system, lanes, tolerance, columns)
+        _step(system, lanes, used, tolerance)
 
 
 @kernel
@@ -249,17 +295,16 @@ def integrate(*arguments: Any) -> None:
 
 
 def solve(system: System, rays: Rays, kinks: np.ndarray, tolerance: float, columns: int) -> np.ndarray:
-    """Return ends[ray, slice, column]. Each of the `kinks` is the last float before one."""
+    """Return ends[ray, slice, column]. Each of the `kinks` is the last float before one. The order is 2·columns."""
     size, pieces = len(system.scales), np.empty((len(kinks) + 1, 2))
     pieces[:, 0], pieces[:, 1] = [-np.inf, *np.nextafter(kinks, np.inf)], [*kinks, np.inf]
     lanes = Lanes(
-        np.zeros((CONTROL + len(system.control.outputs), LANES)),
-        np.full((CORE_STEPS + 1, LANES), -1),
-        np.ones((size, LANES)),
-        np.zeros((size * (3 + columns), LANES)),
-        system.rates.registers.copy(),
-        system.control.registers.copy(),
+        aligned((CONTROL + len(system.control.outputs), WIDTH), float),
+        np.full((CORE_STEPS + 1, WIDTH), -1),
+        aligned((size, WIDTH), float, 1.0),
+        aligned((size, EXTRAPOLATED + columns, WIDTH), float),
+        *(aligned(each.registers.shape, float, each.registers) for each in (system.rates, system.control)),
     )
     ends = np.empty((len(rays.times), rays.slices.shape[1], STATE + size))
-    integrate(system, rays, pieces, tolerance, columns, lanes, ends)
+    integrate(system, rays, pieces, tolerance, lanes, ends)
     return ends

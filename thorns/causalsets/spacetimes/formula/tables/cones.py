@@ -23,9 +23,9 @@ NARROW, NARROW_FOLD, SMALLEST_TILT = 1 / 512, 1 / 32, 1e-12  # a gap is not halv
 UNKNOWN = 1e6  # an error that decides nothing, in units of the source's radius
 
 
-class Demands(NamedTuple):
-    tolerance: float  # of R
-    small_radius: float  # below this there are few targets, and so the tolerance grows
+class Tolerances(NamedTuple):
+    error: float  # of R
+    small_radius: float  # below this there are few targets, and so a larger error will do
     trap: tuple[float, float]  # from this time on nothing leaves this radius, so rays are not followed within it
 
 
@@ -55,16 +55,16 @@ def _error(a: Point, middle: Point, b: Point) -> float:
 
 
 @helper
-def _is_too_wide(ends: np.ndarray, rays: np.ndarray, width: float, demands: Demands) -> bool:
+def _is_too_wide(ends: np.ndarray, rays: np.ndarray, width: float, tolerances: Tolerances) -> bool:
     for place in range(ends.shape[1]):
         a, middle, b = _point(ends, rays[0], place), _point(ends, rays[1], place), _point(ends, rays[2], place)
         highest, lowest = max(a[1], middle[1], b[1]), min(a[1], middle[1], b[1])
         if highest == 0:
             break
         if lowest == 0:
-            is_too_wide = highest > demands.small_radius and (a[0] < math.pi or a[1] == 0)
+            is_too_wide = highest > tolerances.small_radius and (a[0] < math.pi or a[1] == 0)
         elif min(a[0], middle[0], b[0]) < math.pi + abs(2 * middle[0] - a[0] - b[0]):
-            tolerance = demands.tolerance * (1 + (4 * demands.small_radius / highest) ** 4)
+            tolerance = tolerances.error * (1 + (4 * tolerances.small_radius / highest) ** 4)
             is_folded = (middle[0] - a[0]) * (b[0] - middle[0]) < 0
             is_too_wide = not (_error(a, middle, b) < tolerance or highest - lowest < tolerance)
             is_too_wide = is_too_wide and not (is_folded and width < NARROW_FOLD)
@@ -121,7 +121,9 @@ def _add_arc(fronts: Fronts, source: int, place: int, a: Point, b: Point, error:
 
 
 @inlined
-def _add_gap(ends: np.ndarray, rays: np.ndarray, source: int, place: int, demands: Demands, fronts: Fronts) -> None:
+def _add_gap(
+    ends: np.ndarray, rays: np.ndarray, source: int, place: int, tolerances: Tolerances, fronts: Fronts
+) -> None:
     a, middle, b = _point(ends, rays[0], place), _point(ends, rays[1], place), _point(ends, rays[2], place)
     error, noise = _error(a, middle, b), abs(middle[2]) * ends[rays[1], place, ERROR]
     is_folded = min(a[1], middle[1], b[1]) > 0 and (middle[0] - a[0]) * (b[0] - middle[0]) <= 0
@@ -131,7 +133,7 @@ def _add_gap(ends: np.ndarray, rays: np.ndarray, source: int, place: int, demand
             last = one if one[1] > 0 else other
             if last[1] > 0:
                 _add_arc(fronts, source, place, last, last, 0.0, 1e-99)
-                _add_tail(fronts, source, place, last, ends[rays[0], place, TIME] >= demands.trap[0])
+                _add_tail(fronts, source, place, last, ends[rays[0], place, TIME] >= tolerances.trap[0])
         elif error >= 0:
             _add_arc(fronts, source, place, one, other, error / 3 + noise, 0.0)
         elif not is_folded and turn * rise < 0:  # it is taken to lie between its chord and its tangents
@@ -142,33 +144,33 @@ def _add_gap(ends: np.ndarray, rays: np.ndarray, source: int, place: int, demand
 
 
 @helper
-def _add_on_all_slices(ends: np.ndarray, rays: np.ndarray, source: int, demands: Demands, fronts: Fronts) -> None:
+def _add_on_all_slices(ends: np.ndarray, rays: np.ndarray, source: int, tolerances: Tolerances, fronts: Fronts) -> None:
     for place in range(ends.shape[1]):
         if min(ends[rays[0], place, FATE], ends[rays[1], place, FATE], ends[rays[2], place, FATE]) != ALIVE:
             return
-        _add_gap(ends, rays, source, place, demands, fronts)
+        _add_gap(ends, rays, source, place, tolerances, fronts)
 
 
 @kernel
 def _add_gaps(
-    ends: np.ndarray, gaps: np.ndarray, sources: np.ndarray, widths: np.ndarray, demands: Demands, fronts: Fronts
+    ends: np.ndarray, gaps: np.ndarray, sources: np.ndarray, widths: np.ndarray, tolerances: Tolerances, fronts: Fronts
 ) -> np.ndarray:
     """Add the gaps, rows of three rays, to the fronts; except those that should be halved again, which are returned."""
     is_wide = np.zeros(len(gaps), np.bool_)
     for k in range(len(gaps)):
-        is_wide[k] = widths[k] > 0 and _is_too_wide(ends, gaps[k], widths[k], demands)
+        is_wide[k] = widths[k] > 0 and _is_too_wide(ends, gaps[k], widths[k], tolerances)
         if not is_wide[k]:
-            _add_on_all_slices(ends, gaps[k], sources[k], demands, fronts)
+            _add_on_all_slices(ends, gaps[k], sources[k], tolerances, fronts)
     return is_wide
 
 
 def _fan_fronts(
-    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, demands: Demands, fronts: Fronts
+    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, tolerances: Tolerances, fronts: Fronts
 ) -> np.ndarray:
     """Fill the fronts. Return, for each source and slice, the largest radius at which a ray has been lost."""
 
     def shoot(sources: np.ndarray, tilts: np.ndarray) -> np.ndarray:
-        new = geodesics.null(v[sources], r[sources], tilts, slices, FLOOR * r[sources], sources, ROUGH, demands.trap)
+        new = geodesics.null(v[sources], r[sources], tilts, slices, FLOOR * r[sources], sources, ROUGH, tolerances.trap)
         if len(lost := np.flatnonzero(new[:, -1, FATE] == LOST)):
             np.maximum.at(lost_at, sources[lost], (new[lost, :, FATE] == LOST) / new[lost, :, STATE])
         return new
@@ -183,7 +185,7 @@ def _fan_fronts(
     ends, rays = shoot(owners, tilts), np.arange(len(tilts)).reshape(len(v), -1)
     tops = np.concatenate([ends[rays[:, -1]], np.full_like(ends[:1], FALLEN)])
     beyond = np.column_stack([np.arange(len(v)), np.full((len(v), 2), len(v))])
-    _add_gaps(tops, beyond, np.arange(len(v)), np.zeros(len(v)), demands, fronts)
+    _add_gaps(tops, beyond, np.arange(len(v)), np.zeros(len(v)), tolerances, fronts)
     a, b = rays[:, :-1].ravel(), rays[:, 1:].ravel()
     while len(a):
         middle, halfway = len(tilts) + np.arange(len(a)), (tilts[a] + tilts[b]) / 2
@@ -191,7 +193,7 @@ def _fan_fronts(
         widths *= (widths > NARROW) & (halfway > SMALLEST_TILT)
         ends = np.concatenate([ends, shoot(owners[a], halfway)])
         tilts, owners = np.append(tilts, halfway), np.append(owners, owners[a])
-        is_wide = _add_gaps(ends, np.column_stack([a, middle, b]), owners[a], widths, demands, fronts)
+        is_wide = _add_gaps(ends, np.column_stack([a, middle, b]), owners[a], widths, tolerances, fronts)
         kept, places = np.unique(np.stack([a, middle, b])[:, is_wide], return_inverse=True)
         ends, tilts, owners, (a, middle, b) = ends[kept], tilts[kept], owners[kept], places.reshape(3, -1)
         a, b = np.append(a, middle), np.append(middle, b)
@@ -199,7 +201,7 @@ def _fan_fronts(
 
 
 def offsets(
-    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, demands: Demands, lowest: float
+    geodesics: Geodesics, v: np.ndarray, r: np.ndarray, slices: np.ndarray, tolerances: Tolerances, lowest: float
 ) -> tuple[np.ndarray, ...]:
     """Return the offsets, their errors, and where the front has ended, by source, slice and z.
 
@@ -208,10 +210,10 @@ def offsets(
     slices, radii = np.maximum(slices, v[:, None]), r[:, None, None]
     elapsed = (slices - v[:, None])[..., None]
     sines, cosines = np.sqrt(elapsed) * np.sqrt(1 - Z_SQUARED), np.sqrt(elapsed + 2 * radii) * np.sqrt(Z_SQUARED)
-    floors = np.maximum(FLOOR * radii, demands.trap[1] * (slices >= demands.trap[0])[..., None]) + 0 * sines
+    floors = np.maximum(FLOOR * radii, tolerances.trap[1] * (slices >= tolerances.trap[0])[..., None]) + 0 * sines
     fronts = Fronts(2 * np.arctan2(sines, cosines), 0 * sines, 0 * sines, floors)
     with np.errstate(divide="ignore", invalid="ignore"):
-        lost_at = _fan_fronts(geodesics, v, r, slices, demands, fronts)
+        lost_at = _fan_fronts(geodesics, v, r, slices, tolerances, fronts)
     errors = np.maximum(fronts.upper - fronts.likely, fronts.likely - fronts.lower)
     values = fronts.likely - elapsed / 2 - radii * Z_SQUARED
     errors[lost_at > lowest] = UNKNOWN * r.max()

@@ -78,7 +78,7 @@ def cell_errors(
     return np.sqrt(np.sqrt(errors, out=errors), out=errors)
 
 
-def hidden_errors(metric: Metric, spacings: dict[str, float], v: np.ndarray, r: np.ndarray) -> np.ndarray:
+def bump_errors(metric: Metric, spacings: dict[str, float], v: np.ndarray, r: np.ndarray) -> np.ndarray:
     """Return how far a front may be off at events inside a bump of f, which is too narrow for the nodes' `spacings`."""
     place, errors = {"v": v, "r": r}, np.zeros(len(v))
     for name, spacing in spacings.items():

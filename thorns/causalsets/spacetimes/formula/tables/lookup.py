@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import LANES, load, multiply_add, store
+from causalsets.kernels.vectors import LANES, aligned, load, multiply_add, store
 from causalsets.spacetimes.formula.exact.pairs import RELATED, UNDECIDED, UNRELATED
 from causalsets.spacetimes.formula.exact.points import R, V, X, Y, Z
 from causalsets.spacetimes.formula.tables.cones import ANGLES
@@ -16,6 +16,7 @@ from causalsets.spacetimes.formula.tables.table import Table, radial_place
 ROW = ANGLES + LANES  # the padding lets a vector start at any node
 SINGLE = 1e-6  # bounds the relative rounding of the offsets, in single precision
 ROUNDING = 1e-12  # and that of the coordinates
+BATCH = 64  # targets
 COUNT, CELL, NUMBER = range(3)
 
 
@@ -28,13 +29,25 @@ class Cone(NamedTuple):
     offsets: np.ndarray  # by slice and z
     owners: np.ndarray  # the number of the source for which each slice was last interpolated
     scratch: np.ndarray
+    # The rest has a row for each target of a batch.
+    pieces: np.ndarray  # the first slice of its piece, and how many there are
+    places: np.ndarray  # among those, and among the nodes in z; and the flat front there
+    along: np.ndarray  # the offsets at its time, for the nodes round its z
 
 
 def new_cone(table: Table) -> Cone:
-    slices, most = table.values.shape[1], STENCIL * STENCIL
-    whole = (np.zeros(most, np.int64), np.zeros(3, np.int64), np.full(slices, -1))
-    single = (np.zeros(shape, np.float32) for shape in (most, (slices, ROW), LANES))
-    return Cone(whole[0], next(single), whole[1], next(single), whole[2], next(single))
+    slices = table.values.shape[1]
+    return Cone(
+        nodes=np.zeros(STENCIL * STENCIL, np.int64),
+        weights=np.zeros(STENCIL * STENCIL, np.float32),
+        source=np.zeros(NUMBER + 1, np.int64),
+        offsets=aligned((slices, ROW)),
+        owners=np.full(slices, -1),
+        scratch=aligned((LANES,)),
+        pieces=np.zeros((BATCH, 2), np.int64),
+        places=np.zeros((BATCH, 3)),
+        along=aligned((BATCH, LANES)),
+    )
 
 
 @inlined
@@ -58,32 +71,37 @@ def slice_place(table: Table, v1: float, v2: float) -> tuple[int, int, float]:
         piece += 1
     first, since = table.first_slices[piece], max(v1, table.edges[piece])
     count = table.first_slices[piece + 1] - first
-    length = table.edges[piece + 1] - (table.edges[0] if len(table.crowding) == 1 else since)
+    length = table.edges[piece + 1] - (table.edges[0] if len(table.horizon_scales) == 1 else since)
     return first, count, (count - 1) * math.sqrt(max(v2 - since, 0.0) / (length + 1e-300))
 
 
 @helper
 def set_source(table: Table, cone: Cone, number: int, v: float, r: float) -> None:
     """Start on a new source. In a table of the set's own events, its `number` is its place there."""
-    size, across = table.values.shape[1] * ANGLES, table.across
+    size, radial_nodes = table.values.shape[1] * ANGLES, table.radial_nodes
     cone.source[NUMBER] = number
-    if not across:
+    if not radial_nodes:
         cone.source[COUNT], cone.source[CELL], cone.nodes[0], cone.weights[0] = 1, number, number * size, 1.0
         return
-    earliest, time_cell, time_weights, times = 0, 0, (1.0, 0.0, 0.0, 0.0, 0.0, 0.0), min(len(table.crowding), STENCIL)
+    earliest, time_cell, time_weights, times = (
+        0,
+        0,
+        (1.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+        min(len(table.horizon_scales), STENCIL),
+    )
     if times > 1:
         share = 1 - math.sqrt((table.edges[1] - v) / (table.edges[1] - table.edges[0]))
-        earliest, time_cell, time_weights = _stencil((len(table.crowding) - 1) * share, len(table.crowding))
+        earliest, time_cell, time_weights = _stencil((len(table.horizon_scales) - 1) * share, len(table.horizon_scales))
     centre = log_width = 0.0
     for a in range(times):
-        centre += time_weights[a] * table.crowding[earliest + a, 0]
-        log_width += time_weights[a] * table.crowding[earliest + a, 1]
+        centre += time_weights[a] * table.horizon_scales[earliest + a, 0]
+        log_width += time_weights[a] * table.horizon_scales[earliest + a, 1]
     place = radial_place(r, table.r_min, table.r_max, centre, math.exp(log_width))
-    inner, cell, weights = _stencil((across - 1) * place, across)
-    cone.source[COUNT], cone.source[CELL] = times * STENCIL, time_cell * across + cell
+    inner, cell, weights = _stencil((radial_nodes - 1) * place, radial_nodes)
+    cone.source[COUNT], cone.source[CELL] = times * STENCIL, time_cell * radial_nodes + cell
     for a in range(times):
         for b in range(STENCIL):
-            cone.nodes[a * STENCIL + b] = ((earliest + a) * across + inner + b) * size
+            cone.nodes[a * STENCIL + b] = ((earliest + a) * radial_nodes + inner + b) * size
             cone.weights[a * STENCIL + b] = time_weights[a] * weights[b]
 
 
@@ -107,29 +125,62 @@ def need_slices(table: Table, cone: Cone, start: int, stop: int) -> None:
 
 
 @inlined
-def verdict(table: Table, cone: Cone, points: np.ndarray, i: int, j: int, hidden_error: float) -> int:
-    """Decide a pair whose source, the point i, has been set."""
+def _locate(table: Table, cone: Cone, points: np.ndarray, i: int, j: int, k: int) -> None:
+    """Note where the k-th target lies in the table, and the radius of the flat front there."""
     elapsed, r = points[j, V] - points[i, V], points[i, R]
-    if not elapsed > 0:
-        return UNDECIDED if elapsed == 0 else UNRELATED
     dx, dy, dz = points[j, X] - points[i, X], points[j, Y] - points[i, Y], points[j, Z] - points[i, Z]
     sine_squared = min((dx * dx + dy * dy + dz * dz) / 4, 1.0)  # of half the angle
-    z_squared = elapsed * (1 - sine_squared) / (elapsed + 2 * r * sine_squared)
-    start, count, x = slice_place(table, points[i, V], points[j, V])
-    first, cell, weights = _stencil(x, count)
+    z_squared = elapsed * (1 - sine_squared) / (elapsed + 2 * r * sine_squared) if elapsed > 0 else 0.0
+    cone.pieces[k, 0], cone.pieces[k, 1], cone.places[k, 0] = slice_place(table, points[i, V], points[j, V])
+    cone.places[k, 1], cone.places[k, 2] = (ANGLES - 1) * math.sqrt(z_squared), elapsed / 2 + r * z_squared
+
+
+@inlined
+def _interpolate(table: Table, cone: Cone, k: int) -> None:
+    """Interpolate between the slices for the k-th target. The first slice of its piece is replaced by its own."""
+    start, (first, cell, weights) = cone.pieces[k, 0], _stencil(cone.places[k, 0], cone.pieces[k, 1])
     need_slices(table, cone, start + first, start + first + STENCIL)
-    inner, z_cell, z_weights = _stencil((ANGLES - 1) * math.sqrt(z_squared), ANGLES)
-    along = 0.0 * load(cone.scratch, 0)
-    for k in range(STENCIL):
-        along = multiply_add(load(cone.offsets, (start + first + k) * ROW + inner), weights[k], along)
-    store(cone.scratch, 0, along)
-    offset = 0.0
-    for k in range(STENCIL):
-        offset += cone.scratch[k] * z_weights[k]
-    margin = elapsed / 2 + r * z_squared + offset * table.r_max - points[j, R]
-    error = (table.errors[cone.source[CELL], start + cell, z_cell] + SINGLE * abs(offset)) * table.r_max + hidden_error
-    error += ROUNDING * (r + abs(points[j, V]) + elapsed)
-    return RELATED if margin > error else UNRELATED if margin < -error else UNDECIDED
+    at, along = (start + first) * ROW + _stencil(cone.places[k, 1], ANGLES)[0], 0.0 * load(cone.scratch, 0)
+    for node in range(STENCIL):
+        along = multiply_add(load(cone.offsets, at + node * ROW), weights[node], along)
+    store(cone.along, k * LANES, along)
+    cone.pieces[k, 0] = start + cell
+
+
+@inlined
+def _verdict(table: Table, cone: Cone, points: np.ndarray, i: int, j: int, k: int, bump_error: float) -> int:
+    """Interpolate in z for the k-th target, and compare the front with its radius."""
+    elapsed, offset, (_, z_cell, weights) = points[j, V] - points[i, V], 0.0, _stencil(cone.places[k, 1], ANGLES)
+    for node in range(STENCIL):
+        offset += cone.along[k, node] * weights[node]
+    margin = cone.places[k, 2] + offset * table.r_max - points[j, R]
+    error = (table.errors[cone.source[CELL], cone.pieces[k, 0], z_cell] + SINGLE * abs(offset)) * table.r_max
+    error += bump_error + ROUNDING * (points[i, R] + abs(points[j, V]) + elapsed)
+    is_related, is_unrelated = (elapsed > 0) & (margin > error), (elapsed < 0) | (elapsed > 0) & (margin < -error)
+    return UNDECIDED + is_related * (RELATED - UNDECIDED) + is_unrelated * (UNRELATED - UNDECIDED)
+
+
+@helper
+def decide_targets(
+    table: Table,
+    cone: Cone,
+    points: np.ndarray,
+    bumps: np.ndarray,
+    i: int,
+    targets: np.ndarray,
+    verdicts: np.ndarray,
+) -> None:
+    """Decide pairs whose source, the point i, has been set. Short loops let the CPU work on several pairs at once."""
+    own = bumps[i] if table.radial_nodes else 0.0
+    for start in range(0, len(targets), BATCH):
+        count = min(BATCH, len(targets) - start)
+        for k in range(count):
+            _locate(table, cone, points, i, np.uint64(targets[start + k]), k)
+        for k in range(count):
+            _interpolate(table, cone, k)
+        for k in range(count):
+            j = np.uint64(targets[start + k])
+            verdicts[start + k] = _verdict(table, cone, points, i, j, k, own + bumps[j])
 
 
 @helper
@@ -137,24 +188,26 @@ def _look_up(
     table: Table,
     cone: Cone,
     points: np.ndarray,
-    hidden: np.ndarray,
+    bumps: np.ndarray,
     first: np.ndarray,
     second: np.ndarray,
     verdicts: np.ndarray,
 ) -> None:
-    for k in range(len(first)):
-        i, j = first[k], second[k]
-        if k == 0 or i != first[k - 1]:
-            set_source(table, cone, i, points[i, V], points[i, R])
-        if hidden[i] < SINGLE * table.r_max:
-            verdicts[k] = verdict(table, cone, points, i, j, hidden[i] + hidden[j])
+    start = 0
+    for stop in range(1, len(first) + 1):
+        if stop == len(first) or first[stop] != first[start]:
+            i = first[start]
+            if bumps[i] < SINGLE * table.r_max:
+                set_source(table, cone, i, points[i, V], points[i, R])
+                decide_targets(table, cone, points, bumps, i, second[start:stop], verdicts[start:stop])
+            start = stop
 
 
 @kernel
 def look_up(
-    table: Table, cone: Cone, points: np.ndarray, hidden: np.ndarray, first: np.ndarray, second: np.ndarray
+    table: Table, cone: Cone, points: np.ndarray, bumps: np.ndarray, first: np.ndarray, second: np.ndarray
 ) -> np.ndarray:
     """Return a verdict for each pair. It is fastest if those of one source are side by side."""
     verdicts = np.full(len(first), UNDECIDED, np.int8)
-    _look_up(table, cone, points, hidden, first, second, verdicts)
+    _look_up(table, cone, points, bumps, first, second, verdicts)
     return verdicts

@@ -17,11 +17,12 @@ from blackthorn import Workspace
 from causalsets.formulas.calculus import derivative
 from causalsets.formulas.intervals import enclosure
 from causalsets.kernels.compiled import inlined
+from causalsets.kernels.roots import last_where
 from causalsets.kernels.vectors import Numbers
 from causalsets.spacetimes.formula.geodesics.integration import STATE
 from causalsets.spacetimes.formula.geodesics.systems import CORE, Geodesics
 from causalsets.spacetimes.formula.metric import Metric
-from causalsets.spacetimes.formula.tables.cones import ANGLES, FLOOR, Demands, offsets
+from causalsets.spacetimes.formula.tables.cones import ANGLES, FLOOR, Tolerances, offsets
 from causalsets.spacetimes.formula.tables.errors import cell_errors
 
 FEWEST_NODES, MOST_PIECES = 8, 8
@@ -53,8 +54,8 @@ class Table(NamedTuple):
     r_max: float
     edges: np.ndarray  # of the sources' piece and all later ones
     first_slices: np.ndarray  # of each piece, and their number at the end
-    crowding: np.ndarray  # for each v of the sources, the radius round which they crowd and the log of the width
-    across: int  # the sources' radii at each v; or 0, if the sources are events of the set itself
+    horizon_scales: np.ndarray  # for each v of the sources, the radius round which they crowd and the log of the width
+    radial_nodes: int  # the sources' radii at each v; or 0, if the sources are events of the set itself
 
 
 @inlined
@@ -83,7 +84,7 @@ def _slices(v: np.ndarray, edges: np.ndarray, first_slices: np.ndarray) -> np.nd
     return np.hstack(pieces)
 
 
-def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands:
+def _tolerances(metric: Metric, extent: Extent, nodes: int) -> Tolerances:
     kinks, radius = metric.kinks(extent.v_min, extent.v_max), TRAP * extent.r_max
     times = np.sort([*np.linspace(extent.v_min, extent.v_max, 256), *kinks])
     radii = np.geomspace(FLOOR * radius, radius, 33)
@@ -91,17 +92,17 @@ def _demands(metric: Metric, extent: Extent, nodes: int) -> Demands:
     is_open = ~(enclosure(metric.f, ranges)[1].max(axis=1) < 0)
     trap = float(times[np.flatnonzero(is_open).max(initial=-1) + 1] if not is_open[-1] else np.inf), radius
     size = min(extent.r_max, extent.v_max - extent.v_min)
-    return Demands(size * 0.3 / nodes**3, 0.06 * extent.r_max, trap)
+    return Tolerances(size * 0.3 / nodes**3, 0.06 * extent.r_max, trap)
 
 
 def _traced(
     geodesics: Geodesics, extent: Extent, nodes: int, v: np.ndarray, r: np.ndarray, slices: np.ndarray, gather: Gather
 ) -> tuple[np.ndarray, ...]:
-    demands, step = _demands(geodesics.metric, extent, nodes), max(SLICES_AT_ONCE // slices.shape[1], 1)
+    tolerances, step = _tolerances(geodesics.metric, extent, nodes), max(SLICES_AT_ONCE // slices.shape[1], 1)
 
     def task(number: int) -> tuple:
         part = slice(number * step, (number + 1) * step)
-        *found, has_ended = offsets(geodesics, v[part], r[part], slices[part], demands, extent.lowest)
+        *found, has_ended = offsets(geodesics, v[part], r[part], slices[part], tolerances, extent.lowest)
         return *((each / extent.r_max).astype(np.float32) for each in found), has_ended
 
     return tuple(map(np.concatenate, zip(*gather(task, -(-len(v) // step)), strict=True)))
@@ -112,7 +113,7 @@ def _is_static(metric: Metric, start: float, end: float) -> bool:
     return not np.any(enclosure(derivative(metric.f, "v"), ranges))
 
 
-def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.ndarray:
+def _horizon_scales(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.ndarray:
     """Follow two rays back from the end, from the apparent horizon and from beyond it. Their gap gives the width."""
     radii = np.linspace(extent.r_min, extent.r_max, 1024)
     f = geodesics.metric(extent.v_max, radii)
@@ -131,31 +132,34 @@ def _crowding(geodesics: Geodesics, extent: Extent, times: np.ndarray) -> np.nda
     return np.tile([extent.r_max, np.log(100 * extent.r_max)], (len(times), 1))
 
 
-def _source_radii(extent: Extent, crowding: np.ndarray, across: int) -> np.ndarray:
-    centres, widths = crowding[:, :1], np.exp(crowding[:, 1:])
-    low, high = extent.r_min + 0 * centres, extent.r_max + 0 * centres
-    for _ in range(56):  # by bisection
-        middle = (low + high) / 2
-        is_below = radial_place(middle, extent.r_min, extent.r_max, centres, widths) < np.linspace(0, 1, across)
-        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return high
+def _source_radii(extent: Extent, horizon_scales: np.ndarray, radial_nodes: int) -> np.ndarray:
+    centres, widths = horizon_scales[:, :1], np.exp(horizon_scales[:, 1:])
+    ends, places = (extent.r_min, extent.r_max), np.linspace(0, 1, radial_nodes)
+    return last_where(lambda r: radial_place(r, *ends, centres, widths) < places, *(end + 0 * centres for end in ends))
 
 
 def _grid_table(geodesics: Geodesics, extent: Extent, edges: np.ndarray, nodes: int, gather: Gather) -> Table:
     is_static, duration = len(edges) == 2 and _is_static(geodesics.metric, *edges), extent.v_max - extent.v_min
     in_all = nodes * min(nodes / 16, 2)  # a fine table's error is mostly that of the sources' v
     count = 1 if is_static else max(round(in_all * np.sqrt((edges[1] - edges[0]) / duration)), FEWEST_NODES)
-    across = nodes * 5 if is_static else nodes * 3 // 2
+    radial_nodes = nodes * 5 if is_static else nodes * 3 // 2
     times = edges[1] - (edges[1] - edges[0]) * np.linspace(1, 0, count) ** 2
-    times[0], first_slices = edges[0], _starts(edges, across / duration)
-    crowding = _crowding(geodesics, extent, times)
-    v, r = times.repeat(across), _source_radii(extent, crowding, across).ravel()
+    times[0], first_slices = edges[0], _starts(edges, radial_nodes / duration)
+    horizon_scales = _horizon_scales(geodesics, extent, times)
+    v, r = times.repeat(radial_nodes), _source_radii(extent, horizon_scales, radial_nodes).ravel()
     values, errors, has_ended = _traced(geodesics, extent, nodes, v, r, _slices(v, edges, first_slices), gather)
-    axes = {1: (0, across), 2: tuple(first_slices), 3: (0, ANGLES)} | ({} if is_static else {0: (0, count)})
-    shape = count, across, -1, ANGLES
+    axes = {1: (0, radial_nodes), 2: tuple(first_slices), 3: (0, ANGLES)} | ({} if is_static else {0: (0, count)})
+    shape = count, radial_nodes, -1, ANGLES
     errors = cell_errors(values.reshape(shape), errors.reshape(shape), has_ended.reshape(shape), axes)
     return Table(
-        values, errors.reshape(values.shape), extent.r_min, extent.r_max, edges, first_slices, crowding, across
+        values,
+        errors.reshape(values.shape),
+        extent.r_min,
+        extent.r_max,
+        edges,
+        first_slices,
+        horizon_scales,
+        radial_nodes,
     )
 
 
