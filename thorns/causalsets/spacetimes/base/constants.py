@@ -1,7 +1,7 @@
 """The named constants of a spacetime's formula, as a parameter file gives them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from blackthorn import InputError, Run, String, Thorn
@@ -30,8 +30,13 @@ def _listed(text: str) -> dict[str, float]:
     return constants
 
 
-def formula_arguments(run: Run, thorn: Thorn, formula: str, coordinates: Collection[str]) -> dict[str, Any]:
-    """Return the arguments of the spacetime's class. `formula` is the name of the parameter that holds the formula."""
+def formula_arguments(
+    run: Run, thorn: Thorn, formula: str, coordinates: Collection[str], read: Callable[[str, dict], object]
+) -> dict[str, Any]:
+    """Check and return the arguments of the spacetime's class.
+
+    `formula` is the name of the parameter that holds the formula, and `read` parses that with its constants.
+    """
     from causalsets.formulas.parsing import checked_constants
 
     arguments = {parameter.name: getattr(run.parameters, parameter.name) for parameter in thorn.parameters}
@@ -49,4 +54,6 @@ def formula_arguments(run: Run, thorn: Thorn, formula: str, coordinates: Collect
                 constants |= checked_constants({name: value}, coordinates)
     for name in constants.keys() - names:
         run.warn(f"The formula does not use the constant {name}.")
+    with rejecting(run, formula):
+        read(arguments[formula], constants)
     return arguments | {"constants": constants}

@@ -1,5 +1,4 @@
 from blackthorn import Run, String, Thorn
-from blackthorn.thorns.run import rejecting
 from causalsets.spacetimes.base.constants import CONSTANTS, formula_arguments
 from causalsets.spacetimes.conformally_flat.parameters import COORDINATES, read_factor
 from causalsets.spacetimes.minkowski.thorn import check_period
@@ -18,9 +17,7 @@ thorn.scheduled("PARAMCHECK")(check_period)
 @thorn.scheduled("PARAMCHECK")
 def check_formula(run: Run) -> None:
     """Check that the formula can be read, and that each of its constants has a value."""
-    arguments = run.memo.arguments = formula_arguments(run, thorn, "factor", COORDINATES)
-    with rejecting(run, "factor"):
-        read_factor(arguments["factor"], arguments["constants"])
+    run.memo.arguments = formula_arguments(run, thorn, "factor", COORDINATES, read_factor)
 
 
 @thorn.scheduled("BASEGRID")

@@ -28,9 +28,7 @@ hayward = Thorn(
 @spherical.scheduled("PARAMCHECK")
 def check_formula(run: Run) -> None:
     """Check that the formula can be read, and that each of its constants has a value."""
-    arguments = run.memo.arguments = formula_arguments(run, spherical, "f", COORDINATES)
-    with rejecting(run, "f"):
-        read_f(arguments["f"], arguments["constants"])
+    run.memo.arguments = formula_arguments(run, spherical, "f", COORDINATES, read_f)
 
 
 @spherical.scheduled("BASEGRID")
