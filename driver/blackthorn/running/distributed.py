@@ -13,7 +13,7 @@ from blackthorn.log import Log, telling_if_long
 from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
-from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
+from blackthorn.parallel.workspace import GroupTask, Lead, Results, Task, Value, Workspace
 from blackthorn.storage.journal import Journal
 from blackthorn.storage.shared_file import SharedArray, SharedFile
 
@@ -43,22 +43,38 @@ class DistributedWorkspace(Workspace):
     def map(self, name: str, task: Task, count: int) -> Results:
         if self._team.is_apart:
             return super().map(name, task, count)
+        return self.map_groups(name, *_singly(task, count))
+
+    def map_groups(self, name: str, tasks: GroupTask, groups: Sequence[list[int]]) -> Results:
+        if self._team.is_apart:
+            return super().map_groups(name, tasks, groups)
         # With the count in its name, work that has been cut up differently is never taken for this.
-        return self.map_stage(f"{self.thorn}: {name} (of {count})", name, task, count)
+        return self._do_stage(f"{self.thorn}: {name} (of {sum(map(len, groups))})", name, tasks, groups)
 
     def map_stage(
         self, stage: str, name: str, task: Task, count: int, together: bool = False, for_all: bool = True
     ) -> Results:
         """Do a stage's tasks. With `together`, all ranks call each task, which shares its own work among them."""
+        return self._do_stage(stage, name, *_singly(task, count), together, for_all)
+
+    def _do_stage(
+        self,
+        stage: str,
+        name: str,
+        tasks: GroupTask,
+        groups: Sequence[list[int]],
+        together: bool = False,
+        for_all: bool = True,
+    ) -> Results:
         if stage in self._stages:
             raise ValueError(f"the name {name!r} is used for two maps; their checkpoints would be confused")
         self._stages.add(stage)
-        done = self._journal.done(stage)
+        done, count = self._journal.done(stage), sum(map(len, groups))
         if done:
             self._log.info(self.thorn, f"{name}: recovered {len(done)} of {count} tasks from the checkpoint")
-        if waiting := [number for number in range(count) if number not in done]:
+        if waiting := [rest for group in groups if (rest := [k for k in group if k not in done] if done else group)]:
             self.file.open()
-            left, stopping = self._work_until_stopped(stage, name, task, waiting, count, together)
+            left, stopping = self._work_until_stopped(stage, name, tasks, waiting, count, together)
             self.file.close()
             if stopping:
                 self._stop.stop(self._team, f" with {count - left} of {count} tasks of {name} done")
@@ -67,36 +83,35 @@ class DistributedWorkspace(Workspace):
         return Results(self._journal.results(stage, for_all))
 
     def _work_until_stopped(
-        self, stage: str, name: str, task: Task, waiting: list[int], count: int, together: bool
+        self, stage: str, name: str, tasks: GroupTask, waiting: list[list[int]], count: int, together: bool
     ) -> tuple[int, int]:
         """Returns how many tasks are left, and how many ranks have been asked to stop."""
-        team, left, stopping = self._team, len(waiting), 0
+        team, left, stopping = self._team, sum(map(len, waiting)), 0
         mine, last_checkpoint = deque(waiting if together else deal(waiting, team.rank, team.size)), time.monotonic()
         with self._log.progress(self.thorn, name, count - left, count) as show_progress:
             while left and not stopping:
-                self._work(task, mine, together)
+                self._work(tasks, mine, together)
                 is_due = together or time.monotonic() - last_checkpoint >= self._checkpoint_seconds
-                left, due, stopping, backlog = team.add(
-                    len(mine) * (team.is_root or not together), is_due, self._stop.is_requested(), self.file.backlog
-                )
+                own = sum(map(len, mine)) * (team.is_root or not together)
+                left, due, stopping, backlog = team.add(own, is_due, self._stop.is_requested(), self.file.backlog)
                 if due or stopping or not left or backlog > LARGEST_BACKLOG:
                     self._journal.commit(stage, self.file.sync())  # a task is done only once what it wrote is on disk
                     last_checkpoint, self._stop.has_saved_work = time.monotonic(), True
                 show_progress(count - left)
         return left, stopping
 
-    def _work(self, task: Task, mine: deque[int], together: bool) -> None:
+    def _work(self, tasks: GroupTask, mine: deque[list[int]], together: bool) -> None:
         """Do one round of tasks. It does at least one, so that a job that is always stopped early still gets on."""
         end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
         while mine:
             try:
                 with repeated(len(mine)):
-                    result = task(mine[0]) if together else self._team.apart(partial(task, mine[0]))
+                    results = tasks(mine[0]) if together else self._team.apart(partial(tasks, mine[0]))
             except Stopped:  # a long task has given way
                 return
-            number = mine.popleft()
-            if self._team.is_root or not together:
-                self._journal.add(number, result)
+            for number, result in zip(mine.popleft(), results, strict=True):
+                if self._team.is_root or not together:
+                    self._journal.add(number, result)
             if together or time.monotonic() >= end:
                 return
 
@@ -173,6 +188,15 @@ class DistributedWorkspace(Workspace):
         self.published_as = file_name
 
 
-def deal(tasks: list[int], rank: int, ranks: int) -> list[int]:
+def _singly(task: Task, count: int) -> tuple[GroupTask, list[list[int]]]:
+    return lambda numbers: [task(number) for number in numbers], [[number] for number in range(count)]
+
+
+def deal(tasks: list[Value], rank: int, ranks: int) -> list[Value]:
     """A rank's share. Neighbouring tasks cost about the same, so they are dealt forwards and backwards in turn."""
-    return sorted(tasks[rank :: 2 * ranks] + tasks[2 * ranks - 1 - rank :: 2 * ranks])
+    return [
+        tasks[k]
+        for start in range(0, len(tasks), 2 * ranks)
+        for k in (start + rank, start + 2 * ranks - 1 - rank)
+        if k < len(tasks)
+    ]
