@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blackthorn.parallel.workspace import Results, Workspace
+from blackthorn.parallel.workspace import GroupTask, Results, Workspace
 
 PIECE_BYTES = 1 << 22
 
@@ -27,13 +27,29 @@ def store_pieces(
     `make(k)` returns the piece and any further results. Returns the array, and the tasks' checksums and further
     results.
     """
+    singly = [[number] for number in range(len(ends))]
+    return store_groups(workspace, name, shape, dtype, ends, lambda numbers: [make(*numbers)], singly)
+
+
+def store_groups(
+    workspace: Workspace,
+    name: str,
+    shape: tuple[int, ...],
+    dtype: Any,
+    ends: Sequence[int] | np.ndarray,
+    make: GroupTask,
+    groups: list[list[int]],
+) -> tuple[Any, Results]:
+    """Do as `store_pieces`, with pieces that are made in groups, as in `Workspace.map_groups`."""
     array = workspace.allocate(name, shape, dtype)
 
-    def task(number: int) -> tuple:
-        piece, *further = make(number)
+    def written(number: int, piece: np.ndarray, *further: Any) -> tuple:
         return workspace.write(array, int(ends[number - 1]) if number else 0, np.asarray(piece, dtype)), *further
 
-    results = workspace.map(name, task, len(ends))
+    def tasks(numbers: list[int]) -> list[tuple]:
+        return [written(number, *made) for number, made in zip(numbers, make(numbers), strict=True)]
+
+    results = workspace.map_groups(name, tasks, groups)
     keep_checksums(workspace, name, ends, results.column(0))
     return array, results
 

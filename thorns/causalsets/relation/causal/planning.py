@@ -23,6 +23,7 @@ DENSE_BYTES, SPARSE_BYTES = 330, 290  # for each element on a node, at the peak
 class Plan:
     storage: str
     block_size: int
+    square_size: int  # the side of the squares of blocks that are filled at once
     candidates: float  # expected for each element: pairs within the flat light cone
 
 
@@ -70,7 +71,10 @@ def make_plan(
     share = 1.0 if sampled is None else len(sampled[1]) / (len(sampled[0]) * (len(sampled[0]) - 1) / 2)
     if storage == "auto":
         storage = "sparse" if share < SPARSE_BELOW else "dense"
-    return Plan(storage, block_size or block_size_for(elements), share * elements / 2)
+    size = square = block_size or block_size_for(elements)
+    while not block_size and 2 * square <= min(spacetime.largest_square, elements):
+        square *= 2
+    return Plan(storage, size, square, share * elements / 2)
 
 
 def expected_relations(spacetime: Spacetime, sample: Callable[[int], np.ndarray], elements: float) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,15 @@ from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.parallel.workspace import checksum
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
-from causalsets.kernels.compiled import kernel
-from causalsets.kernels.vectors import count_bits
-from causalsets.order.bit_matrix import BitMatrix, block_at, block_count
+from causalsets.order.bit_matrix import BitMatrix, block_count
 from causalsets.order.causet import Causet
-from causalsets.order.checksums import store_pieces
+from causalsets.order.checksums import store_groups
 from causalsets.order.lists import Lists, inverse, read_only, store_lists
 from causalsets.order.origin import Origin
 from causalsets.relation.causal.checking import check_sample, flat_positions, natural_order, prepared
 from causalsets.relation.causal.neighbours import Grid, as_lists
 from causalsets.relation.causal.planning import Plan, checked_plan
+from causalsets.relation.causal.squares import fill_blocks, squares
 from causalsets.spacetimes.base.pairwise import PAIRS_AT_ONCE
 from causalsets.spacetimes.base.spacetime import Spacetime, checked_events
 from causalsets.spacetimes.base.subclasses import (
@@ -46,32 +46,20 @@ class Outcome:
     causet: Causet | None = None
 
 
-@kernel
-def _count_set_bits(words: np.ndarray) -> int:
-    count = 0
-    for word in words:
-        count += count_bits(word)
-    return count
-
-
 def _dense(
-    spacetime: Spacetime, points: np.ndarray, size: int, workspace: Workspace, keep: bool
+    spacetime: Spacetime, points: np.ndarray, plan: Plan, workspace: Workspace, keep: bool
 ) -> tuple[Outcome, Any]:
-    blocks = block_count(len(points), size)
+    size, tiers = plan.block_size, spacetime.tiers
+    blocks, groups = block_count(len(points), size), squares(len(points), plan, workspace)
     fill = spacetime.block_kernel(points, workspace=workspace) if blocks else None
-
-    def task(number: int) -> tuple[np.ndarray, list[int]]:
-        (row, column), bits = block_at(number), np.empty((size, size // 8), np.uint8)
-        decided = fill(row * size, column * size, bits)  # type: ignore[misc]
-        return bits, [_count_set_bits(bits.reshape(-1).view(np.int64)), *(decided[tier] for tier in spacetime.tiers)]
-
+    tasks = partial(fill_blocks, fill, tiers, size, -(-len(points) // size))
     if keep:
-        ends = size * np.arange(1, blocks + 1)
-        stored, results = store_pieces(workspace, "relation/blocks", (blocks * size, size // 8), np.uint8, ends, task)
+        shape, ends = (blocks * size, size // 8), size * np.arange(1, blocks + 1)
+        stored, results = store_groups(workspace, "relation/blocks", shape, np.uint8, ends, tasks, groups)
     else:
-        results = workspace.map("counting relations", lambda number: (0, task(number)[1]), blocks)
-    relations, *decided = (results.sum(1) + np.zeros(1 + len(spacetime.tiers), np.int64)).tolist()
-    outcome = Outcome(len(points), relations, Counter(dict(zip(spacetime.tiers, decided, strict=True))))
+        results = workspace.map_groups("counting relations", lambda some: [(0, n) for _, n in tasks(some)], groups)
+    relations, *decided = (results.sum(1) + np.zeros(1 + len(tiers), np.int64)).tolist()
+    outcome = Outcome(len(points), relations, Counter(dict(zip(tiers, decided, strict=True))))
     if not keep:
         return outcome, None
     workspace.annotate("relation", {"count": relations, "block_size": size})
@@ -182,7 +170,7 @@ def compute(
             "Use the same system throughout; IO::recover = no starts afresh."
         )
     if plan.storage == "dense":
-        outcome, relation = _dense(spacetime, points, plan.block_size, workspace, keep)
+        outcome, relation = _dense(spacetime, points, plan, workspace, keep)
     else:
         outcome, relation = _sparse(spacetime, grid, points, plan.candidates, workspace, keep)
     if workspace.is_on_disk:  # a change would reach all the ranks of a node

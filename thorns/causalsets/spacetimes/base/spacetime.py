@@ -60,6 +60,8 @@ class Spacetime:
         The names of the methods by which the block kernel decides pairs, for the log.
     pair_seconds : float
         The time that the block kernel takes for a pair, roughly, for estimates.
+    largest_square : int
+        If the block kernel is quicker for more pairs at once, blocks are filled together in squares up to this side.
     has_conformal_time : bool
         Whether radial light has |dr/dt| = 1 everywhere, with a regular centre. Pictures then keep light at 45°.
     antipode_radius : float or None
@@ -83,6 +85,7 @@ class Spacetime:
     is_thread_safe: ClassVar[bool] = False
     tiers: tuple[str, ...] = ()
     pair_seconds: float = 3e-10
+    largest_square: int = 0
     has_conformal_time: bool = False
     antipode_radius: float | None = None
     axis_names: tuple[str, str, str] = "time", "radius", "position"

@@ -42,7 +42,7 @@ class FormulaSpacetime(Spacetime):
     f: Any
     constants: Any
     tiers = TIERS
-    pair_seconds = 4e-9
+    pair_seconds, largest_square = 4e-9, 8192
     is_thread_safe: ClassVar[bool] = True
 
     @property
