@@ -8,7 +8,7 @@ from scipy.stats import poisson
 
 import causalsets as cs
 from causalsets.observables.intervals import abundances
-from causalsets.order import reduction
+from causalsets.order import near_pairs
 
 from helpers import assert_mean, between
 
@@ -29,7 +29,7 @@ def gaussian(t, r):
 @pytest.mark.parametrize("storage", ["dense", "sparse"])
 def test_it_equals_brute_force_and_adds_up_to_the_action(dimension, storage, monkeypatch):
     monkeypatch.setattr(abundances, "MOST_WORDS", 10**5)
-    monkeypatch.setattr(reduction, "MOST_BLOCKS", 2)
+    monkeypatch.setattr(near_pairs, "MOST_BLOCKS", 2)
     causet = cs.generate(cs.Minkowski(dimension), elements=700, storage=storage)
     (alpha, beta, layers), relation = PUBLISHED[dimension], causet.matrix()
     fields, n = np.random.default_rng(0).normal(size=(700, 2)), np.arange(700)

@@ -11,7 +11,7 @@ from blackthorn.storage.out_dir import OutDir
 from causalsets.observables.degrees import counting
 from causalsets.observables.dimension import sampling
 from causalsets.observables.intervals import abundances
-from causalsets.order import reduction
+from causalsets.order import near_pairs, reduction
 
 from helpers import SHELL, between, run_here
 
@@ -24,11 +24,17 @@ class Noting(Workspace):
         self.tasks[name] = count
         return super().map(name, task, count)
 
+    def map_groups(self, name, tasks, groups):
+        results = super().map_groups(name, tasks, groups)
+        self.tasks[name] = len(results)
+        return results
+
 
 @pytest.mark.parametrize("storage", ["dense", "sparse"])
 def test_the_finest_cuts_against_brute_force(storage, monkeypatch):
     for module, limits in (
-        (reduction, {"MOST_BLOCKS": 3, "MOST_STEPS": 10**7, "PANEL": 128}),
+        (reduction, {"MOST_STEPS": 10**7}),
+        (near_pairs, {"MOST_BLOCKS": 3, "PANEL": 128, "ROWS_TOGETHER": 384}),
         (abundances, {"MOST_WORDS": 10**5, "ADDED_IN_A_TASK": 7}),
         (counting, {"BITS_IN_A_TASK": 2 * 256**2}),
     ):

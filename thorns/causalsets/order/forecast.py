@@ -8,6 +8,7 @@ from blackthorn import Run
 
 SMALLER = "Use fewer elements."
 PANEL = 2048  # rows of a dense set whose links one task finds
+ROWS_TOGETHER = 8192  # of the tasks that are done together
 
 
 @dataclass
@@ -26,7 +27,7 @@ class Forecast:
 
     @property
     def link_seconds(self) -> float:
-        return 1e-9 * self.elements**2 if self.block_size else self.merging_seconds
+        return 3e-10 * self.elements**2 if self.block_size else self.merging_seconds
 
     def require_for_each(
         self, run: Run, *, working: float = 0, shared: float = 0, disk: float = 0, seconds: float = 0
@@ -48,10 +49,10 @@ class Forecast:
         The earliest elements have several times their share.
         """
         links = run.once(self.links)
-        in_a_task = links * min(4 * min(self.block_size, PANEL) / max(self.elements, 1), 1)
+        together = links * min(4 * ROWS_TOGETHER / max(self.elements, 1), 1) * (self.block_size > 0)
         run.require(
             f"about {links:.2g} links",
-            working=40 * in_a_task + self.block_size**2 / 2,
+            working=12 * together + self.block_size**2 / 2,
             shared=32 * self.elements,
             disk=8 * links + 16 * self.elements,
             seconds=self.link_seconds,

@@ -36,7 +36,7 @@ action = Thorn(
 
 def require_intervals(run: Run, largest: int | None) -> None:
     from causalsets.observables.intervals.abundances import MOST_WORDS, WIDEST_STRIP
-    from causalsets.observables.intervals.near import DEPTH
+    from causalsets.order.near_pairs import DEPTH
 
     if "Forecast" not in run:
         return
@@ -54,7 +54,7 @@ def require_intervals(run: Run, largest: int | None) -> None:
 
 
 def _largest_counted(run: Run) -> int | None:
-    from causalsets.observables.intervals.near import DEPTH
+    from causalsets.order.near_pairs import DEPTH
 
     return None if run.is_wanted("Abundances") or run.parameters.largest >= DEPTH else run.parameters.largest
 
