@@ -4,9 +4,12 @@ import csv
 
 import numpy as np
 import pytest
+from scipy.ndimage import maximum_filter1d
 
 import causalsets as cs
 from causalsets.spacetimes.base import fast_paths
+from causalsets.spacetimes.formula.geodesics.integration import ALIVE, FATE, STATE
+from causalsets.spacetimes.formula.geodesics.systems import FINE
 from causalsets.spacetimes.formula.tables.errors import cell_errors, lagrange_weights
 
 from helpers import REFERENCE, between
@@ -273,3 +276,40 @@ def test_faults_of_f_are_refused_only_where_light_can_go(f, ends, words):
 def test_bad_arguments_are_refused(make, words):
     with pytest.raises(cs.InputError, match=words):
         make()
+
+
+STAR = "where(r < 2.5, 1 - 2*r**2/2.5**3, 1 - 2/r)"
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later"),
+    [
+        ([1.530714448, 2.837651741, 0, 0], [8.097356265, 2.649580207, 1.287595969, 0]),  # beside a hidden fold
+        ([-2.063484761, 3.801171946, 0, 0], [4.057179067, 2.532695855, 1.455564976, 0]),  # beside a ray to the surface
+        ([-0.632608693, 3.140304648, 0, 0], [5.136100049, 2.520613346, 1.326748259, 0]),
+    ],
+)
+def test_a_pair_beside_a_star_is_related_alone_and_among_many(earlier, later):
+    """A ray from the first event passes just outside the second."""
+    assert [cs.Spherical(STAR).precedes(earlier, [later] * count).all() for count in (1, 10, 200)] == [True] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "f",
+    [STAR, "1 - 2*min(max(v, 0)/6, 1)*where(r < 2.4, r**2/2.4**3, 1/r)", "1 - 0.5*exp(-6*(r - 2)**2)*r*r/(r*r + 0.1)"],
+)
+def test_rays_near_the_folds_of_a_front_stay_in_the_future_of_their_source(f):
+    spacetime, random, count = cs.Spherical(f), np.random.default_rng(0), 1500
+    v, r, elapsed = random.uniform([0, 1, 2], [3, 4, 12], (count, 3)).T
+    tilts, own = np.linspace(1e-9, 2.5, 101) + random.uniform(0, 0.025, (count, 1)), np.arange(count).repeat(101)
+    slices = (v + elapsed)[:, None]
+    ends = spacetime._engine.geodesics.null(v[own], r[own], tilts.ravel(), slices, 1e-3 + 0 * own, own, FINE)[:, 0]
+    (u, _, angle), is_alive = ends[:, STATE:].T.reshape(3, count, -1), (ends[:, FATE] == ALIVE).reshape(count, -1)
+    is_folded = (np.diff(angle) < 0) & is_alive[:, 1:] & is_alive[:, :-1]
+    i, j = np.nonzero(maximum_filter1d(is_folded, 17) & is_alive[:, 1:] & (angle[:, 1:] < 3.1))
+    inside = (1 - 10 ** random.uniform(-5, -2, len(i))) / u[i, j + 1]
+    earlier = np.c_[v[i] - r[i], r[i], 0 * i, 0 * i]
+    later = np.c_[slices[i, 0] - inside, inside, angle[i, j + 1], 0 * i]
+    assert len(i) > 5000
+    assert spacetime.precedes(earlier, later).all()

@@ -4,6 +4,7 @@ from causalsets.kernels.compiled import inlined
 from causalsets.kernels.vectors import Numbers
 
 Point = tuple[Numbers, Numbers, Numbers]  # φ, the height of the front there (u or r), and its slope
+LEAST_CHANGE = 0.02  # of the slope between two rays, relative; it may have gone up and down again
 
 
 @inlined
@@ -30,6 +31,16 @@ def bulge(a: Point, b: Point) -> Numbers:
     """Return how far the tangents at the two points miss the other one, added up."""
     turn, rise = b[0] - a[0], b[1] - a[1]
     return abs(a[2] * turn - rise) + abs(b[2] * turn - rise)
+
+
+def hidden_turn(a: Point, b: Point) -> Numbers:
+    """Estimate how far the angle swings out between two rays, as it does in a fold.
+
+    The rise is ∫ w dφ. What it has beyond the trapezium's is −∫ (φ − mean φ) dw, so the angle has swung at least by
+    that over the change of w.
+    """
+    slope = (a[2] + b[2]) / 2
+    return abs(b[1] - a[1] - slope * (b[0] - a[0])) / (abs(b[2] - a[2]) + LEAST_CHANGE * abs(slope))
 
 
 @inlined

@@ -13,9 +13,10 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from blackthorn import InputError
-from causalsets.spacetimes.formula.exact.fronts import bulge, halves_error, hermite, is_even
+from causalsets.spacetimes.formula.exact.fronts import bulge, halves_error, hermite, hidden_turn, is_even
 from causalsets.spacetimes.formula.geodesics.integration import (
     ALIVE,
+    CROSSINGS,
     ERROR,
     FALLEN,
     FATE,
@@ -35,13 +36,14 @@ LARGEST_TIE = 1e-11  # of r. Beyond it the computed front decides, even if a hor
 SAFETY = 3.0  # the factor by which the estimated error of the front is enlarged
 JUMP = 1e-7  # in the angle, between rays whose tilts differ only by rounding
 FIRST_SPACING = 0.5  # of the tilts, where rays may compete
-NARROW = 0.04  # a gap of tilts next to a fallen ray is halved until it is narrower than this
+NARROW = 0.04  # a gap of tilts with a fold or a fallen ray is halved until it is narrower than this
 MOST_ROUNDS, MOST_GAPS = 120, 4000  # the second is for each pair
 PAIRS_AT_ONCE = 4096
 FEW_PAIRS = 16  # for so few, a rough search saves nothing
 FEW_GAPS, PARTS = 100, 4  # so few gaps are cut into several parts at once, since a round then costs more than its rays
 UNRELATED, RELATED, UNDECIDED = 0, 1, 2
-TILT, ANGLE, U, W, NOISE = range(5)  # of a ray's end. NOISE bounds the error of u, and u is infinite if it has fallen
+# The rows of a ray's end. u is infinite if it has fallen. KINKS counts those crossed, and NOISE bounds the error of u.
+TILT, ANGLE, U, W, KINKS, NOISE = range(6)
 
 
 class Pairs(NamedTuple):
@@ -94,7 +96,7 @@ def _shoot(geodesics: Geodesics, pairs: Pairs, which: np.ndarray, tilts: np.ndar
     u, w, angle = ends[:, STATE:].T
     refuse_lost(pairs, which, ends, 1 / u)
     noise = np.minimum(w * ends[:, ERROR], LARGEST_TIE * u if accuracy is TIGHT else np.inf) + ROUNDING * u
-    return np.stack([tilts, angle, np.where(ends[:, FATE] == ALIVE, u, np.inf), w, noise])
+    return np.stack([tilts, angle, np.where(ends[:, FATE] == ALIVE, u, np.inf), w, ends[:, CROSSINGS], noise])
 
 
 def _first_fan(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy: Accuracy) -> tuple:
@@ -161,6 +163,7 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
         # How far the front between the three rays may stray from what they show.
         is_whole = a[U] + middle[U] + b[U] < np.inf
         is_smooth = is_whole & is_even(a[ANGLE], middle[ANGLE], b[ANGLE])
+        is_smooth &= (a[KINKS] == middle[KINKS]) & (middle[KINKS] == b[KINKS])
         error = np.where(is_smooth, halves_error(_point(a), _point(middle), _point(b)), 0)
         stray_angle = abs(2 * middle[ANGLE] - a[ANGLE] - b[ANGLE]) + error / middle[W]
         stray_u = np.where(is_whole, abs(2 * middle[U] - a[U] - b[U]) + error, np.inf)
@@ -169,6 +172,9 @@ def _search(geodesics: Geodesics, pairs: Pairs, is_unique: np.ndarray, accuracy:
         )
         a, b, angle, u = np.hstack([a, middle]), np.hstack([middle, b]), pairs.angle[which], 1 / pairs.r2[which]
         noise, least_u = np.where(a[U] < b[U], a[NOISE], b[NOISE]), np.minimum(a[U], b[U])
+        turn = np.nan_to_num(SAFETY * hidden_turn(_point(a), _point(b)))
+        stray_angle += np.where(is_smooth | (b[TILT] - a[TILT] < NARROW), turn, np.inf)
+        stray_u += turn * np.maximum(a[W], b[W])
         may_hold = (np.maximum(a[ANGLE], b[ANGLE]) + stray_angle >= angle) & (least_u - stray_u <= u + noise)
         is_near_fallen = (least_u < np.inf) & ((least_u <= u + noise) | (b[TILT] - a[TILT] > NARROW))
         is_open = np.where(np.maximum(a[U], b[U]) < np.inf, may_hold | (stray_u == np.inf), is_near_fallen)

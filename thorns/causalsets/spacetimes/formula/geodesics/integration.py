@@ -15,7 +15,8 @@ from causalsets.kernels.compiled import helper, inlined, kernel
 from causalsets.kernels.vectors import LANES, aligned, load, magnitude, maximum, minimum, square_root, store
 
 # What is recorded of a ray on each slice. Once it has stopped, its last values are repeated.
-FATE, TIME, ERROR, LOWEST, STATE = range(5)  # LOWEST is its least radius so far, and the state takes all later columns
+# LOWEST is its least radius so far, and CROSSINGS counts the kinks in r that it has met. The state takes all the rest.
+FATE, TIME, ERROR, LOWEST, CROSSINGS, STATE = range(6)
 ALIVE, FALLEN, LOST = 0.0, 1.0, 2.0  # it has fallen below its floor; or the steps have failed, as where f is not finite
 STALLED = 3.0  # it lingers within its core, as it does beside a tiny horizon, where the equations are stiff
 # The results of a system's `control`.
@@ -24,7 +25,7 @@ RADIUS, PACE, LIMIT, SIDE, WEIGHT = range(5)
 ORIGIN, ELAPSED, STEP, EARLIEST, LATEST, REMAINING, PROPOSED, SUMMED, LEAST = range(9)
 MISS, ALLOWED, GROWTH, CONTROL = range(9, 13)  # a step's error, what it may be, and the factor for the next step
 FIRST_RATE, BEFORE, LAST, EXTRAPOLATED = range(4)  # for each variable; the middle two are the midpoint rule's values
-RAY, SLICE, PIECE, STEPS, CORE_STEPS = range(5)
+RAY, SLICE, PIECE, STEPS, CROSSED, CORE_STEPS = range(6)
 MOST_CORE_STEPS = 300
 MOST_STEPS, ROUNDING, LOOSEST = 100_000, 2.0**-52, 1e-3
 
@@ -156,6 +157,7 @@ def _record(lanes: Lanes, lane: int, fate: float, ends: np.ndarray) -> None:
     numbers, ray, place = lanes.numbers, lanes.counts[RAY, lane], lanes.counts[SLICE, lane]
     ends[ray, place, FATE], ends[ray, place, TIME] = fate, numbers[ORIGIN, lane] + numbers[ELAPSED, lane]
     ends[ray, place, ERROR], ends[ray, place, LOWEST] = numbers[SUMMED, lane], numbers[LEAST, lane]
+    ends[ray, place, CROSSINGS] = lanes.counts[CROSSED, lane]
     for k in range(len(lanes.state)):
         ends[ray, place, STATE + k] = lanes.state[k, lane]
     lanes.counts[SLICE, lane] += 1
@@ -186,6 +188,7 @@ def _judge(system: System, lanes: Lanes, lane: int, tolerance: float, floor: flo
     for k in range(len(lanes.state)):
         lanes.state[k, lane] = lanes.control[(k + 1) * WIDTH + lane]
     numbers[ELAPSED, lane] += step
+    lanes.counts[CROSSED, lane] += has_crossed
     numbers[REMAINING, lane] = 0.0 if step == numbers[REMAINING, lane] else math.inf
     is_shortened = step < numbers[PROPOSED, lane]
     numbers[PROPOSED, lane] = max(numbers[PROPOSED, lane], step * growth) if is_shortened else step * growth
@@ -230,6 +233,7 @@ def _plan(lanes: Lanes, lane: int, rays: Rays, pieces: np.ndarray, tolerance: fl
 def _start(lanes: Lanes, lane: int, ray: int, rays: Rays, pieces: np.ndarray) -> None:
     numbers, counts, piece = lanes.numbers, lanes.counts, 0
     counts[RAY, lane], counts[SLICE, lane], counts[STEPS, lane], counts[CORE_STEPS, lane] = ray, 0, 0, 0
+    counts[CROSSED, lane] = 0
     numbers[ORIGIN, lane], numbers[ELAPSED, lane], numbers[SUMMED, lane] = rays.times[ray], 0.0, 0.0
     numbers[REMAINING, lane] = numbers[PROPOSED, lane] = numbers[LEAST, lane] = math.inf
     for k in range(len(lanes.state)):
