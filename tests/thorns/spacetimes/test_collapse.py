@@ -225,3 +225,24 @@ def test_a_diagram_shows_both_horizons_and_the_matter():
     v = matter.get_paths()[0].vertices.sum(axis=1)
     assert (v.min(), v.max()) == pytest.approx((0, 2), abs=0.1)
     assert "infalling matter" in ax.get_legend_handles_labels()[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "mass", "late"),
+    [
+        ("1 + exp(-v/50)", lambda v: 1 + np.exp(-v / 50), 900),
+        ("exp(-v/50)", lambda v: np.exp(-v / 50), 200),
+        ("1 + exp(-max(v, -600)/50)", lambda v: 1 + np.exp(-v / 50), 900),
+        ("1 + 0.01*min(max(v, 0), 1e9)", lambda v: 1 + 0.01 * v, 1e4),
+    ],
+)
+def test_a_huge_mass_at_another_time_does_not_hide_the_event_horizon(text, mass, late):
+    times = [50, 20, 10]
+    ray = solve_ivp(lambda v, r: 0.5 - mass(v) / r, (late, 10), [2 * mass(late)], t_eval=times, rtol=1e-11, atol=1e-12)
+    np.testing.assert_allclose(cs.Spherical(f"1 - 2*({text})/r").event_horizon.radius(times), ray.y[0], rtol=1e-7)
+
+
+@pytest.mark.parametrize("mass", ["1 + 1e-6*v**2", "exp(v/500)"])
+def test_a_hole_that_outgrows_all_light_has_no_event_horizon_to_give(mass):
+    with pytest.raises(cs.InputError, match="grows too fast"):
+        cs.Spherical(f"1 - 2*({mass})/r").event_horizon.radius(0)

@@ -7,6 +7,7 @@ following any of them back from much later.
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,9 +24,11 @@ from causalsets.spacetimes.formula.metric import Metric
 RADII = np.geomspace(1e-20, 1e24, 2000)  # at which trapped spheres are sought, in the unit of length
 TIMES = np.concatenate([-np.geomspace(1e24, 1e-20, 221), [0], np.geomspace(1e-20, 1e24, 221)])
 TIMES_AT_ONCE, MOST_PLACES = 256, 200
-LOOK_AHEAD = 1024  # in units of the largest apparent horizon, by which the ray starts later than it is needed
+LOOK_AHEAD = 1024  # in units of the hole's size, by which the ray starts later than it is needed
 CENTRE = 1e-6  # in the same unit. If so small a sphere is trapped, the centre is taken to be singular
 TINY = 1e-4  # in the same unit. A ray that lingers beside so small an apparent horizon is taken to lie on it
+SIZE_STEP, NEAR_FUTURE = 4, 4  # a size serves holes so much smaller; a later hole counts within so many of its radii
+TOO_FAST = "The event horizon cannot be found: the hole grows too fast for light to escape."
 STRIDE = 64  # one ray passes every so many of the times that are asked for, and short ones go on from there
 
 
@@ -71,18 +74,22 @@ def _size(radii: np.ndarray, unit: float) -> float:
     return unit if radii[0] > 1.01 * radii[1] or radii[-1] > 1.01 * radii[-2] else float(radii.max())
 
 
+class History(NamedTuple):
+    """The radii of the apparent horizon, at times of all sizes."""
+
+    geodesics: Geodesics
+    unit: float
+    times: np.ndarray
+    radii: np.ndarray
+
+
 class LastRay:
-    """The radius of the event horizon, as a function of v. It ends at the time `end`, with the radius `last`."""
+    """The event horizon at the times when the hole has about a `size`. It ends at `end`, with the radius `last`."""
 
-    def __init__(
-        self, geodesics: Geodesics, unit: float, times: np.ndarray, radii: np.ndarray, end: float, last: float
-    ):
-        self.geodesics, self.unit, self.end, self.last = geodesics, unit, end, last
-        self.times, self.trapped_times, self.size = times, times[radii > 0], _size(radii, unit)
+    def __init__(self, history: History, size: float, end: float, last: float):
+        self.geodesics, self.unit, self.times, radii = history
+        self.trapped_times, self.size, self.end, self.last = self.times[radii > 0], size, end, last
         self._known: dict[float, float] = {}
-
-    def __repr__(self) -> str:
-        return "<a function of v>"
 
     def _radii(self, v: np.ndarray, r: np.ndarray, slices: np.ndarray) -> np.ndarray:
         """Follow rays back to their slices. One that has reached the centre, as at the horizon's birth, has r = 0."""
@@ -119,17 +126,13 @@ class LastRay:
                 break
             if apparent(starts[-1]):
                 radii = [self._along(time, r, np.array([v]))[0] for time in starts[2:] if (r := apparent(time))]
-                if np.ptp(radii) > 1e-7 * self.size:
-                    raise InputError("The event horizon cannot be found: the hole grows too fast for light to escape.")
+                if np.ptp(radii) > 1e-7 * max(self.size, *radii):
+                    raise InputError(TOO_FAST)
                 return float(radii[-1])
         return float(self._along(self.end, self.last, np.array([v]))[0])
 
     def __call__(self, v: np.ndarray) -> np.ndarray:
-        if not np.isfinite(v).all():
-            raise InputError("v must be finite.")
         times, places = np.unique(np.minimum(v, self.end), return_inverse=True)
-        if not len(times):
-            return np.zeros(np.shape(v))
         start = min(np.ceil(times[-1] / (8 * self.size)) * 8 * self.size, self.end)
         if start not in self._known:
             self._known[start] = self._radius_at(start)
@@ -145,6 +148,51 @@ def _last_time(holds: Callable[[np.ndarray], np.ndarray], times: np.ndarray) -> 
     return float(times[-1] if found[-1] == len(times) - 1 else last_where(holds, *times[found[-1] :][:2, None])[0])
 
 
+def _last_ray(history: History, size: float) -> LastRay | None:
+    """Return None if the hole goes, and all light escapes."""
+    metric, unit, times = history.geodesics.metric, history.unit, history.times
+    end = _last_time(lambda v: np.isfinite(metric(v[:, None], unit * RADII)).any(axis=1), times)
+    last = float(apparent_radius(metric, unit, np.array(end)))
+    if last < 2 * TINY * size:  # the hole has gone. Only the light that fell into a singularity has not escaped
+        end = _last_time(lambda v: (metric(v, CENTRE * size) < 0) & (metric(v, 2 * TINY * size) < 0), times)
+        last = 1.5 * TINY * size
+    return None if end is None else LastRay(history, size, end, last)
+
+
+class EventRadius:
+    """The radius of the event horizon, as a function of v.
+
+    What counts as tiny is judged by the hole's size at the times that are asked about. It may be far larger at others.
+    """
+
+    def __init__(self, history: History, ray: LastRay) -> None:
+        self.history, self._any_ray, self._rays = history, ray, dict[float, LastRay]()
+
+    def __repr__(self) -> str:
+        return "<a function of v>"
+
+    def _size_at(self, early: float, late: float) -> float:
+        geodesics, unit, times, radii = self.history
+        is_near = (times >= early) & (times - late <= radii * NEAR_FUTURE)
+        local = max(radii[is_near].max(initial=0), *apparent_radius(geodesics.metric, unit, np.array([early, late])))
+        size = _size(radii, unit)
+        if not local:
+            return min(size, unit)
+        return size / SIZE_STEP ** max(np.floor(np.log(size / local) / np.log(SIZE_STEP)), 0)
+
+    def __call__(self, v: np.ndarray) -> np.ndarray:
+        geodesics, _, times, radii = self.history
+        if not np.isfinite(v).all():
+            raise InputError("v must be finite.")
+        if (last := np.flatnonzero(radii)[-1]) + 1 < len(times) and geodesics.metric(times[last + 1], radii[last]) < 0:
+            raise InputError(TOO_FAST)  # the apparent horizon has left all radii behind
+        if not np.size(v):
+            return np.zeros(np.shape(v))
+        if (size := self._size_at(np.min(v), np.max(v))) not in self._rays:
+            self._rays[size] = _last_ray(self.history, size) or self._any_ray
+        return self._rays[size](v)
+
+
 @lru_cache(maxsize=4)
 def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
     metric = geodesics.metric
@@ -154,14 +202,9 @@ def event_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
         return Horizon(radius, surface_gravity=gravity) if radius else None
     times = _surveyed(metric, "v", unit)
     radii = apparent_radius(metric, unit, times)
-    if not radii.any():
-        return None
-    end = _last_time(lambda v: np.isfinite(metric(v[:, None], unit * RADII)).any(axis=1), times)
-    last, size = float(apparent_radius(metric, unit, np.array(end))), _size(radii, unit)
-    if last < 2 * TINY * size:  # the hole has gone. Only the light that fell into a singularity has not escaped
-        end = _last_time(lambda v: (metric(v, CENTRE * size) < 0) & (metric(v, 2 * TINY * size) < 0), times)
-        last = 1.5 * TINY * size
-    return None if end is None else Horizon(LastRay(geodesics, unit, times, radii, end, last))
+    history = History(geodesics, unit, times, radii)
+    ray = _last_ray(history, min(_size(radii, unit), unit)) if radii.any() else None
+    return Horizon(EventRadius(history, ray)) if ray else None
 
 
 def apparent_horizon(geodesics: Geodesics, unit: float) -> Horizon | None:
