@@ -43,3 +43,10 @@ def test_a_spacetime_with_no_metric_says_what_to_define():
 def test_the_curvature_keeps_its_digits_at_a_regular_centre():
     for spacetime, expected in ((cs.Hayward(1, 0.5), 48), (cs.Spherical("where(r < 1, -r**2 + 1, 0)"), 12)):
         assert spacetime.ricci_scalar([0, 1e-12, 0, 0]) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("dimension", [2, 3, 4])
+def test_the_einstein_universe_has_its_curvature_at_and_near_the_centre(dimension):
+    einstein = cs.ConformallyFlat("2/sqrt((1 + (t + r)**2)*(1 + (t - r)**2))", dimension=dimension)
+    events = [[t, r, np.pi / 2, 0] for t in (0, 0.3, 2) for r in (0, *np.geomspace(1e-17, 1, 18))]
+    np.testing.assert_allclose(einstein.ricci_scalar(events), (dimension - 1) * (dimension - 2), atol=1e-6)

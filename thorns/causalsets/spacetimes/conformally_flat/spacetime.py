@@ -11,12 +11,12 @@ import numpy as np
 
 from blackthorn import InputError
 from blackthorn.arguments import checked
-from causalsets.formulas.calculus import derivative, reduced
-from causalsets.formulas.expression import Expression, applied, evaluate, variable
+from causalsets.formulas.calculus import derivative
+from causalsets.formulas.expression import Expression, evaluate
 from causalsets.formulas.from_sympy import as_text
 from causalsets.formulas.parsing import checked_constants
 from causalsets.geometry.bounds import Bounds
-from causalsets.geometry.events import Faults, to_cartesian
+from causalsets.geometry.events import Faults, directions, to_cartesian
 from causalsets.geometry.interval import Envelope, Interval
 from causalsets.geometry.region import Region
 from causalsets.spacetimes.base.curvature import tangents
@@ -30,6 +30,7 @@ from causalsets.spacetimes.homogeneous.space import HomogeneousBounds
 from causalsets.spacetimes.minkowski.shapes import FlatInterval
 from causalsets.spacetimes.minkowski.spacetime import Minkowski
 
+ROUNDING = 1e-13  # of a derivative of the factor, relative to their size
 OFF_CENTRE = 1e-100  # r has no derivative at 0, so the curvature is found here instead
 
 
@@ -106,15 +107,19 @@ class ConformallyFlat(Minkowski):
 
     def _ricci_scalar(self, events: np.ndarray) -> np.ndarray:
         """R = −(d − 1) (2 □Ω/Ω + (d − 4) (∂Ω/Ω)²)/Ω², where Ω is the factor, and the derivatives are flat space's."""
-        x, y, z = map(variable, "xyz")
-        factor = reduced(self._factor, {"r": applied("sqrt", x * x + y * y + z * z)})
-        positions = to_cartesian(np.maximum(events, [-np.inf, OFF_CENTRE, -np.inf, -np.inf]))
-        at, slopes = dict(zip("txyz", positions.T, strict=True)), [derivative(factor, name) for name in "txyz"]
-        omega, first = evaluate(factor, at), np.array([evaluate(slope, at) for slope in slopes])
-        second = np.array([[evaluate(derivative(slope, name), at) for name in "txyz"] for slope in slopes])
-        axes, d = tangents(events, self.dimension), self.dimension
+        events = np.maximum(events, [-np.inf, OFF_CENTRE, -np.inf, -np.inf])
+        r, d, slopes = events[:, 1], self.dimension, [derivative(self._factor, name) for name in COORDINATES]
+        at = dict(zip(COORDINATES, [*to_cartesian(events).T, r], strict=True))
+        omega, first = evaluate(self._factor, at), np.array([evaluate(slope, at) for slope in slopes])
+        second = np.array([[evaluate(derivative(slope, name), at) for name in COORDINATES] for slope in slopes])
+        axes = tangents(events, d)
+        axes = np.dstack([axes, np.einsum("nai,ni->na", axes[..., 1:], directions(events))])  # r changes along them too
         inverse = np.einsum("nai,ab,nbj->ijn", axes, FLAT[:d, :d], axes)
         box, square = (inverse * second).sum(axis=(0, 1)), (inverse * first * first[:, None]).sum(axis=(0, 1))
+        # Near a smooth centre ∂Ω/∂r is lost in rounding, and its ratio to r is the second derivative.
+        size = np.sqrt(abs(omega * second).max(axis=(0, 1))) + abs(first).max(axis=0)
+        is_lost = abs(first[-1] - r * second[-1, -1]) <= ROUNDING * size
+        box += (d - 2) * np.where(is_lost, second[-1, -1], first[-1] / r)
         return -(d - 1) * (2 * box / omega + (d - 4) * square / omega**2) / omega**2
 
     def proper_time_of_related(self, earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
