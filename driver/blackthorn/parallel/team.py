@@ -14,6 +14,7 @@ from blackthorn.errors import InputError
 from blackthorn.parallel.launcher import forget_srun_shell, launched, launcher_variables
 
 Result = TypeVar("Result")
+SHORT_WAIT = 5e-4  # seconds, in which MPI can take the next step of a sum
 FAILURE_PATIENCE = 2.0  # seconds for which a failed rank waits to see whether all have failed
 
 
@@ -105,13 +106,19 @@ class Team:
             return [value]
         return self._large().bcast(self._large().gather(value))
 
-    def add(self, *counts: int) -> list[int]:
+    def add(self, *counts: int, meanwhile: Callable[[], bool] = lambda: False) -> list[int]:
+        """Sum some counts over the ranks. While others are late, call `meanwhile` until it returns False."""
         if self.size == 1:
             return list(counts)
         import numpy as np
 
         mine, sums = np.array(counts, np.int64), np.empty(len(counts), np.int64)
-        _finish(self.comm.Iallreduce(mine, sums))
+        request = self.comm.Iallreduce(mine, sums)
+        try:
+            while not _finish(request, SHORT_WAIT) and meanwhile():
+                pass
+        finally:
+            _finish(request)
         return sums.tolist()
 
     def wait(self) -> None:

@@ -13,10 +13,17 @@ GroupTask = Callable[[list[int]], Sequence[Sequence[Any]]]  # the same for sever
 Value = TypeVar("Value")
 Lead = Callable[[Callable[..., Any]], Sequence[Any]]  # see `Workspace.steer`
 
+GOLDEN = (5**0.5 - 1) / 2
+
 
 def checksum(values: np.ndarray) -> np.uint64:
     """XXH3, 64 bits, of the bytes."""
     return np.uint64(xxhash.xxh3_64_intdigest(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data))
+
+
+def scattered(items: Sequence[Value]) -> list[Value]:
+    """Order work by steps of the golden ratio. Any first part is then a fair sample, and foretells the time of all."""
+    return [items[k] for k in np.argsort(np.arange(len(items)) * GOLDEN % 1, kind="stable").tolist()]
 
 
 class Results:
@@ -85,7 +92,8 @@ class Workspace:
     def map_groups(self, name: str, tasks: GroupTask, groups: Sequence[list[int]]) -> Results:
         """Do as `map` does, for tasks that are quicker when several are done together.
 
-        The checkpoint records each task, so a run may be continued with other groups.
+        The groups are done in a scattered order. The checkpoint records each task, so a run may be continued with
+        other groups.
 
         Parameters
         ----------
@@ -114,6 +122,7 @@ class Workspace:
                 parts[number] = [np.asarray(part) for part in result]
             return ()
 
+        groups = scattered(groups)
         self.map(name, do_group, len(groups))
         return Results([parts[number] for number in range(len(parts))])
 

@@ -13,7 +13,7 @@ from blackthorn.log import Log, telling_if_long
 from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.stopping import StopRequests
 from blackthorn.parallel.team import Team
-from blackthorn.parallel.workspace import GroupTask, Lead, Results, Task, Value, Workspace
+from blackthorn.parallel.workspace import GroupTask, Lead, Results, Task, Value, Workspace, scattered
 from blackthorn.storage.journal import Journal
 from blackthorn.storage.shared_file import SharedArray, SharedFile
 
@@ -40,22 +40,25 @@ class DistributedWorkspace(Workspace):
     def ranks(self) -> int:  # type: ignore[override]
         return 1 if self._team.is_apart else self._team.size
 
+    def _stage(self, name: str, count: int) -> str:
+        """With the count in its name, work that has been cut up differently is never taken for this."""
+        return f"{self.thorn}: {name} (of {count})"
+
     def map(self, name: str, task: Task, count: int) -> Results:
         if self._team.is_apart:
             return super().map(name, task, count)
-        return self.map_groups(name, *_singly(task, count))
+        return self.map_stage(self._stage(name, count), name, task, count)
 
     def map_groups(self, name: str, tasks: GroupTask, groups: Sequence[list[int]]) -> Results:
         if self._team.is_apart:
             return super().map_groups(name, tasks, groups)
-        # With the count in its name, work that has been cut up differently is never taken for this.
-        return self._do_stage(f"{self.thorn}: {name} (of {sum(map(len, groups))})", name, tasks, groups)
+        return self._do_stage(self._stage(name, sum(map(len, groups))), name, tasks, groups, scattered)
 
     def map_stage(
         self, stage: str, name: str, task: Task, count: int, together: bool = False, for_all: bool = True
     ) -> Results:
         """Do a stage's tasks. With `together`, all ranks call each task, which shares its own work among them."""
-        return self._do_stage(stage, name, *_singly(task, count), together, for_all)
+        return self._do_stage(stage, name, *_singly(task, count), list, together, for_all)
 
     def _do_stage(
         self,
@@ -63,6 +66,7 @@ class DistributedWorkspace(Workspace):
         name: str,
         tasks: GroupTask,
         groups: Sequence[list[int]],
+        in_order: Callable[[list[list[int]]], list[list[int]]],
         together: bool = False,
         for_all: bool = True,
     ) -> Results:
@@ -74,7 +78,8 @@ class DistributedWorkspace(Workspace):
             self._log.info(self.thorn, f"{name}: recovered {len(done)} of {count} tasks from the checkpoint")
         if waiting := [rest for group in groups if (rest := [k for k in group if k not in done] if done else group)]:
             self.file.open()
-            left, stopping = self._work_until_stopped(stage, name, tasks, waiting, count, together)
+            mine = deque(waiting if together else in_order(deal(waiting, self._team.rank, self._team.size)))
+            left, stopping = self._work_until_stopped(stage, name, tasks, mine, count - len(done), count, together)
             self.file.close()
             if stopping:
                 self._stop.stop(self._team, f" with {count - left} of {count} tasks of {name} done")
@@ -83,37 +88,45 @@ class DistributedWorkspace(Workspace):
         return Results(self._journal.results(stage, for_all))
 
     def _work_until_stopped(
-        self, stage: str, name: str, tasks: GroupTask, waiting: list[list[int]], count: int, together: bool
+        self, stage: str, name: str, tasks: GroupTask, mine: deque[list[int]], left: int, count: int, together: bool
     ) -> tuple[int, int]:
         """Returns how many tasks are left, and how many ranks have been asked to stop."""
-        team, left, stopping = self._team, sum(map(len, waiting)), 0
-        mine, last_checkpoint = deque(waiting if together else deal(waiting, team.rank, team.size)), time.monotonic()
+        team, stopping, last_checkpoint = self._team, 0, time.monotonic()
+
+        def own() -> int:
+            return sum(map(len, mine)) * (team.is_root or not together)
+
+        def go_on() -> bool:
+            return not (is_due or is_stopping) and self._do_next(tasks, mine, together)
+
         with self._log.progress(self.thorn, name, count - left, count) as show_progress:
             while left and not stopping:
-                self._work(tasks, mine, together)
+                # A round does at least one task, so that a job that is always stopped early still gets on.
+                end = time.monotonic() + min(ROUND, self._checkpoint_seconds) * (not together)
+                while self._do_next(tasks, mine, together) and time.monotonic() < end:
+                    pass
                 is_due = together or time.monotonic() - last_checkpoint >= self._checkpoint_seconds
-                own = sum(map(len, mine)) * (team.is_root or not together)
-                left, due, stopping, backlog = team.add(own, is_due, self._stop.is_requested(), self.file.backlog)
+                is_stopping = self._stop.is_requested()
+                left, due, stopping, backlog = team.add(own(), is_due, is_stopping, self.file.backlog, meanwhile=go_on)
                 if due or stopping or not left or backlog > LARGEST_BACKLOG:
                     self._journal.commit(stage, self.file.sync())  # a task is done only once what it wrote is on disk
                     last_checkpoint, self._stop.has_saved_work = time.monotonic(), True
                 show_progress(count - left)
-        return left, stopping
+        return team.add(own())[0] if stopping else 0, stopping
 
-    def _work(self, tasks: GroupTask, mine: deque[list[int]], together: bool) -> None:
-        """Do one round of tasks. It does at least one, so that a job that is always stopped early still gets on."""
-        end = time.monotonic() + min(ROUND, self._checkpoint_seconds)
-        while mine:
-            try:
-                with repeated(len(mine)):
-                    results = tasks(mine[0]) if together else self._team.apart(partial(tasks, mine[0]))
-            except Stopped:  # a long task has given way
-                return
-            for number, result in zip(mine.popleft(), results, strict=True):
-                if self._team.is_root or not together:
-                    self._journal.add(number, result)
-            if together or time.monotonic() >= end:
-                return
+    def _do_next(self, tasks: GroupTask, mine: deque[list[int]], together: bool) -> bool:
+        """Do this rank's next group. Returns False if there is none, or if a long task has given way to a stop."""
+        if not mine:
+            return False
+        try:
+            with repeated(len(mine)):
+                results = tasks(mine[0]) if together else self._team.apart(partial(tasks, mine[0]))
+        except Stopped:
+            return False
+        for number, result in zip(mine.popleft(), results, strict=True):
+            if self._team.is_root or not together:
+                self._journal.add(number, result)
+        return True
 
     def gather(self, task: Callable[[int], Value], count: int) -> list[Value]:
         team = self._team
