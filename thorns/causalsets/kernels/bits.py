@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from causalsets.kernels.compiled import kernel
+from causalsets.kernels.compiled import helper, kernel
 from causalsets.kernels.vectors import lowest_bit
 
 
@@ -25,26 +25,46 @@ def set_bits(bits: np.ndarray, top: int, left: int) -> tuple[np.ndarray, np.ndar
     return rows, columns
 
 
+@helper
+def _transpose_squares(strip: np.ndarray) -> None:
+    """Transpose each word of 64 rows, by swapping the off-diagonal quarters of ever smaller squares."""
+    half, mask = 32, np.uint64(0xFFFFFFFF)
+    while half:
+        for first in range(0, 64, 2 * half):
+            for k in range(first, first + half):
+                upper, lower = strip[k], strip[k + half]
+                for word in range(len(upper)):
+                    differing = (upper[word] >> np.uint64(half) ^ lower[word]) & mask
+                    upper[word] ^= differing << np.uint64(half)
+                    lower[word] ^= differing
+        half //= 2
+        mask ^= mask << np.uint64(half)
+
+
+@kernel
+def move_columns(words: np.ndarray, places: np.ndarray) -> None:
+    """Move each column of a block of unsigned words to its place."""
+    columns = np.empty(len(places), np.uint64)
+    for top in range(0, len(words), 64):
+        strip = words[top : top + 64]
+        _transpose_squares(strip)
+        for k in range(64):
+            for word in range(strip.shape[1]):
+                columns[np.uint64(places[64 * word + k])] = strip[k, word]
+        for k in range(64):
+            for word in range(strip.shape[1]):
+                strip[k, word] = columns[64 * word + k]
+        _transpose_squares(strip)
+
+
 @kernel
 def _transpose(words: np.ndarray, turned: np.ndarray) -> None:
-    """Transpose squares of 64 bits, each by swapping the off-diagonal quarters of ever smaller squares."""
-    square = np.empty(64, np.uint64)
     for down in range(words.shape[1]):
+        strip = words[64 * down : 64 * down + 64].copy()
+        _transpose_squares(strip)
         for across in range(words.shape[1]):
             for k in range(64):
-                square[k] = words[64 * down + k, across]
-            half, mask = 32, np.uint64(0xFFFFFFFF)
-            while half:
-                for first in range(0, 64, 2 * half):
-                    for k in range(first, first + half):
-                        upper, lower = np.uint64(k), np.uint64(k + half)
-                        differing = (square[upper] >> np.uint64(half) ^ square[lower]) & mask
-                        square[upper] ^= differing << np.uint64(half)
-                        square[lower] ^= differing
-                half //= 2
-                mask ^= mask << np.uint64(half)
-            for k in range(64):
-                turned[64 * across + k, down] = square[k]
+                turned[64 * across + k, down] = strip[k, across]
 
 
 def transposed(bits: np.ndarray) -> np.ndarray:

@@ -11,23 +11,23 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-LANES = 16
+LANES, WIDE = 16, 32
 intrinsic: Any = extending.intrinsic  # callers leave out each one's first argument, which its own type does not say
 
 
 class Vector(types.Type):
-    def __init__(self, element: types.Type) -> None:
-        self.element = element
-        super().__init__(f"Vector({element})")
+    def __init__(self, element: types.Type, lanes: int = LANES) -> None:
+        self.element, self.lanes = element, lanes
+        super().__init__(f"Vector({element}, {lanes})")
 
 
-MASK, INTEGERS = Vector(types.boolean), Vector(types.int32)
+INTEGERS = Vector(types.int32)
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.element).get_value_type(), LANES))
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.element).get_value_type(), vector.lanes))
 
 
 def _first_vector(*operands: types.Type) -> Any:
@@ -40,7 +40,7 @@ def _spread(context: Any, builder: Any, value: Any, given: types.Type, wanted: t
         return context.cast(builder, value, given, wanted)
     empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
     first = builder.insert_element(empty, context.cast(builder, value, given, wanted.element), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES))
+    return builder.shuffle_vector(first, empty, ir.Constant(_integers(32, wanted.lanes), None))
 
 
 def _lanewise(emit: Callable[..., Any], *operands: types.Type, result: types.Type | None = None) -> Any:
@@ -58,17 +58,19 @@ def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         kind = values[0].type
         is_vector = isinstance(kind, ir.VectorType)
-        suffix = f"v{LANES}{kind.element.intrinsic_name}" if is_vector else kind.intrinsic_name
+        suffix = f"v{kind.count}{kind.element.intrinsic_name}" if is_vector else kind.intrinsic_name
         signature = ir.FunctionType(kind, [kind] * len(values))
         return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), values)
 
     return emit
 
 
-def _define_operator(operation: Any, emit: Callable[..., Any], result: types.Type | None = None) -> None:
-    @type_callable(operation)
-    def _(typing: Any) -> Any:
-        return lambda left, right: result or _first_vector(left, right) if _first_vector(left, right) else None
+def _define_operator(operation: Any, emit: Callable[..., Any], element: types.Type | None = None) -> None:
+    def result(left: Any, right: Any) -> Any:
+        vector = _first_vector(left, right)
+        return None if vector is None else Vector(element or vector.element, vector.lanes)
+
+    type_callable(operation)(lambda typing: result)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _lanewise(emit, *signature.args)[1](context, builder, signature, values)
@@ -92,9 +94,9 @@ _define_operator(operator.and_, ir.IRBuilder.and_)
 _define_operator(operator.or_, ir.IRBuilder.or_)
 _define_operator(operator.xor, ir.IRBuilder.xor)
 _define_operator(operator.rshift, ir.IRBuilder.lshr)
-_define_operator(operator.gt, _comparison(">"), MASK)
-_define_operator(operator.lt, _comparison("<"), MASK)
-_define_operator(operator.ne, _comparison("!="), MASK)
+_define_operator(operator.gt, _comparison(">"), types.boolean)
+_define_operator(operator.lt, _comparison("<"), types.boolean)
+_define_operator(operator.ne, _comparison("!="), types.boolean)
 
 
 @intrinsic
@@ -217,14 +219,14 @@ def total(typing: Any, vector: Any) -> Any:
 @intrinsic
 def as_bits(typing: Any, mask: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(64))
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(64))
 
     return types.int64(mask), generate
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, lanes: int = LANES) -> Any:
     first = builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
-    return builder.bitcast(first, context.get_value_type(Vector(array_type.dtype)).as_pointer())
+    return builder.bitcast(first, context.get_value_type(Vector(array_type.dtype, lanes)).as_pointer())
 
 
 @intrinsic
@@ -235,42 +237,72 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     return Vector(array.dtype)(array, types.intp), generate
 
 
-@intrinsic(prefer_literal=True)
-def load_rows(typing: Any, array: Any, column: Any, count: Any) -> Any:
+@intrinsic
+def load_wide(typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        width = builder.extract_value(context.make_array(array)(context, builder, values[0]).shape, 1)
-        indices = (builder.add(builder.mul(width, width.type(row)), values[1]) for row in range(count.literal_value))
-        vectors = [builder.load(_address(context, builder, array, values[0], index), align=1) for index in indices]
+        return builder.load(_address(context, builder, array, values[0], values[1], WIDE), align=1)
+
+    return Vector(array.dtype, WIDE)(array, types.intp), generate
+
+
+@intrinsic(prefer_literal=True)
+def load_rows(typing: Any, array: Any, column: Any, count: Any, lanes: Any) -> Any:
+    width = lanes.literal_value
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        stride = builder.extract_value(context.make_array(array)(context, builder, values[0]).shape, 1)
+        indices = (builder.add(builder.mul(stride, stride.type(row)), values[1]) for row in range(count.literal_value))
+        vectors = [
+            builder.load(_address(context, builder, array, values[0], index, width), align=1) for index in indices
+        ]
         return context.make_tuple(builder, signature.return_type, vectors)
 
-    return types.UniTuple(Vector(array.dtype), count.literal_value)(array, types.intp, count), generate
+    return types.UniTuple(Vector(array.dtype, width), count.literal_value)(array, types.intp, count, lanes), generate
+
+
+def _gather(builder: Any, first: Any, element: Any, indices: Any) -> Any:
+    first, entries = (
+        builder.bitcast(first, element.as_pointer()),
+        ir.Constant(ir.VectorType(element, LANES), ir.Undefined),
+    )
+    word, lane, pairs = ir.IntType(64), ir.IntType(32), builder.bitcast(indices, _integers(64, LANES // 2))
+    for k in range(LANES // 2):
+        # Indices leave the vector two at a time. The empty instruction keeps LLVM from undoing that.
+        pair = builder.asm(ir.FunctionType(word, [word]), "", "=r,0", [builder.extract_element(pairs, lane(k))], False)
+        for half, index in enumerate((builder.and_(pair, word(0xFFFFFFFF)), builder.lshr(pair, word(32)))):
+            entry = builder.load(builder.gep(first, [index]), align=1)
+            entries = builder.insert_element(entries, entry, lane(2 * k + half))
+    return entries
 
 
 @intrinsic
 def gather(typing: Any, array: Any, start: Any, indices: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-        entries = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-        word, lane = ir.IntType(64), ir.IntType(32)
-        pairs = builder.bitcast(values[2], _integers(64, LANES // 2))
-        for k in range(LANES // 2):
-            # Indices leave the vector two at a time. The empty instruction keeps LLVM from undoing that.
-            pair = builder.asm(
-                ir.FunctionType(word, [word]), "", "=r,0", [builder.extract_element(pairs, lane(k))], False
-            )
-            for half, index in enumerate((builder.and_(pair, word(0xFFFFFFFF)), builder.lshr(pair, word(32)))):
-                entries = builder.insert_element(entries, builder.load(builder.gep(first, [index])), lane(2 * k + half))
-        return entries
+        return _gather(builder, first, context.get_value_type(array.dtype), values[2])
 
     return Vector(array.dtype)(array, types.intp, INTEGERS), generate
 
 
 @intrinsic
+def gather_pairs(typing: Any, array: Any, indices: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = _gather(
+            builder, context.make_array(array)(context, builder, values[0]).data, ir.DoubleType(), values[1]
+        )
+        entries = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
+        halves = [_lanes(builder, entries, range(first, 2 * LANES, 2)) for first in (0, 1)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(Vector(types.float32), 2)(array, INTEGERS), generate
+
+
+@intrinsic
 def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, *values[:2]), align=1)
+        builder.store(values[2], _address(context, builder, array, values[0], values[1], vector.lanes), align=1)
 
-    return types.void(array, types.intp, Vector(array.dtype)), generate
+    return types.void(array, types.intp, Vector(array.dtype, vector.lanes)), generate
 
 
 @intrinsic

@@ -12,6 +12,7 @@ import numpy as np
 from causalsets.kernels.compiled import inlined
 
 LANES = 16
+WIDE = 32  # lanes, for long chains of operations that each wait for the last. The CPU overlaps the two halves
 CELL = LANES * LANES  # elements in a cell: a row of its bits is one vector of 16-bit words
 CACHE_LINE = 64  # bytes
 Numbers = Any  # in a kernel's signature: a float, or a vector of them
@@ -108,18 +109,27 @@ def load(array: np.ndarray, index: Any) -> Numbers:
     return array.ravel()[index : index + LANES].reshape(LANES).copy()
 
 
+def load_wide(array: np.ndarray, index: Any) -> Numbers:
+    return array.ravel()[index : index + WIDE].reshape(WIDE).copy()
+
+
 def gather(array: np.ndarray, start: Any, indices: Numbers) -> Numbers:
     """The entries of a contiguous array at the flat indices start + `indices`."""
     return array.ravel()[start + indices.astype(np.int64)]
 
 
-def load_rows(array: np.ndarray, column: Any, count: int) -> tuple:
-    """Return a vector from each of the first rows of a contiguous matrix, from a column on. `count` is a constant."""
-    return tuple(load(array, row * array.shape[1] + column) for row in range(count))
+def gather_pairs(array: np.ndarray, indices: Numbers) -> tuple[Numbers, Numbers]:
+    """Return the first and the second entries of some pairs, in a contiguous array of single precision."""
+    return array.ravel()[2 * indices.astype(np.int64)], array.ravel()[2 * indices.astype(np.int64) + 1]
+
+
+def load_rows(array: np.ndarray, column: Any, count: int, lanes: int) -> tuple:
+    """Return a vector from each of the first rows of a contiguous matrix, from a column on. The rest are constants."""
+    return tuple(array[row, column : column + lanes].reshape(lanes).copy() for row in range(count))
 
 
 def store(array: np.ndarray, index: Any, vector: Numbers) -> None:
-    array.flat[index : index + LANES] = vector
+    array.flat[index : index + len(vector)] = vector
 
 
 def count_bits(word: Any) -> int:

@@ -116,12 +116,18 @@ def _sweep(columns: np.ndarray, top: int, left: int, rows: np.ndarray, verdicts:
     for j in range(CELL):
         column_doubt = max(column_doubt, columns[7, np.uint64(left + j)])
     for i in range(0, CELL, LANES):
-        mine, doubt = load_rows(columns, top + i, 7), load(columns, 7 * columns.shape[1] + top + i) + column_doubt
+        mine, doubt = (
+            load_rows(columns, top + i, 7, LANES),
+            load(columns, 7 * columns.shape[1] + top + i) + column_doubt,
+        )
         row = mine[0], mine[1], mine[2], mine[3], 0.0 - mine[4], 0.0 - mine[5], 0.0 - doubt - mine[6], doubt - mine[6]
         for axis in range(8):
             store(rows, axis * CELL + i, row[axis])
     for part in range(0, LANES, 2):
-        first, second = load_rows(columns, left + LANES * part, 7), load_rows(columns, left + LANES * (part + 1), 7)
+        first, second = (
+            load_rows(columns, left + LANES * part, 7, LANES),
+            load_rows(columns, left + LANES * (part + 1), 7, LANES),
+        )
         for i in range(CELL):
             single = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i], rows[5, i], rows[6, i], rows[7, i]
             verdicts[0, LANES * i + part], verdicts[1, LANES * i + part] = _compare(first, single)

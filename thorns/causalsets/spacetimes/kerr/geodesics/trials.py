@@ -14,7 +14,7 @@ import numpy as np
 
 from causalsets.kernels.compiled import inlined
 from causalsets.kernels.elementary import cosine_and_sine
-from causalsets.kernels.vectors import Numbers, if_positive, load_rows, magnitude, maximum, square_root
+from causalsets.kernels.vectors import LANES, Numbers, if_positive, load_rows, magnitude, maximum, square_root
 from causalsets.spacetimes.kerr.geodesics.integration import (
     Frame,
     Radial,
@@ -87,7 +87,7 @@ PAIR_FIELDS, TRIAL_FIELDS = len(Pair._fields), len(Trial._fields)
 @inlined
 def pair_at(rows: np.ndarray, at: int) -> Pair:
     """Load sixteen pairs from an array whose first rows are their fields."""
-    return Pair(*load_rows(rows, at, PAIR_FIELDS))
+    return Pair(*load_rows(rows, at, PAIR_FIELDS, LANES))
 
 
 @inlined
