@@ -145,11 +145,13 @@ def test_rays_followed_forwards(spin):
     assert not verdicts(hole, sources[rays[steps < 5]], ends[steps < 5] - inwards).any()
 
 
-@pytest.mark.parametrize("spin", [0.9, -0.4])
+@pytest.mark.parametrize(
+    ("spin", "below", "above"), [(0.9, 0.3, 0.03), (-0.4, 0.3, 0.03), (0.99, 0, 1.5), (1, -0.001, 0.3), (0.6, 0, 8)]
+)
 @np.errstate(invalid="ignore")
-def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin):
+def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin, below, above):
     hole, random = cs.Kerr(1, spin), np.random.default_rng(0)
-    sources = cs.sprinkle(hole, elements=200, r_min=hole.horizon - 0.3, r_max=hole.horizon + 0.03, t_max=1)
+    sources = cs.sprinkle(hole, elements=200, r_min=hole.horizon - below, r_max=hole.horizon + above, t_max=1)
     path = np.array(list(forward_rays(hole, sources, random.normal(size=(3, len(sources))), 0.02, 250)))[9::10]
     steps, rays = np.nonzero(np.isfinite(path[..., 0]))
     ends = hole.from_coordinates(path[steps, rays], "cartesian")
@@ -159,9 +161,9 @@ def test_the_bound_on_windings_leaves_every_ray_open_and_little_else(spin):
         pairs = oriented_pairs(
             hole._engine.metric, hole.prepare(np.vstack([first, second])), labels, labels + len(first)
         )
-        pairs = pairs[:, frame_dragging.has_dragging_bound(hole._engine.metric, Pair(*pairs))]
-        assert pairs.shape[1] > 1000
-        return np.isfinite(frame_dragging.allowed_directions(hole._engine.metric, pairs)[:, 0]).mean()
+        assert frame_dragging.has_dragging_bound(Pair(*pairs)).sum() > 500
+        steps = frame_dragging.COARSE, frame_dragging.FINE
+        return 1 - np.any([frame_dragging.is_ruled_out(hole._engine.metric, pairs, each) for each in steps], 0).mean()
 
     assert share_open(sources[rays], ends) == 1
     antipodes = ends * (1, 1, -1, 1) + (0, 0, math.pi, math.pi)
@@ -282,7 +284,7 @@ def test_symmetries():
 
 
 def test_a_search_that_fails_is_an_error(monkeypatch):
-    monkeypatch.setattr(search, "_attempt", lambda metric, pairs, directions: np.full(pairs.shape[1], search.UNDECIDED))
+    monkeypatch.setattr(search, "attempt", lambda metric, pairs, directions: np.full(pairs.shape[1], search.UNDECIDED))
     hole = cs.Kerr(1, 0.9)
     with pytest.raises(InputError, match=r"from \(0.0, 3.0, .*has failed"):
         hole.related_exactly(hole.prepare(np.array([(0, 3, 1, 0), (9, 3, 1, 2.0)])), np.array([0]), np.array([1]))

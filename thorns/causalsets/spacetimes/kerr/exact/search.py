@@ -72,7 +72,7 @@ def _is_exhausted(found: Found) -> np.ndarray:
     return (searches >= 2 * rays * rays + 3 * rays + 2) & (phase[:, 0] < LAST_PHASE)
 
 
-def _attempt(metric: Metric, pairs: np.ndarray, directions: int) -> np.ndarray:
+def attempt(metric: Metric, pairs: np.ndarray, directions: int) -> np.ndarray:
     """Search each pair from so many initial directions, and return the verdicts."""
     guesses = _great_circle_guesses(metric, pairs) if directions == 1 else _spread_guesses(metric, pairs, directions)
     if directions > DIRECTIONS[0]:
@@ -105,7 +105,7 @@ def search(metric: Metric, pairs: np.ndarray, starting_directions: StartingDirec
         undecided, at_once = np.flatnonzero(verdicts == UNDECIDED), max(GUESSES_AT_ONCE // directions, 1)
         for start in range(0, len(undecided), at_once):
             some = undecided[start : start + at_once]
-            verdicts[some] = _attempt(metric, pairs[:, some], directions)
+            verdicts[some] = attempt(metric, pairs[:, some], directions)
         if starting_directions and directions == 1 and len(some := np.flatnonzero(verdicts == UNDECIDED)):
             verdicts[some] = _attempt_from(metric, pairs[:, some], starting_directions(pairs[:, some]))
     return verdicts

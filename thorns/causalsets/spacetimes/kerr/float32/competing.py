@@ -12,7 +12,13 @@ from causalsets.spacetimes.kerr.exact.bounds import SAFETY_MARGIN
 from causalsets.spacetimes.kerr.exact.points import oriented_pairs
 from causalsets.spacetimes.kerr.exact.search import ALL_SECTORS, GOLDEN_ANGLE, StartingDirections, sectors
 from causalsets.spacetimes.kerr.float32.error_bounds import LEAST_CLEARANCE
-from causalsets.spacetimes.kerr.float32.frame_dragging import allowed_directions, has_dragging_bound
+from causalsets.spacetimes.kerr.float32.frame_dragging import (
+    COARSE,
+    FINE,
+    allowed_directions,
+    is_ruled_out,
+    suggests_rays,
+)
 from causalsets.spacetimes.kerr.float32.rounds import distinct, great_circle_rays, rays_from
 from causalsets.spacetimes.kerr.geodesics.trials import DEEP, Pair
 from causalsets.spacetimes.kerr.metric import Metric
@@ -27,7 +33,7 @@ _numbers = np.arange(DIRECTIONS * BATCHES).reshape(BATCHES, DIRECTIONS) + 0.5
 SPREADS = (1.6 + 1.6 * ((_numbers / DIRECTIONS + _numbers // DIRECTIONS / 40) % 1)) * np.exp(
     1j * GOLDEN_ANGLE * _numbers
 )
-PAIRS_AT_ONCE = 1 << 14
+PAIRS_AT_ONCE, COMPETING_AT_ONCE = 1 << 14, 1 << 12
 LIFT = 0.01  # of a target that is too near the inner horizon, in r
 
 
@@ -36,6 +42,9 @@ class Margins(NamedTuple):
 
     least: np.ndarray
     most: np.ndarray
+    safe_angle: (
+        np.ndarray
+    )  # that the first ray covers; or inf, if it is past the safe phase, so that others may compete
 
 
 def is_clear_of_horizons(pair: Pair) -> np.ndarray:
@@ -54,8 +63,8 @@ class _Competition:
     columns of some of the pairs.
     """
 
-    def __init__(self, metric: Metric, pairs: np.ndarray, width: float, margin: Margins) -> None:
-        self.metric, self.pairs, self.width, (self.least, self.most) = metric, pairs, width, margin
+    def __init__(self, metric: Metric, pairs: np.ndarray, width: float, least: np.ndarray, most: np.ndarray) -> None:
+        self.metric, self.pairs, self.width, self.least, self.most = metric, pairs, width, least, most
         self.best, self.is_clear_of_horizons = np.full(pairs.shape[1], np.nan), is_clear_of_horizons(Pair(*pairs))
 
     def unsettled(self, some: np.ndarray) -> np.ndarray:
@@ -63,7 +72,6 @@ class _Competition:
 
     def _try_directions(self, some: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """Start rays in these directions. Return the directions of the rays to which they have led, or nan."""
-        directions = np.where(Pair(*self.pairs).clearance[some, None] > LEAST_CLEARANCE, directions, np.nan)
         rays = rays_from(self.metric, self.pairs, some, directions, self.width)
         self.least[some] = np.fmax(self.least[some], np.fmax.reduce(rays.least, axis=1))
         self.best[some] = np.fmax(self.best[some], np.fmax.reduce(rays.most, axis=1))
@@ -78,6 +86,11 @@ class _Competition:
         is_complete = are_enough & self.is_clear_of_horizons[some] & (self.best[some] >= self.least[some])
         self.most[some] = np.fmin(self.most[some], np.where(is_complete, self.best[some], np.nan))
         return is_complete
+
+    def rule_out(self, some: np.ndarray, steps: int) -> np.ndarray:
+        """Apply the frame-dragging bound, and return the pairs that it leaves."""
+        self.most[some[is_ruled_out(self.metric, self.pairs[:, some], steps)]] = -np.inf
+        return self.unsettled(some)
 
     def follow(self, some: np.ndarray, starting_directions: np.ndarray) -> None:
         """Search from suggested directions. The first must lead to a ray near it, and most others to any ray."""
@@ -109,10 +122,32 @@ class _Competition:
         Its directions make up for a side from which none leads to a ray. Alone, they would miss rays that swerve.
         """
         starting_directions = distinct(allowed_directions(self.metric, self.pairs[:, some]), MOST_STARTS)
-        self.most[some[np.isnan(starting_directions[:, 0])]] = -np.inf
-        success = self.try_all_sides(self.unsettled(some), FEW_BATCHES)[some] / (FEW_BATCHES * DIRECTIONS)
+        success = self.try_all_sides(some, FEW_BATCHES)[some] / (FEW_BATCHES * DIRECTIONS)
         if (is_undecided := np.isin(some, self.unsettled(some)) & (success > SUCCESS_BESIDE_STARTS)).any():
             self.follow(some[is_undecided], starting_directions[is_undecided])
+
+
+def _competed(
+    metric: Metric,
+    pairs: np.ndarray,
+    width: float,
+    least: np.ndarray,
+    most: np.ndarray,
+    starting_directions: StartingDirections | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Narrow the bounds on the margins of pairs for which one ray was not enough."""
+    competition, some = _Competition(metric, pairs, WIDER * width, least, most), np.arange(len(least))
+    some = some if width else competition.rule_out(some, COARSE)
+    if starting_directions and len(some):
+        competition.follow(some, starting_directions(pairs[:, some]))
+        some = competition.unsettled(some)
+    some = some if width else competition.rule_out(some, FINE)
+    some = some if width else some[competition.is_clear_of_horizons[some]]  # the others could only be shown related
+    is_deep = suggests_rays(metric, Pair(*pairs[:, some])) & (not width)
+    if is_deep.any():
+        competition.use_dragging_bound(some[is_deep])
+    competition.try_all_sides(some[~is_deep])
+    return competition.least, competition.most
 
 
 def time_margins(
@@ -122,24 +157,17 @@ def time_margins(
 
     By default it is just enough to tell the sign.
     """
-    least, best, most, _, _ = great_circle_rays(metric, pairs, width)
-    is_undecided = ~_is_settled(least, most, width and np.maximum(width, 2 * (best - least))) & (most != best)
-    again = np.flatnonzero(is_undecided)
-    if len(again):
-        pairs, some = pairs.take(again, axis=1), np.arange(len(again))
-        competition = _Competition(metric, pairs, WIDER * width, Margins(least[again], most[again]))
-        if starting_directions:
-            competition.follow(some, starting_directions(pairs))
-            some = competition.unsettled(some)
-        is_deep = has_dragging_bound(metric, Pair(*pairs[:, some])) & (not width)
-        if is_deep.any():
-            competition.use_dragging_bound(some[is_deep])
-        competition.try_all_sides(some[~is_deep])
-        least[again], most[again] = competition.least, competition.most
-    return Margins(least, most)
+    least, best, most, south, east = great_circle_rays(metric, pairs, width)
+    is_safe = most == best
+    again = np.flatnonzero(~_is_settled(least, most, width and np.maximum(width, 2 * (best - least))) & ~is_safe)
+    for some in (again[start : start + COMPETING_AT_ONCE] for start in range(0, len(again), COMPETING_AT_ONCE)):
+        least[some], most[some] = _competed(
+            metric, pairs[:, some].copy(), width, least[some], most[some], starting_directions
+        )
+    return Margins(least, most, np.where(is_safe, np.hypot(south, east), np.inf))
 
 
-def _runs_backwards(pair: Pair) -> np.ndarray:
+def runs_backwards(pair: Pair) -> np.ndarray:
     """Say in which pairs t falls.
 
     It grows along a causal curve, and along its mirror image too, so these need no ray.
@@ -160,6 +188,10 @@ def _is_reached_higher_up(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     return is_reached
 
 
+def _verdicts(least: np.ndarray, most: np.ndarray) -> np.ndarray:
+    return np.where(least > 0, np.int8(RELATED), np.where(most < 0, np.int8(UNRELATED), np.int8(UNDECIDED)))
+
+
 def by_float32(
     metric: Metric,
     points: np.ndarray,
@@ -168,16 +200,19 @@ def by_float32(
     starting_directions: StartingDirections | None = None,
 ) -> np.ndarray:
     """Return the verdict of the rays in single precision on each pair, which may be UNDECIDED."""
-    verdicts = np.empty(len(first), np.int8)
+    verdicts, again, bounds = np.empty(len(first), np.int8), [np.arange(0)], [np.empty((2, 0), np.float32)]
     for start in range(0, len(first), PAIRS_AT_ONCE):
         some = slice(start, start + PAIRS_AT_ONCE)
         pairs = oriented_pairs(metric, points, first[some], second[some])
         verdicts[some] = is_related = _is_reached_higher_up(metric, pairs)
-        is_undecided = ~is_related & ~_runs_backwards(Pair(*pairs))
-        least, most = time_margins(
-            metric,
-            pairs if is_undecided.all() else pairs.compress(is_undecided, axis=1),
-            starting_directions=starting_directions,
-        )
-        verdicts[some][is_undecided] = np.where(least > 0, RELATED, np.where(most < 0, UNRELATED, UNDECIDED))
+        which = np.flatnonzero(~is_related & ~runs_backwards(Pair(*pairs)))
+        least, best, most, _, _ = great_circle_rays(metric, pairs, 0.0, which)
+        verdicts[start + which] = found = _verdicts(least, most)
+        may_compete = np.flatnonzero((found == UNDECIDED) & (most != best))
+        again.append(start + which[may_compete])
+        bounds.append(np.stack([least[may_compete], most[may_compete]]))
+    places, (least, most) = np.concatenate(again), np.hstack(bounds)
+    for some in (slice(start, start + COMPETING_AT_ONCE) for start in range(0, len(places), COMPETING_AT_ONCE)):
+        pairs = oriented_pairs(metric, points, first[places[some]], second[places[some]])
+        verdicts[places[some]] = _verdicts(*_competed(metric, pairs, 0.0, least[some], most[some], starting_directions))
     return verdicts

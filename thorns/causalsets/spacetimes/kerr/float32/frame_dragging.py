@@ -1,140 +1,212 @@
-"""A bound that holds for all rays at once, for pairs that begin inside the horizon or too near it to get far.
+"""A bound that holds for all rays at once. It rules out most pairs for which several rays would have to be compared.
 
 A causal curve turns by φ̃ = Δφ − aα in the frame that it drags. With K = 1 and e = aE, any E and L bound its length ℓ:
 
-    ℓ + e ∫ sin²θ dφ̃ ≤ J = EΔv − aLα + ∫ dr/(P + √(P² − Δ)).
+    ℓ + e ∫ sin²θ dφ̃ ≤ J = EΔv − aLα + ∫ dr/(P + √(P² − Δ)),
 
-Seen from a frame that turns on by eJ/(1 − e²), it is then no longer than J/(1 − e²). So for each α, a good choice of
-E and L may show that the target is out of reach. Where it does not, the great circle in that frame suggests a ray.
-Arrays run over the radii of the integral, the pairs, and α.
+if P ≥ √Δ at all radii that it can reach outside the horizon. Seen from a frame that turns on by eJ/(1 − e²), it is
+then no longer than J/(1 − e²). So for each α, a good choice of E and L may show that the target is out of reach. Where
+it does not, the great circle in that frame suggests a ray. Unlike the rest of this folder, it uses double precision.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
-from causalsets.spacetimes.kerr.geodesics.trials import Pair, source_cosine, source_sine
+from causalsets.kernels.compiled import helper, inlined, kernel
+from causalsets.kernels.elementary import clamped, cosine_and_sine
+from causalsets.kernels.vectors import (
+    LANES,
+    Numbers,
+    as_bits,
+    if_positive,
+    load,
+    magnitude,
+    maximum,
+    minimum,
+    square_root,
+    store,
+)
+from causalsets.spacetimes.kerr.float32.radial_action import (
+    NODES,
+    Constants,
+    Nodes,
+    RadialAction,
+    least_momentum,
+    longest_share,
+    radial_action,
+    set_nodes,
+)
+from causalsets.spacetimes.kerr.geodesics.trials import PAIR_FIELDS, Pair, pair_at, source_cosine, source_sine
 from causalsets.spacetimes.kerr.metric import Metric
 
-ALPHAS, SAMPLES = 10, 5  # values of α with an E and L of their own, and points at which each is tested
-NEWTON_STEPS, LONGEST_STEP = 4, 0.8  # the latter in P, over √(P² − Δ)
-LARGEST_TWIST, HIGHEST = 0.7, 0.3
-FEW_RADII, MANY_RADII = 5, 16  # in Gauss's rule, to choose E and L and for the bound; half as many show its error
-LEAST_CLEARANCE = 1e-6  # nearer to the inner horizon, that rule would not show its own error
-ERROR_FACTOR, SAFETY_MARGIN = 4, 0.01  # times that error; in radians
-RULES = {count: np.polynomial.legendre.leggauss(count) for count in (FEW_RADII, MANY_RADII // 2, MANY_RADII)}
-PAIRS_AT_ONCE = 512
+FIRST_STEPS = 3  # Newton's, at the first α
+COARSE, FINE = 48, 400  # the most steps in α
+SETTLED, SPARE_STEPS = 0.02, 16  # if a better E and L might gain more radians, a failed α is tried again
+LARGEST_TWIST, LARGEST_ENERGY = 0.7, 5.0
+LEAST_CLEARANCE, GREATEST_HEIGHT = 1e-6, 30  # beyond these, Gauss's rule would not show its own error
+LOW_REACH = 0.3  # if a curve stays below this height, the bound is tight enough to suggest rays
+SAFETY_MARGIN = 0.01  # in radians
+PAIRS_AT_ONCE = 2048
 
 
-class Radii(NamedTuple):
-    squares: np.ndarray  # r² + a², less that on the horizon
-    deltas: np.ndarray
-    weights: np.ndarray
+class Reach(NamedTuple):
+    """What any causal curve between a pair's events keeps to."""
+
+    least: Numbers  # α
+    most: Numbers
+    highest: Numbers  # height
 
 
-def _radii(metric: Metric, pair: Pair, count: int) -> Radii:
-    """Return the nodes of Gauss's rule between a pair's radii. They crowd towards both horizons."""
-    nodes, weights = (values[:, None, None] for values in RULES[count])
-    low, high = pair.clearance**0.25, (pair.clearance + pair.drop) ** 0.25
-    span = pair.drop / ((high + low) * (high * high + low * low))
-    below = span * (1 - nodes) ** 2 / 4
-    root = high - below
-    height = pair.height - below * (high + root) * (high * high + root * root)
-    return Radii(height * (height + 2 * metric.outer), height * root**4, weights * 2 * root**3 * span * (1 - nodes))
-
-
-def _rates(radii: Radii, energy: np.ndarray, momentum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return α′ and −r′. The `momentum` is P on the horizon."""
-    p = momentum + energy * radii.squares
-    speed = np.sqrt(p * p - radii.deltas)
-    return np.where(p > 0, 1 / (p + speed), (p - speed) / radii.deltas), speed
-
-
-def _angle(pair: Pair, phi: np.ndarray) -> np.ndarray:
-    """Return the angle from the source to the target at this azimuth."""
-    return np.arccos(np.clip(source_cosine(pair) * pair.cosine + source_sine(pair) * pair.sine * np.cos(phi), -1, 1))
-
-
-def _constants(metric: Metric, pair: Pair, alpha: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Choose E and P that make the bound small, by Newton's method. Outside the horizon P must exceed √Δ."""
-    a, radii = metric.spin, _radii(metric, pair, FEW_RADII)
-    angle = _angle(pair, phi := pair.dphi - a * alpha)
-    slope = source_sine(pair) * pair.sine * np.sin(phi) / (np.sin(angle) + 0.03)
-    time, stiffness = pair.dv - a * angle * slope - 2 * metric.outer * alpha, 2 * a * a * angle + 0.01
-    least = np.where(pair.height < 0, -np.inf, 1.1 * np.sqrt(highest * (highest + 2 * metric.gap)) + 1e-6)
-    energy, momentum = 0 * alpha, np.maximum(least, 0.3) + 0 * alpha
-    for _ in range(NEWTON_STEPS):
-        rate, speed = _rates(radii, energy, momentum)
-        pull, bend = radii.weights * rate / speed, radii.weights / (speed * speed * speed)
-        by_energy, by_momentum = (pull * radii.squares).sum(0) - time - stiffness * energy, pull.sum(0) - alpha
-        pp, pe, ee = bend.sum(0), (bend * radii.squares).sum(0), (bend * radii.squares**2).sum(0) + stiffness
-        rise = np.maximum((ee * by_momentum - pe * by_energy) / (pp * ee - pe * pe), least - momentum)
-        gain = np.clip(energy + (by_energy - pe * rise) / ee, -LARGEST_TWIST, LARGEST_TWIST) - energy
-        rise = np.maximum((by_momentum - pe * gain) / pp, least - momentum)
-        share = 1 / np.maximum((abs(rise + gain * radii.squares) / speed).max(0) / LONGEST_STEP, 1)
-        energy, momentum = energy + share * gain, momentum + share * rise
-    return energy, np.maximum(momentum, least + np.maximum(-energy, 0) * highest * (highest + 2 * metric.outer))
-
-
-def _ranges(metric: Metric, pair: Pair) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the least and the most α, and the greatest height, of any causal curve. See `bounds._widest_angle`."""
-    a, r1, r2 = abs(metric.spin), pair.height + metric.outer, pair.clearance + metric.inner
-    fall, height = pair.drop / (r1 * r2 + a * a), np.maximum(pair.height, 0)
-    peak, lowest = np.where(pair.height > 0, metric.peak, 0), np.minimum(r2, metric.outer)
-    for _ in range(2):
-        pull = peak * pair.dv + fall
-        widest = (a * pull + np.sqrt((a * fall) ** 2 + pair.dv * (pull + fall))) / (1 - peak * a * a)
-        widest = np.where(pair.height > 0, widest, np.minimum(widest, np.pi))
-        rising = (pair.dv + a * widest) / (2 * metric.outer)  # α, while dr/dα ≤ Δ/2
-        growth = height * rising / 2 * exprel(metric.gap * rising)
-        highest = np.where(height > 0, (height + 2 * metric.gap * growth) / np.maximum(1 - growth, 0), 0)
-        peak = np.minimum(peak, highest * (highest + 2 * metric.gap) / (2 * metric.outer) ** 2)
-    top = np.where(pair.height > 0, highest + metric.outer, r1)
-    least, most = np.maximum(pair.dv - a * widest, 0), pair.dv + a * widest
-    return least / (top * top + a * a), most / (lowest * lowest + a * a), highest
-
-
-def _samples(metric: Metric, pairs: np.ndarray) -> np.ndarray:
-    """Return for each pair and α by how much the bound exceeds the angle to the target, the target's azimuth, and e."""
-    pair, a = Pair(*pairs[..., None]), metric.spin
-    least, most, highest = _ranges(metric, pair)
-    width = (most - least) / ALPHAS
-    alpha = least + width * (np.arange(ALPHAS) + 0.5)
-    energy, momentum = _constants(metric, pair, alpha, highest)
-    rules = (_radii(metric, pair, count) for count in (MANY_RADII // 2, MANY_RADII))
-    coarse, fine = ((radii.weights * _rates(radii, energy, momentum)[0]).sum(0) for radii in rules)
-    twist, slope = a * energy, momentum - 2 * metric.outer * energy  # −aL
-    alpha = alpha + width * ((np.arange(SAMPLES)[:, None, None] + 0.5) / SAMPLES - 0.5)
-    bound = (
-        energy * pair.dv + slope * alpha + fine + ERROR_FACTOR * abs(fine - coarse) + abs(slope) * width / (2 * SAMPLES)
-    )
-    length = bound / (1 - twist * twist)
-    phi = pair.dphi - a * alpha + twist * length
-    excess = length + abs(a) * width / (2 * SAMPLES) + SAFETY_MARGIN + 4 * pair.rounding - _angle(pair, phi)
-    return np.array(np.broadcast_arrays(excess, phi, twist)).transpose(0, 2, 1, 3).reshape(3, -1, SAMPLES * ALPHAS)
+class Test(NamedTuple):
+    excess: Numbers  # of the bound over the angle to the target
+    phi: Numbers  # the target's azimuth in the turned frame
+    length: Numbers  # the bound
+    slope: Numbers  # of the angle, by φ
 
 
 @np.errstate(all="ignore")
-def has_dragging_bound(metric: Metric, pair: Pair) -> np.ndarray:
-    """Say for which pairs the bound can be used."""
-    return ((pair.drop < pair.height) | (pair.clearance > LEAST_CLEARANCE)) & (_ranges(metric, pair)[2] < HIGHEST)
+def _reach(metric: Metric, pair: Pair) -> Reach:
+    """See `bounds._widest_angle`. The greatest height is bounded by the flat light cone, and by dr/dα ≤ Δ/2."""
+    a, r1, r2 = abs(metric.spin), pair.height + metric.outer, pair.clearance + metric.inner
+    fall, height = pair.drop / (r1 * r2 + a * a), np.maximum(pair.height, 0)
+    peak, farthest = metric.peak * (pair.height > 0), (np.hypot(r1, a) + np.hypot(r2, a) + pair.dv + pair.drop) / 2
+    highest = np.maximum(np.sqrt(farthest**2 - a * a) - metric.outer, height) * (pair.height > 0)
+    for _ in range(3):
+        pull = peak * pair.dv + fall
+        widest = (a * pull + np.sqrt((a * fall) ** 2 + pair.dv * (pull + fall))) / (1 - peak * a * a)
+        widest = np.where(pair.height > 0, widest, np.minimum(widest, np.pi))
+        advance = pair.dv + a * widest
+        rising = advance / ((height + metric.outer) ** 2 + a * a)  # α, at most, while the curve is above its source
+        growth = height / 2 * (np.expm1(metric.gap * rising) / metric.gap if metric.gap else rising)
+        highest = np.fmin(highest, (height + 2 * metric.gap * growth) / np.maximum(1 - growth, 0))
+        square = (highest + metric.outer) ** 2 + a * a
+        delta = highest * (highest + 2 * metric.gap)
+        peak = np.where(highest + metric.outer < 2.4, np.minimum(peak, delta / square**2), peak)  # it rises up to there
+        highest = np.minimum(highest, height + advance * delta / (2 * square))
+    top, lowest = np.where(pair.height > 0, highest + metric.outer, r1), np.minimum(r2, metric.outer)
+    return Reach(np.maximum(pair.dv - a * widest, 0) / (top * top + a * a), advance / (lowest**2 + a * a), highest)
+
+
+@inlined
+def _test(metric: Metric, pair: Pair, constants: Constants, alpha: Numbers, integral: Numbers) -> Test:
+    """Compare the bound with the angle. That is bounded from below by x ≥ 3 sin x/(2 + cos x), for a quarter of it."""
+    twist, sines = metric.spin * constants.energy, source_sine(pair) * pair.sine
+    bound = constants.energy * (pair.dv - 2 * metric.outer * alpha) + constants.momentum * alpha + integral
+    length = bound / (1.0 - twist * twist)
+    phi = pair.dphi - metric.spin * alpha + twist * length
+    cos, sin = cosine_and_sine(phi)
+    half = 0.5 * clamped(source_cosine(pair) * pair.cosine + sines * cos, 1.0)
+    half_sin, half_cos = square_root(0.5 - half), square_root(0.5 + half)
+    quarter_cos = square_root(0.5 + 0.5 * half_cos)
+    angle = 6.0 * half_sin / (quarter_cos * (2.0 + quarter_cos))
+    excess = length + SAFETY_MARGIN + 4.0 * pair.rounding - angle
+    return Test(excess, phi, length, sines * sin / (2.0 * half_sin * half_cos + 0.03))
+
+
+@inlined
+def _improved(
+    metric: Metric, pair: Pair, nodes: Nodes, constants: Constants, alpha: Numbers, action: RadialAction
+) -> tuple[Constants, Numbers]:
+    """Take one of Newton's steps towards the least excess at an α. Also return what that may gain."""
+    a, (energy, momentum), test = metric.spin, constants, _test(metric, pair, constants, alpha, action.value)
+    twist, length = a * energy, maximum(test.length, 0.0)
+    turning = test.slope * (1.0 - twist * twist) / (1.0 - twist * test.slope) - 2.0 * twist
+    by_energy = action.by_energy - (pair.dv - 2 * metric.outer * alpha) + a * length * turning
+    by_momentum, (pp, pe), ee = action.by_momentum - alpha, action[3:5], action[5] + 2 * a * a * length + 0.01
+    gain = (pp * by_energy - pe * by_momentum) / (pp * ee - pe * pe)
+    least, square = least_momentum(nodes, energy + gain)
+    gap = least + square * gain - momentum  # the step ends on this line of the constraint, if it would cross it
+    along = (by_energy - square * by_momentum + gap * (square * pp - pe)) / (ee + square * (square * pp - 2.0 * pe))
+    gain = if_positive(least - momentum - (by_momentum - pe * gain) / pp, along, gain)
+    gain = clamped(energy + gain, min(LARGEST_TWIST / abs(a), LARGEST_ENERGY)) - energy
+    rise = maximum((by_momentum - pe * gain) / pp, least_momentum(nodes, energy + gain)[0] - momentum)
+    share = longest_share(nodes, gain, rise)
+    energy = energy + share * gain
+    better = Constants(energy, maximum(momentum + share * rise, least_momentum(nodes, energy)[0]))
+    return better, 0.5 * (gain * by_energy + rise * by_momentum)
+
+
+@helper
+def _march(metric: Metric, pair: Pair, reach: Reach, steps: int, nodes: Nodes, samples: np.ndarray) -> int:
+    """Go through the range of α, in steps as long as the excess rules out. Return the lanes that it all rules out.
+
+    If there is room for `samples`, note the excess, the azimuth and e where it fails.
+    """
+    set_nodes(metric, pair, reach.highest, nodes)
+    finest, done = (reach.most - reach.least) / (2 * steps), reach.least
+    energy, failed = if_positive(pair.height, 0.2, 0.0), 0.0 * finest
+    constants = Constants(energy, maximum(1.1 * least_momentum(nodes, energy)[0], 0.3))
+    sine, has_waited = minimum(source_sine(pair), pair.sine), failed
+    for step in range(-FIRST_STEPS, steps + SPARE_STEPS):
+        action = radial_action(nodes, constants, step >= 0)
+        if step >= 0:
+            test, twist = _test(metric, pair, constants, done + finest, action.most), metric.spin * constants.energy
+            lengthening = magnitude(constants.momentum - 2 * metric.outer * constants.energy) / (1.0 - twist * twist)
+            stride = (0.0 - test.excess) / (lengthening * (1.0 + magnitude(twist) * sine) + abs(metric.spin) * sine)
+            hope = _improved(metric, pair, nodes, constants, done + finest, action)[1]
+            waits = if_positive(stride - finest, 0.0, if_positive(minimum(hope - SETTLED, 1.5 - has_waited), 1.0, 0.0))
+            fails = if_positive(stride - finest, 0.0, if_positive(reach.most - done, 1.0 - waits, 0.0))
+            if len(samples):
+                for row, values in enumerate((if_positive(fails, test.excess, np.nan), test.phi, twist)):
+                    store(samples, (row * samples.shape[1] + step) * LANES, values)
+            done, failed = done + (1.0 - waits) * (finest + maximum(stride, finest)), failed + fails
+            has_waited = waits * (has_waited + 1.0)
+            if not as_bits(done < reach.most) & (-1 if len(samples) else ~as_bits(failed > 0.0)):
+                break
+        constants = _improved(metric, pair, nodes, constants, minimum(done + finest, reach.most), action)[0]
+    return as_bits(done > reach.most) & as_bits(failed < 1.0) & as_bits(finest > 0.0)
+
+
+@kernel
+def _ruled_out(metric: Metric, rows: np.ndarray, steps: int, samples: np.ndarray) -> np.ndarray:
+    """`rows` are the fields of the pairs, and then those of their `Reach`."""
+    count, is_out = rows.shape[1], np.empty(rows.shape[1], np.bool_)
+    nodes = Nodes(np.zeros((4, NODES, LANES)), np.zeros((2, NODES, LANES)), np.zeros(2, np.int64))
+    for at in range(0, count, LANES):
+        after = PAIR_FIELDS * count + at
+        reach = Reach(load(rows, after), load(rows, after + count), load(rows, after + 2 * count))
+        lanes = _march(metric, pair_at(rows, at), reach, steps, nodes, samples[at // LANES])
+        for k in range(LANES):
+            is_out[at + k] = lanes >> k & 1
+    return is_out
+
+
+def _marched(metric: Metric, pairs: np.ndarray, steps: int, rows: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return which pairs are ruled out, and so many rows of their samples."""
+    count = pairs.shape[1]
+    pairs = pairs.take(np.minimum(np.arange(count + -count % LANES), count - 1), axis=1)
+    samples = np.full((pairs.shape[1] // LANES, rows, steps + SPARE_STEPS, LANES), np.nan)
+    is_out = _ruled_out(metric, np.vstack([pairs, *_reach(metric, Pair(*pairs))]), steps, samples)
+    return is_out[:count], samples.transpose(1, 0, 3, 2).reshape(rows, pairs.shape[1], samples.shape[2])[:, :count]
+
+
+def has_dragging_bound(pair: Pair) -> np.ndarray:
+    return ((pair.drop < pair.height) | (pair.clearance > LEAST_CLEARANCE)) & (pair.height < GREATEST_HEIGHT)
+
+
+def is_ruled_out(metric: Metric, pairs: np.ndarray, steps: int) -> np.ndarray:
+    """Say which pairs the bound shows to be unrelated."""
+    pair = Pair(*pairs)
+    is_out, some = np.zeros(pairs.shape[1], bool), np.flatnonzero(has_dragging_bound(pair))
+    some = some[np.argsort(np.sign(pair.height[some]) + (pair.drop < pair.height)[some], kind="stable")]
+    if len(some):  # like pairs share a vector
+        is_out[some] = _marched(metric, pairs[:, some], steps, 0)[0]
+    return is_out
+
+
+def suggests_rays(metric: Metric, pair: Pair) -> np.ndarray:
+    """Say which pairs begin inside the horizon, or too near it to get far."""
+    return has_dragging_bound(pair) & (_reach(metric, pair).highest < LOW_REACH)
 
 
 @np.errstate(all="ignore")
 def allowed_directions(metric: Metric, pairs: np.ndarray) -> np.ndarray:
-    """Return a direction for each α that the bound allows, the likeliest first, padded with nan. The pairs must have
-    the bound.
-    """
+    """Return a direction for each α that the bound allows, the likeliest first, padded with nan."""
     parts = np.array_split(pairs, pairs.shape[1] // PAIRS_AT_ONCE + 1, axis=1)
-    samples = np.concatenate([_samples(metric, part) for part in parts], axis=1)
-    directions, some = np.full(samples.shape[1:], np.nan, np.complex64), np.flatnonzero(~(samples[0] < 0).all(axis=1))
-    pair, samples = Pair(*pairs[:, some, None]), samples[:, some]
-    excess, phi, twist = np.nan_to_num(np.take_along_axis(samples, np.argsort(-samples[:1]), axis=2))
-    south, east = (
-        source_cosine(pair) * pair.sine * np.cos(phi) - source_sine(pair) * pair.cosine,
-        pair.sine * np.sin(phi),
-    )
-    heading = np.exp(1j * np.arctan2(east, south)) - 1j * twist * source_sine(pair)
-    directions[some] = np.where(excess < 0, np.nan, _angle(pair, phi) * heading)
-    return directions
+    samples, pair = np.hstack([_marched(metric, part, COARSE, 3)[1] for part in parts]), Pair(*pairs[..., None])
+    excess, phi, twist = np.take_along_axis(samples, np.argsort(-samples[:1]), axis=2)
+    sine, cosine, across = source_sine(pair), source_cosine(pair), pair.sine * np.cos(phi)
+    direction = cosine * across - sine * pair.cosine + 1j * pair.sine * np.sin(phi)
+    angle = np.arctan2(abs(direction), sine * across + cosine * pair.cosine)
+    return np.where(np.isnan(excess), np.nan, angle * (np.exp(1j * np.angle(direction)) - 1j * twist * sine))
