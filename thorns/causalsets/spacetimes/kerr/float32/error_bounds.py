@@ -10,9 +10,11 @@ import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined
 from causalsets.kernels.vectors import (
+    WIDE,
     Numbers,
     if_positive,
-    load,
+    load_rows,
+    load_wide,
     magnitude,
     maximum,
     minimum,
@@ -33,7 +35,6 @@ from causalsets.spacetimes.kerr.geodesics.trials import (
     launch,
     longest_linear_time,
     magnification,
-    pair_at,
     phase_of,
     safe_phase,
 )
@@ -41,7 +42,7 @@ from causalsets.spacetimes.kerr.metric import Metric
 
 # Rows of a job: its `Pair`, its `Guess`, and the `Outcome` of its last trial.
 GUESS, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Guess._fields), len(Guess._fields)
-JOBS = 2048
+JOBS = 65 * WIDE  # rows that were a power of two apart would compete for the same lines of the cache
 LEAST_DIRECTION, LEAST_CLEARANCE = 1e-9, 1e-3  # below these, single precision will not do
 LONGEST_RAY = 30  # its steps times their length
 # The error in `margin` is these times: miss² × stiffness; step⁴ × size; its terms; and the time of a detour.
@@ -67,9 +68,16 @@ LEAST, MOST, MOST_OF_ANY, BY_MISS, ROWS = range(OUTCOME + UNKNOWNS + 1, OUTCOME 
 
 
 @inlined
+def pair_of_job(jobs: np.ndarray, at: int) -> Pair:
+    return Pair(*load_rows(jobs, at, PAIR_FIELDS, WIDE))
+
+
+@inlined
 def guess_at(jobs: np.ndarray, at: int) -> Guess:
     at += GUESS * JOBS
-    return Guess(load(jobs, at), load(jobs, at + JOBS), load(jobs, at + 2 * JOBS), load(jobs, at + 3 * JOBS))
+    return Guess(
+        load_wide(jobs, at), load_wide(jobs, at + JOBS), load_wide(jobs, at + 2 * JOBS), load_wide(jobs, at + 3 * JOBS)
+    )
 
 
 @inlined
@@ -147,7 +155,7 @@ def _outcome(
 @helper
 def shoot(metric: Metric, jobs: np.ndarray, at: int, guess: Guess, step_size: float) -> Outcome:
     """Follow the sixteen rays of the jobs from `at` on, with this guess."""
-    pair, direction = pair_at(jobs, at), direction_of(guess)
+    pair, direction = pair_of_job(jobs, at), direction_of(guess)
     start, steps = launch(metric, pair, direction, guess.fit, guess.ingoing), 0.0 * guess.fit + step_size
     end = follow(metric, pair, start, steps, int(LONGEST_RAY / step_size))
     trial = assess(metric, pair, direction, start, end, steps, int(LONGEST_RAY / step_size))

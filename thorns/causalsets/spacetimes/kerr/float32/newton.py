@@ -7,12 +7,12 @@ import numpy as np
 from causalsets.kernels.compiled import helper, inlined
 from causalsets.kernels.elementary import clamped
 from causalsets.kernels.vectors import (
-    LANES,
+    WIDE,
     Numbers,
     as_bits,
     bits_below,
     if_positive,
-    load,
+    load_wide,
     magnitude,
     maximum,
     minimum,
@@ -26,19 +26,20 @@ from causalsets.spacetimes.kerr.float32.error_bounds import (
     UNKNOWNS,
     direction_of,
     guess_at,
+    pair_of_job,
     put_guess,
     shoot,
     span_of,
 )
 from causalsets.spacetimes.kerr.float32.initial_guess import Guess
-from causalsets.spacetimes.kerr.geodesics.trials import POLAR_FROM, follow, launch, pair_at, radial_miss
+from causalsets.spacetimes.kerr.geodesics.trials import POLAR_FROM, follow, launch, radial_miss
 from causalsets.spacetimes.kerr.metric import Metric
 
 NUDGE, LONGEST_STEP = 3e-3, 0.7
 MOST_REFITS, GOOD_FIT = 5, 0.03  # of the radii that matter
 LONGEST_WINDING = 0.8  # of a step, in the target's azimuth
 WINDING, EQUATIONS = UNKNOWNS, UNKNOWNS + 1  # the last row is only watched
-SYSTEM = UNKNOWNS + 1, EQUATIONS, LANES  # the shape of the equations
+SYSTEM = UNKNOWNS + 1, EQUATIONS, WIDE  # the shape of the equations
 
 
 @inlined
@@ -58,9 +59,9 @@ def improve(metric: Metric, jobs: np.ndarray, at: int, step_size: float, system:
     `system[k]` holds the change of the misses for a nudge of `fit`, `ingoing`, the length and the heading, and at last
     the misses themselves.
     """
-    pair, guess = pair_at(jobs, at), guess_at(jobs, at)
+    pair, guess = pair_of_job(jobs, at), guess_at(jobs, at)
     angle, zero = square_root(guess.south * guess.south + guess.east * guess.east), 0.0 * guess.fit
-    miss = magnitude(load(jobs, (OUTCOME + 2) * JOBS + at)) + magnitude(load(jobs, (OUTCOME + 3) * JOBS + at))
+    miss = magnitude(load_wide(jobs, (OUTCOME + 2) * JOBS + at)) + magnitude(load_wide(jobs, (OUTCOME + 3) * JOBS + at))
     by_angle = NUDGE * minimum(square_root(angle + miss), 1.0)
     spread = span_of(pair, angle)
     by_fit, by_ingoing = (
@@ -73,7 +74,7 @@ def improve(metric: Metric, jobs: np.ndarray, at: int, step_size: float, system:
         _turned(guess, by_angle, zero, zero, zero),
         _turned(guess, zero, by_angle, zero, zero),
     )
-    has_inside = as_bits(pair.height > 0.0) != bits_below(LANES)
+    has_inside = as_bits(pair.height > 0.0) != bits_below(WIDE)
     for k in range(UNKNOWNS):
         if k != 1 or has_inside:
             outcome = shoot(metric, jobs, at, nudged[k], step_size)
@@ -84,7 +85,7 @@ def improve(metric: Metric, jobs: np.ndarray, at: int, step_size: float, system:
     _set(system, 3, 2, (ahead - turn * left) * norm)
     _set(system, 3, 3, (left + turn * ahead) * norm)
     for row in range(EQUATIONS):
-        own = load(jobs, (OUTCOME + row) * JOBS + at)
+        own = load_wide(jobs, (OUTCOME + row) * JOBS + at)
         _set(system, UNKNOWNS, row, own)
         for k in range(UNKNOWNS):
             _set(system, k, row, _entry(system, k, row) - own)
@@ -113,7 +114,7 @@ def improve(metric: Metric, jobs: np.ndarray, at: int, step_size: float, system:
 @helper
 def refit(metric: Metric, jobs: np.ndarray, at: int, step_size: float) -> None:
     """Bring the rays near their targets' radii. Near a horizon, the direction of one that is not tells nothing."""
-    pair, guess = pair_at(jobs, at), guess_at(jobs, at)
+    pair, guess = pair_of_job(jobs, at), guess_at(jobs, at)
     direction, fit, zero, r2 = direction_of(guess), guess.fit, 0.0 * pair.drop, pair.clearance + (metric.inner + 1)
     span, slope = span_of(pair, direction.angle), 1.0 / ((r2 + pair.drop) * (r2 + pair.drop))
     tolerance, low, high = GOOD_FIT * minimum(span, pair.clearance) / (r2 * r2), zero - math.inf, zero + math.inf
@@ -134,9 +135,9 @@ def refit(metric: Metric, jobs: np.ndarray, at: int, step_size: float) -> None:
 
 @inlined
 def _entry(system: np.ndarray, k: int, row: int) -> Numbers:
-    return load(system, (k * EQUATIONS + row) * LANES)
+    return load_wide(system, (k * EQUATIONS + row) * WIDE)
 
 
 @inlined
 def _set(system: np.ndarray, k: int, row: int, value: Numbers) -> None:
-    store(system, (k * EQUATIONS + row) * LANES, value)
+    store(system, (k * EQUATIONS + row) * WIDE, value)

@@ -10,22 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.compiled import helper, inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, lowest_bit, magnitude, maximum, store
+from causalsets.kernels.vectors import WIDE, as_bits, bits_below, lowest_bit, magnitude, maximum, store
 from causalsets.spacetimes.kerr.float32.error_bounds import (
     GUESS,
     JOBS,
     LEAST,
+    LEAST_CLEARANCE,
     MOST,
     MOST_OF_ANY,
     OUTCOME,
     ROWS,
     guess_at,
+    pair_of_job,
     put_guess,
     shoot,
 )
 from causalsets.spacetimes.kerr.float32.initial_guess import Guess, great_circle_direction, guess_along
 from causalsets.spacetimes.kerr.float32.newton import SYSTEM, improve, refit
-from causalsets.spacetimes.kerr.geodesics.trials import PAIR_FIELDS, pair_at
+from causalsets.spacetimes.kerr.geodesics.trials import PAIR_FIELDS
 from causalsets.spacetimes.kerr.metric import Metric
 
 COARSE_ROUNDS, STRAYING_ROUNDS = 24, 18  # rounds; after the latter, only rays that pass near their targets go on
@@ -81,9 +83,9 @@ def _round(
 ) -> None:
     """Do one round of trials. The jobs that remain move to the front, or on to the queue `converged`."""
     jobs, count, queue.places[JOBS] = queue.jobs, queue.places[JOBS], 0
-    for at in range(0, count, LANES):
+    for at in range(0, count, WIDE):
         if rounds == 0:
-            pair = pair_at(jobs, at)
+            pair = pair_of_job(jobs, at)
             south, east = guess_at(jobs, at)[:2] if is_given else great_circle_direction(metric, pair)
             guess = guess_along(metric, pair, south, east)
             put_guess(jobs, at, Guess(south, east, guess.fit, guess.ingoing) if is_given else guess)
@@ -94,14 +96,15 @@ def _round(
         outcome = shoot(metric, jobs, at, guess_at(jobs, at), STEP_SIZE[rounds])
         for row in range(len(outcome)):
             store(jobs, (OUTCOME + row) * JOBS + at, outcome[row])
-        for k in range(at, min(at + LANES, count)):
+        for k in range(at, min(at + WIDE, count)):
             place = np.uint64(queue.places[k])
             found[0, place], found[1, place] = jobs[LEAST, k], jobs[MOST, k]
             found[2, place], found[3, place], found[4, place] = jobs[MOST_OF_ANY, k], jobs[GUESS, k], jobs[GUESS + 1, k]
         least, most = outcome.least, outcome.most
         is_late = (most if is_given else outcome.most_of_any) < 0.0
         is_decided = (least > 0.0) | is_late | (most - least < -0.1 * most)  # the last cannot get any further
-        remaining = ~as_bits(most - least < width if width else is_decided) & bits_below(min(LANES, count - at))
+        remaining = ~as_bits(most - least < width if width else is_decided) & bits_below(min(WIDE, count - at))
+        remaining &= as_bits(pair_of_job(jobs, at).clearance > LEAST_CLEARANCE)
         harmless = maximum(0.25 * (0.0 * most + width if width else magnitude(least + most)), 0.01 * (most - least))
         is_converged = remaining & as_bits(outcome.by_miss < harmless) if rounds < COARSE_ROUNDS else 0
         remaining &= as_bits(most > least) if rounds >= STRAYING_ROUNDS else -1
@@ -142,13 +145,13 @@ def _run_rounds(
     return found
 
 
-def great_circle_rays(metric: Metric, pairs: np.ndarray, width: float) -> Rays:
-    """Find one ray for each pair, starting along the great circle.
+def great_circle_rays(metric: Metric, pairs: np.ndarray, width: float, which: np.ndarray | None = None) -> Rays:
+    """Find one ray for each pair, or for those in the columns `which`, starting along the great circle.
 
     Its bounds are less than a `width` apart, if that can be had. With no width they are just close enough to tell the
     sign.
     """
-    return Rays(*_run_rounds(metric, pairs, np.arange(pairs.shape[1]), STRAIGHT, width))
+    return Rays(*_run_rounds(metric, pairs, np.arange(pairs.shape[1]) if which is None else which, STRAIGHT, width))
 
 
 def rays_from(metric: Metric, pairs: np.ndarray, which: np.ndarray, directions: np.ndarray, width: float) -> Rays:
