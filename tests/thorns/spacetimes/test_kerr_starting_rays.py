@@ -24,7 +24,7 @@ DIRECTIONS = 48
 )
 def test_starts_lead_to_the_best_ray(spin, r_max):
     metric, random = cs.Kerr(1, spin)._engine.metric, np.random.default_rng(0)
-    axes, deepest = grid._axes(metric, np.linspace(metric.inner + 0.03, r_max, 6000))
+    axes, deepest = grid.axes_for(metric, np.linspace(metric.inner + 0.03, r_max, 6000))
     starting_rays, (x, y, z, w, psi) = (
         grid._starting_rays(metric, axes, deepest, Workspace()),
         random.random((5, 20_000)),
@@ -33,7 +33,7 @@ def test_starts_lead_to_the_best_ray(spin, r_max):
     pairs = np.array(pair_of(metric, place, deepest))
     straight = rounds.great_circle_rays(metric, pairs, 0.01)
     pairs = pairs[:, straight.most != straight.most_of_any][:, :120].copy()
-    least, most = competing.time_margins(metric, pairs, 1e-3, starting_rays.starting_directions)
+    least, most, _ = competing.time_margins(metric, pairs, 1e-3, starting_rays.starting_directions)
     assert (most - least < 0.03).sum() > 90
     # A little before the first ray arrives, the solver's error is small.
     pair, early = Pair(*pairs), np.nan_to_num(-least - 0.1)

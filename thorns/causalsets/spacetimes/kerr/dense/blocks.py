@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from blackthorn import Workspace
-from causalsets.kernels.bits import set_bits, transposed
+from causalsets.kernels.bits import move_columns, set_bits
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, load_rows
+from causalsets.kernels.vectors import LANES, aligned, as_bits, bits_below, load, load_rows
 from causalsets.kernels.verdicts import RELATED, UNDECIDED
 from causalsets.spacetimes.base.pairwise import BlockKernel
 from causalsets.spacetimes.kerr.exact.bounds import (
@@ -26,13 +26,13 @@ from causalsets.spacetimes.kerr.float32.competing import by_float32
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.tables.coordinates import coordinates_of
 from causalsets.spacetimes.kerr.tables.grid import Grid, grid_for
-from causalsets.spacetimes.kerr.tables.lookup import filter_by_ranges, looked_up
+from causalsets.spacetimes.kerr.tables.lookup import look_up
 
-# Users read these names in their results. "lattice" counts the pairs that `looked_up` decides, and "rough rays" those
-# that `by_float32` decides. The pairs that `filter_by_ranges` decides are counted under "bounds".
+# Users read these names in their results. "lattice" counts the pairs that the grid decides by interpolation, and "rough
+# rays" those that `by_float32` decides. The pairs that the grid's ranges decide are counted under "bounds".
 TIERS = ("bounds", "lattice", "rough rays", "solver")
 FLOAT32_ROUNDING = 2e-6  # of the largest time and radius
-PAIRS_AT_ONCE = 1 << 19
+PAIRS_AT_ONCE = 1 << 18
 EVENT_FIELDS = len(Event._fields)
 
 
@@ -48,7 +48,7 @@ def _as_float32(metric: Metric, points: np.ndarray) -> np.ndarray:
 
 @inlined
 def _load_events(events32: np.ndarray, at: int) -> Event:
-    return Event(*load_rows(events32, at, EVENT_FIELDS))
+    return Event(*load_rows(events32, at, EVENT_FIELDS, LANES))
 
 
 @inlined
@@ -132,7 +132,8 @@ class BlockElements(NamedTuple):
     def chosen(self, labels: np.ndarray) -> "BlockElements":
         padded = np.pad(labels, (0, LANES))
         return BlockElements(
-            self.points[labels], self.events32.take(padded, axis=1), self.coordinates.take(padded, axis=1)
+            self.points[labels],
+            *(aligned((len(rows), len(padded)), fill=rows.take(padded, axis=1)) for rows in self[1:]),
         )
 
 
@@ -147,60 +148,67 @@ def _clustered(places: np.ndarray) -> np.ndarray:
     return order.ravel()
 
 
-def _fill(
-    metric: Metric,
-    elements: BlockElements,
-    left: int,
-    slack: float,
-    grid: Grid | None,
-    starting_directions: StartingDirections | None,
-    bits: np.ndarray,
-) -> Counter[str]:
-    """Fill one block, tier by tier. Its rows are the first of the `elements`, and its columns those from `left` on."""
-    (points, events32, coordinates), tally, undecided = elements, Counter[str](), np.zeros_like(bits)
-    halves, undecided_pairs, own = (bits.view(np.uint16), undecided.view(np.uint16)), [], points[: len(bits)]
+class Tiers(NamedTuple):
+    """All that the tiers need of a set."""
 
-    def decide(tier: str, verdicts: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-        """Record a tier's verdicts, and return the pairs that stay undecided."""
-        remaining = _record(bits, left, pairs[0], pairs[1], verdicts.view(np.int8))
-        tally[tier] += pairs.shape[1] - remaining
-        return pairs[:, :remaining].copy()
+    metric: Metric
+    everyone: BlockElements
+    slack: float  # the rounding of a time or a length, in single precision
+    grid: Grid | None
+    starting_directions: StartingDirections | None
 
-    bits.fill(0)
-    _within_flat_cones(events32, slack, left, halves[1])
-    rows = np.lexsort((own[:, HALF_COS], (12 * own[:, R] / own[:, R].max()).round()))  # neighbours share nodes
-    is_tabled = own[rows, R] > (metric.outer if grid else np.inf)
-    _bound(metric, points, events32, slack, rows[~is_tabled], left, *halves)
-    if grid:
-        filter_by_ranges(metric, grid, coordinates, slack, rows[is_tabled], left, *halves)
-    for some in np.array_split(rows, np.bitwise_count(undecided.view(np.uint64)).sum() // PAIRS_AT_ONCE + 1):
-        places, columns = set_bits(undecided[some], 0, left)
-        pairs = np.stack([some[places], columns])
-        if grid:
-            pairs = decide("lattice", looked_up(metric, grid, coordinates, slack, *pairs), pairs)
-            pairs = decide("bounds", bounded_pairs(metric, points, *pairs, False), pairs)
-        undecided_pairs.append(
-            decide("rough rays", by_float32(metric, points, pairs[0], pairs[1], starting_directions), pairs)
+    def decide(self, elements: BlockElements, left: int, undecided: np.ndarray, bits: np.ndarray) -> Counter[str]:
+        """Set the `bits` of those `undecided` pairs that are related, and count the pairs of each tier but the first.
+
+        The rows are the first of the `elements`, and the columns those from `left` on.
+        """
+        (metric, _, slack, grid, starting_directions), (points, events32, coordinates) = self, elements
+        halves, own, tally, leftovers = (
+            (bits.view(np.uint16), undecided.view(np.uint16)),
+            points[: len(bits)],
+            Counter[str](),
+            [],
         )
-    pairs = np.hstack(undecided_pairs)
-    decide("solver", solved(metric, points, pairs[0], pairs[1], starting_directions), pairs)
-    tally["bounds"] += (len(own) * (len(points) - left) if left else len(own) * (len(own) - 1) // 2) - tally.total()
-    return tally
+
+        def record(tier: str, verdicts: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+            """Record a tier's verdicts, and return the pairs that stay undecided."""
+            remaining = _record(bits, left, pairs[0], pairs[1], verdicts.view(np.int8))
+            tally[tier] += pairs.shape[1] - remaining
+            return pairs[:, :remaining].copy()
+
+        rows = np.lexsort((own[:, HALF_COS], (12 * own[:, R] / own[:, R].max()).round()))  # neighbours share nodes
+        is_tabled = own[rows, R] > (metric.outer if grid else np.inf)
+        _bound(metric, points, events32, slack, rows[~is_tabled], left, *halves)
+        if grid:
+            tally["lattice"] = look_up(metric, grid, coordinates, slack, rows[is_tabled], left, *halves)
+        counts = np.bitwise_count(undecided.view(np.uint64)).sum(axis=1)
+        for group, is_bounded in ((rows[~is_tabled], True), (rows[is_tabled], False)):
+            for some in np.array_split(group, counts[group].sum() // PAIRS_AT_ONCE + 1):
+                places, columns = set_bits(undecided[some], 0, left)
+                pairs = np.stack([some[places], columns])
+                pairs = record("bounds", bounded_pairs(metric, points, pairs[0], pairs[1], is_bounded), pairs)
+                verdicts = by_float32(metric, points, pairs[0], pairs[1], starting_directions)
+                leftovers.append(record("rough rays", verdicts, pairs))
+        pairs = np.hstack(leftovers)
+        record("solver", solved(metric, points, pairs[0], pairs[1], starting_directions), pairs)
+        return tally
 
 
-def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
-    """Prepare the tables of a set, and return the function that fills its blocks."""
+def tiers_for(metric: Metric, points: np.ndarray, workspace: Workspace) -> Tiers:
+    """Prepare the tables of a set."""
     t, r = points[:, T], points[:, R]
     slack = FLOAT32_ROUNDING * (np.ptp(t) + r.max() + 1) + 16 * LAST_DIGITS * abs(t).max()
     events32 = workspace.shared(lambda: _as_float32(metric, points))
-    grid, starting_rays = grid_for(metric, points, slack, workspace) or (None, None)
-    coordinates = (
-        workspace.shared(lambda: coordinates_of(metric, points, grid.deepest, slack)) if grid else events32[:0]
-    )
-    everyone, starting_directions = (
-        BlockElements(points, events32, coordinates),
-        starting_rays.starting_directions if starting_rays else None,
-    )
+    if not (tables := grid_for(metric, points, slack, workspace)):
+        return Tiers(metric, BlockElements(points, events32, events32[:0]), slack, None, None)
+    grid, starting_rays = tables
+    coordinates = workspace.shared(lambda: coordinates_of(metric, points, grid.deepest, slack))
+    return Tiers(metric, BlockElements(points, events32, coordinates), slack, grid, starting_rays.starting_directions)
+
+
+def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> BlockKernel:
+    """Return the function that fills the blocks of a set."""
+    tiers = tiers_for(metric, points, workspace)
 
     @cache
     def order_of(left: int, size: int) -> np.ndarray:
@@ -208,16 +216,21 @@ def block_kernel(metric: Metric, points: np.ndarray, workspace: Workspace) -> Bl
 
         Many vectors then miss the flat cone as a whole.
         """
-        return _clustered(events32[-3:, left : left + size].T) if left + size <= len(points) else np.arange(size)
+        places = tiers.everyone.events32[-3:, left : left + size].T
+        whole = 1 << len(places).bit_length() - 1
+        return np.append(_clustered(places[:whole]), np.arange(whole, size))
 
     def fill(top: int, left: int, bits: np.ndarray) -> Counter[str]:
         rows, columns = (np.arange(first, min(first + len(bits), len(points))) for first in (top, left))
-        if top == left:
-            return _fill(metric, everyone.chosen(rows), 0, slack, grid, starting_directions, bits)
-        order = order_of(left, len(bits))
-        elements = everyone.chosen(np.append(rows, columns[order[: len(columns)]]))
-        tally = _fill(metric, elements, len(rows), slack, grid, starting_directions, bits)
-        bits[:] = transposed(transposed(bits)[order.argsort()])
+        labels = rows if top == left else np.append(rows, columns[order_of(left, len(bits))[: len(columns)]])
+        elements, start, undecided = tiers.everyone.chosen(labels), len(labels) - len(columns), np.zeros_like(bits)
+        bits.fill(0)
+        _within_flat_cones(elements.events32, tiers.slack, start, undecided.view(np.uint16))
+        tally = tiers.decide(elements, start, undecided, bits)
+        if top != left:
+            move_columns(bits.view(np.uint64), order_of(left, len(bits)))
+        tally["bounds"] = len(rows) * (len(columns) - 1) // 2 if top == left else len(rows) * len(columns)
+        tally["bounds"] -= sum(tally[tier] for tier in TIERS[1:])
         return tally
 
     return fill

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.elementary import TURN
+from causalsets.kernels.vectors import aligned
 from causalsets.kernels.verdicts import UNRELATED
 from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.kerr.exact.points import R
@@ -36,6 +36,8 @@ NODE_WIDTH = 0.001  # of the largest radius
 # and the most by which the threshold can sag below linear interpolation. Where rays compete, it only bulges.
 THRESHOLD, BENDS, ERROR, SAG, NODE = 0, 1, 6, 7, 8
 KINK, CROSSING, END = 0.45, 0.06, 2.3  # errors, over fourth differences: pure, mixed, and the factor at a radial end
+SMOOTH, SMOOTH_CROSSING = 0.12, 0.04  # the first two where no rays compete; a polynomial needs 3/128 and 1/64
+WIDEST_SMOOTH = 2.5  # the angle of a ray. With little spin, those that compete near π may all lie within one box
 SAGGING = 0.4  # over second differences; a smooth function needs 1/8
 # The share of a box by which single precision may misplace a pair: at least, for a unit of slack in time, and at most.
 PLACING, PLACING_BY_TIME, WORST_PLACING = 2e-3, 4.0, 0.1
@@ -49,11 +51,12 @@ class Grid(NamedTuple):
     deepest: float  # √(r − inner)
 
 
-def _axes(metric: Metric, r: np.ndarray) -> tuple[list[np.ndarray], float]:
-    """Choose the axes, and the deepest root. The cost of the nodes is balanced against that of the pairs that they
-    leave.
+def axes_for(metric: Metric, r: np.ndarray) -> tuple[list[np.ndarray], float]:
+    """Choose the axes, and the deepest root.
+
+    The cost of the nodes is balanced against that of the pairs that they leave.
     """
-    nodes = min(5e5 * (len(r) / 1e5) ** 1.1, MOST_NODES)
+    nodes = min(5e5 * (len(r) / 1e5) ** (1.1 if len(r) > 1e5 else 0.75), MOST_NODES)
     sizes = (PROPORTIONS * (nodes / PROPORTIONS.prod()) ** 0.2).round().astype(int)
     sizes[PSI] |= 1  # half a turn is a whole number of boxes
     heights, roots = r[r > metric.outer] - metric.outer, np.sqrt(r - metric.inner)
@@ -78,10 +81,10 @@ def _cone_offsets(metric: Metric, pairs: np.ndarray, times: np.ndarray) -> np.nd
 
 def _thresholds(
     metric: Metric, place: GridCoordinates, starting_rays: StartingRays, width: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the least and the most that the threshold can be at some nodes."""
+) -> tuple[np.ndarray, ...]:
+    """Return the least and the most that the threshold can be at some nodes, and whether no rays compete there."""
     pairs = np.array(pair_of(metric, place, starting_rays.deepest))
-    least, most = time_margins(metric, pairs, width, starting_rays.starting_directions)
+    least, most, safe_angle = time_margins(metric, pairs, width, starting_rays.starting_directions)
     # One uncertain node spoils hundreds of boxes, so the solver is asked whether the best ray so far is the best of
     # all.
     uncertain = np.flatnonzero(most - least > 2 * WIDER * width)[:MOST_UNCERTAIN]
@@ -94,7 +97,7 @@ def _thresholds(
     earliest, latest = (
         _cone_offsets(metric, pairs, np.where(is_tip, 0, -margin)).astype(np.float32) for margin in (most, least)
     )
-    return earliest, latest
+    return earliest, latest, (safe_angle < WIDEST_SMOOTH) | is_tip
 
 
 def _extended(values: np.ndarray, axis: int) -> np.ndarray:
@@ -126,30 +129,41 @@ def _box_maxima(values: np.ndarray) -> np.ndarray:
     return values
 
 
-def _errors(bends: list[np.ndarray], axis: int) -> np.ndarray:
+def _errors(bends: list[np.ndarray], axis: int, is_smooth: np.ndarray) -> np.ndarray:
     """Bound each box's error of interpolation along an axis, from the fourth differences."""
     pure = np.moveaxis(abs(_bends(bends[axis], axis)), axis, 0)
     if axis in (HIGH, LOW):
         pure[:2], pure[-2:] = END * pure[2:4].max(axis=0), END * pure[-4:-2].max(axis=0)
     mixed = sum(abs(_bends(bends[axis], other)) for other in range(axis))
-    return _box_maxima(KINK * np.moveaxis(pure, 0, axis)) + _box_maxima(CROSSING * mixed + 0 * bends[axis])
+    pure, mixed = _box_maxima(np.moveaxis(pure, 0, axis)), _box_maxima(mixed + 0 * bends[axis])
+    return np.where(is_smooth, SMOOTH * pure + SMOOTH_CROSSING * mixed, KINK * pure + CROSSING * mixed)
+
+
+def _is_smooth(is_safe: np.ndarray) -> np.ndarray:
+    """Say in which boxes no rays compete: at the corners, and at the next nodes along each axis."""
+    is_unsafe = (~is_safe).astype(np.float32)
+    nearby = [abs(_bends(is_unsafe, axis)) for axis in AXES]
+    return _box_maxima(is_unsafe + sum(nearby)) == 0
 
 
 def _sags(bends: np.ndarray, axis: int) -> np.ndarray:
     """Bound how far the threshold can lie below linear interpolation. A kink may hide the bend at a box's corners, so
     the next nodes count too.
     """
-    nearby = maximum_filter1d(np.nan_to_num(bends, nan=np.inf), 3, axis, mode="wrap" if axis == PSI else "nearest")
+    places, mode = np.arange(bends.shape[axis]), "wrap" if axis == PSI else "clip"
+    bends = np.nan_to_num(bends, nan=np.inf)
+    nearby = np.max([bends.take(places + step, axis, mode=mode) for step in (-1, 0, 1)], axis=0)
     return SAGGING * _box_maxima(np.maximum(nearby, 0))
 
 
 @np.errstate(invalid="ignore")
-def _tables(least: np.ndarray, most: np.ndarray, placing: float) -> tuple[np.ndarray, np.ndarray]:
-    nodes, values = np.zeros((*least.shape, NODE), np.float32), (least + most) / 2
+def _tables(least: np.ndarray, most: np.ndarray, is_safe: np.ndarray, placing: float) -> tuple[np.ndarray, np.ndarray]:
+    nodes, values = aligned((*least.shape, NODE)), (least + most) / 2
     bends = [_bends(values, axis) for axis in AXES]
     low, high = -_box_maxima(-values), _box_maxima(values)
     error_bounds = _box_maxima(most - least) + placing * (high - low)
-    errors = error_bounds + sum(_errors(bends, axis) for axis in AXES)
+    is_smooth = _is_smooth(is_safe)
+    errors = error_bounds + sum(_errors(bends, axis, is_smooth) for axis in AXES)
     sags = error_bounds + sum(_sags(bends[axis], axis) for axis in AXES)
     nodes[..., THRESHOLD], nodes[..., BENDS:ERROR] = values, np.stack(bends, axis=-1)
     nodes[..., ERROR], nodes[..., SAG] = errors, sags
@@ -192,13 +206,13 @@ def grid_for(
     r, placing = points[:, R], PLACING + PLACING_BY_TIME * slack
     if not fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum())) or placing > WORST_PLACING:
         return None
-    axes, deepest = workspace.shared(lambda: _axes(metric, r))
+    axes, deepest = workspace.shared(lambda: axes_for(metric, r))
     if axes[HIGH][0] >= axes[HIGH][-1]:
         return None
     starting_rays, width = _starting_rays(metric, axes, deepest, workspace), NODE_WIDTH * float(r.max())
     bounds = _tabulated(
-        workspace, "tabulating light", axes, lambda place: _thresholds(metric, place, starting_rays, width)
+        workspace, "tabulating light cones", axes, lambda place: _thresholds(metric, place, starting_rays, width)
     )
-    tables = workspace.shared(lambda: _tables(bounds(0), bounds(1), placing))
+    tables = workspace.shared(lambda: _tables(bounds(0), bounds(1), bounds(2), placing))
     origins, densities = tuple(axis[0] for axis in axes), tuple(1 / (axis[1] - axis[0]) for axis in axes)
     return Grid(*tables, origins, densities, deepest), starting_rays

@@ -1,22 +1,26 @@
-"""Decide pairs by the grid: sixteen at once by the range of the threshold in their boxes, and the rest by
+"""Decide the pairs of a row by the grid: sixteen at once by the range of the threshold in their boxes, and the rest by
 interpolation.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from causalsets.kernels.compiled import inlined, kernel
+from causalsets.kernels.compiled import helper, inlined, kernel
 from causalsets.kernels.elementary import between
 from causalsets.kernels.vectors import (
     LANES,
     Numbers,
+    aligned,
     as_bits,
     floor,
     gather,
+    gather_pairs,
     if_positive,
     load,
     load_rows,
+    lowest_bit,
     magnitude,
     maximum,
     minimum,
@@ -24,39 +28,44 @@ from causalsets.kernels.vectors import (
     rounded,
     store,
 )
-from causalsets.kernels.verdicts import RELATED, UNDECIDED, UNRELATED
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.tables.coordinates import EventCoordinates, on_grid
-from causalsets.spacetimes.kerr.tables.grid import BENDS, ERROR, HIGH, LOW, NODE, SAG, THRESHOLD, Grid
+from causalsets.spacetimes.kerr.tables.grid import BENDS, ERROR, HIGH, LOW, NODE, PSI, THRESHOLD, Grid
 
 OFFSET_ROUNDING = 2e-5
 AXES, COORDINATE_FIELDS = 5, len(EventCoordinates._fields)
 LANE_STARTS = np.arange(LANES, dtype=np.int32) * LANES
+# What is noted of a pair, after its place within the box on each axis. The cone offset is nan if it is in no box.
+BOX, OFFSET, OFFSET_ERROR, NOTES = range(AXES, AXES + 4)
+WORDS_AT_ONCE = 64  # whose notes fit into the CPU's first cache
+
+
+class Scratch(NamedTuple):
+    notes: np.ndarray  # by word, note and lane
+    words: np.ndarray  # of the row, for each of those
+    waiting: np.ndarray  # the places in `notes` of the pairs that the ranges have left
+    within: np.ndarray  # the first notes of sixteen of those
+    nodes: np.ndarray  # their interpolated nodes, at both ends of the box in ψ
 
 
 @inlined
 def _load_coordinates(coordinates: np.ndarray, at: int) -> EventCoordinates:
-    return EventCoordinates(*load_rows(coordinates, at, COORDINATE_FIELDS))
+    return EventCoordinates(*load_rows(coordinates, at, COORDINATE_FIELDS, LANES))
 
 
 @inlined
-def _gathered(coordinates: np.ndarray, labels: Numbers) -> EventCoordinates:
-    n = coordinates.shape[1]
+def _broadcast(coordinates: np.ndarray, i: int) -> EventCoordinates:
+    c, zero = coordinates[:, i], if_positive(load(coordinates, 0), 0.0, 0.0)
     return EventCoordinates(
-        gather(coordinates, 0, labels), gather(coordinates, n, labels),
-        gather(coordinates, 2 * n, labels), gather(coordinates, 3 * n, labels),
-        gather(coordinates, 4 * n, labels), gather(coordinates, 5 * n, labels), gather(coordinates, 6 * n, labels),
-        gather(coordinates, 7 * n, labels), gather(coordinates, 8 * n, labels), gather(coordinates, 9 * n, labels),
+        zero + c[0], zero + c[1], zero + c[2], zero + c[3], zero + c[4],
+        zero + c[5], zero + c[6], zero + c[7], zero + c[8], zero + c[9],
     )  # fmt: skip
 
 
 @inlined
 def _locate(
-    metric: Metric, grid: Grid, p: EventCoordinates, q: EventCoordinates, slack: float, within: np.ndarray
-) -> tuple:
-    """Return each pair's box, its cone offset (nan if it is in no box) and the error of that. It fills in the place
-    `within` the box.
-    """
+    metric: Metric, grid: Grid, p: EventCoordinates, q: EventCoordinates, slack: float, notes: np.ndarray, at: int
+) -> None:
     place, cone_offset, pace = on_grid(metric, p, q)
     box = 0.0 * p.theta
     for axis in range(AXES):
@@ -66,45 +75,27 @@ def _locate(
             cone_offset = if_positive(position, cone_offset, math.nan)
         corner = minimum(maximum(floor(position), 0.0), size - 2.0)
         box = multiply_add(box, size, corner)
-        if len(within):
-            store(within, axis * LANES, position - corner)
-    return box, cone_offset, OFFSET_ROUNDING * (1.0 + magnitude(cone_offset)) + slack * pace
+        store(notes, at + axis * LANES, position - corner)
+    store(notes, at + BOX * LANES, box)
+    store(notes, at + OFFSET * LANES, cone_offset)
+    store(notes, at + OFFSET_ERROR * LANES, OFFSET_ROUNDING * (1.0 + magnitude(cone_offset)) + slack * pace)
 
 
-@kernel
-def filter_by_ranges(
-    metric: Metric,
-    grid: Grid,
-    coordinates: np.ndarray,
-    slack: float,
-    rows: np.ndarray,
-    left: int,
-    bits: np.ndarray,
-    undecided: np.ndarray,
-) -> None:
-    """Test the `rows` of a block. It clears decided pairs in `undecided`, and sets related ones in `bits`."""
-    nowhere, labels = np.empty(0, np.float32), np.empty(LANES, np.int32)
-    count = LANES * bits.shape[1]
-    boxes, cone_offsets = np.empty(count, np.int32), np.empty((2, count), np.float32)
-    for row in rows:
-        labels[:] = row
-        p = _gathered(coordinates, load(labels, 0))
-        # In one loop the CPU would wait for each long formula before it began on the next.
-        for word in range(bits.shape[1]):
-            if undecided[row, word]:
-                box, cone_offset, error_bound = _locate(
-                    metric, grid, p, _load_coordinates(coordinates, left + LANES * word), slack, nowhere
-                )
-                store(boxes, LANES * word, rounded(box + box))
-                store(cone_offsets, LANES * word, cone_offset - error_bound)
-                store(cone_offsets, count + LANES * word, cone_offset + error_bound)
-        for word in range(bits.shape[1]):
-            pairs = np.int64(undecided[row, word])
-            if pairs:
-                at = load(boxes, LANES * word)
-                related = as_bits(load(cone_offsets, LANES * word) > gather(grid.ranges, 1, at)) & pairs
-                unrelated = as_bits(load(cone_offsets, count + LANES * word) < gather(grid.ranges, 0, at))
-                bits[row, word], undecided[row, word] = related, pairs & ~related & ~unrelated
+@inlined
+def _by_ranges(grid: Grid, scratch: Scratch, words: int, bits: np.ndarray, undecided: np.ndarray) -> int:
+    """Decide what the ranges can, and return the number of pairs that are left `waiting`."""
+    notes, count = scratch.notes, 0
+    for k in range(words):
+        at, word = k * NOTES * LANES, np.uint64(scratch.words[k])
+        least, most = gather_pairs(grid.ranges, rounded(load(notes, at + BOX * LANES)))
+        offset, error_bound = load(notes, at + OFFSET * LANES), load(notes, at + OFFSET_ERROR * LANES)
+        bits[word] = related = as_bits(offset - error_bound > most) & undecided[word]
+        undecided[word] &= ~related & ~as_bits(offset + error_bound < least)
+    for k in range(words):  # apart, so that a branch that is mispredicted does not hold up the loads above
+        lanes = np.int64(undecided[np.uint64(scratch.words[k])])
+        while lanes:
+            scratch.waiting[count], count, lanes = k * NOTES * LANES + lowest_bit(lanes), count + 1, lanes & (lanes - 1)
+    return count
 
 
 @inlined
@@ -129,35 +120,110 @@ def _two_nodes(nodes: np.ndarray, at: int, within: np.ndarray, k: int) -> Number
     return between(near, far, within[0, k])
 
 
+@helper
+def _interpolate(grid: Grid, scratch: Scratch, first: int) -> tuple[int, int]:
+    """Return which of sixteen waiting pairs are related, and which are unrelated."""
+    notes, _, waiting, within, nodes = scratch
+    for note in range(BOX + 1):
+        store(within, note * LANES, gather(notes, note * LANES, load(waiting, first)))
+    for k in range(LANES):
+        store(nodes, k * LANES, _two_nodes(grid.nodes, NODE * int(within[BOX, k]), within, k))
+    lanes, along = load(LANE_STARTS, 0), load(within, PSI * LANES)
+    offset, error_bound = (
+        gather(notes, OFFSET * LANES, load(waiting, first)),
+        gather(notes, OFFSET_ERROR * LANES, load(waiting, first)),
+    )
+    offset = offset - between(gather(nodes, THRESHOLD, lanes), gather(nodes, NODE + THRESHOLD, lanes), along)
+    error, sag = gather_pairs(grid.nodes, rounded(NODE // 2 * load(within, BOX * LANES) + ERROR // 2))
+    is_below = offset + error_bound + sag < 0.0
+    for axis in range(AXES):
+        x = load(within, axis * LANES)
+        bend = between(gather(nodes, BENDS + axis, lanes), gather(nodes, NODE + BENDS + axis, lanes), along)
+        offset = offset + 0.5 * x * (1.0 - x) * bend
+    return as_bits(offset > error_bound + error), as_bits(is_below | (offset + error_bound + error < 0.0))
+
+
+@inlined
+def _by_interpolation(grid: Grid, scratch: Scratch, count: int, bits: np.ndarray, undecided: np.ndarray) -> int:
+    """Return how many of the waiting pairs it decides."""
+    decided = 0
+    for first in range(0, count, LANES):
+        related, unrelated = _interpolate(grid, scratch, first)
+        for k in range(min(LANES, count - first)):
+            place = np.uint64(scratch.waiting[first + k])
+            word, lane = np.uint64(scratch.words[place // np.uint64(NOTES * LANES)]), np.int64(place) & LANES - 1
+            bits[word] |= (related >> k & 1) << lane
+            undecided[word] ^= ((related | unrelated) >> k & 1) << lane
+            decided += (related | unrelated) >> k & 1
+    return decided
+
+
+@helper
+def _look_up_row(
+    metric: Metric,
+    grid: Grid,
+    coordinates: np.ndarray,
+    slack: float,
+    row: int,
+    left: int,
+    scratch: Scratch,
+    bits: np.ndarray,
+    undecided: np.ndarray,
+) -> int:
+    p, words = _broadcast(coordinates, row), 0
+    for word in range(len(bits)):
+        scratch.words[words] = word
+        words += undecided[word] != 0
+    for k in range(words):  # in one loop the CPU would wait for each long formula before it began on the next
+        q = _load_coordinates(coordinates, left + LANES * scratch.words[k])
+        _locate(metric, grid, p, q, slack, scratch.notes, k * NOTES * LANES)
+    return _by_interpolation(grid, scratch, _by_ranges(grid, scratch, words, bits, undecided), bits, undecided)
+
+
+@helper
+def _look_up_rows(
+    metric: Metric,
+    grid: Grid,
+    coordinates: np.ndarray,
+    slack: float,
+    rows: np.ndarray,
+    left: int,
+    scratch: Scratch,
+    bits: np.ndarray,
+    undecided: np.ndarray,
+) -> int:
+    decided = 0
+    for start in range(0, bits.shape[1], WORDS_AT_ONCE):  # neighbouring columns, so that the next row needs like nodes
+        for row in rows:
+            halves = bits[row, start : start + WORDS_AT_ONCE], undecided[row, start : start + WORDS_AT_ONCE]
+            decided += _look_up_row(metric, grid, coordinates, slack, row, left + LANES * start, scratch, *halves)
+    return decided
+
+
 @kernel
-def looked_up(
-    metric: Metric, grid: Grid, coordinates: np.ndarray, slack: float, first: np.ndarray, second: np.ndarray
-) -> np.ndarray:
-    """Return the verdict of the interpolated threshold on each pair, which may be UNDECIDED."""
-    verdicts, labels = np.empty(len(first) + LANES, np.int8), np.empty((3, LANES), np.int32)
-    within, nodes = np.empty((AXES, LANES), np.float32), np.empty((LANES, LANES), np.float32)
-    for at in range(0, len(first), LANES):
-        for k in range(LANES):
-            pair = np.uint64(min(at + k, len(first) - 1))
-            labels[0, k], labels[1, k] = first[pair], second[pair]
-        p, q = _gathered(coordinates, load(labels, 0)), _gathered(coordinates, load(labels, LANES))
-        box, cone_offset, error_bound = _locate(metric, grid, p, q, slack, within)
-        store(labels, 2 * LANES, rounded(NODE * box))
-        for k in range(LANES):
-            store(nodes, k * LANES, _two_nodes(grid.nodes, labels[2, k], within, k))
-        lanes, along = load(LANE_STARTS, 0), load(within, (AXES - 1) * LANES)
-        cone_offset = cone_offset - between(
-            gather(nodes, THRESHOLD, lanes), gather(nodes, NODE + THRESHOLD, lanes), along
-        )
-        is_below = cone_offset + error_bound + gather(grid.nodes, SAG, load(labels, 2 * LANES)) < 0.0
-        for axis in range(AXES):
-            x = load(within, axis * LANES)
-            bend = between(gather(nodes, BENDS + axis, lanes), gather(nodes, NODE + BENDS + axis, lanes), along)
-            cone_offset = cone_offset + 0.5 * x * (1.0 - x) * bend
-        error_bound = error_bound + gather(grid.nodes, ERROR, load(labels, 2 * LANES))
-        related, unrelated = as_bits(cone_offset > error_bound), as_bits(is_below | (cone_offset + error_bound < 0.0))
-        for k in range(LANES):
-            verdicts[at + k] = (
-                UNDECIDED - (related >> k & 1) * (UNDECIDED - RELATED) - (unrelated >> k & 1) * (UNDECIDED - UNRELATED)
-            )
-    return verdicts[: len(first)]
+def _look_up(*arguments: Any) -> int:
+    return _look_up_rows(*arguments)
+
+
+def look_up(
+    metric: Metric,
+    grid: Grid,
+    coordinates: np.ndarray,
+    slack: float,
+    rows: np.ndarray,
+    left: int,
+    bits: np.ndarray,
+    undecided: np.ndarray,
+) -> int:
+    """Test the `rows` of a block. It clears decided pairs in `undecided`, and sets related ones in `bits`.
+
+    Return how many pairs the interpolation has decided.
+    """
+    scratch = Scratch(
+        aligned((WORDS_AT_ONCE, NOTES, LANES)),
+        np.zeros(WORDS_AT_ONCE + 1, np.int64),
+        np.zeros((WORDS_AT_ONCE + 1) * LANES, np.int32),
+        aligned((BOX + 1, LANES)),
+        aligned((LANES, LANES)),
+    )
+    return _look_up(metric, grid, coordinates, slack, rows, left, scratch, bits, undecided)
