@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.integrate import dblquad, quad
+from scipy.ndimage import map_coordinates
 
 import causalsets as cs
-from blackthorn import InputError
+from blackthorn import InputError, Workspace
+from causalsets.spacetimes.kerr.dense.forecast import expected_work
+from causalsets.spacetimes.kerr.tables import grid
+from causalsets.spacetimes.kerr.tables.coordinates import GridCoordinates
 
 from helpers import assert_same_content, between, command, kill, run_here, started, summary, wait_until
 
@@ -206,3 +210,34 @@ def test_a_run_on_ranks_recovers_with_all_observables_and_is_verified():
     assert_same_content("whole/causet.h5", "run/causet.h5")
     assert "agree with the exact solver" in command("verify", "run").stdout
     assert cs.load("run").spacetime == HOLE
+
+
+@pytest.mark.parametrize(
+    ("spin", "r_min", "r_max"),
+    [(0.9, 0.6, 3), *(pytest.param(*case, marks=SLOW) for case in ((0.998, 0.94, 2), (-1, 1.01, 5), (0.2, 0.03, 9)))],
+)
+def test_the_grid_is_within_its_error_between_the_nodes(spin, r_min, r_max):
+    """The places are random in the whole grid. The true threshold there comes from rays of their own."""
+    hole, random = cs.Kerr(1, spin), np.random.default_rng(0)
+    metric, points = hole._engine.metric, hole.prepare(cs.sprinkle(hole, elements=8000, r_min=r_min, r_max=r_max))
+    table, starting_rays = grid.grid_for(metric, points, 1e-5, Workspace())
+    places = random.random((5, 20_000)) * (np.array(table.nodes.shape[:5])[:, None] - 1)
+    at = GridCoordinates(*(places / np.array(table.densities)[:, None] + np.array(table.origins)[:, None]))
+    least, most, _ = grid._thresholds(metric, at, starting_rays, 1e-4 * r_max)
+    value, *bends = (map_coordinates(table.nodes[..., k], places, order=1) for k in range(grid.ERROR))
+    value -= (places % 1 * (1 - places % 1) * bends).sum(axis=0) / 2
+    shares = np.maximum(least - value, value - most) / table.nodes[*places.astype(int), grid.ERROR]
+    assert np.isfinite(shares).mean() > 0.8  # near a horizon, some nodes are unknown
+    assert 0.02 < np.nanmax(shares) < 0.6
+
+
+def test_the_forecast_grows_near_an_extremal_horizon_and_is_shown(capsys):
+    hole = cs.Kerr(1, 1)
+    far, near = (
+        expected_work(hole._engine.metric, hole.prepare(cs.sprinkle(hole, elements=3000, t_max=40, **radii)), 1e-7)
+        for radii in ({"r_min": 3, "r_max": 20}, {"r_min": 1.0001, "r_max": 1.3})
+    )
+    assert far.solved == 0
+    assert 0.5 < near.solved / 14_330 < 2  # so many of this set's pairs need many rays in double precision
+    run_here("Kerr Sprinkler CausalRelation", "Kerr::spin = 0.5 Sprinkler::elements = 2000 Sprinkler::r_min = 1")
+    assert "The whole relation will take about" in capsys.readouterr().out

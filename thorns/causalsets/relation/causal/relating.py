@@ -47,10 +47,10 @@ class Outcome:
 
 
 def _dense(
-    spacetime: Spacetime, points: np.ndarray, plan: Plan, workspace: Workspace, keep: bool
+    spacetime: Spacetime, points: np.ndarray, plan: Plan, workspace: Workspace, keep: bool, seconds: float | None
 ) -> tuple[Outcome, Any]:
     size, tiers = plan.block_size, spacetime.tiers
-    blocks, groups = block_count(len(points), size), squares(len(points), plan, workspace)
+    blocks, groups = block_count(len(points), size), squares(len(points), plan, workspace, seconds)
     fill = spacetime.block_kernel(points, workspace=workspace) if blocks else None
     tasks = partial(fill_blocks, fill, tiers, size, -(-len(points) // size))
     if keep:
@@ -151,8 +151,9 @@ def compute(
     workspace: Workspace,
     keep: bool = True,
     warn: Callable[[str], None] = warn_caller,
+    announce: Callable[[float], None] = lambda seconds: None,
 ) -> Outcome:
-    """The relation of valid events; unless `keep`, only its size."""
+    """The relation of valid events; unless `keep`, only its size. `announce` is told a forecast of its core time."""
 
     def label() -> tuple[np.ndarray, np.ndarray, Any, np.ndarray, list[str]]:
         events, order, points = _labelled(spacetime, source.events(realisation))
@@ -170,7 +171,9 @@ def compute(
             "Use the same system throughout; IO::recover = no starts afresh."
         )
     if plan.storage == "dense":
-        outcome, relation = _dense(spacetime, points, plan, workspace, keep)
+        if (seconds := workspace.shared(lambda: spacetime.relation_seconds(points))) is not None:
+            announce(seconds)
+        outcome, relation = _dense(spacetime, points, plan, workspace, keep, seconds)
     else:
         outcome, relation = _sparse(spacetime, grid, points, plan.candidates, workspace, keep)
     if workspace.is_on_disk:  # a change would reach all the ranks of a node

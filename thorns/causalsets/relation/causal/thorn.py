@@ -1,6 +1,7 @@
 from functools import partial
 
 from blackthorn import Integer, Keyword, Run, Thorn
+from blackthorn.log import duration
 from blackthorn.thorns.run import rejecting
 
 thorn = Thorn(
@@ -80,7 +81,11 @@ def relate(run: Run) -> None:
 
     source, keep = run["Events"], run.is_wanted("Causet")
     warn = (lambda text: None) if run.realisation else run.warn  # an ensemble says it once
-    outcome = compute(run["Spacetime"], source, run.realisation, run.memo.plan, run.workspace, keep, warn)
+
+    def announce(seconds: float) -> None:
+        run.info(f"The whole relation will take about {duration(max(seconds / run.workspace.ranks, 1))}")
+
+    outcome = compute(run["Spacetime"], source, run.realisation, run.memo.plan, run.workspace, keep, warn, announce)
     run["Causet"] = outcome.causet
     run.report("relations", outcome.relations)
     if outcome.decided.total():

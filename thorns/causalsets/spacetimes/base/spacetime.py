@@ -232,6 +232,27 @@ class Spacetime:
         """
         return pairwise_kernel(self.related, points)
 
+    def relation_seconds(self, points: np.ndarray) -> float | None:
+        """Forecast how long the block kernel will take for a whole set, on one core. A run shows this when it starts.
+
+        Parameters
+        ----------
+        points : ndarray
+            The points of the set.
+
+        Returns
+        -------
+        float or None
+            The seconds. By default it is None, for unknown.
+
+        Examples
+        --------
+        >>> flat = cs.Minkowski()
+        >>> flat.relation_seconds(flat.prepare(cs.sprinkle(flat, elements=9))) is None
+        True
+        """
+        return None
+
     @replaceable
     def light_cone_bounds(self) -> LightConeBounds:
         """Bounds on how far light can get. The default ones only test pairs of events.

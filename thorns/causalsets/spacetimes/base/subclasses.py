@@ -64,6 +64,10 @@ def adapt(kind: Any, base: type) -> None:
         for member in ("block_kernel", "flat_positions"):
             if (source := owner(kind, member)) and source is not base and is_ours(source):
                 setattr(kind, member, vars(base)[member])
+    if (source := owner(kind, "block_kernel")) and not is_ours(source):  # what we know of our kernel no longer holds
+        for member in ("largest_square", "relation_seconds"):
+            if (source := owner(kind, member)) and is_ours(source):
+                setattr(kind, member, vars(base)[member])
     if "workspace" not in inspect.signature(kind.block_kernel).parameters:
         own = inspect.getattr_static(kind, "block_kernel")
 

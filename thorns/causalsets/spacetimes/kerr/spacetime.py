@@ -20,8 +20,10 @@ from causalsets.spacetimes.base.horizons import Horizon
 from causalsets.spacetimes.base.light_cones import LightConeBounds
 from causalsets.spacetimes.base.subclasses import replaceable
 from causalsets.spacetimes.kerr import charts
+from causalsets.spacetimes.kerr.dense.forecast import relation_seconds
 from causalsets.spacetimes.kerr.engine import kerr_engine
 from causalsets.spacetimes.kerr.light_cones import KerrBounds
+from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.region import OblateRegion
 from causalsets.spacetimes.schwarzschild.spacetime import Schwarzschild
 from causalsets.spacetimes.spherical.engine import spherical_engine
@@ -89,6 +91,13 @@ class Kerr(BlackHole):
     @replaceable
     def pair_seconds(self) -> float:  # type: ignore[override]
         return self._engine.pair_seconds
+
+    @replaceable
+    def largest_square(self) -> int:  # type: ignore[override]
+        return 8192 if self.spin else 0
+
+    def relation_seconds(self, points: np.ndarray) -> float | None:
+        return relation_seconds(Metric.of(self.mass, self.spin), points) if self.spin else None
 
     @replaceable
     def is_spherical(self) -> bool:  # type: ignore[override]

@@ -1,0 +1,112 @@
+"""Forecast the time of a dense relation, from the shares of a sample's pairs that would reach each tier.
+
+Near a horizon a pair can cost a million times the least, so a constant would not do. Work is counted in *standard
+rays*, which are timed on the CPU at hand.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from causalsets.kernels.verdicts import UNDECIDED
+from causalsets.spacetimes.base import fast_paths
+from causalsets.spacetimes.kerr.exact.bounds import bounded_pairs
+from causalsets.spacetimes.kerr.exact.points import R, T, oriented_pairs
+from causalsets.spacetimes.kerr.exact.search import attempt
+from causalsets.spacetimes.kerr.float32.competing import is_clear_of_horizons, runs_backwards
+from causalsets.spacetimes.kerr.float32.error_bounds import LEAST_CLEARANCE
+from causalsets.spacetimes.kerr.float32.frame_dragging import FINE, is_ruled_out
+from causalsets.spacetimes.kerr.float32.rounds import great_circle_rays
+from causalsets.spacetimes.kerr.geodesics.trials import Pair
+from causalsets.spacetimes.kerr.metric import Metric
+from causalsets.spacetimes.kerr.tables.coordinates import GridCoordinates, grid_coordinates_of, pair_of
+from causalsets.spacetimes.kerr.tables.grid import HIGH, NODE_WIDTH, axes_for
+
+FEWEST_ELEMENTS = 2000  # for fewer, the sample would be much of the work
+PAIRS, RAYS, TIMED = 200_000, 20_000, 1000  # in the samples
+NEAR_HORIZON = 0.04  # half of the pairs have an event that is so near the inner one, or ten times nearer the outer
+GRID_ERROR, PER_ANGLE = 0.012, 0.6  # in time, over √r, at 500,000 nodes; and its growth with the angle
+
+
+class Work(NamedTuple):
+    pairs: float
+    in_flat_cone: float
+    rays: float  # in standard rays
+    competing: float
+    all_sides: float  # of those, the pairs with no starting rays
+    solved: float  # and those too near a horizon for single precision
+    inside: float  # the competing pairs that start inside the horizon
+    nodes: float  # in standard rays
+    competing_nodes: float
+
+
+COSTS = Work(1.2e-3, 0.014, 1, 80, 140, 10_000, 3000, 3.7, 350)  # in standard rays, fitted to runs in varied regions
+
+
+def _ray_seconds(metric: Metric, pairs: np.ndarray, width: float) -> float:
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        great_circle_rays(metric, pairs, width)
+        times.append(time.perf_counter() - start)
+    return min(times) / pairs.shape[1]
+
+
+def _standard_seconds() -> float:
+    metric, angles = Metric.of(1, 0.9), np.linspace(0.1, 1.5, 2 * TIMED)
+    place = GridCoordinates(0.6 + angles / 4, 0.6 + angles / 4, 0.6 + angles / 4, angles, angles)
+    return _ray_seconds(metric, np.array(pair_of(metric, place, 0.2)), 0.003)
+
+
+def _sample(metric: Metric, points: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, ...]:
+    """Return the earlier and the later events of some pairs, and the share of all pairs that each stands for."""
+    r = points[:, R]
+    is_near = np.minimum(r - metric.inner, 10 * abs(r - metric.outer)) < NEAR_HORIZON
+    is_near |= not is_near.any()
+    pairs = random.integers(len(points), size=(2, PAIRS))
+    pairs[0, ::2] = random.choice(np.flatnonzero(is_near), PAIRS // 2)
+    weights = 2 / PAIRS / (1 + is_near[pairs].mean(axis=0) / is_near.mean())
+    first, second = np.where(points[pairs[0], T] < points[pairs[1], T], pairs, pairs[::-1])
+    return first, second, weights
+
+
+@np.errstate(all="ignore")
+def expected_work(metric: Metric, points: np.ndarray, standard: float) -> Work:
+    random, r, everyone = np.random.default_rng(0), points[:, R], len(points) ** 2 / 2
+    first, second, weights = _sample(metric, points, random)
+    is_flat, is_open = (bounded_pairs(metric, points, first, second, plain) == UNDECIDED for plain in (True, False))
+    some, width = np.flatnonzero(is_open)[:RAYS], NODE_WIDTH * float(r.max())
+    pairs, counts = oriented_pairs(metric, points, first[some], second[some]), weights[some]
+    counts *= everyone * weights[is_open].sum() / (counts.sum() or 1) * ~runs_backwards(Pair(*pairs))
+    rays, pair = great_circle_rays(metric, pairs, width), Pair(*pairs)
+    is_tabled, node_work = np.zeros(len(some), bool), (0.0, 0.0)
+    if fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum())):
+        axes, deepest = axes_for(metric, r)
+        place, nodes = grid_coordinates_of(metric, pair, deepest), float(np.prod([len(axis) for axis in axes]))
+        is_tabled = (place.high > axes[HIGH][0]) & (place.low > 0)
+        error = GRID_ERROR * (5e5 / nodes) ** 0.8 * np.sqrt(pair.height + metric.outer)
+        counts *= ~is_tabled | (abs(rays.least) < error * (1 + PER_ANGLE * np.hypot(rays.south, rays.east) ** 3))
+        at_nodes = np.array(pair_of(metric, GridCoordinates(*(random.choice(axis, TIMED) for axis in axes)), deepest))
+        found = great_circle_rays(metric, at_nodes, width)
+        node_work = (
+            nodes * _ray_seconds(metric, at_nodes, width) / standard,
+            nodes * np.mean(found.most != found.most_of_any),
+        )
+    typical = pairs.take(random.choice(len(some), TIMED, p=counts / counts.sum()), axis=1) if counts.any() else None
+    competes = (counts > 0) & ~(rays.least > 0) & ~(rays.most_of_any < 0) & (rays.most != rays.most_of_any)
+    competes[competes] = ~is_ruled_out(metric, pairs[:, competes], FINE)
+    if len(deep := np.flatnonzero(competes & (pair.clearance < LEAST_CLEARANCE))):
+        competes[deep] = attempt(metric, pairs[:, deep], 1) == UNDECIDED  # one ray in double precision may do
+    is_hard = competes & ~is_clear_of_horizons(pair)
+    kinds = competes, competes & ~is_tabled, is_hard, competes & (pair.height < 0)
+    ray_work = 0.0 if typical is None else counts.sum() * _ray_seconds(metric, typical, 0.0) / standard
+    flat = everyone * weights[is_flat].sum()
+    return Work._make([everyone, flat, ray_work, *(counts[kind].sum() for kind in kinds), *node_work])
+
+
+def relation_seconds(metric: Metric, points: np.ndarray) -> float | None:
+    if len(points) < FEWEST_ELEMENTS:
+        return None
+    standard = _standard_seconds()
+    return float(np.dot(expected_work(metric, points, standard), COSTS)) * standard
