@@ -126,6 +126,12 @@ def kernel(function: Callable[..., Any]) -> Kernel:
     return _kernels[-1]
 
 
+def kernel_in_place(function: Callable[..., Any]) -> Kernel:
+    """Mark a kernel that only changes its arguments. It cannot allocate, and so pays for no reference counts."""
+    function.kernel_options = {"_nrt": False}  # type: ignore[attr-defined]
+    return kernel(function)
+
+
 def _marked(function: Any, **options: Any) -> Any:
     source_of(function.__code__.co_filename)
     function.compiler_options = options

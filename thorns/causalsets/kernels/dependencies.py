@@ -100,5 +100,9 @@ def checksum(function: Any) -> str:
     """It changes with the code of the function or of any helper that it reaches, and with any constant of theirs."""
     used = used_globals(function, _described)
     members = {name: vars(value) if isinstance(value, ModuleType) else value for name, value in used.items()}
-    own = _described(function.__code__), _described(function.__defaults__), vars(function).get("compiler_options")
+    own = (
+        _described(function.__code__),
+        _described(function.__defaults__),
+        [vars(function).get(name) for name in ("compiler_options", "kernel_options")],
+    )
     return digest(sys.implementation.cache_tag, function.__module__, function.__qualname__, own, members)

@@ -108,7 +108,9 @@ def dispatcher_for(function: FunctionType, entry: Entry, announce: Callable[[], 
 
     def compile_for(arguments: tuple) -> bytes:
         announce()
-        owners.append(numba.njit(nogil=True, **OPTIONS)(_translated(function)))
+        owners.append(
+            numba.njit(nogil=True, **OPTIONS, **getattr(function, "kernel_options", {}))(_translated(function))
+        )
         owners[-1].compile(arguments)
         dispatcher.add_overload(owners[-1].overloads[arguments])
         return dumps(_needed_to_run(owners[-1].overloads[arguments]))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from causalsets.kernels.compiled import helper, inlined, kernel, merged
+from causalsets.kernels.compiled import helper, inlined, kernel_in_place, merged
 from causalsets.kernels.vectors import CELL, LANES, bits_below, load, store
 from causalsets.kernels.verdicts import SURE
 from causalsets.spacetimes.spherical.dense.cells import OUT_LOW, S_LOW, V_LOW, Cells
@@ -81,7 +81,7 @@ def _classify_by_model(box: Box, part: Box, error: float, scratch: Scratch) -> i
     return NONE if sigma + swing < 0 else ALL if sigma - swing > ANTIPODE else SOME
 
 
-@kernel
+@kernel_in_place
 def fill_block(
     metric: Metric,
     cells: Cells,
@@ -94,9 +94,11 @@ def fill_block(
     tally: np.ndarray,
 ) -> None:
     """Fill the square block `bits`, in 16-bit words, whose corner is at the given cells."""
-    pending = [(first_row, first_column, len(bits) // CELL)]  # squares of cells
+    squares, pending = scratch.squares, 1
+    squares[0, 0], squares[0, 1], squares[0, 2] = first_row, first_column, len(bits) // CELL
     while pending:
-        top, left, size = pending.pop()
+        pending -= 1
+        top, left, size = squares[pending, 0], squares[pending, 1], squares[pending, 2]
         whole, box = _classify(metric, cells.extents, top, left, size)
         error = math.inf
         if whole == SOME:
@@ -107,7 +109,11 @@ def fill_block(
             look_ups = (size * CELL) ** 2 * (error - model.noise) / max(cells.spread, min(model.variation, 1.0))
             if size > 1 and not look_ups < WORTH_A_SPLIT:
                 for corner in range(4):
-                    pending.append((top + corner // 2 * size // 2, left + corner % 2 * size // 2, size // 2))
+                    squares[pending, 0], squares[pending, 1] = (
+                        top + corner // 2 * size // 2,
+                        left + corner % 2 * size // 2,
+                    )
+                    squares[pending, 2], pending = size // 2, pending + 1
                 continue
             error = error if is_inside or look_ups < WORTH_THE_FILTER else math.inf
         for place in range(size * size):

@@ -48,6 +48,7 @@ from causalsets.spacetimes.spherical.tables.table import (
     WORTH_A_FIT,
     Table,
     box_of,
+    common_way,
     descend,
     holds,
     time_reflected,
@@ -241,7 +242,13 @@ def by_table(
 
     It also returns an entry that is worth improving, or NO_ENTRY.
     """
-    remaining, wanted, best, last = 0, NO_ENTRY, ROOT, ROOT
+    low, high = Point(math.inf, math.inf, math.inf), Point(-math.inf, -math.inf, -math.inf)
+    for k in range(count):
+        i, j = labels_of(a, b, tile.undecided_pairs[k])
+        point = _table_point(metric, points, i, j)
+        low = Point(min(low.s1, point.s1), min(low.s2, point.s2), min(low.dv, point.dv))
+        high = Point(max(high.s1, point.s1), max(high.s2, point.s2), max(high.dv, point.dv))
+    remaining, wanted, best, last, way = 0, NO_ENTRY, ROOT, ROOT, common_way(table, low, high)
     for k in range(count):
         pair = tile.undecided_pairs[k]
         i, j = labels_of(a, b, pair)
@@ -249,7 +256,7 @@ def by_table(
         verdict = UNDECIDED if in_radial_cone(metric, points, i, j) else UNRELATED
         if verdict == UNDECIDED and h > 0 and holds(box_of(table.boxes, ROOT), point):
             if last == ROOT or not holds(box_of(table.boxes, last), point):
-                best, last = descend(table, point, 0.0)
+                best, last = descend(table, point, 0.0, way)
             error = table.boxes[best, ERROR]
             if error < math.inf:
                 sigma = evaluate(table.polynomials, best, box_of(table.boxes, best), point)

@@ -32,6 +32,7 @@ from causalsets.spacetimes.spherical.tables.table import NO_ENTRY, Table, improv
 # A tally counts the pairs that each tier decides; whole cells decide the rest.
 TIERS = ("sweep", "model", "grid", "table", "solver")
 SWEEP, MODEL, GRID, TABLE, SOLVER, LEFT_BY_DELAY_GRID = range(len(TIERS) + 1)  # the last are among the solver's
+MOST_HALVINGS = 32  # of a block
 BATCH = 2048  # open pairs between two improvements of the table
 
 
@@ -50,6 +51,7 @@ class Scratch(NamedTuple):
     delays: np.ndarray
     delay_bounds: DelayBounds  # this and the next are the delay filter's
     for_solver: np.ndarray  # the pairs that the delay grid leaves to the solver
+    squares: np.ndarray  # a stack of those still to be filled: the first row and column, and the side, in cells
 
 
 def make_scratch() -> Scratch:
@@ -74,6 +76,7 @@ def make_scratch() -> Scratch:
             aligned((2, CELL)).view(np.int32),
         ),
         for_solver=np.empty(CELL * CELL, np.int32),
+        squares=np.empty((3 * MOST_HALVINGS + 1, 3), np.int64),
     )
 
 

@@ -181,16 +181,30 @@ def time_reflected(outside: bool, inside: bool, point: Point, star: float) -> Po
 
 
 @inlined
-def descend(table: Table, point: Point, tolerance: float) -> tuple[np.int64, np.int64]:
+def descend(table: Table, point: Point, tolerance: float, way: tuple) -> tuple[np.int64, np.int64]:
     """Walk down the tree to a point. Return the most accurate entry on the way, and the last, which is a leaf or good
-    enough.
+    enough. `way` is those two for the part of the way that is known.
     """
     boxes, links = table.boxes, table.links
-    at = best = np.uint64(ROOT)
+    best, at = np.uint64(way[0]), np.uint64(way[1])
     while links[at, CHILD] and boxes[at, ERROR] > tolerance:
         axis = np.uint64(links[at, AXIS])
         coordinate = point.s1 if axis == S1_AXIS else point.s2 if axis == S2_AXIS else point.dv
         at = np.uint64(links[at, CHILD] + (coordinate > boxes[at, axis]))
+        best = at if boxes[at, ERROR] < boxes[best, ERROR] else best
+    return np.int64(best), np.int64(at)
+
+
+@inlined
+def common_way(table: Table, low: Point, high: Point) -> tuple[np.int64, np.int64]:
+    """Return the part of the way down the tree that all points between two corners share."""
+    boxes, links = table.boxes, table.links
+    at = best = np.uint64(ROOT)
+    while links[at, CHILD]:
+        axis = np.uint64(links[at, AXIS])
+        if not (low[axis] > boxes[at, axis] or high[axis] <= boxes[at, axis]):
+            break
+        at = np.uint64(links[at, CHILD] + (low[axis] > boxes[at, axis]))
         best = at if boxes[at, ERROR] < boxes[best, ERROR] else best
     return np.int64(best), np.int64(at)
 
@@ -216,7 +230,7 @@ def sample(metric: Metric, table: Table, box: Box, tolerance: float, cube: np.nd
         if not (boxes[best, ERROR] <= tolerance and holds(box_of(boxes, best), point)):
             if not holds(box_of(boxes, ROOT), point):
                 return Sampled(number, worst, NO_ENTRY)
-            best, at = descend(table, point, tolerance)
+            best, at = descend(table, point, tolerance, (ROOT, ROOT))
             # If σ is rough on an entry half as wide as this box, finer samples will not help.
             axis = table.links[at, AXIS]
             promising = not table.links[at, FITTED] or boxes[at, WIDTHS + axis] > 0.5 * box[WIDTHS + axis]
