@@ -11,14 +11,18 @@ import shutil
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 from mpi4py import MPI
 
+from blackthorn.parallel.spare_cores import in_parts
+
 ALIGNMENT = 64  # a cache line
 LARGEST_MESSAGE = 1 << 30  # MPI counts are 32-bit
+COPIED_AT_ONCE = 1 << 24
 SMALLEST_WINDOW = 1 << 18
 
 
@@ -32,6 +36,10 @@ def take_apart(value: Any) -> tuple[Pickled, list[memoryview]]:
     outline = pickle.dumps(value, 5, buffer_callback=buffers.append)
     arrays = [buffer.raw() for buffer in buffers]
     return Pickled(outline, [len(array) for array in arrays]), arrays
+
+
+def _copy(source: memoryview, target: memoryview, part: slice) -> None:
+    np.copyto(np.frombuffer(target[part], np.uint8), np.frombuffer(source[part], np.uint8))
 
 
 def _has_room(size: int) -> bool:
@@ -60,7 +68,7 @@ class NodeMemory:
         memory = whole.data[-whole.ctypes.data % ALIGNMENT :][:size]  # a window starts alike in every rank's page
         places = [memory[start : start + size] for start, size in zip(starts, pickled.sizes, strict=True)]
         for place, array in zip(places, arrays, strict=False):
-            place[:] = array
+            in_parts(partial(_copy, array, place), len(array), COPIED_AT_ONCE)
         if receivers := self._leaders if is_shared else self._world:
             for start in range(0, size, LARGEST_MESSAGE):
                 receivers.Bcast([memory[start : start + LARGEST_MESSAGE], MPI.BYTE])

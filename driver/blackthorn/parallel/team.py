@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from blackthorn.errors import InputError
 from blackthorn.parallel.launcher import forget_srun_shell, launched, launcher_variables
+from blackthorn.parallel.spare_cores import Spare, lending, own_cores
 
 Result = TypeVar("Result")
 SHORT_WAIT = 5e-4  # seconds, in which MPI can take the next step of a sum
@@ -31,6 +32,8 @@ class Team:
         self.is_apart = False
         self.rank_on_node: int = self._node.rank if self._node else 0
         self.ranks_on_node: int = self._node.size if self._node else 1
+        cores = set().union(*self._node.allgather(own_cores())) if self._node else set()
+        self._spare = Spare(min(self.ranks_on_node, len(cores) or os.cpu_count() or 1), cores)
 
     @property
     def is_root(self) -> bool:
@@ -130,7 +133,10 @@ class Team:
         return [value] if self.size == 1 else self._large().gather(value) or []
 
     def shared(self, function: Callable[[], Result]) -> Result:
-        """Do as `on_root` does, but let the ranks of a node share one copy of the result's arrays."""
+        """Do as `on_root` does, but let the ranks of a node share one copy of the result's arrays.
+
+        Meanwhile rank 0 may use their cores.
+        """
         if self.size == 1 or self.is_apart:
             return function()
         from blackthorn.parallel.node_memory import Pickled, take_apart
@@ -141,7 +147,8 @@ class Team:
             pickled, arrays[:] = take_apart(function())
             return pickled
 
-        return self._node_memory().spread(self.on_root(make), arrays)
+        with lending(self._spare):
+            return self._node_memory().spread(self.on_root(make), arrays)
 
     def _node_memory(self) -> Any:
         from blackthorn.parallel.node_memory import NodeMemory

@@ -17,6 +17,7 @@ from blackthorn.log import CallProgress, telling_if_long
 from blackthorn.parallel.launcher import launched
 from blackthorn.parallel.repeats import repeated
 from blackthorn.parallel.resources import usable_cores
+from blackthorn.parallel.spare_cores import Spare, lending
 from blackthorn.parallel.workspace import Lead, Results, Task, Value, Workspace
 
 ALONE = 0.02  # seconds; shorter work is done before threads would have started
@@ -56,6 +57,10 @@ class ThreadedWorkspace(Workspace):
             return super().gather(task, count)
         with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(task, range(count)))
+
+    def shared(self, function: Callable[[], Value]) -> Value:
+        with lending(Spare(self.threads)):
+            return function()
 
     def steer(self, name: str, lead: Lead, serve: Callable[..., Any] = lambda: None) -> Results:
         with telling_if_long(name, CallProgress(name, 1).show):
