@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from blackthorn.parallel.spare_cores import ROWS_IN_A_PART, in_parts, on_spare_cores
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, lowest_bit, magnitude
 
@@ -20,18 +21,31 @@ class Grid:
         least, most = positions.min(axis=1), positions.max(axis=1)
         unit = float((most - least).max() + 1e-6 * max(-least.min(), most.max())) or 1.0
         singles = np.empty(positions.shape, np.float32)
-        for axis in range(5):
-            singles[axis] = (positions[axis] - least[axis]) / unit
-        t, x, y = singles[:3]
-        high = singles.max(axis=1).astype(np.float64)
+        in_parts(
+            lambda part: np.copyto(singles[:, part], (positions[:, part] - least[:, None]) / unit), positions.shape[1]
+        )
+        high, count = ((most - least) / unit).astype(np.float32).astype(np.float64), positions.shape[1]
         self.last_time = high[0] + SLACK
         duration, breadth = high[0] + 3 * SLACK, max(high[1], high[2])
         # Columns are half a light cone wide, unless that would make more columns than events.
-        self.width = max(duration / 2, breadth / np.sqrt(len(t)))
+        self.width = max(duration / 2, breadth / np.sqrt(count))
         self.shape = int(high[1] / self.width) + 1, int(high[2] / self.width) + 1
-        columns = (x / self.width).astype(np.int64) * self.shape[1] + (y / self.width).astype(np.int64)
+        columns = np.empty(count, np.int64)
+
+        def place(part: slice) -> None:
+            x, y = (singles[1:3, part] / self.width).astype(np.int64)
+            columns[part] = x * self.shape[1] + y
+
+        in_parts(place, count)
         self.starts = np.append(0, np.bincount(columns, minlength=self.shape[0] * self.shape[1]).cumsum())
-        self.order, self.sorted = _arrange(singles, columns, self.starts)
+        self.order, self.sorted = np.empty(count, np.int64), np.zeros((5, count + LANES), np.float32)
+        _by_column(singles[3].view(np.int32), columns, self.starts.copy(), self.order)
+        cuts = np.append(self.starts.searchsorted(range(0, count, ROWS_IN_A_PART)), len(self.starts) - 1)
+        on_spare_cores(
+            lambda k: _arrange(singles, self.starts[cuts[k] : cuts[k + 1] + 1], self.order, self.sorted),
+            len(cuts) - 1,
+            count,
+        )
 
     def candidates(self, start: int, stop: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Pairs of places in `order`, some at a time, whose first members run in order from `start` to `stop`."""
@@ -49,20 +63,22 @@ class Grid:
 
 
 @kernel
-def _arrange(singles: np.ndarray, columns: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The order by column and height, and the positions in that order, with a vector's worth of padding."""
-    keys, filled, heights = np.empty(len(columns), np.int64), starts.copy(), singles[3].view(np.int32)
+def _by_column(heights: np.ndarray, columns: np.ndarray, ends: np.ndarray, keys: np.ndarray) -> None:
+    """Put each event's height and number among its column's keys. Positive floats sort as their bits do."""
     for i in range(len(columns)):
-        keys[filled[columns[i]]] = np.int64(heights[i]) << 32 | i  # positive floats sort as their bits do
-        filled[columns[i]] += 1
+        keys[ends[columns[i]]] = np.int64(heights[i]) << 32 | i
+        ends[columns[i]] += 1
+
+
+@kernel
+def _arrange(singles: np.ndarray, starts: np.ndarray, keys: np.ndarray, arranged: np.ndarray) -> None:
+    """Sort some columns by height, turn their keys into the events' numbers, and put the positions in that order."""
     for column in range(len(starts) - 1):
         sort_run(keys, starts[column], starts[column + 1])
-    arranged = np.zeros((5, len(keys) + LANES), np.float32)
-    for axis in range(5):
-        for k in range(len(keys)):
-            keys[k] &= 0xFFFFFFFF
+    for k in range(starts[0], starts[-1]):
+        keys[k] &= 0xFFFFFFFF
+        for axis in range(5):
             arranged[axis, k] = singles[axis, keys[k]]
-    return keys, arranged
 
 
 @inlined

@@ -17,6 +17,7 @@ from blackthorn.parallel.threads import chosen_workspace
 from blackthorn.parallel.workspace import checksum
 from causalsets.geometry.events import EventList, EventSource
 from causalsets.geometry.interval import Interval
+from causalsets.kernels.sorting import in_order
 from causalsets.order.bit_matrix import BitMatrix, block_count
 from causalsets.order.causet import Causet
 from causalsets.order.checksums import store_groups
@@ -84,7 +85,7 @@ def _on_grid(spacetime: Spacetime, points: np.ndarray) -> tuple[Grid | _AllPairs
     positions = flat_positions(spacetime, points) if len(points) else None
     grid = _AllPairs(len(points)) if positions is None else Grid(positions)
     del positions
-    return grid, points.take(grid.order, axis=0)
+    return grid, in_order(points, grid.order)
 
 
 def _sparse(
@@ -128,7 +129,8 @@ def _labelled(spacetime: Spacetime, events: np.ndarray) -> tuple[np.ndarray, np.
     refuse_ignored_members(spacetime)
     points = prepared(spacetime, events)
     order = natural_order(spacetime, events, points)
-    return events.take(order, axis=0), order, points.take(order, axis=0)
+    events = in_order(events, order)
+    return events, order, in_order(points, order)
 
 
 def _doubts(spacetime: Spacetime, source: EventSource, events: np.ndarray, points: np.ndarray, plan: Plan) -> list[str]:

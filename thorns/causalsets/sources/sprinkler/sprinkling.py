@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blackthorn import InputError
+from blackthorn.parallel.spare_cores import on_spare_cores
 from causalsets.geometry import sines
 from causalsets.geometry.bounds import Bounds
 from causalsets.geometry.events import MOST_ELEMENTS
@@ -25,6 +26,7 @@ from causalsets.sources.sprinkler.amount import BAND_COUNTS, COORDINATES, PATCH_
 from causalsets.sources.sprinkler.multinomial import shared_out
 from causalsets.sources.sprinkler.tiling import Tiling
 from causalsets.spacetimes.base.spacetime import Spacetime
+from causalsets.spacetimes.base.subclasses import is_ours
 
 PATCH = 256  # events, on average
 
@@ -144,15 +146,15 @@ class Sprinkling:
         self._starts: dict[int, np.ndarray] = {}
 
     def _patch_starts(self, band: int) -> np.ndarray:
-        if band not in self._starts:
+        if (starts := self._starts.get(band)) is None:
             if len(self._starts) > 256:  # neighbouring bands are asked for together; no rank needs them all
                 self._starts.clear()
             patches = self.sprinkler.bands.patch_counts[band]
             random = np.random.RandomState(self._stream(PATCH_COUNTS, band))
-            self._starts[band] = np.append(
+            starts = self._starts[band] = np.append(
                 0, shared_out(random, self._band_counts[band], np.full(patches, 1 / patches)).cumsum()
             )
-        return self._starts[band]
+        return starts
 
     def patches(self, band: int, first: int, stop: int) -> np.ndarray:
         """The events of a run of patches in one band."""
@@ -166,5 +168,17 @@ class Sprinkling:
     def events(self) -> np.ndarray:
         if self.count > MOST_ELEMENTS:
             raise InputError(f"{self.count:,} events cannot be held together; the limit is {MOST_ELEMENTS:,}.")
-        bands = [self.patches(band, 0, count) for band, count in enumerate(self.sprinkler.bands.patch_counts)]
-        return np.concatenate(bands, out=np.empty((self.count, 4)))
+        events, ends, patches = (
+            np.empty((self.count, 4)),
+            np.cumsum(self._band_counts),
+            self.sprinkler.bands.patch_counts,
+        )
+
+        def fill(band: int) -> None:
+            events[ends[band] - self._band_counts[band] : ends[band]] = self.patches(band, 0, patches[band])
+
+        region = self.sprinkler.region  # a user's may not be safe for threads
+        is_safe = all(is_ours(type(part)) for part in (region, region.times, region.radii))
+        fill(0)  # alone, since a region may set itself up on first use
+        on_spare_cores(lambda band: fill(band + 1), len(ends) - 1, self.count * is_safe)
+        return events

@@ -7,13 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from blackthorn import Workspace
+from blackthorn.parallel.spare_cores import in_parts
 from causalsets.geometry.events import angle_between
 from causalsets.geometry.limits import LARGEST_RADIUS
 from causalsets.kernels.verdicts import UNDECIDED
 from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.base.pairwise import BlockKernel, pairwise_kernel
 from causalsets.spacetimes.spherical.charts import time_shifts, time_shifts_with_vacuum
-from causalsets.spacetimes.spherical.dense import block_kernel, cells, radial, tiles
+from causalsets.spacetimes.spherical.dense import block_kernel, labels, radial, tiles
 from causalsets.spacetimes.spherical.dense.blocks import fill_block
 from causalsets.spacetimes.spherical.exact import pairs
 from causalsets.spacetimes.spherical.exact.null_pairs import align_null_pairs
@@ -56,7 +57,7 @@ class SphericalEngine:
         return pairs.solved_pairs(self.metric, points, first, second)
 
     def natural_order(self, points: np.ndarray) -> np.ndarray:
-        return cells.natural_order(self.metric, points)
+        return labels.natural_order(self.metric, points)
 
     def block_kernel(self, points: np.ndarray, workspace: Workspace) -> BlockKernel:
         """Choose among three ways to fill dense blocks: for a radial line, for a small set, and for a large one."""
@@ -80,8 +81,12 @@ class SphericalEngine:
         t, r = points[:, pairs.T], points[:, pairs.R]
         least_h = self.least_h(r.min() * self.unit, r.max() * self.unit, np.ptp(t) * self.unit)
         positions = np.empty((5, len(points)))
-        positions[0], positions[4] = t, math.sqrt(least_h) * (t + r)
-        np.multiply(r, points[:, pairs.X : pairs.Z + 1].T, out=positions[1:4])
+
+        def place(part: slice) -> None:
+            positions[0, part], positions[4, part] = t[part], math.sqrt(least_h) * (t[part] + r[part])
+            np.multiply(r[part], points[part, pairs.X : pairs.Z + 1].T, out=positions[1:4, part])
+
+        in_parts(place, len(points))
         return positions
 
     def least_h(self, r_low: float, r_high: float, duration: float) -> float:

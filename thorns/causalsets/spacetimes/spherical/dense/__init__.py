@@ -1,6 +1,6 @@
 """Fill square blocks of the relation matrix. Each step, or *tier*, says "related", "unrelated" or "undecided".
 
-A *cell* is a run of 256 labels, whose events are close together in t and r. A *tile* is the pairs of two cells. A
+A *cell* is a run of 256 `labels`, whose events are close in t and r. A *tile* is the pairs of two cells. A
 *model* is a polynomial for σ that has been fitted to the table, over the ranges of a square of cells. A pair passes
 through these modules in turn, and only the first few see most pairs:
 

@@ -1,12 +1,13 @@
-"""The labelling, which makes every aligned run of labels a small cell of the (t, r) plane, and the cells' extents."""
+"""The points of a set, cell by cell, in the forms that the tiers need."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.kernels.compiled import inlined, kernel
+from causalsets.kernels.compiled import inlined
 from causalsets.kernels.vectors import CELL, Numbers, aligned, load
-from causalsets.spacetimes.spherical.exact.pairs import STAR, R, T, X, Z
+from causalsets.spacetimes.spherical.dense.labels import outgoing_ranks
+from causalsets.spacetimes.spherical.exact.pairs import R, T, X, Z
 from causalsets.spacetimes.spherical.metric import Metric
 from causalsets.spacetimes.spherical.tables.delay_axes import Axes
 
@@ -20,105 +21,9 @@ FEATURE_ROWS = 4
 FEATURE_SCALE = 32767  # the 16-bit integer that stands for 1
 EXTENT_SLACK = 1e-8  # relative; no extent is then empty, and rounding moves no member by more than 1e-7 of one
 LEAST_SPREAD = 1e-20
-ADVANCED, RADIUS, OUTGOING, INDEX = range(4)  # columns of the rows that are cut
-
-
-def _order(keys: np.ndarray, *tie_breakers: np.ndarray) -> np.ndarray:
-    order = np.argsort(keys)
-    return order if np.diff(keys[order]).all() else np.lexsort((*reversed(tie_breakers), keys))
-
-
-def outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """Rank the points by `pairs.side` and `pairs.outgoing`, with ties in order of v and t."""
-    r = points[:, R]
-    ranks, taken = np.empty(len(points), np.int64), 0
-    for side, mask in ((-1, r > metric.outer), (0, r == metric.outer), (1, r < metric.outer)):
-        here = np.flatnonzero(mask)
-        t = points[here, T]
-        v = t + r[here]
-        ranks[here[_order(side * (points[here, STAR] - v), v, t)]] = np.arange(taken, taken + len(t))
-        taken += len(t)
-    return ranks
-
-
-@inlined
-def _select(values: np.ndarray, count: int, place: int) -> int:
-    """The value that would stand at `place` if the first `count`, all different, were sorted. They get shuffled."""
-    low, high, state = 0, count, 1
-    while True:
-        state = (state * 1103515245 + 12345) & 0x7FFFFFFF  # a congruential generator: any pivot gives the same value
-        chosen = low + state % (high - low)
-        pivot, values[chosen], below = values[chosen], values[high - 1], low
-        for k in range(low, high - 1):
-            value = values[np.uint64(k)]
-            values[np.uint64(k)], values[np.uint64(below)] = values[np.uint64(below)], value
-            below += value < pivot
-        if below == place:
-            return pivot
-        values[high - 1] = values[below]
-        low, high = (below + 1, high) if below < place else (low, below)
-
-
-@inlined
-def _roughness(mass: float, rows: np.ndarray, start: int, stop: int) -> float:
-    """The squared size of a part, in units of the distances over which σ changes: r in radius, r + 3M in v."""
-    low = high = rows[start, RADIUS]
-    for k in range(start, stop):
-        low, high = min(low, rows[np.uint64(k), RADIUS]), max(high, rows[np.uint64(k), RADIUS])
-    across = (high - low) / (high + low)
-    along = (rows[stop - 1, ADVANCED] - rows[start, ADVANCED]) / (high + low + 6 * mass)
-    return (stop - start) * (across * across + along * along)
-
-
-@kernel
-def _bisect(mass: float, rows: np.ndarray) -> None:
-    """Split the rows again and again, in place. They are (v, r, outgoing rank, index), and stay in order of v within
-    each part.
-    """
-    other, ranks, size = np.empty_like(rows), np.empty(len(rows), np.int64), CELL
-    while size < len(rows):
-        size *= 2
-    while size > CELL:
-        for start in range(0, len(rows) - size // 2, size):
-            middle, stop = start + size // 2, min(start + size, len(rows))
-            for k in range(start, stop):
-                ranks[k - start] = rows[k, OUTGOING]
-            median, early = _select(ranks, stop - start, size // 2), 0
-            for k in range(start, stop):
-                is_early = rows[k, OUTGOING] < median
-                to = np.uint64(start + early if is_early else middle + (k - start - early))
-                for column in range(INDEX + 1):
-                    other[to, column] = rows[k, column]
-                early += is_early
-            by_outgoing = _roughness(mass, other, start, middle) + _roughness(mass, other, middle, stop)
-            if by_outgoing < _roughness(mass, rows, start, middle) + _roughness(mass, rows, middle, stop):
-                for k in range(start, stop):
-                    for column in range(INDEX + 1):
-                        rows[np.uint64(k), column] = other[np.uint64(k), column]
-        size //= 2
-
-
-def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
-    """Cut the set in two again and again, along whichever null coordinate gives the smaller parts, down to cells.
-
-    Both coordinates grow along causal curves, so no relation leads from a later part to an earlier one.
-    """
-    outgoing, v = outgoing_ranks(metric, points), points[:, T] + points[:, R]
-    order = _order(v, outgoing)
-    rows = np.empty((len(points), INDEX + 1))
-    rows[:, ADVANCED], rows[:, RADIUS], rows[:, OUTGOING], rows[:, INDEX] = (
-        v[order],
-        points[order, R],
-        outgoing[order],
-        order,
-    )
-    _bisect(metric.mass, rows)
-    return rows[:, INDEX].astype(np.int64)
 
 
 class Cells(NamedTuple):
-    """The points of a set, cell by cell, in the forms that the tiers need."""
-
     points: np.ndarray  # padded to whole cells with copies of the last
     ranks: np.ndarray  # in the outgoing coordinate
     extents: np.ndarray  # of each cell: in √r, v and rank, and in the place of its events outside, and of all

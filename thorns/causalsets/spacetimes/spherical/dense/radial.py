@@ -8,7 +8,7 @@ from blackthorn import Workspace
 from causalsets.kernels.compiled import kernel
 from causalsets.kernels.vectors import LANES, as_bits, load
 from causalsets.spacetimes.base.pairwise import BlockKernel
-from causalsets.spacetimes.spherical.dense.cells import outgoing_ranks
+from causalsets.spacetimes.spherical.dense.labels import outgoing_ranks
 from causalsets.spacetimes.spherical.exact.pairs import R, T
 from causalsets.spacetimes.spherical.metric import Metric
 

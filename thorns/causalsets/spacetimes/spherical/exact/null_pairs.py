@@ -8,11 +8,13 @@ import math
 
 import numpy as np
 
+from blackthorn.parallel.spare_cores import in_parts
 from causalsets.spacetimes.spherical.exact.pairs import STAR, R, T, X, Z
 from causalsets.spacetimes.spherical.metric import Metric, lapse_squared
 
 ROUNDING = 16 * 2.0**-52  # relative, of a coordinate that a few operations have made
 LARGEST_SHIFT = 1e-10  # relative to the coordinates; near the horizon, the rounding of r would allow any shift of r*
+FEW_TIES = 200  # in the component below, that are looked at singly
 SLANT = np.array([0.5377, 0.8339, 0.1243])  # no lattice has two directions with the same component along this
 
 
@@ -48,9 +50,21 @@ def _lifted(terms: np.ndarray, others: np.ndarray, times: np.ndarray, rays: np.n
     return np.array(lifted)[copies.ravel()]
 
 
+def _may_share_a_line(points: np.ndarray) -> bool:
+    """Say whether any two directions may be the same. A sprinkling in more than two dimensions has no such two."""
+    slants = np.empty(len(points))
+    in_parts(lambda part: np.matmul(points[part, X : Z + 1], SLANT, out=slants[part]), len(points))
+    ordered = np.sort(slants)
+    ties = np.flatnonzero(np.diff(ordered) <= 4 * ROUNDING)
+    if not 0 < len(ties) <= FEW_TIES:
+        return len(ties) > 0
+    directions = points[np.isin(slants, ordered[[ties, ties + 1]]), X]
+    return bool(np.diff(np.sort(directions)).min() < 8 * ROUNDING)
+
+
 def align_null_pairs(metric: Metric, points: np.ndarray) -> None:
     """Move the points that lie on one radial light ray, up to rounding, so that they lie on it exactly."""
-    if len(points) < 2:
+    if len(points) < 2 or not _may_share_a_line(points):
         return
     t, r, star = points[:, T], points[:, R], points[:, STAR]
     side, size = np.sign(metric.outer - r), abs(t) + r

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from blackthorn.parallel.spare_cores import in_parts
 from causalsets.kernels.compiled import helper, inlined, kernel, merged
 from causalsets.kernels.vectors import Numbers, maximum, minimum
 from causalsets.kernels.verdicts import RELATED, UNDECIDED, UNRELATED
@@ -42,9 +43,8 @@ def max_separation(sigma: Numbers) -> Numbers:
 
 
 @kernel
-def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
-    """Turn events into points, with the columns T to STAR and with lengths divided by `unit`."""
-    points, outside = np.empty((len(events), STAR + 1)), min(2 * metric.outer, 0.5 * (metric.outer + metric.cosmic))
+def _prepare(metric: Metric, events: np.ndarray, unit: float, points: np.ndarray) -> None:
+    outside = min(2 * metric.outer, 0.5 * (metric.outer + metric.cosmic))
     for i in range(len(events)):
         t, r, theta, phi = events[i, 0] / unit, events[i, 1] / unit, events[i, 2], events[i, 3]
         r, sine = metric.outer if abs(r - metric.outer) <= LAST_DIGITS * r else r, math.sin(theta)
@@ -53,6 +53,12 @@ def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
         # Each side of the horizon has its own origin, which inside keeps the digits of the smallest radii.
         origin = outside if r > metric.outer else min(2 * metric.inner, metric.mass)
         points[i, STAR] = 0.0 if r == metric.outer else 2 * tortoise_distance(metric, origin, r)
+
+
+def prepare(metric: Metric, events: np.ndarray, unit: float) -> np.ndarray:
+    """Turn events into points, with the columns T to STAR and with lengths divided by `unit`."""
+    points = np.empty((len(events), STAR + 1))
+    in_parts(lambda part: _prepare(metric, events[part], unit, points[part]), len(events))
     return points
 
 
