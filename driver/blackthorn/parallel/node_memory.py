@@ -59,7 +59,7 @@ class NodeMemory:
         self._refusal = ""  # MPI's error, once it has refused a window on any node
 
     def spread(self, pickled: Pickled, arrays: list[memoryview]) -> Any:
-        """The value, on every rank. Only rank 0 has its `arrays`."""
+        """The value, on every rank. Only rank 0 has its `arrays`, and lets go of each once it is copied."""
         self.free_unused()
         *starts, size = accumulate((-(-size // ALIGNMENT) * ALIGNMENT for size in pickled.sizes), initial=0)
         window = self._window_if_possible(size + ALIGNMENT) if size >= SMALLEST_WINDOW else None
@@ -67,8 +67,8 @@ class NodeMemory:
         whole = np.empty(size + ALIGNMENT, np.uint8) if window is None else window
         memory = whole.data[-whole.ctypes.data % ALIGNMENT :][:size]  # a window starts alike in every rank's page
         places = [memory[start : start + size] for start, size in zip(starts, pickled.sizes, strict=True)]
-        for place, array in zip(places, arrays, strict=False):
-            in_parts(partial(_copy, array, place), len(array), COPIED_AT_ONCE)
+        for place in places[: len(arrays)]:
+            in_parts(partial(_copy, arrays.pop(0), place), len(place), COPIED_AT_ONCE)
         if receivers := self._leaders if is_shared else self._world:
             for start in range(0, size, LARGEST_MESSAGE):
                 receivers.Bcast([memory[start : start + LARGEST_MESSAGE], MPI.BYTE])

@@ -166,8 +166,10 @@ def search_dense(relation: Blocks, workspace: Workspace, name: str, rule: Rule, 
     done: list[Results] = []
     for number, (near, far) in enumerate(pairwise(cuts), 1):
         panels = range(-(-min(relation.elements, (side - near) * size) // height))
-        together = max(min(ROWS_TOGETHER // height, len(panels) // max(GROUPS_FOR_EACH * (workers - 1), 1)), 1)
+        is_kept = keep or far < side
+        rows = ROWS_TOGETHER * (1 if is_kept else 2)  # lists that are not kept take a third of the memory
+        together = max(min(rows // height, len(panels) // max(GROUPS_FOR_EACH * (workers - 1), 1)), 1)
         groups = [list(panels[start : start + together]) for start in panels[::together]]
-        tasks = partial(_tasks, relation, rule, range(near, far), done[:], keep or far < side)
+        tasks = partial(_tasks, relation, rule, range(near, far), done[:], is_kept)
         done.append(workspace.map_groups(name + f", part {number} of {len(cuts) - 1}" * (len(cuts) > 2), tasks, groups))
     return done

@@ -6,11 +6,12 @@ import numpy as np
 
 from blackthorn.parallel.spare_cores import ROWS_IN_A_PART, in_parts, on_spare_cores
 from causalsets.kernels.compiled import inlined, kernel
-from causalsets.kernels.vectors import LANES, as_bits, bits_below, load, lowest_bit, magnitude
+from causalsets.kernels.vectors import LANES, as_bits, bits_below, count_bits, load, lowest_bit, magnitude
 
 CANDIDATES_AT_ONCE = 1 << 16  # few enough to stay in cache
 SLACK = 2e-6  # covers single precision, with positions from 0 to 1
 SPREAD = 3  # no light cone reaches more columns away
+SHORT_RUN = 128
 GROUP = 32  # events of one column that share their search ranges
 
 
@@ -97,17 +98,31 @@ def sort_run(values: np.ndarray, start: int, stop: int) -> None:
         gap //= 3
 
 
+@inlined
+def _copy_sorted(values: np.ndarray, start: int, stop: int, target: np.ndarray) -> None:
+    """Sort a run of distinct values. In a short one, counting the smaller ones has no branches to mispredict."""
+    if stop - start > SHORT_RUN:
+        sort_run(values, start, stop)
+    for k in range(start, stop):
+        place = k
+        if stop - start <= SHORT_RUN:
+            place = start
+            for first in range(start, stop, LANES):
+                place += count_bits(as_bits(load(values, first) < values[np.uint64(k)]) & bits_below(stop - first))
+        target[np.uint64(place)] = values[np.uint64(k)]
+
+
 @kernel
 def as_lists(
     first: np.ndarray, second: np.ndarray, verdicts: np.ndarray, labels: np.ndarray, start: int, lengths: np.ndarray
 ) -> np.ndarray:
     """The labels of the related candidates, sorted within each first member's list. Sets lengths[first − start]."""
-    targets, count, begun = np.empty(len(first), np.int32), 0, 0
+    targets, found, count, begun = np.empty(len(first), np.int32), np.empty(len(first) + LANES, np.int32), 0, 0
     for k in range(len(first)):
-        targets[count] = labels[second[k]]
+        found[np.uint64(count)] = labels[np.uint64(second[k])]
         count += verdicts[k]
         if k + 1 == len(first) or first[k + 1] != first[k]:
-            sort_run(targets, begun, count)
+            _copy_sorted(found, begun, count, targets)
             lengths[first[k] - start], begun = count - begun, count
     return targets[:count]
 

@@ -138,10 +138,12 @@ def _binned(axes: Axes, delays: np.ndarray, error_bounds: np.ndarray, refinement
         edges = np.clip((np.arange(BINS) + sign * (0.5 + BIN_ROUNDING)) / (BINS - 1), 0, 1) * axes.widest
         position = angle_coordinate(edges) / angle_coordinate(axes.widest) * ANGLES * refinement
         node = np.minimum(position.astype(int), ANGLES * refinement - 1)
-        values = delays[..., node] + (position - node).astype(np.float32) * np.diff(delays)[..., node]
-        values += sign * error_bounds[..., node]
-        values[:, unused] = values[:, unused.start, None]
-        bounds.append(np.ascontiguousarray(np.nan_to_num(values, nan=sign * 1e30)))
+        bounds.append(np.empty((*delays.shape[:2], BINS), np.float32))
+        for values, row, errors in zip(bounds[-1], delays, error_bounds, strict=True):  # row by row, to spare memory
+            values[:] = row[:, node] + (position - node).astype(np.float32) * np.diff(row)[:, node]
+            values += sign * errors[:, node]
+            values[unused] = values[unused.start, None]
+            np.nan_to_num(values, copy=False, nan=sign * 1e30)
     return BinnedDelays(bounds[0], bounds[1], refinement)
 
 
