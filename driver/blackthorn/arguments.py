@@ -96,8 +96,15 @@ def described(value: Any) -> str:
 
 class _Check:
     def __init__(self, name: str, function: Callable[..., Any]) -> None:
-        self._name, self._signature = name, inspect.signature(function)
-        self._kinds = {
+        self._name, self._function = name, function
+
+    @functools.cached_property
+    def _signature(self) -> inspect.Signature:
+        return inspect.signature(self._function)
+
+    @functools.cached_property
+    def _kinds(self) -> dict[str, Any]:
+        return {
             name: _kinds(entry.annotation)
             for name, entry in self._signature.parameters.items()
             if entry.annotation is not entry.empty
