@@ -116,7 +116,7 @@ def any_region() -> Iterator[Row]:
     """All at 50,000 elements, and the worst few of them at 200,000."""
 
     def timed(case: Case, elements: int) -> Measurement:
-        return run_once(f"{case.thorn} Sprinkler CausalRelation Output", case.settings(elements), 1, False)
+        return run_once(f"{case.thorn} Sprinkler CausalRelation Output", case.settings(elements), 1)
 
     small = {case: timed(case, 50_000) for case in [*NAMED, *drawn(DRAWN, SEED)]}
     ranked = sorted(small, key=lambda case: -small[case].cost(1))
