@@ -52,6 +52,8 @@ def on_spare_cores(task: Callable[[int], Value], count: int, rows: int) -> list[
         return list(pool.map(task, range(count)))
 
 
-def in_parts(task: Callable[[slice], object], rows: int, step: int = ROWS_IN_A_PART) -> None:
+def in_parts(task: Callable[[slice], Value], rows: int, step: int = ROWS_IN_A_PART) -> list[Value]:
     """Call a function with each of the slices that cover so many rows, on the spare cores."""
-    on_spare_cores(lambda number: task(slice(number * step, min((number + 1) * step, rows))), -(-rows // step), rows)
+    return on_spare_cores(
+        lambda number: task(slice(number * step, min((number + 1) * step, rows))), -(-rows // step), rows
+    )

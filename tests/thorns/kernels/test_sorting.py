@@ -27,6 +27,7 @@ KEYS = {
 def test_the_order_is_that_of_lexsort(name):
     keys, breaker = KEYS[name], np.random.default_rng(1).integers(3, size=len(KEYS[name]))
     np.testing.assert_array_equal(order_by(keys, breaker), np.lexsort((breaker, keys)))
+    np.testing.assert_array_equal(order_by(keys, groups=breaker), np.lexsort((keys, breaker)))
     np.testing.assert_array_equal(in_order(keys, order_by(keys)), np.sort(keys))
 
 

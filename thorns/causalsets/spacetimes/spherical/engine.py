@@ -61,7 +61,8 @@ class SphericalEngine:
 
     def block_kernel(self, points: np.ndarray, workspace: Workspace) -> BlockKernel:
         """Choose among three ways to fill dense blocks: for a radial line, for a small set, and for a large one."""
-        if (points[:, pairs.X : pairs.Z + 1] == points[0, pairs.X : pairs.Z + 1]).all():
+        directions = points[:, pairs.X : pairs.Z + 1]
+        if (directions[-1] == directions[0]).all() and (directions == directions[0]).all():
             return radial.radial_kernel(self.metric, points, workspace)
         if workspace.holds_on_all_ranks(not self.is_worth_tiers(points, workspace.threads * workspace.ranks)):
             # The time spent here counts towards compiling the tiers, so many small sets do as one large set does.

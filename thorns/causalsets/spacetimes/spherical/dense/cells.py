@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from blackthorn.parallel.spare_cores import in_parts
 from causalsets.kernels.compiled import inlined
+from causalsets.kernels.sorting import in_order
 from causalsets.kernels.vectors import CELL, Numbers, aligned, load
 from causalsets.spacetimes.spherical.dense.labels import outgoing_ranks
 from causalsets.spacetimes.spherical.exact.pairs import R, T, X, Z
@@ -39,34 +41,42 @@ def load_members(cells: Cells, cell: int, row: int, first: int) -> Numbers:
     return load(cells.floats, (cell * FLOAT_ROWS + row) * CELL + first)
 
 
-def make_cells(metric: Metric, points: np.ndarray) -> tuple[Cells, Axes]:
-    """Divide points in natural order into cells, and choose the axes of their delay grid."""
-    count, padding = len(points), -len(points) % CELL
-    outgoing = np.pad(outgoing_ranks(metric, points), (0, padding), mode="edge").reshape(-1, CELL)
-    points = np.pad(points, ((0, padding), (0, 0)), mode="edge")
+def _describe(cells: Cells, axes: Axes, mean: np.ndarray, part: slice) -> None:
+    """Fill in the extents, floats and features of some cells."""
+    points, ranks = (each[CELL * part.start : CELL * part.stop] for each in (cells.points, cells.ranks))
+    extents, floats, ranks = cells.extents[part], cells.floats[part], ranks.reshape(-1, CELL)
     s, v = np.sqrt(points[:, R]).reshape(-1, CELL), (points[:, T] + points[:, R]).reshape(-1, CELL)
-    extents = np.empty((len(s), TARGET_HIGH + 1))
-    extents[:, OUT_LOW], extents[:, OUT_HIGH] = outgoing.min(axis=1), outgoing.max(axis=1)
-    floats = aligned((len(s), FLOAT_ROWS, CELL))
+    extents[:, OUT_LOW], extents[:, OUT_HIGH] = ranks.min(axis=1), ranks.max(axis=1)
     for values, low, row, slack in ((s, S_LOW, S_OFFSET, s), (v, V_LOW, V_OFFSET, abs(v) + s * s)):
         least, most = (values - EXTENT_SLACK * slack).min(axis=1), (values + EXTENT_SLACK * slack).max(axis=1)
         extents[:, low], extents[:, low + 1] = least, most
         floats[:, row] = (2 * values - (least + most)[:, None]) / (most - least)[:, None]
-    # Measured from their mean, the directions in a narrow cone keep their digits in single precision.
-    directions = points[:, X : Z + 1] - points[:, X : Z + 1].mean(axis=0)
-    squares = (directions**2).sum(axis=1)
+    directions = points[:, X : Z + 1] - mean
     floats[:, M_X : M_Z + 1] = directions.reshape(-1, CELL, 3).transpose(0, 2, 1)
-    floats[:, HALF_NORM] = 0.5 * squares.reshape(-1, CELL)
-    spread = max(float(squares.max()), LEAST_SPREAD)
-    mx, my, mz = (floats[:, row] / spread**0.5 for row in (M_X, M_Y, M_Z))
+    floats[:, HALF_NORM] = 0.5 * (directions**2).sum(axis=1).reshape(-1, CELL)
+    mx, my, mz = (floats[:, row] / cells.spread**0.5 for row in (M_X, M_Y, M_Z))
     y, z = floats[:, S_OFFSET], floats[:, V_OFFSET]
-    features = aligned((len(s), FEATURE_ROWS, CELL)).view(np.int16).reshape(-1, FEATURE_ROWS, CELL, 2)
+    features = cells.features[part].view(np.int16).reshape(-1, FEATURE_ROWS, CELL, 2)
     for place, feature in enumerate((mx, my, mz, y, z, y * y, y * z, z * z)):
         features[:, place // 2, :, place % 2] = np.rint(FEATURE_SCALE * feature)
-    axes = Axes.around(metric, points[:, R], spread)
     positions = floats[:, GRID_POSITION] = axes.positions(points).reshape(-1, CELL).astype(np.float32)
     extents[:, TARGET_LOW] = positions.min(axis=1, initial=np.inf, where=positions >= 0)
     extents[:, SOURCE_LOW] = positions.min(axis=1, initial=np.inf, where=positions >= axes.first_outside)
     extents[:, SOURCE_HIGH] = extents[:, TARGET_HIGH] = positions.max(axis=1)
-    words = features.view(np.int32).reshape(-1, FEATURE_ROWS, CELL)
-    return Cells(points, outgoing.ravel(), extents, floats, words, spread, count), axes
+
+
+def make_cells(metric: Metric, points: np.ndarray) -> tuple[Cells, Axes]:
+    """Divide points in natural order into cells, and choose the axes of their delay grid."""
+    elements, count = len(points), -(-len(points) // CELL)
+    padded = np.minimum(np.arange(count * CELL), elements - 1)
+    ranks, points = in_order(outgoing_ranks(metric, points), padded), in_order(points, padded)
+    # Measured from their mean, the directions in a narrow cone keep their digits in single precision.
+    directions = points[:, X : Z + 1]
+    mean = np.sum(in_parts(lambda part: directions[part].sum(axis=0), len(points)), axis=0) / len(points)
+    spreads = in_parts(lambda part: ((directions[part] - mean) ** 2).sum(axis=1).max(), len(points))
+    spread = max(float(max(spreads)), LEAST_SPREAD)
+    floats, features = aligned((count, FLOAT_ROWS, CELL)), aligned((count, FEATURE_ROWS, CELL), np.int32)
+    cells = Cells(points, ranks, np.empty((count, TARGET_HIGH + 1)), floats, features, spread, elements)
+    axes = Axes.around(metric, points[:, R], spread)
+    in_parts(lambda part: _describe(cells, axes, mean, slice(part.start // CELL, part.stop // CELL)), len(points))
+    return cells, axes

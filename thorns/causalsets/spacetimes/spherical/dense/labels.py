@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blackthorn.parallel.spare_cores import in_parts, on_spare_cores
+from blackthorn.parallel.spare_cores import in_parts
 from causalsets.kernels.compiled import inlined, kernel
 from causalsets.kernels.sorting import order_by
 from causalsets.kernels.vectors import CELL
@@ -14,18 +14,23 @@ INDEX_BITS = 32
 IN_CACHE = 1 << 15  # rows
 
 
+def _advanced_times(points: np.ndarray) -> np.ndarray:
+    v = np.empty(len(points))
+    in_parts(lambda part: np.add(points[part, T], points[part, R], out=v[part]), len(points))
+    return v
+
+
 def outgoing_ranks(metric: Metric, points: np.ndarray) -> np.ndarray:
     """Rank the points by `pairs.side` and `pairs.outgoing`, with ties in order of v and t."""
-    r, ranks = points[:, R].copy(), np.empty(len(points), np.int64)
-    masks = r > metric.outer, r == metric.outer, r < metric.outer
+    v, outgoing, sides = _advanced_times(points), np.empty(len(points)), np.empty(len(points), np.int8)
 
-    def rank(number: int) -> None:
-        here, taken = np.flatnonzero(masks[number]), sum(map(np.count_nonzero, masks[:number]))
-        t = points[here, T]
-        v = t + r[here]
-        ranks[here[order_by((number - 1) * (points[here, STAR] - v), v, t)]] = np.arange(taken, taken + len(t))
+    def place(part: slice) -> None:
+        side = np.sign(metric.outer - points[part, R])
+        sides[part], outgoing[part] = side + 1, side * (points[part, STAR] - v[part])
 
-    on_spare_cores(rank, len(masks), len(points))
+    in_parts(place, len(points))
+    order, ranks = order_by(outgoing, v, points[:, T], groups=sides), outgoing.view(np.int64)
+    in_parts(lambda part: ranks.put(order[part], np.arange(part.start, part.stop)), len(points))
     return ranks
 
 
@@ -97,7 +102,7 @@ def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
     Both coordinates grow along causal curves, so no relation leads from a later part to an earlier one.
     """
     count, outgoing = len(points), outgoing_ranks(metric, points)
-    order, rows = order_by(points[:, T] + points[:, R], outgoing), np.empty((count, KEY + 1))
+    order, rows = order_by(_advanced_times(points), outgoing), np.empty((count, KEY + 1))
     in_parts(lambda part: _fill_rows(points, outgoing, order[part], rows[part]), count)
     other, size = np.empty_like(rows), max(1 << (count - 1).bit_length(), CELL)
 
@@ -108,4 +113,5 @@ def natural_order(metric: Metric, points: np.ndarray) -> np.ndarray:
         halve(size, size // 2)
         size //= 2
     halve(size, CELL)
-    return np.bitwise_and(rows.view(np.int64)[:, KEY], (1 << INDEX_BITS) - 1, out=order)
+    in_parts(lambda part: np.bitwise_and(rows.view(np.int64)[part, KEY], 2**INDEX_BITS - 1, out=order[part]), count)
+    return order

@@ -55,11 +55,13 @@ def _may_share_a_line(points: np.ndarray) -> bool:
     slants = np.empty(len(points))
     in_parts(lambda part: np.matmul(points[part, X : Z + 1], SLANT, out=slants[part]), len(points))
     ordered = np.sort(slants)
-    ties = np.flatnonzero(np.diff(ordered) <= 4 * ROUNDING)
+    gaps = in_parts(lambda part: ordered[1:][part] - ordered[part] <= 4 * ROUNDING, len(points) - 1)
+    ties = np.flatnonzero(np.concatenate(gaps))
     if not 0 < len(ties) <= FEW_TIES:
         return len(ties) > 0
-    directions = points[np.isin(slants, ordered[[ties, ties + 1]]), X]
-    return bool(np.diff(np.sort(directions)).min() < 8 * ROUNDING)
+    tied = ordered[[ties, ties + 1]]
+    directions = in_parts(lambda part: points[part, X][np.isin(slants[part], tied)], len(points))
+    return bool(np.diff(np.sort(np.concatenate(directions))).min() < 8 * ROUNDING)
 
 
 def align_null_pairs(metric: Metric, points: np.ndarray) -> None:
