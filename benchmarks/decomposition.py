@@ -1,57 +1,105 @@
-"""A model, not a measurement, of the dense relation on 64 to 4,096 ranks.
+"""A model, not a measurement, of counting a dense relation on many ranks: python benchmarks/decomposition.py [N ...].
 
-Every block of a million elements is timed on one core, twice, and the shorter time counts. The rest is what the table
-and the delay grid took to grow, which can happen in either try. The blocks are then dealt as the driver deals them.
-Each rank is charged its blocks, the labelling, and the whole cost of that growth.
+Its parts are measured on one core. The labelling is timed with each part that the spare cores of a node would share. A
+rank's blocks are those that the driver would deal to it. They are timed thrice, and the first time takes longer by what
+the table and the delay grid need to grow. The ranks of a node share that growth in part, so the model gives the time
+with none of it shared, and with all. Only the speed of the network is assumed, and its latency is left out.
 """
 
-import json
+import subprocess
+import sys
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 import causalsets as cs
-from blackthorn.running.distributed import ROUND, deal
+from blackthorn.parallel import spare_cores
+from blackthorn.parallel.workspace import scattered
+from blackthorn.running.distributed import deal
+from causalsets.kernels.sorting import in_order
 from causalsets.order.bit_matrix import block_at, block_count, block_size_for
 
-ELEMENTS = 1_000_000
+CORES_OF_A_NODE, RANKS, TIMED_SHARE = 128, (64, 256, 1024, 4096), 1024
+BYTES_OF_AN_ELEMENT, BYTES_A_SECOND = 188, 1e10  # that rank 0 sends to each other node
 
 
-def block_times() -> tuple[np.ndarray, float, float]:
-    hole, size = cs.Schwarzschild(), block_size_for(ELEMENTS)
-    cs.relate(hole, cs.sprinkle(hole, elements=10, r_max=100))  # loads the kernels
+class Pool:
+    """Stands in for the threads. It does their tasks in turn, and notes the time of each."""
+
+    rounds: list[list[float]] = []  # noqa: RUF012
+
+    def __init__(self, *_: Any, **__: Any) -> None:
+        self.rounds.append([])
+
+    def __enter__(self) -> "Pool":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        pass
+
+    def map(self, task: Callable[[int], Any], numbers: range) -> list:
+        times, results = self.rounds[-1], []
+        for number in numbers:
+            with spare_cores.lending(spare_cores.Spare(1)):
+                start = time.perf_counter()
+                results.append(task(number))
+                times.append(time.perf_counter() - start)
+        return results
+
+
+def labelled(elements: int) -> tuple[Any, float]:
+    """Return the block kernel, and the seconds that no other core could share."""
+    hole, start = cs.Schwarzschild(), time.perf_counter()
+    spare_cores.ThreadPoolExecutor, Pool.rounds = Pool, []
+    with spare_cores.lending(spare_cores.Spare(CORES_OF_A_NODE)):
+        events = cs.sprinkle(hole, elements=elements)
+        points = hole.prepare(events)
+        order = hole.natural_order(points)
+        in_order(events, order)
+        fill = hole.block_kernel(in_order(points, order))
+    return fill, time.perf_counter() - start - sum(map(sum, Pool.rounds))
+
+
+def timed(fill: Any, size: int, numbers: list[int]) -> np.ndarray:
+    bits, ends = np.empty((size, size // 8), np.uint8), [time.perf_counter()]
+    for number in numbers:
+        fill(*(size * place for place in block_at(number)), bits)
+        ends.append(time.perf_counter())
+    return np.diff(ends)
+
+
+def model(elements: int) -> None:
     start = time.perf_counter()
-    points = hole.prepare(cs.sprinkle(hole, elements=ELEMENTS))
-    fill, bits = hole.block_kernel(points[hole.natural_order(points)]), np.empty((size, size // 8), np.uint8)
-    labelling, times = time.perf_counter() - start, np.empty((2, block_count(ELEMENTS, size)))
-    for number in range(times.shape[1]):
-        for attempt in range(2):
-            start = time.perf_counter()
-            fill(*(size * place for place in block_at(number)), bits)
-            times[attempt, number] = time.perf_counter() - start
-    return times.min(axis=0), labelling, np.ptp(times, axis=0).sum()
-
-
-def main() -> None:
-    times, labelling, warming = block_times()
-    # What the journal shares about one block: its number, checksum and six counts.
-    entry = len(json.dumps([len(times), [["<u8", [], "x" * 12], ["<i8", [6], "x" * 64]]]))
-    print(f"Model for N = {ELEMENTS:,}, r < 3, t < 8: {len(times):,} blocks, {times.sum():.0f} s of work;")
-    print(
-        f"on every rank, {labelling:.1f} s of labelling and at most {warming:.1f} s for the table and the delay grid.\n"
+    subprocess.run(
+        [sys.executable, "-c", "import causalsets as cs; cs.generate(cs.Schwarzschild(), elements=3000)"], check=True
     )
-    print(
-        "| Ranks | Blocks a rank | Slowest rank / mean | Slowest rank's blocks | "
-        "Bytes received by a rank |\n|---|---|---|---|---|"
-    )
-    for ranks in (64, 256, 1024, 4096):
-        loads = np.array([times[deal(list(range(len(times))), rank, ranks)].sum() for rank in range(ranks)])
-        received = entry * len(times) + 24 * np.ceil(loads.max() / ROUND)
-        print(
-            f"| {ranks:,} | {len(times) / ranks:.0f} | {loads.max() / loads.mean():.2f} "
-            f"| {loads.max():.3f} s | {received / 1e6:.1f} MB |"
-        )
+    starting, size = time.perf_counter() - start, block_size_for(elements)
+    cs.generate(cs.Schwarzschild(), elements=5000, r_max=100)  # this loads the kernels
+    (fill, serial), blocks = labelled(elements), block_count(elements, size)
+    own = scattered(deal(list(range(blocks)), 0, TIMED_SHARE))
+    tries = [timed(fill, size, own) for _ in range(3)]
+    growth = tries[0].sum() - np.min(tries, axis=0).sum()
+    random = np.random.default_rng(0)
+    sample = random.choice(blocks, 300).tolist()
+    times = np.minimum(timed(fill, size, sample), timed(fill, size, sample))
+    for ranks in RANKS:
+        cores, each = min(ranks, CORES_OF_A_NODE), blocks * times.mean() / ranks
+        shared = sum(max(sum(tasks) / cores, *tasks) for tasks in Pool.rounds)
+        labelling = serial + shared + elements * BYTES_OF_AN_ELEMENT / BYTES_A_SECOND * (ranks > cores)
+        slowest = random.choice(times, (ranks, -(-blocks // ranks))).sum(axis=1).max()
+        least, most = (starting + labelling + slowest + growth / sharers for sharers in (cores, 1))
+        parts = f"{each:.2f} | {slowest:.2f} | {starting:.1f} | {labelling:.2f} | {growth:.1f}"
+        print(f"| {elements:,} | {ranks:,} | {parts} | {each / most:.0%} to {each / least:.0%} |", flush=True)
+    print(f"| | | | | | alone: {serial + sum(map(sum, Pool.rounds)):.2f}, of which serial {serial:.2f} | | |")
 
 
 if __name__ == "__main__":
-    main()
+    if len(sys.argv) == 2:
+        model(int(float(sys.argv[1])))
+    else:  # each in a process of its own, which starts with no table
+        print("| N | Ranks | Mean rank's blocks | Slowest's | Starting | Labelling | Growth | Efficiency |")
+        print("|---" * 8 + "|", flush=True)
+        for count in sys.argv[1:] or ("1e6", "1e7"):
+            subprocess.run([sys.executable, __file__, count], check=True)
