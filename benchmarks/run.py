@@ -242,7 +242,7 @@ def abundances() -> Iterator[Row]:
     thorns = "Schwarzschild Sprinkler CausalRelation"
     measured = run(f"{thorns} IntervalAbundances", region(50_000, 10, 20))
     yield "Relation and abundances, N = 50,000, r < 10, t < 20", billions(measured), "80 billion"
-    log = run_once(f"{thorns} Links Action", region(200_000, 10, 20) | {"Action::epsilon": 1}, 1, False).log
+    log = run_once(f"{thorns} Links Action", region(200_000, 10, 20) | {"Action::epsilon": 1}, 1).log
     links, action = (float(re.search(rf"{timer} +([\d.]+)", log)[1]) for timer in ("Links::reduce", "Action::weigh"))
     yield (
         "The local action alone, N = 200,000, r < 10, t < 20",
@@ -279,9 +279,9 @@ def spacetimes() -> Iterator[Row]:
 def de_sitter() -> Iterator[Row]:
     for vacuum, r_max, t_max in ((0.05, 3, 8), (0.02, 10, 20), (0.03, 8.78, 60)):
         settings, thorns = region(200_000, r_max, t_max), "Sprinkler CausalRelation Output"
-        plain = run_once(f"Schwarzschild {thorns}", settings, 1, False)
+        plain = run_once(f"Schwarzschild {thorns}", settings, 1)
         settings["SchwarzschildDeSitter::cosmological_constant"] = vacuum
-        measured = run_once(f"SchwarzschildDeSitter {thorns}", settings, 1, False)
+        measured = run_once(f"SchwarzschildDeSitter {thorns}", settings, 1)
         yield (
             f"SchwarzschildDeSitter, Λ = {vacuum}, r < {r_max}, t < {t_max}, N = 200,000, file written",
             f"{measured.seconds:.1f} s, {measured.seconds / plain.seconds:.2f} times Schwarzschild's",
