@@ -11,7 +11,8 @@ from scipy.ndimage import map_coordinates
 
 import causalsets as cs
 from blackthorn import InputError, Workspace
-from causalsets.spacetimes.kerr.dense.forecast import expected_work
+from causalsets.relation.causal import relating
+from causalsets.spacetimes.kerr.dense.forecast import SOLVING, expected_work
 from causalsets.spacetimes.kerr.tables import grid
 from causalsets.spacetimes.kerr.tables.coordinates import GridCoordinates
 
@@ -234,10 +235,40 @@ def test_the_grid_is_within_its_error_between_the_nodes(spin, r_min, r_max):
 def test_the_forecast_grows_near_an_extremal_horizon_and_is_shown(capsys):
     hole = cs.Kerr(1, 1)
     far, near = (
-        expected_work(hole._engine.metric, hole.prepare(cs.sprinkle(hole, elements=3000, t_max=40, **radii)), 1e-7)
+        expected_work(hole._engine.metric, hole.prepare(cs.sprinkle(hole, elements=3000, t_max=40, **radii)), 1e-12)
         for radii in ({"r_min": 3, "r_max": 20}, {"r_min": 1.0001, "r_max": 1.3})
     )
-    assert far.solved == 0
-    assert 0.5 < near.solved / 14_330 < 2  # so many of this set's pairs need many rays in double precision
+    assert far.solving == 0
+    assert 0.5 < near.solving / SOLVING / 14_330 < 2  # so many of this set's pairs need many rays in double precision
     run_here("Kerr Sprinkler CausalRelation", "Kerr::spin = 0.5 Sprinkler::elements = 2000 Sprinkler::r_min = 1")
     assert "The whole relation will take about" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("spin", [0.9, 1, -0.3])
+def test_events_outside_that_are_ages_apart_are_related(spin):
+    """Light reaches every place outside within some hundreds of M."""
+    hole, random = cs.Kerr(1, spin), np.random.default_rng(0)
+    radii = {"r_min": hole.horizon + 0.05, "r_max": hole.horizon + 0.6}
+    earlier, later = random.permutation(cs.sprinkle(hole, elements=30_000, **radii)).reshape(2, -1, 4)
+    later[:, 0] = 10 ** random.uniform(np.repeat([3.5, 9], 7500), np.repeat([11, 10], 7500))
+    assert hole.precedes(earlier, later).all()
+
+
+@SLOW
+def test_a_checkpoint_with_another_grid_goes_on(monkeypatch, capsys):
+    """Earlier releases chose other axes."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    thorns = "Kerr Sprinkler CausalRelation Output"
+    settings = "Kerr::spin = 0.9 Sprinkler::elements = 6000 Sprinkler::r_min = 1.2 Sprinkler::r_max = 5"
+    expected = run_here(thorns, settings, IO__out_dir="whole")
+    with monkeypatch.context() as patch:
+        patch.setattr(grid, "MOST_NODES", 30_000)
+        patch.setattr(relating, "BitMatrix", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            run_here(thorns, settings)
+    assert run_here(thorns, settings) == expected
+    assert "relation/blocks: recovered 300 of 300" in capsys.readouterr().out
+    assert_same_content("whole/causet.h5", "run/causet.h5")

@@ -11,7 +11,7 @@ from causalsets.kernels.verdicts import RELATED, UNDECIDED, UNRELATED
 from causalsets.spacetimes.kerr.exact.bounds import SAFETY_MARGIN
 from causalsets.spacetimes.kerr.exact.points import oriented_pairs
 from causalsets.spacetimes.kerr.exact.search import ALL_SECTORS, GOLDEN_ANGLE, StartingDirections, sectors
-from causalsets.spacetimes.kerr.float32.error_bounds import LEAST_CLEARANCE
+from causalsets.spacetimes.kerr.float32.error_bounds import LEAST_CLEARANCE, MOST_WINDING
 from causalsets.spacetimes.kerr.float32.frame_dragging import (
     COARSE,
     FINE,
@@ -175,6 +175,14 @@ def runs_backwards(pair: Pair) -> np.ndarray:
     return pair.dv + pair.drop < -SAFETY_MARGIN * (1 + abs(pair.dv)) - 16 * pair.rounding
 
 
+def winds_too_far(metric: Metric, pair: Pair) -> np.ndarray:
+    """Say for which pairs single precision would lose the target's azimuth, as it does after a very long wait."""
+    return (
+        abs(pair.dphi) + abs(metric.spin * pair.dv) / ((pair.height + metric.outer) ** 2 + metric.spin**2)
+        > MOST_WINDING
+    )
+
+
 def _is_reached_higher_up(metric: Metric, pairs: np.ndarray) -> np.ndarray:
     """Test targets that are too deep for single precision. Light falls at fixed v, θ and φ, so a point above one will
     do.
@@ -204,8 +212,10 @@ def by_float32(
     for start in range(0, len(first), PAIRS_AT_ONCE):
         some = slice(start, start + PAIRS_AT_ONCE)
         pairs = oriented_pairs(metric, points, first[some], second[some])
-        verdicts[some] = is_related = _is_reached_higher_up(metric, pairs)
-        which = np.flatnonzero(~is_related & ~runs_backwards(Pair(*pairs)))
+        is_unrelated, is_lost = runs_backwards(Pair(*pairs)), winds_too_far(metric, Pair(*pairs))
+        is_related = _is_reached_higher_up(metric, pairs) & ~is_lost
+        verdicts[some] = np.where(is_unrelated, UNRELATED, np.where(is_related, RELATED, UNDECIDED))
+        which = np.flatnonzero(~(is_unrelated | is_related | is_lost))
         least, best, most, _, _ = great_circle_rays(metric, pairs, 0.0, which)
         verdicts[start + which] = found = _verdicts(least, most)
         may_compete = np.flatnonzero((found == UNDECIDED) & (most != best))

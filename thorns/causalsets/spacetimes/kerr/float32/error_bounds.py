@@ -44,6 +44,7 @@ from causalsets.spacetimes.kerr.metric import Metric
 GUESS, OUTCOME, UNKNOWNS = PAIR_FIELDS, PAIR_FIELDS + len(Guess._fields), len(Guess._fields)
 JOBS = 65 * WIDE  # rows that were a power of two apart would compete for the same lines of the cache
 LEAST_DIRECTION, LEAST_CLEARANCE = 1e-9, 1e-3  # below these, single precision will not do
+MOST_WINDING = 1e4  # in radians. Beyond it, single precision cannot tell by how much a ray misses
 LONGEST_RAY = 30  # its steps times their length
 # The error in `margin` is these times: miss² × stiffness; step⁴ × size; its terms; and the time of a detour.
 SECOND_ORDER, TRUNCATION, ROUNDING, DETOUR, LONG_DETOUR = 4.0, 0.03, 2e-6, 1.2, 8.0
@@ -107,7 +108,7 @@ def _miss_squared(metric: Metric, pair: Pair, direction: Direction, end: RadialE
     excess = maximum(magnitude(end.offset) - WIDEST_OFFSET * minimum(span, pair.clearance), end.left)
     excess = maximum(maximum(excess, magnitude(trial.off_line) - WIDEST_OFF_LINE * span), 0.5 - trial.facing)
     excess = maximum(maximum(excess, miss - WIDEST_MISS**2), LEAST_CLEARANCE - pair.clearance)
-    return if_positive(excess, math.nan, miss)
+    return if_positive(maximum(magnitude(trial.winding) - 2 * MOST_WINDING, excess), math.nan, miss)
 
 
 @inlined

@@ -74,9 +74,9 @@ def _reach(metric: Metric, pair: Pair) -> Reach:
     highest = np.maximum(np.sqrt(farthest**2 - a * a) - metric.outer, height) * (pair.height > 0)
     for _ in range(3):
         pull = peak * pair.dv + fall
-        widest = (a * pull + np.sqrt((a * fall) ** 2 + pair.dv * (pull + fall))) / (1 - peak * a * a)
-        widest = np.where(pair.height > 0, widest, np.minimum(widest, np.pi))
-        advance = pair.dv + a * widest
+        widest = (a * pull + np.sqrt(np.maximum((a * fall) ** 2 + pair.dv * (pull + fall), 0))) / (1 - peak * a * a)
+        widest = np.clip(widest, 0, np.where(pair.height > 0, np.inf, np.pi))
+        advance = np.maximum(pair.dv + a * widest, 1e-9)  # with none there is no curve, as the bound will show
         rising = advance / ((height + metric.outer) ** 2 + a * a)  # α, at most, while the curve is above its source
         growth = height / 2 * (np.expm1(metric.gap * rising) / metric.gap if metric.gap else rising)
         highest = np.fmin(highest, (height + 2 * metric.gap * growth) / np.maximum(1 - growth, 0))
