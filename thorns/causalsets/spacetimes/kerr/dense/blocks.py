@@ -20,18 +20,17 @@ from causalsets.spacetimes.kerr.exact.bounds import (
     inner_cone_margin,
     outer_cone_margin,
 )
-from causalsets.spacetimes.kerr.exact.points import HALF_COS, LAST_DIGITS, R, T
+from causalsets.spacetimes.kerr.exact.points import HALF_COS, R, T
 from causalsets.spacetimes.kerr.exact.search import StartingDirections, solved
 from causalsets.spacetimes.kerr.float32.competing import by_float32
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.tables.coordinates import coordinates_of
-from causalsets.spacetimes.kerr.tables.grid import Grid, grid_for
+from causalsets.spacetimes.kerr.tables.grid import Grid, grid_for, rounding_of
 from causalsets.spacetimes.kerr.tables.lookup import look_up
 
 # Users read these names in their results. "lattice" counts the pairs that the grid decides by interpolation, and "rough
 # rays" those that `by_float32` decides. The pairs that the grid's ranges decide are counted under "bounds".
 TIERS = ("bounds", "lattice", "rough rays", "solver")
-FLOAT32_ROUNDING = 2e-6  # of the largest time and radius
 PAIRS_AT_ONCE = 1 << 18
 EVENT_FIELDS = len(Event._fields)
 
@@ -196,9 +195,7 @@ class Tiers(NamedTuple):
 
 def tiers_for(metric: Metric, points: np.ndarray, workspace: Workspace) -> Tiers:
     """Prepare the tables of a set."""
-    t, r = points[:, T], points[:, R]
-    slack = FLOAT32_ROUNDING * (np.ptp(t) + r.max() + 1) + 16 * LAST_DIGITS * abs(t).max()
-    events32 = workspace.shared(lambda: _as_float32(metric, points))
+    slack, events32 = rounding_of(points), workspace.shared(lambda: _as_float32(metric, points))
     if not (tables := grid_for(metric, points, slack, workspace)):
         return Tiers(metric, BlockElements(points, events32, events32[:0]), slack, None, None)
     grid, starting_rays = tables

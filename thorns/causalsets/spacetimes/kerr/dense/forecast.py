@@ -10,21 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from causalsets.kernels.verdicts import UNDECIDED
-from causalsets.spacetimes.base import fast_paths
 from causalsets.spacetimes.kerr.exact.bounds import bounded_pairs
 from causalsets.spacetimes.kerr.exact.points import R, T, oriented_pairs
-from causalsets.spacetimes.kerr.exact.search import attempt
-from causalsets.spacetimes.kerr.float32.competing import is_clear_of_horizons, runs_backwards
+from causalsets.spacetimes.kerr.exact.search import attempt, search
+from causalsets.spacetimes.kerr.float32.competing import is_clear_of_horizons, runs_backwards, winds_too_far
 from causalsets.spacetimes.kerr.float32.error_bounds import LEAST_CLEARANCE
 from causalsets.spacetimes.kerr.float32.frame_dragging import FINE, is_ruled_out
 from causalsets.spacetimes.kerr.float32.rounds import great_circle_rays
 from causalsets.spacetimes.kerr.geodesics.trials import Pair
 from causalsets.spacetimes.kerr.metric import Metric
 from causalsets.spacetimes.kerr.tables.coordinates import GridCoordinates, grid_coordinates_of, pair_of
-from causalsets.spacetimes.kerr.tables.grid import HIGH, NODE_WIDTH, axes_for
+from causalsets.spacetimes.kerr.tables.grid import HIGH, NODE_WIDTH, chosen_axes, rounding_of
 
 FEWEST_ELEMENTS = 2000  # for fewer, the sample would be much of the work
 PAIRS, RAYS, TIMED = 200_000, 20_000, 1000  # in the samples
+SOLVING, WORTH_TIMING = 10_000, 1.5  # standard rays for a pair that needs many in double precision; and seconds
+SOLVED, IN_BULK = 48, 0.7  # pairs that are then timed, and the share of their time that each takes among many
 NEAR_HORIZON = 0.04  # half of the pairs have an event that is so near the inner one, or ten times nearer the outer
 GRID_ERROR, PER_ANGLE = 0.012, 0.6  # in time, over √r, at 500,000 nodes; and its growth with the angle
 
@@ -35,13 +36,14 @@ class Work(NamedTuple):
     rays: float  # in standard rays
     competing: float
     all_sides: float  # of those, the pairs with no starting rays
-    solved: float  # and those too near a horizon for single precision
     inside: float  # the competing pairs that start inside the horizon
+    solving: float  # those too near a horizon for single precision, in standard rays
+    long_waits: float  # the pairs that wind too far for it
     nodes: float  # in standard rays
     competing_nodes: float
 
 
-COSTS = Work(1.2e-3, 0.014, 1, 80, 140, 10_000, 3000, 3.7, 350)  # in standard rays, fitted to runs in varied regions
+COSTS = Work(1.2e-3, 0.014, 1, 80, 140, 3000, 1, 100, 3.7, 350)  # in standard rays, fitted to runs in varied regions
 
 
 def _ray_seconds(metric: Metric, pairs: np.ndarray, width: float) -> float:
@@ -71,6 +73,17 @@ def _sample(metric: Metric, points: np.ndarray, random: np.random.Generator) -> 
     return first, second, weights
 
 
+def _solving(
+    metric: Metric, pairs: np.ndarray, counts: np.ndarray, standard: float, random: np.random.Generator
+) -> float:
+    """Return the work of the solver on so many pairs like these. If that is much, some of them are timed."""
+    if counts.sum() * SOLVING * standard < WORTH_TIMING:
+        return float(counts.sum() * SOLVING)
+    start = time.perf_counter()
+    search(metric, pairs[:, random.choice(len(counts), SOLVED, p=counts / counts.sum())])
+    return float(counts.sum() * (time.perf_counter() - start) / SOLVED / standard * IN_BULK)
+
+
 @np.errstate(all="ignore")
 def expected_work(metric: Metric, points: np.ndarray, standard: float) -> Work:
     random, r, everyone = np.random.default_rng(0), points[:, R], len(points) ** 2 / 2
@@ -81,8 +94,8 @@ def expected_work(metric: Metric, points: np.ndarray, standard: float) -> Work:
     counts *= everyone * weights[is_open].sum() / (counts.sum() or 1) * ~runs_backwards(Pair(*pairs))
     rays, pair = great_circle_rays(metric, pairs, width), Pair(*pairs)
     is_tabled, node_work = np.zeros(len(some), bool), (0.0, 0.0)
-    if fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum())):
-        axes, deepest = axes_for(metric, r)
+    if chosen := chosen_axes(metric, r, rounding_of(points)):
+        axes, deepest = chosen
         place, nodes = grid_coordinates_of(metric, pair, deepest), float(np.prod([len(axis) for axis in axes]))
         is_tabled = (place.high > axes[HIGH][0]) & (place.low > 0)
         error = GRID_ERROR * (5e5 / nodes) ** 0.8 * np.sqrt(pair.height + metric.outer)
@@ -93,16 +106,19 @@ def expected_work(metric: Metric, points: np.ndarray, standard: float) -> Work:
             nodes * _ray_seconds(metric, at_nodes, width) / standard,
             nodes * np.mean(found.most != found.most_of_any),
         )
+    is_lost = winds_too_far(metric, pair)
+    lost, counts = counts[is_lost].sum(), counts * ~is_lost
     typical = pairs.take(random.choice(len(some), TIMED, p=counts / counts.sum()), axis=1) if counts.any() else None
     competes = (counts > 0) & ~(rays.least > 0) & ~(rays.most_of_any < 0) & (rays.most != rays.most_of_any)
     competes[competes] = ~is_ruled_out(metric, pairs[:, competes], FINE)
     if len(deep := np.flatnonzero(competes & (pair.clearance < LEAST_CLEARANCE))):
         competes[deep] = attempt(metric, pairs[:, deep], 1) == UNDECIDED  # one ray in double precision may do
     is_hard = competes & ~is_clear_of_horizons(pair)
-    kinds = competes, competes & ~is_tabled, is_hard, competes & (pair.height < 0)
+    kinds = competes, competes & ~is_tabled, competes & (pair.height < 0)
+    solving = _solving(metric, pairs[:, is_hard], counts[is_hard], standard, random)
     ray_work = 0.0 if typical is None else counts.sum() * _ray_seconds(metric, typical, 0.0) / standard
     flat = everyone * weights[is_flat].sum()
-    return Work._make([everyone, flat, ray_work, *(counts[kind].sum() for kind in kinds), *node_work])
+    return Work._make([everyone, flat, ray_work, *(counts[kind].sum() for kind in kinds), solving, lost, *node_work])
 
 
 def relation_seconds(metric: Metric, points: np.ndarray) -> float | None:

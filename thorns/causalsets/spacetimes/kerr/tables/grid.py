@@ -16,7 +16,7 @@ from causalsets.kernels.elementary import TURN
 from causalsets.kernels.vectors import aligned
 from causalsets.kernels.verdicts import UNRELATED
 from causalsets.spacetimes.base import fast_paths
-from causalsets.spacetimes.kerr.exact.points import R
+from causalsets.spacetimes.kerr.exact.points import LAST_DIGITS, R, T
 from causalsets.spacetimes.kerr.exact.search import search
 from causalsets.spacetimes.kerr.float32.competing import WIDER, time_margins
 from causalsets.spacetimes.kerr.geodesics.trials import Pair
@@ -31,6 +31,7 @@ RARE_HEIGHTS = 0.001  # the share of the events that are too near the horizon to
 DEEPEST = 0.14  # √(r − inner); below, too many nodes would need the solver
 COARSENESS = 2  # the table of starting rays is this many times coarser than the grid
 MOST_UNCERTAIN = 300  # in a task
+FLOAT32_ROUNDING = 2e-6  # of the largest time and radius
 NODE_WIDTH = 0.001  # of the largest radius
 # A node holds the threshold and its second difference along each axis; and for the box that begins at it, the error,
 # and the most by which the threshold can sag below linear interpolation. Where rays compete, it only bulges.
@@ -182,7 +183,8 @@ def _tabulated(
         numbers = np.arange(number * NODES_IN_A_TASK, min((number + 1) * NODES_IN_A_TASK, count))
         return at(GridCoordinates(*map(np.take, axes, np.unravel_index(numbers, shape))))
 
-    results = workspace.map(stage, task, -(-count // NODES_IN_A_TASK))
+    # With the shape in its name, a checkpoint of another grid is never taken for this.
+    results = workspace.map(f"{stage} at {' x '.join(map(str, shape))} nodes", task, -(-count // NODES_IN_A_TASK))
     return lambda column: np.concatenate(results.column(column)).reshape(*shape, -1).squeeze()
 
 
@@ -197,21 +199,34 @@ def _starting_rays(metric: Metric, fine: list[np.ndarray], deepest: float, works
     return StartingRays(metric, axes, deepest, workspace.shared(lambda: directions(0)).view(np.complex64))
 
 
+def rounding_of(points: np.ndarray) -> float:
+    """Bound the rounding of a time or a length between the points, in single precision."""
+    t = points[:, T]
+    return float(FLOAT32_ROUNDING * (np.ptp(t) + points[:, R].max() + 1) + 16 * LAST_DIGITS * abs(t).max())
+
+
+def chosen_axes(metric: Metric, r: np.ndarray, slack: float) -> tuple[list[np.ndarray], float] | None:
+    """Return `axes_for` the radii, or None if a grid would not pay, or if the `slack` in the times is too large."""
+    if (
+        not fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum()))
+        or PLACING + PLACING_BY_TIME * slack > WORST_PLACING
+    ):
+        return None
+    axes, deepest = axes_for(metric, r)
+    return (axes, deepest) if axes[HIGH][0] < axes[HIGH][-1] else None
+
+
 def grid_for(
     metric: Metric, points: np.ndarray, slack: float, workspace: Workspace
 ) -> tuple[Grid, StartingRays] | None:
-    """Tabulate the grid and the starting rays. It is None if that would not pay, or if the `slack` in the times is too
-    large.
-    """
+    """Tabulate the grid and the starting rays, if there are `chosen_axes`."""
     r, placing = points[:, R], PLACING + PLACING_BY_TIME * slack
-    if not fast_paths.is_worth_kerr_grid(int((r > metric.outer).sum())) or placing > WORST_PLACING:
+    if not (chosen := workspace.shared(lambda: chosen_axes(metric, r, slack))):
         return None
-    axes, deepest = workspace.shared(lambda: axes_for(metric, r))
-    if axes[HIGH][0] >= axes[HIGH][-1]:
-        return None
+    axes, deepest = chosen
     starting_rays, width = _starting_rays(metric, axes, deepest, workspace), NODE_WIDTH * float(r.max())
     bounds = _tabulated(
-        workspace, "tabulating light cones", axes, lambda place: _thresholds(metric, place, starting_rays, width)
+        workspace, "tabulating light", axes, lambda place: _thresholds(metric, place, starting_rays, width)
     )
     tables = workspace.shared(lambda: _tables(bounds(0), bounds(1), bounds(2), placing))
     origins, densities = tuple(axis[0] for axis in axes), tuple(1 / (axis[1] - axis[0]) for axis in axes)
