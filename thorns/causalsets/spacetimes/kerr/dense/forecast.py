@@ -43,7 +43,7 @@ class Work(NamedTuple):
     competing_nodes: float
 
 
-COSTS = Work(1.2e-3, 0.014, 1, 80, 140, 3000, 1, 100, 3.7, 350)  # in standard rays, fitted to runs in varied regions
+COSTS = Work(1.2e-3, 0.014, 1, 80, 140, 3000, 1, 45, 3.7, 350)  # in standard rays, fitted to runs in varied regions
 
 
 def _ray_seconds(metric: Metric, pairs: np.ndarray, width: float) -> float:
