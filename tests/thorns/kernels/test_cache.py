@@ -204,7 +204,7 @@ def test_the_doctor_compiles_every_kernel(ranks, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "BLACKTHORN_KERNELS": ""}
     assert command("doctor", "--compile", env=cache, ranks=ranks, patience=600).stdout.count("Kernels:") == 9
     sources = [(f"{path.parent.name}.{path.stem}", path.read_text()) for path in (ROOT / "thorns").rglob("*.py")]
-    kernels = [f"{stem}.{name}" for stem, text in sources for name in re.findall(r"@kernel\ndef (\w+)", text)]
+    kernels = [f"{stem}.{name}" for stem, text in sources for name in re.findall(r"@kernel\w*\ndef (\w+)", text)]
     assert len(kernels) > 30
     assert {path.parent.name.partition("-")[0] for path in tmp_path.glob("cache/*/*/*.code")} == set(kernels)
     cache["BLACKTHORN_KERNELS"] = "compiled"

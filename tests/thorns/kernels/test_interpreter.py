@@ -49,7 +49,7 @@ VECTOR_FORMULAS += [
 ]
 # These use multiply_add, or scalars in single precision. Their results only say which pairs need the exact test.
 WITH_ERROR_BOUNDS = {"homogeneous.kernels.fill_block", "tables.grid._cone_offsets", "float32.rounds._run_rounds"}
-WITH_ERROR_BOUNDS |= {"dense.sweep._sweep", "tables.lookup.look_up"}
+WITH_ERROR_BOUNDS |= {"dense.sweep._sweep", "tables.lookup.look_up", "tables.lookup._look_up"}
 # The calls of these, in the doctor's runs, may all be too long for plain Python.
 OF_FORMULAS = {
     "geodesics.integration.integrate",

@@ -26,7 +26,7 @@ SHELL = "Schwarzschild::mass = 3 Sprinkler::r_min = 3 Sprinkler::r_max = 9 Sprin
 FEW = "Sprinkler::elements = 600"
 LONG_ENOUGH = "Sprinkler::elements = 2000 Sprinkler::r_max = 4 Sprinkler::t_max = 40"  # to show a horizon
 TORUS = "Minkowski::shape = torus Minkowski::period = 9"
-RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 2100 RandomOrder::probability"
+RANDOM = "RandomOrder::kind = percolation RandomOrder::elements = 4200 RandomOrder::probability"
 FIELDS = "Field FieldSums Dalembertian Propagator SorkinJohnston"
 WAVE = "Field::expression = t Dalembertian::epsilon = 0.5 Propagator::mass = 0.1"
 BANDS = "HawkingTemperature::u_min = 0 HawkingTemperature::width = 1 HawkingTemperature::pairs = 1"
@@ -39,6 +39,7 @@ RUNS = {
     ],
     "the spinning hole": [
         (f"Kerr {RELATED}", "Kerr::spin = 0.9 Sprinkler::elements = 5100 Sprinkler::r_min = 2 Sprinkler::r_max = 10"),
+        (f"Kerr {RELATED}", f"{FEW} Kerr::spin = 0.9 Sprinkler::r_min = 1 Sprinkler::t_max = 20"),  # rays compete
     ],
     "formulas": [
         (f"Vaidya {RELATED}", f"{FEW} CausalRelation::storage = {storage}") for storage in ("dense", "sparse")
