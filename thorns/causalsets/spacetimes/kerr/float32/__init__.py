@@ -5,5 +5,6 @@ rounds          improves the rays, round after round, until the sign of the marg
 initial_guess   gives each ray its first constants, in closed form.
 error_bounds    follows a ray, and bounds the error of its margin.
 newton          improves its constants for the next round.
-frame_dragging  rules out whole ranges of rays near the horizon, and suggests directions for the rest.
+frame_dragging  rules out all rays at once where it can, and suggests directions for the rest.
+radial_action   is the integral that this needs.
 """
