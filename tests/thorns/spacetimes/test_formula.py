@@ -183,6 +183,16 @@ def test_a_radial_line_agrees_with_the_solver(f):
     assert np.array_equal(causet.matrix(), solved(spacetime, causet))
 
 
+def test_a_thin_shell_on_a_radial_line_agrees_with_the_closed_form():
+    """Outgoing light keeps r − v/2 before the shell, and Kruskal's coordinate after it."""
+    causet = cs.generate(cs.Vaidya(dimension=2), elements=3000, t_min=-8, t_max=32, r_max=4)
+    t, r = causet.events.T[:2]
+    v = t + r
+    flat = r - v / 2
+    kruskal = (np.where(v < 0, flat, r) / 2 - 1) * np.exp(flat / 2)
+    assert np.array_equal(causet.matrix(), (v[:, None] < v) & (kruskal[:, None] > kruskal))
+
+
 @pytest.mark.parametrize("nodes", [8, 12])
 @pytest.mark.parametrize("power", [0, 0.4, 0.5, 1, 2])
 def test_the_tables_error_estimate_covers_a_front_that_vanishes_anywhere(nodes, power):
