@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.kernels.compiled import helper, inlined, kernel
+from causalsets.kernels.compiled import helper, inlined, kernel, kernel_in_place
 from causalsets.kernels.vectors import LANES, Numbers, as_bits, count_bits, load, lowest_bit, store
 
 STRIP = 64 * LANES
@@ -138,8 +138,12 @@ def _pick_row(
     return count
 
 
-@helper
-def _pick_rows(state: np.ndarray, futures: np.ndarray, near: Rows, first_row: int) -> int:
+@kernel_in_place
+def pick(state: np.ndarray, futures: np.ndarray, near: Rows, first_row: int) -> int:
+    """List the near elements among those that stand, given the relation among them. Afterwards only they stand.
+
+    Return the first row for which there was no room.
+    """
     for row in range(first_row, state.shape[1]):
         count = np.int64(near.offsets[row])
         if count + len(state) * STRIP > len(near.elements):
@@ -148,15 +152,6 @@ def _pick_rows(state: np.ndarray, futures: np.ndarray, near: Rows, first_row: in
             count = _pick_row(state, strip, row, futures, near.elements, near.offsets[row], count)
         near.offsets[row + 1] = count
     return state.shape[1]
-
-
-@kernel
-def pick(state: np.ndarray, futures: np.ndarray, near: Rows, first_row: int) -> int:
-    """List the near elements among those that stand, given the relation among them. Afterwards only they stand.
-
-    Return the first row for which there was no room.
-    """
-    return _pick_rows(state, futures, near, first_row)
 
 
 @kernel

@@ -3,11 +3,11 @@ interpolation.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from causalsets.kernels.compiled import helper, inlined, kernel
+from causalsets.kernels.compiled import helper, inlined, kernel_in_place
 from causalsets.kernels.elementary import between
 from causalsets.kernels.vectors import (
     LANES,
@@ -180,8 +180,8 @@ def _look_up_row(
     return _by_interpolation(grid, scratch, _by_ranges(grid, scratch, words, bits, undecided), bits, undecided)
 
 
-@helper
-def _look_up_rows(
+@kernel_in_place
+def _look_up(
     metric: Metric,
     grid: Grid,
     coordinates: np.ndarray,
@@ -198,11 +198,6 @@ def _look_up_rows(
             halves = bits[row, start : start + WORDS_AT_ONCE], undecided[row, start : start + WORDS_AT_ONCE]
             decided += _look_up_row(metric, grid, coordinates, slack, row, left + LANES * start, scratch, *halves)
     return decided
-
-
-@kernel
-def _look_up(*arguments: Any) -> int:
-    return _look_up_rows(*arguments)
 
 
 def look_up(
