@@ -42,9 +42,7 @@ class Margins(NamedTuple):
 
     least: np.ndarray
     most: np.ndarray
-    safe_angle: (
-        np.ndarray
-    )  # that the first ray covers; or inf, if it is past the safe phase, so that others may compete
+    safe_angle: np.ndarray  # the angle that the first ray covers, or inf if other rays may compete with it
 
 
 def is_clear_of_horizons(pair: Pair) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Follow one ray for each of sixteen pairs, in single precision and few steps, and bound the error of its margin.
+"""Follow one ray for each of 32 pairs, in single precision and few steps, and bound the error of its margin.
 
 The margin is right to first order in the ray's miss, so a ray that only passes near its target mostly decides.
 """
@@ -155,7 +155,7 @@ def _outcome(
 
 @helper
 def shoot(metric: Metric, jobs: np.ndarray, at: int, guess: Guess, step_size: float) -> Outcome:
-    """Follow the sixteen rays of the jobs from `at` on, with this guess."""
+    """Follow the 32 rays of the jobs from `at` on, with this guess."""
     pair, direction = pair_of_job(jobs, at), direction_of(guess)
     start, steps = launch(metric, pair, direction, guess.fit, guess.ingoing), 0.0 * guess.fit + step_size
     end = follow(metric, pair, start, steps, int(LONGEST_RAY / step_size))

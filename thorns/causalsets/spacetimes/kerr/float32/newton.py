@@ -1,4 +1,4 @@
-"""Improve sixteen guesses: by Newton's method in all four unknowns at once, or by secants in `fit` alone."""
+"""Improve 32 guesses: by Newton's method in all four unknowns at once, or by secants in `fit` alone."""
 
 import math
 
